@@ -1,0 +1,1 @@
+"""Maximum closure: the one optimisation kernel and its parametric driver."""

@@ -1,0 +1,27 @@
+"""The two ways in which planning fails, and how their messages are phrased."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file or setting cannot be used. The message names the cause and, where there is one, the cure."""
+
+
+class NoPlanError(RuntimeError):
+    """The input is sound, but no schedule that meets its limits was found."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the known names, or else lists them.
+
+    >>> suggest("tones", ["tonnes", "grade"])
+    "Did you mean 'tonnes'?"
+    """
+    by_lower = {option.lower(): option for option in known}
+    if close := get_close_matches(name.lower(), by_lower, n=1):
+        return f"Did you mean {by_lower[close[0]]!r}?"
+    names = list(by_lower.values())
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."

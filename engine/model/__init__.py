@@ -1,0 +1,1 @@
+"""What is planned: the grid, its blocks, their values and the slopes."""

@@ -1,0 +1,167 @@
+"""What each block is worth at each destination."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.model.blocks import BlockModel
+from engine.model.products import Product
+from engine.model.settings import Settings
+from engine.model.units import metal_per_mass
+
+WASTE = "waste"
+_FORBIDDEN = -1e18
+"""Ready-made values below this mean "not allowed", as MineLib's -5e19 does."""
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """Arrays with a row per destination and a column per block.
+
+    Attributes:
+        values: Revenue less all costs; minus infinity where the block may not go.
+        revenue: The part of the value that a price factor scales.
+        processed: The tonnes of the block that count as ore there.
+    """
+
+    destinations: tuple[str, ...]
+    values: Floats
+    revenue: Floats
+    processed: Floats
+
+    @cached_property
+    def value(self) -> Floats:
+        """Each block's value at its best destination."""
+        return self.values.max(axis=0)
+
+    @cached_property
+    def best(self) -> Ints:
+        """Each block's best destination; the first of equals, so a block that gains nothing is waste."""
+        best = np.zeros(len(self.value), np.int16)
+        for destination in reversed(range(len(self.destinations))):
+            best[self.values[destination] == self.value] = destination
+        return best
+
+    @cached_property
+    def ore_tonnes(self) -> Floats:
+        """Each block's ore tonnes at its best destination."""
+        return np.take_along_axis(self.processed, self.best[None], axis=0)[0]
+
+    def by_price_factor(self, blocks: Ints) -> Callable[[float], Floats]:
+        """The best values of these blocks as a function of a factor on revenue."""
+        values, revenue = self.values.take(blocks, axis=1), self.revenue.take(blocks, axis=1)
+        return lambda factor: (values + (factor - 1) * revenue).max(axis=0)
+
+
+def has_economics(settings: Settings) -> bool:
+    return bool(settings.economics.value or settings.processes)
+
+
+def forbid(values: Floats) -> Floats:
+    return np.where(values < _FORBIDDEN, -np.inf, values)
+
+
+def value_blocks(model: BlockModel, products: Mapping[str, Product], settings: Settings) -> Valuation:
+    if not has_economics(settings):
+        raise InputError(
+            "The blocks have no values. Name a column of values (--value, or value under [economics]), or give "
+            f"[products.NAME] and [processes.NAME] tables. The columns are: {', '.join(model.table.columns)}."
+        )
+    if settings.economics.value:
+        return _ready_made(model, settings, settings.economics.value)
+    ore = _ore_tonnes(model, settings)
+    waste = _waste_value(model, settings)
+    economics = settings.economics
+    ore_premium = 0.0
+    if economics.ore_mining_cost is not None:
+        ore_premium = economics.ore_mining_cost - (economics.mining_cost or 0.0)
+    values, revenue = [waste], [np.zeros(len(model))]
+    for name, process in settings.processes.items():
+        if process.value:
+            values.append(forbid(model.table.numbers(process.value)))
+            revenue.append(margin(values[-1], waste))
+        else:
+            revenue.append(ore * _revenue_per_tonne(model, products, settings, name))
+            values.append(waste + revenue[-1] - ore * ((process.cost or 0.0) + ore_premium))
+    processed = np.stack([np.zeros(len(model))] + [ore] * len(settings.processes))
+    return Valuation((WASTE, *settings.processes), np.stack(values), np.stack(revenue), processed)
+
+
+def margin(value: Floats, waste: Floats) -> Floats:
+    """What stands in for revenue when only net values are known: the gain over dumping the block."""
+    return np.maximum(value - np.where(np.isfinite(waste), waste, 0.0), 0.0)
+
+
+def _ready_made(model: BlockModel, settings: Settings, column: str) -> Valuation:
+    """One value per block: a block that pays is ore, and any other is waste."""
+    if len(settings.processes) > 1 or any(
+        p.value or p.cost or p.recovery for p in settings.processes.values()
+    ):
+        raise InputError(
+            "economics.value fixes each block's value, so [processes] can only hold the limits of one process. "
+            "Use economics.waste_value with a value column per process to choose between destinations."
+        )
+    value = forbid(model.table.numbers(column))
+    pays = value > 0
+    values = np.full((2, len(model)), -np.inf)
+    revenue, processed = np.zeros(values.shape), np.zeros(values.shape)
+    np.copyto(values[0], value, where=~pays)
+    values[1, pays] = revenue[1, pays] = value[pays]
+    processed[1, pays] = _ore_tonnes(model, settings)[pays]
+    return Valuation((WASTE, next(iter(settings.processes), "ore")), values, revenue, processed)
+
+
+def _ore_tonnes(model: BlockModel, settings: Settings) -> Floats:
+    if not (column := settings.model.ore_tonnes):
+        return model.tonnes
+    ore = np.fmax(model.table.numbers(column, blanks=True), 0.0)
+    if (excess := ore > model.tonnes * 1.001).any():
+        row = np.argmax(excess)
+        raise InputError(
+            f"{model.table.place(row)}: column {column!r} gives {ore[row]:g} of ore in a block that weighs "
+            f"{model.tonnes[row]:g}."
+        )
+    return np.minimum(ore, model.tonnes)
+
+
+def _waste_value(model: BlockModel, settings: Settings) -> Floats:
+    economics = settings.economics
+    if economics.waste_value:
+        if economics.mining_cost is not None or economics.mining_cost_per_depth is not None:
+            raise InputError(
+                "In [economics], waste_value already holds the cost of mining: drop mining_cost."
+            )
+        return forbid(model.table.numbers(economics.waste_value))
+    if economics.mining_cost is None:
+        raise InputError("[economics] needs mining_cost, or a ready-made waste_value column.")
+    _require_tonnes(model)
+    depth = (model.grid.benches(model.cells) - 0.5) * model.grid.block_size[2]
+    return -model.tonnes * (economics.mining_cost + (economics.mining_cost_per_depth or 0.0) * depth)
+
+
+def _revenue_per_tonne(
+    model: BlockModel, products: Mapping[str, Product], settings: Settings, name: str
+) -> Floats:
+    _require_tonnes(model)
+    process = settings.processes[name]
+    if not process.recovery:
+        raise InputError(
+            f"[processes.{name}] needs a recovery for some product, or a ready-made value column."
+        )
+    revenue = np.zeros(len(model))
+    for key, recovery in process.recovery.items():
+        product = settings.products[key]
+        if product.price is None or product.per is None:
+            raise InputError(f"[products.{key}] needs a price, since process {name!r} recovers it.")
+        metal = metal_per_mass(product.unit, settings.model.mass_unit, product.per)
+        revenue += products[key].grade * (metal * recovery * (product.price - product.selling_cost))
+    return revenue
+
+
+def _require_tonnes(model: BlockModel) -> None:
+    if not model.weighed:
+        raise InputError("Costs are per tonne, so [model] needs tonnes (a column) or density.")

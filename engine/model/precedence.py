@@ -1,0 +1,139 @@
+"""Which blocks must be mined before which."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Ints, Mask, kernel
+from engine.closure.graph import Arcs, Graph
+from engine.model.blocks import BlockModel
+from engine.model.slopes import SlopePattern
+
+
+@dataclass(frozen=True, eq=False)
+class Precedence:
+    """A graph whose node `nodes[b]` is block `b`.
+
+    `passages` are the absent cells that lie between two blocks: cones run through them. `slope` is the pattern
+    that the graph was made from, if it was not given as arcs.
+    """
+
+    graph: Graph
+    nodes: Ints
+    passages: Ints
+    slope: SlopePattern | None = None
+
+    @classmethod
+    def from_arcs(cls, arcs: Arcs) -> "Precedence":
+        return cls(arcs.graph(), np.arange(len(arcs), dtype=np.int32), np.empty(0, np.int32))
+
+    @classmethod
+    def from_pattern(cls, model: BlockModel, slope: SlopePattern) -> "Precedence":
+        """Pad each row and each level, so that an offset off the side of the grid lands on an unused node."""
+        nx, ny, nz = model.grid.shape
+        dx, dy, dz = slope.offsets.T
+        wide, long = nx + int(np.abs(dx).max()), ny + int(np.abs(dy).max())
+        cell_nodes = np.arange(nz * long * wide, dtype=np.int32).reshape(nz, long, wide)[:, :ny, :nx].ravel()
+        graph = Graph(
+            pattern=np.repeat(np.arange(nz, dtype=np.int32), long * wide),
+            starts=np.zeros(nz, np.int32),
+            stops=np.searchsorted(dz, nz - 1 - np.arange(nz), side="right").astype(np.int32),
+            offsets=(dx + wide * (dy + long * dz)).astype(np.int32),
+        )
+        nodes = cell_nodes[model.cells]
+        absent = np.delete(cell_nodes, model.cells)
+        return cls(graph, nodes, _passages(graph, nodes, absent) if len(absent) else absent, slope)
+
+    def predecessors(self, blocks: Ints) -> Arcs:
+        """For each of `blocks`, the blocks that it needs directly or through absent cells."""
+        block_at = np.full(len(self.graph.pattern), _UNUSED, np.int32)
+        block_at[self.passages] = _PASSAGE
+        block_at[self.nodes] = np.arange(len(self.nodes))
+        return Arcs(*_predecessors(self.graph, block_at, self.nodes[blocks], len(self.passages)))
+
+    def within(self, blocks: Ints) -> Arcs:
+        """The arcs among `blocks`, which must hold all that they need, numbered by place in `blocks`."""
+        place = np.full(len(self.nodes), -1, np.int32)
+        place[blocks] = np.arange(len(blocks))
+        arcs = self.predecessors(blocks)
+        return Arcs(arcs.starts, place[arcs.heads])
+
+    def cone(self, blocks: Ints) -> Mask:
+        """These blocks and all that must be mined to reach them, as a mask over the model."""
+        usable = np.zeros(len(self.graph.pattern), np.bool_)
+        usable[self.nodes] = usable[self.passages] = True
+        return _reach(self.graph, usable, self.nodes[blocks])[self.nodes]
+
+
+_UNUSED, _PASSAGE = -1, -2
+
+
+@kernel
+def _reach(graph: Graph, usable: Mask, seeds: Ints) -> Mask:
+    pattern, starts, stops, offsets = graph
+    reached = np.zeros(len(pattern), np.bool_)
+    stack = np.empty(len(pattern) + len(seeds), np.int32)
+    size = 0
+    for node in seeds:
+        reached[node] = True
+        stack[size] = node
+        size += 1
+    while size:
+        size -= 1
+        node = stack[size]
+        for arc in range(starts[pattern[node]], stops[pattern[node]]):
+            head = node + offsets[arc]
+            if usable[head] and not reached[head]:
+                reached[head] = True
+                stack[size] = head
+                size += 1
+    return reached
+
+
+def _passages(graph: Graph, nodes: Ints, absent: Ints) -> Ints:
+    return absent[_reach(graph, _under_rock(graph, nodes, absent), nodes)[absent]]
+
+
+@kernel
+def _under_rock(graph: Graph, nodes: Ints, absent: Ints) -> Mask:
+    """The blocks, and the absent cells with a block in their cone. `absent` must be in rising order."""
+    pattern, starts, stops, offsets = graph
+    covered = np.zeros(len(pattern), np.bool_)
+    for node in nodes:
+        covered[node] = True
+    for node in absent[::-1]:
+        for arc in range(starts[pattern[node]], stops[pattern[node]]):
+            if covered[node + offsets[arc]]:
+                covered[node] = True
+                break
+    return covered
+
+
+@kernel
+def _predecessors(graph: Graph, block_at: Ints, nodes: Ints, passages: int) -> tuple[Ints, Ints]:
+    pattern, starts, stops, offsets = graph
+    seen_by = np.full(len(pattern), -1, np.int32)
+    stack = np.empty(passages + 1, np.int32)
+    bounds = np.zeros(len(nodes) + 1, np.int64)
+    heads = np.empty(8 * len(nodes) + 8, np.int32)
+    count = 0
+    for i in range(len(nodes)):
+        stack[0], size = nodes[i], 1
+        while size:
+            size -= 1
+            node = stack[size]
+            first, last = starts[pattern[node]], stops[pattern[node]]
+            while count + last - first > len(heads):
+                heads = np.concatenate((heads, heads))
+            for arc in range(first, last):
+                head = node + offsets[arc]
+                if seen_by[head] != i and block_at[head] != _UNUSED:
+                    seen_by[head] = i
+                    if block_at[head] == _PASSAGE:
+                        stack[size] = head
+                        size += 1
+                    else:
+                        heads[count] = block_at[head]
+                        count += 1
+        bounds[i + 1] = count
+    return bounds, heads[:count].copy()

@@ -1,0 +1,98 @@
+"""The offsets that stand for a slope angle, and the angle that they achieve."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.model.grid import Grid
+
+TOLERANCE = 1.0
+"""With no number of benches given, the walls come within this many degrees of the angle asked for."""
+
+_MOST_BENCHES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class SlopePattern:
+    """A block needs the blocks at `offsets`: rows of dx, dy, dz, lowest first.
+
+    `flattest` and `steepest` are the overall angles of a high wall, in degrees, over all directions.
+    """
+
+    offsets: Ints
+    benches: int
+    flattest: float
+    steepest: float
+
+
+def cone_pattern(grid: Grid, angle: float, benches: int | None = None) -> SlopePattern:
+    """The offsets inside the cone, up to `benches` levels, that chains of lower offsets do not already reach.
+
+    >>> len(cone_pattern(Grid((50, 50, 20), (1, 1, 1)), 45, benches=8).offsets)
+    17
+    """
+    nx, ny, nz = grid.shape
+    dx, dy, dz = grid.block_size
+    run = dz / math.tan(math.radians(angle)) * (1 + 1e-9)
+    offsets = np.empty((0, 3), np.int64)
+    for level in range(1, max(min(benches or _MOST_BENCHES, nz - 1), 1) + 1):
+        wide, long = min(int(level * run / dx), nx - 1), min(int(level * run / dy), ny - 1)
+        x, y = (axis.ravel() for axis in np.mgrid[-wide : wide + 1, -long : long + 1])
+        inside = np.hypot(x * dx, y * dy) <= level * run
+        x, y = x[inside], y[inside]
+        for step_x, step_y, step_z in offsets:
+            # Only chains that head straight for the offset count: any other could leave the grid on its way.
+            rest_x, rest_y = x - step_x, y - step_y
+            heads_there = (rest_x * step_x >= 0) & (rest_y * step_y >= 0)
+            reached = heads_there & (np.hypot(rest_x * dx, rest_y * dy) <= (level - step_z) * run)
+            x, y = x[~reached], y[~reached]
+        offsets = np.concatenate([offsets, np.stack([x, y, np.full(len(x), level)], axis=1)])
+        pattern = _measured(grid, offsets, level)
+        spans_grid = level * run >= math.hypot((nx - 1) * dx, (ny - 1) * dy)
+        if spans_grid or (benches is None and pattern.steepest - angle <= TOLERANCE):
+            break
+    return pattern
+
+
+def fixed_pattern(grid: Grid, name: str) -> SlopePattern:
+    """The classic patterns: the block above with its four ("1:5") or eight ("1:9") neighbours."""
+    wide, long = (range(-1, 2) if count > 1 else [0] for count in grid.shape[:2])
+    offsets = [(x, y, 1) for x in wide for y in long if name == "1:9" or not (x and y)]
+    return _measured(grid, np.array(offsets), 1)
+
+
+def _measured(grid: Grid, offsets: Ints, benches: int) -> SlopePattern:
+    """Chains of offsets fill the convex hull of their runs per unit of rise, so its radius gives the angle."""
+    scaled = offsets * grid.block_size
+    hull = _convex_hull(scaled[:, :2] / scaled[:, 2:])
+    longest = float(np.hypot(*hull.T).max())
+    if min(grid.shape[:2]) == 1:
+        shortest = longest
+    elif len(hull) < 3:
+        shortest = 0.0
+    else:
+        edges = np.roll(hull, -1, axis=0) - hull
+        shortest = float(
+            np.min(np.abs(hull[:, 0] * edges[:, 1] - hull[:, 1] * edges[:, 0]) / np.hypot(*edges.T))
+        )
+    flattest, steepest = (math.degrees(math.atan2(1, run)) for run in (longest, shortest))
+    return SlopePattern(offsets, benches, flattest, steepest)
+
+
+def _convex_hull(points: Floats) -> Floats:
+    """Andrew's monotone chain. Importing SciPy for this would take longer than solving most pits."""
+    ordered = sorted({(x, y) for x, y in points.tolist()})
+    hull: list[tuple[float, float]] = []
+    for sweep in (ordered, ordered[::-1]):
+        chain: list[tuple[float, float]] = []
+        for x, y in sweep:
+            while len(chain) > 1:
+                (ax, ay), (bx, by) = chain[-2:]
+                if (bx - ax) * (y - ay) - (by - ay) * (x - ax) > 1e-12:
+                    break
+                chain.pop()
+            chain.append((x, y))
+        hull += chain[:-1]
+    return np.array(hull or ordered)

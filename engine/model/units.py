@@ -1,0 +1,36 @@
+"""Units of mass, length and grade."""
+
+from typing import Literal
+
+GradeUnit = Literal["%", "ppm", "g/t", "oz/st", "oz/t"]
+PriceUnit = Literal["t", "kg", "g", "lb", "oz"]
+MassUnit = Literal["t", "st"]
+LengthUnit = Literal["m", "ft"]
+
+_POUND = 1e6 / 2204.62262
+"""From the usual nine-figure count of pounds in a tonne, so that values agree with published ones to the unit."""
+
+GRAMS = {"t": 1e6, "st": 2000 * _POUND, "kg": 1e3, "g": 1.0, "lb": _POUND, "oz": 31.1034768}
+METRES = {"m": 1.0, "ft": 0.3048}
+
+_MASS_FRACTION = {
+    "%": 0.01,
+    "ppm": 1e-6,
+    "g/t": 1e-6,
+    "oz/st": GRAMS["oz"] / GRAMS["st"],
+    "oz/t": GRAMS["oz"] / GRAMS["t"],
+}
+
+
+def metal_unit(grade: GradeUnit, mass: MassUnit) -> str:
+    """The unit that contained metal is counted in: the one that the grade itself suggests."""
+    return mass if grade == "%" else "oz" if grade.startswith("oz") else "g"
+
+
+def metal_per_mass(grade: GradeUnit, mass: MassUnit, metal: str) -> float:
+    """The metal in one unit of rock at a grade of 1.
+
+    >>> round(metal_per_mass("%", "t", "lb"), 4)
+    22.0462
+    """
+    return _MASS_FRACTION[grade] * GRAMS[mass] / GRAMS[metal]

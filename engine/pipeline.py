@@ -1,0 +1,138 @@
+"""Runs the stages in order, and tells whoever listens how it is going."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+from engine.errors import InputError, NoPlanError
+from engine.pits.pushbacks import choose_pushbacks
+from engine.pits.shells import Shells, price_shells
+from engine.project import Project
+from engine.results.plan import Plan
+from engine.scheduling.bench_by_bench import bench_by_bench
+
+Stage = Literal["pit", "shells", "pushbacks", "schedule"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A stage is under way, and about `fraction` of it is done."""
+
+    stage: Stage
+    fraction: float
+
+
+@dataclass(frozen=True)
+class StageDone:
+    """`plan` holds the result of this stage and of all before it."""
+
+    stage: Stage
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class PeriodReady:
+    """One period of a checked schedule; its figures are `plan.period_rows[period - 1]`."""
+
+    period: int
+    plan: Plan
+
+
+Event = Progress | StageDone | PeriodReady
+
+
+def stream(
+    start: Project | Plan, until: Stage | None = None, cancel: threading.Event | None = None
+) -> Iterator[Event]:
+    """Plan a project, yielding events as the work goes on.
+
+    Args:
+        start: A project, or a plan whose finished stages are kept.
+        until: The last stage to run. By default it is the schedule, or the pushbacks if no periods are set.
+        cancel: Set this, from any thread, to end the stream early. The plans already yielded stay valid.
+
+    Raises:
+        InputError: The project lacks something that a stage needs.
+        NoPlanError: No schedule that meets the limits was found.
+    """
+    current = start if isinstance(start, Plan) else Plan(start)
+    project = current.project
+    last = until or ("schedule" if project.has_periods else "pushbacks")
+    if last not in STAGES:
+        raise InputError(f"There is no stage {last!r}. Choose from: {', '.join(STAGES)}.")
+    if last == "schedule":
+        _ = project.problem  # Find a mistake in the limits before any time is spent.
+    cancel = cancel or threading.Event()
+    for stage in STAGES[: STAGES.index(last) + 1]:
+        if getattr(current, stage) is not None:
+            continue
+        yield Progress(stage, 0.0)
+        if cancel.is_set():
+            return
+        started = time.perf_counter()
+        for step in _STEPS[stage](current):
+            if isinstance(step, Plan):
+                current = replace(step, seconds={**step.seconds, stage: time.perf_counter() - started})
+            elif cancel.is_set():
+                return
+            else:
+                yield Progress(stage, step)
+        if stage == "schedule":
+            yield from (PeriodReady(row["period"], current) for row in current.period_rows)
+        yield StageDone(stage, current)
+
+
+def plan(start: Project | Plan, until: Stage | None = None) -> Plan:
+    """Run the stages and return the result. The arguments and errors are those of `stream`."""
+    result = start if isinstance(start, Plan) else Plan(start)
+    for event in stream(start, until):
+        if isinstance(event, StageDone):
+            result = event.plan
+    return result
+
+
+def _pit(current: Plan) -> Iterator[float | Plan]:
+    project = current.project
+    pit = project.closure_solver().solve(project.valuation.value)
+    notes = (
+        project.side_warning(pit) if pit.any() else ["Nothing is worth mining: the ultimate pit is empty."]
+    )
+    yield replace(current, pit=pit, notes=(*current.notes, *notes))
+
+
+def _shells(current: Plan) -> Iterator[float | Plan]:
+    project = current.project
+    assert current.pit is not None
+    solver, tonnes = project.closure_solver(), project.model.tonnes
+    for step in price_shells(solver, project.valuation, tonnes, current.pit, project.settings.shells):
+        yield replace(current, shells=step) if isinstance(step, Shells) else step
+
+
+def _pushbacks(current: Plan) -> Iterator[float | Plan]:
+    project = current.project
+    assert current.shells is not None
+    yield replace(
+        current, pushbacks=choose_pushbacks(current.shells, project.model.tonnes, project.settings.pushbacks)
+    )
+
+
+def _schedule(current: Plan) -> Iterator[float | Plan]:
+    project = current.project
+    assert current.pushbacks is not None
+    schedule = bench_by_bench(project.problem, project.model, current.pushbacks.label, project.valuation.best)
+    result = replace(current, schedule=schedule)
+    assert result.checked is not None
+    if broken := result.checked.violations:
+        raise NoPlanError(f"Mining bench by bench does not meet the limits: {broken[0].message}.")
+    yield result
+
+
+_STEPS: dict[Stage, Callable[[Plan], Iterator[float | Plan]]] = {
+    "pit": _pit,
+    "shells": _shells,
+    "pushbacks": _pushbacks,
+    "schedule": _schedule,
+}

@@ -1,0 +1,1 @@
+"""The ultimate pit, nested shells and pushbacks."""

@@ -1,0 +1,1 @@
+"""The plan, its tables, and its folder on disk."""

@@ -1,0 +1,76 @@
+"""Writing that a kill or a full disk cannot leave half done."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from engine.errors import InputError
+
+_DRAFT, _READY = ".highwall-draft", ".highwall-ready"
+
+
+@contextmanager
+def _named_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write to, which takes the place of `path` only if the block succeeds."""
+    draft = path.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    with _named_errors(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            _flush(draft)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_files(folder: Path, obsolete: list[str]) -> Iterator[Path]:
+    """Yield a folder to write to, whose files then enter `folder` together, and displace the `obsolete` ones.
+
+    Renaming the draft commits it. Whoever next opens the folder calls `finish`, in case this process was
+    killed after that. Other files in the folder are left alone, which swapping whole folders would not do.
+    """
+    draft = folder / _DRAFT
+    with _named_errors(folder):
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(parents=True)
+        try:
+            yield draft
+            for name in obsolete:
+                if not (draft / name).exists():
+                    (draft / f"{name}.gone").touch()
+            for file in draft.iterdir():
+                _flush(file)
+            draft.rename(folder / _READY)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    finish(folder)
+
+
+def finish(folder: Path) -> None:
+    ready = folder / _READY
+    with _named_errors(folder):
+        if ready.is_dir():
+            for file in sorted(ready.iterdir()):
+                if file.suffix == ".gone":
+                    (folder / file.stem).unlink(missing_ok=True)
+                    file.unlink()
+                else:
+                    file.replace(folder / file.name)
+            ready.rmdir()

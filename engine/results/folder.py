@@ -1,0 +1,187 @@
+"""The result folder: the tables a planner reads, and all that it takes to reopen the plan elsewhere."""
+
+import json
+import zipfile
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from engine.closure.graph import Arcs
+from engine.errors import InputError
+from engine.model.blocks import BlockModel
+from engine.model.grid import Grid
+from engine.model.instance import Instance
+from engine.model.settings import validate
+from engine.model.table import Table
+from engine.pits.pushbacks import Pushbacks
+from engine.pits.shells import Shells
+from engine.project import Project
+from engine.results import atomic
+from engine.results.plan import RESULT_FORMAT, Plan
+from engine.results.sheets import sheets
+from engine.scheduling.problem import Schedule
+
+_RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
+_FILES = (
+    _RECORD,
+    _ARRAYS,
+    _MODEL,
+    "summary.json",
+    "blocks.csv",
+    "shells.csv",
+    "pushbacks.csv",
+    "periods.csv",
+)
+
+
+def is_result(path: Path) -> bool:
+    if path.is_dir():
+        atomic.finish(path)
+    return (path / _RECORD).is_file() and (path / _ARRAYS).is_file()
+
+
+def check_writable(folder: Path) -> list[str]:
+    """The files of an earlier result in `folder`. Refuses a folder where saving would replace any other."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and a result needs a folder.")
+    own = list(_read_record(folder).get("files", [])) if is_result(folder) else []
+    if taken := [name for name in _FILES if name not in own and (folder / name).exists()]:
+        raise InputError(
+            f"{folder / taken[0]} is not part of a Highwall result. Move it, or choose another folder."
+        )
+    return [name for name in own if name in _FILES]
+
+
+def save(plan: Plan, folder: str | PathLike[str]) -> None:
+    """Write the result folder. An earlier result there is replaced whole; other files are left alone.
+
+    Raises:
+        InputError: The folder cannot be written, or holds a file of the same name that is not a result's.
+    """
+    folder = Path(folder)
+    with atomic.replacing_files(folder, check_writable(folder)) as draft:
+        for name, sheet in sheets(plan).items():
+            sheet.write_csv(draft / f"{name}.csv")
+        (draft / "summary.json").write_text(json.dumps(plan.summary(), indent=2) + "\n", encoding="utf-8")
+        plan.project.model.table.to_frame().write_parquet(draft / _MODEL)
+        np.savez_compressed(draft / _ARRAYS, allow_pickle=False, **_arrays(plan))
+        record = _record(plan) | {"files": sorted([_RECORD, *(file.name for file in draft.iterdir())])}
+        (draft / _RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+
+
+def _record(plan: Plan) -> dict[str, Any]:
+    project, model = plan.project, plan.project.model
+    record = {
+        "format": RESULT_FORMAT,
+        "name": project.name,
+        "settings": project.settings.model_dump(exclude_unset=True),
+        "grid": asdict(model.grid),
+        "weighed": model.weighed,
+        "assumptions": model.assumptions,
+        "notes": plan.notes,
+        "seconds": dict(plan.seconds),
+    }
+    if plan.shells is not None:
+        record["shells"] = {"method": plan.shells.method, "parameters": plan.shells.parameters}
+    if plan.pushbacks is not None:
+        record["pushbacks"] = {"boundaries": plan.pushbacks.boundaries}
+    if plan.schedule is not None:
+        record["schedule"] = {"method": plan.schedule.method, "bound": plan.schedule.bound}
+    return record
+
+
+def _arrays(plan: Plan) -> dict[str, np.ndarray]:
+    project = plan.project
+    arrays = {"cell_steps": np.diff(project.model.cells, prepend=0), "tonnes": project.model.tonnes}
+    if project.arcs is not None:
+        arrays |= {"arc_starts": project.arcs.starts, "arc_heads": project.arcs.heads}
+    if project.instance is not None:
+        arrays |= {f"instance_{name}": array for name, array in project.instance._asdict().items()}
+    if plan.pit is not None:
+        arrays["pit"] = plan.pit
+    if plan.shells is not None:
+        arrays["shell"] = plan.shells.label
+    if plan.pushbacks is not None:
+        arrays["pushback"] = plan.pushbacks.label
+    if plan.schedule is not None:
+        arrays |= {"period": plan.schedule.period, "destination": plan.schedule.destination}
+    return arrays
+
+
+def _read_record(folder: Path) -> dict[str, Any]:
+    try:
+        record = dict(json.loads((folder / _RECORD).read_text(encoding="utf-8")))
+        newer = record["format"] > RESULT_FORMAT
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{folder / _RECORD} is damaged.") from None
+    if newer:
+        raise InputError(
+            f"{folder} has result format {record['format']}, and this Highwall reads up to {RESULT_FORMAT}. "
+            "Upgrade Highwall to open it."
+        )
+    return record
+
+
+def open_result(folder: str | PathLike[str]) -> Plan:
+    """Reopen a result folder without solving again. It needs none of the original input files.
+
+    Raises:
+        InputError: The folder is not a result, is damaged, or comes from a newer Highwall.
+    """
+    folder = Path(folder)
+    if not is_result(folder):
+        raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.")
+    record = _read_record(folder)
+    try:
+        with np.load(folder / _ARRAYS, allow_pickle=False) as stored:
+            arrays = dict(stored)
+        plan = _plan(_project(record, arrays, pl.read_parquet(folder / _MODEL, glob=False)), record, arrays)
+        broken = plan.checked.violations if plan.checked else ()
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        zipfile.BadZipFile,
+        pl.exceptions.PolarsError,
+    ) as error:
+        raise InputError(f"The result in {folder} is damaged: {error}") from None
+    if broken:
+        raise InputError(f"The schedule in {folder} breaks a rule: {broken[0].message}.")
+    return plan
+
+
+def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.DataFrame) -> Project:
+    grid = Grid(
+        **{key: tuple(value) if isinstance(value, list) else value for key, value in record["grid"].items()}
+    )
+    cells = np.cumsum(arrays["cell_steps"])
+    arcs = Arcs(arrays["arc_starts"], arrays["arc_heads"]) if "arc_starts" in arrays else None
+    # Kernels index with these and check no bounds.
+    sound = cells.min() >= 0 and cells.max() < grid.cell_count and (arcs is None or arcs.is_sound(len(cells)))
+    per_block = [arrays[name] for name in ("tonnes", "pit", "shell", "pushback", "period") if name in arrays]
+    if not sound or any(array.shape != cells.shape for array in per_block):
+        raise ValueError("its arrays do not fit its grid.")
+    table = Table.from_frame(_MODEL, frame, range(1, len(cells) + 1))
+    model = BlockModel(grid, cells, arrays["tonnes"], table, record["weighed"], tuple(record["assumptions"]))
+    instance = None
+    if "instance_values" in arrays:
+        instance = Instance(*(arrays[f"instance_{name}"] for name in Instance._fields))
+    return Project(record["name"], validate(record["settings"]), model, arcs, instance)
+
+
+def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray]) -> Plan:
+    shells = pushbacks = schedule = None
+    if entry := record.get("shells"):
+        shells = Shells(entry["method"], arrays["shell"], tuple(entry["parameters"]))
+    if entry := record.get("pushbacks"):
+        pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]))
+    if entry := record.get("schedule"):
+        schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"])
+    return Plan(
+        project, arrays.get("pit"), shells, pushbacks, schedule, record["seconds"], tuple(record["notes"])
+    )

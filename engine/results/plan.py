@@ -1,0 +1,125 @@
+"""What has been worked out for a project so far."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from engine.arrays import Mask
+from engine.pits.pushbacks import Pushbacks
+from engine.pits.shells import Shells
+from engine.project import Project
+from engine.results import tables
+from engine.results.tables import Row
+from engine.scheduling.check import Check, check
+from engine.scheduling.problem import Schedule
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The results of the stages that have run; each is None until its stage has.
+
+    Every array has one entry per block, in the order of the input's rows.
+
+    Attributes:
+        pit: Whether each block is in the ultimate pit.
+        shells: The nested shells, with a `label` per block.
+        pushbacks: The pushbacks, with a `label` per block.
+        schedule: A `period` and a `destination` per block.
+        seconds: How long each stage took.
+    """
+
+    project: Project
+    pit: Mask | None = None
+    shells: Shells | None = None
+    pushbacks: Pushbacks | None = None
+    schedule: Schedule | None = None
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.project.warnings, *self.notes)
+
+    @cached_property
+    def checked(self) -> Check | None:
+        return self.schedule and check(self.project.problem, self.schedule, self.project.model.describe)
+
+    @cached_property
+    def pit_row(self) -> Row | None:
+        if self.pit is None:
+            return None
+        return tables.material(self.project, self.pit, 1, self.project.valuation.best)[0]
+
+    @cached_property
+    def shell_rows(self) -> list[Row]:
+        return tables.shell_rows(self.project, self.shells) if self.shells else []
+
+    @cached_property
+    def pushback_rows(self) -> list[Row]:
+        return tables.pushback_rows(self.project, self.pushbacks) if self.pushbacks else []
+
+    @cached_property
+    def period_rows(self) -> list[Row]:
+        if self.schedule is None or self.checked is None:
+            return []
+        return tables.period_rows(self.project, self.schedule, self.checked)
+
+    @property
+    def gap(self) -> float | None:
+        """How far below the bound the schedule's NPV may lie, as a fraction of the bound."""
+        if self.schedule is None or self.checked is None or (bound := self.schedule.bound) is None:
+            return None
+        return max(bound - self.checked.npv, 0.0) / max(abs(bound), abs(self.checked.npv), 1e-9)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of `summary.json`, as plain dicts, lists and numbers."""
+        project, model = self.project, self.project.model
+        grid = {
+            key: list(value) if isinstance(value, tuple) else value
+            for key, value in asdict(model.grid).items()
+        }
+        summary: dict[str, Any] = {
+            "format": RESULT_FORMAT,
+            "name": project.name,
+            "blocks": len(model),
+            "tonnes": float(model.tonnes.sum()),
+            "warnings": list(self.warnings),
+            "assumptions": list(model.assumptions),
+            "units": self._units(),
+            "grid": grid,
+        }
+        if project.arcs is None and (slope := project.precedence.slope):
+            summary["slopes"] = {
+                "benches": slope.benches,
+                "flattest": slope.flattest,
+                "steepest": slope.steepest,
+            }
+        if self.pit is not None:
+            summary["pit"] = self.pit_row
+        if self.shells is not None:
+            summary["shells"] = self.shell_rows
+        if self.pushbacks is not None:
+            summary["pushbacks"] = self.pushback_rows
+        if self.schedule and self.checked:
+            summary["schedule"] = {
+                "method": self.schedule.method,
+                "npv": self.checked.npv,
+                "bound": self.schedule.bound,
+                "gap": self.gap,
+                "periods": self.period_rows,
+            }
+        return summary | {"seconds": dict(self.seconds)}
+
+    def _units(self) -> dict[str, str | None]:
+        settings, product = self.project.settings, self.project.main_product
+        return {
+            "length": settings.model.length_unit,
+            "mass": settings.model.mass_unit,
+            "currency": settings.currency,
+            "grade": product.unit if product else None,
+            "metal": product.metal_unit if product else None,
+            "exposed": self.project.problem.exposure.unit if self.schedule else None,
+        }

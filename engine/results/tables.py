@@ -1,0 +1,103 @@
+"""The tables a planner reads. Each is a list of rows, and a row is a dict as it appears in `summary.json`."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.pits.pushbacks import Pushbacks
+from engine.pits.shells import Shells
+from engine.project import Project
+from engine.scheduling.cases import case_npvs
+from engine.scheduling.check import Check
+from engine.scheduling.problem import Schedule
+
+Row = dict[str, Any]
+
+
+def _ratio(top: float, bottom: float) -> float | None:
+    return float(top / bottom) if bottom > 0 else None
+
+
+def material(
+    project: Project, label: Ints, count: int, destination: Ints, *, cumulative: bool = False
+) -> list[Row]:
+    """Blocks, tonnes, ore, grades and value under each label from 1 to `count`."""
+    blocks = np.flatnonzero(label)
+    groups, where = label[blocks].astype(np.int64) - 1, destination[blocks]
+
+    def total(amounts: Floats) -> Floats:
+        sums = np.bincount(groups, amounts, count).astype(float)
+        return np.cumsum(sums) if cumulative else sums
+
+    valuation, main = project.valuation, project.main_product
+    processed = valuation.processed[where, blocks]
+    counts, tonnes, ore = total(np.ones(len(blocks))), total(project.model.tonnes[blocks]), total(processed)
+    value = total(valuation.values[where, blocks])
+    content = {name: total(processed * product.grade[blocks]) for name, product in project.products.items()}
+    return [
+        {
+            "blocks": int(counts[n]),
+            "tonnes": float(tonnes[n]),
+            "ore_tonnes": float(ore[n]),
+            "waste_tonnes": float(tonnes[n] - ore[n]),
+            "metal": float(content[main.name][n] * main.metal_factor) if main else None,
+            "grade": _ratio(content[main.name][n], ore[n]) if main else None,
+            "grades": {name: _ratio(sums[n], ore[n]) for name, sums in content.items()},
+            "strip_ratio": _ratio(tonnes[n] - ore[n], ore[n]),
+            "value": float(value[n]),
+        }
+        for n in range(count)
+    ]
+
+
+def shell_rows(project: Project, shells: Shells) -> list[Row]:
+    best = project.valuation.best
+    rows = material(project, shells.label, len(shells), best, cumulative=True)
+    rows = [{"shell": n + 1, "parameter": shells.parameters[n], **row} for n, row in enumerate(rows)]
+    if project.has_periods and rows:
+        cases = case_npvs(
+            project.problem, best, shells.label, project.model.grid.benches(project.model.cells)
+        )
+        for row, high, low in zip(rows, *cases, strict=True):
+            row |= {"best_case_npv": float(high), "worst_case_npv": float(low)}
+    return rows
+
+
+def pushback_rows(project: Project, pushbacks: Pushbacks) -> list[Row]:
+    rows = material(project, pushbacks.label, len(pushbacks), project.valuation.best)
+    return [{"pushback": n + 1, "last_shell": pushbacks.boundaries[n], **row} for n, row in enumerate(rows)]
+
+
+def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Row]:
+    problem, valuation = project.problem, project.valuation
+    ore = schedule.pick(valuation.processed)
+
+    def by(label: Ints, amounts: Floats) -> Floats:
+        return np.bincount(label, amounts, problem.periods + 1)[1:].astype(float)
+
+    exposed, exposed_tonnes = (
+        by(checked.exposed, schedule.pick(problem.exposure.amount)),
+        by(checked.exposed, ore),
+    )
+    freed = np.bincount(checked.uncovered, ore, problem.periods + 1)
+    free = np.cumsum(freed)[1:] - np.cumsum(by(schedule.period, ore))
+    feeds = {
+        name: by(schedule.period, ore * (schedule.destination == valuation.destinations.index(name)))
+        for name in project.settings.processes
+    }
+    rows, npv = [], 0.0
+    for n, row in enumerate(material(project, schedule.period, problem.periods, schedule.destination)):
+        cash = row.pop("value")
+        npv += cash * problem.discount[n]
+        row |= {
+            "processed": {name: float(feed[n]) for name, feed in feeds.items()},
+            "exposed": float(exposed[n]),
+            "exposed_tonnes": float(exposed_tonnes[n]),
+            "free_ore_tonnes": round(max(float(free[n]), 0.0), 3),
+            "cash_flow": cash,
+            "discounted_cash_flow": float(cash * problem.discount[n]),
+            "npv": float(npv),
+        }
+        rows.append({"period": n + 1, **row})
+    return rows
