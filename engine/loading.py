@@ -1,5 +1,6 @@
 """Opens any kind of input as a project."""
 
+import time
 import tomllib
 from dataclasses import replace
 from os import PathLike
@@ -33,6 +34,7 @@ def load(source: str | PathLike[str], **changes: Any) -> Project:
     Raises:
         InputError: A file or setting cannot be used.
     """
+    started = time.perf_counter()
     path = locate(source)
     settings = validate(overlay(read_document(path), changes))
     model_path = path.parent / settings.model.file
@@ -47,7 +49,7 @@ def load(source: str | PathLike[str], **changes: Any) -> Project:
     if settings.slopes.precedence:
         arcs = read_prec(path.parent / settings.slopes.precedence, _block_ids(table))
     name = settings.name or (path.name if instance else Path(path.name.removesuffix(".gz")).stem)
-    return Project(name, settings, model, arcs, instance)
+    return Project(name, settings, model, arcs, instance, time.perf_counter() - started)
 
 
 def locate(source: str | PathLike[str]) -> Path:
@@ -57,9 +59,7 @@ def locate(source: str | PathLike[str]) -> Path:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give a project file or a block model.")
     if not path.exists():
-        hint = (
-            "" if path.suffix else f" It is not a sample either. {suggest(path.name, sample_models.SAMPLES)}"
-        )
+        hint = "" if path.suffix else f" It is not a sample either. {suggest(path.name, sample_models.SAMPLES)}"
         raise InputError(f"There is no file {path}.{hint}")
     return path
 

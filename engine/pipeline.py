@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from engine.errors import InputError, NoPlanError
 from engine.pits.pushbacks import choose_pushbacks
 from engine.pits.shells import Shells, price_shells
+from engine.pits.ultimate import pit_warnings
 from engine.project import Project
 from engine.results.plan import Plan
 from engine.scheduling.bench_by_bench import bench_by_bench
@@ -44,9 +45,7 @@ class PeriodReady:
 Event = Progress | StageDone | PeriodReady
 
 
-def stream(
-    start: Project | Plan, until: Stage | None = None, cancel: threading.Event | None = None
-) -> Iterator[Event]:
+def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.Event | None = None) -> Iterator[Event]:
     """Plan a project, yielding events as the work goes on.
 
     Args:
@@ -97,9 +96,7 @@ def plan(start: Project | Plan, until: Stage | None = None) -> Plan:
 def _pit(current: Plan) -> Iterator[float | Plan]:
     project = current.project
     pit = project.closure_solver().solve(project.valuation.value)
-    notes = (
-        project.side_warning(pit) if pit.any() else ["Nothing is worth mining: the ultimate pit is empty."]
-    )
+    notes = pit_warnings(project.model, pit, sloped=project.arcs is None)
     yield replace(current, pit=pit, notes=(*current.notes, *notes))
 
 
@@ -114,9 +111,7 @@ def _shells(current: Plan) -> Iterator[float | Plan]:
 def _pushbacks(current: Plan) -> Iterator[float | Plan]:
     project = current.project
     assert current.shells is not None
-    yield replace(
-        current, pushbacks=choose_pushbacks(current.shells, project.model.tonnes, project.settings.pushbacks)
-    )
+    yield replace(current, pushbacks=choose_pushbacks(current.shells, project.model.tonnes, project.settings.pushbacks))
 
 
 def _schedule(current: Plan) -> Iterator[float | Plan]:

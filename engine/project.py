@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from engine.closure.graph import Arcs
 from engine.closure.solver import ClosureSolver
 from engine.errors import InputError
@@ -38,11 +36,7 @@ def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     document = dict(document)
     for table, keys, rivals in _RIVALS:
         change = changes.get(table)
-        if (
-            isinstance(change, Mapping)
-            and isinstance(document.get(table), Mapping)
-            and any(map(change.get, keys))
-        ):
+        if isinstance(change, Mapping) and isinstance(document.get(table), Mapping) and any(map(change.get, keys)):
             document[table] = {key: value for key, value in document[table].items() if key not in rivals}
     return _merged(document, changes)
 
@@ -69,6 +63,7 @@ class Project:
     model: BlockModel
     arcs: Arcs | None = None
     instance: Instance | None = None
+    seconds_to_read: float = 0.0
 
     def with_settings(self, **changes: Any) -> "Project":
         """The same blocks under other settings, given as in the project file: `slopes={"angle": 40}`."""
@@ -111,14 +106,18 @@ class Project:
             return Precedence.from_arcs(self.arcs)
         if slopes.pattern:
             return Precedence.from_pattern(self.model, fixed_pattern(grid, slopes.pattern))
-        return Precedence.from_pattern(
-            self.model, cone_pattern(grid, slopes.angle or DEFAULT_SLOPE, slopes.benches)
-        )
+        return Precedence.from_pattern(self.model, cone_pattern(grid, slopes.angle or DEFAULT_SLOPE, slopes.benches))
 
     @cached_property
     def problem(self) -> Problem:
         instance = None if has_economics(self.settings) else self.instance
         return formulate(self.model, self.products, self.valuation, self.precedence, self.settings, instance)
+
+    def check(self) -> None:
+        """Raise now any InputError that the economics or the schedule's limits would raise later."""
+        _ = self.products
+        if self.has_values:
+            _ = self.problem if self.has_periods else self.valuation
 
     def closure_solver(self) -> ClosureSolver:
         return ClosureSolver(self.precedence.graph, self.precedence.nodes, self.precedence.passages)
@@ -126,7 +125,7 @@ class Project:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = [
-            f"{product.unestimated:,} blocks have a blank or negative {name} grade, and count as barren."
+            f"Blocks with a blank or negative {name} grade count as barren: {product.unestimated:,} of them."
             for name, product in self.products.items()
             if product.unestimated
         ]
@@ -134,20 +133,7 @@ class Project:
         if self.has_values and not (slopes.angle or slopes.pattern or slopes.precedence):
             found.append(f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°.")
         if slopes.angle and not slopes.benches and (slope := self.precedence.slope):
-            if slope.steepest - slopes.angle > TOLERANCE and slope.benches < self.model.grid.shape[2] - 1:
-                found.append(
-                    f"On this grid, walls asked to be {slopes.angle:g}° reach {slope.steepest:.1f}°."
-                )
+            spans_model = slope.benches >= self.model.grid.shape[2] - 1
+            if slope.steepest - slopes.angle > TOLERANCE and not spans_model:
+                found.append(f"On this grid, walls asked to be {slopes.angle:g}° reach {slope.steepest:.1f}°.")
         return tuple(found)
-
-    def side_warning(self, pit: np.ndarray) -> list[str]:
-        """Warn if a pit reaches the grid's side below the top bench, where its wall would lie outside the model."""
-        grid = self.model.grid
-        if self.arcs is not None:
-            return []
-        mined = self.model.on_grid(pit)
-        buried = mined[:-1] & mined[1:]
-        ends = [np.take(buried, [0, -1], axis=axis) for axis in (1, 2) if grid.array_shape[axis] > 1]
-        if not any(end.any() for end in ends):
-            return []
-        return ["The pit reaches the side of the model, so waste that lies beyond it is not counted."]

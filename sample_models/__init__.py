@@ -37,11 +37,7 @@ def write(name: str, folder: Path) -> Path:
 def project_file(name: str) -> Path:
     """The sample's project file in the user's cache, or in a temporary folder if that cannot be written."""
     sources = b"".join(path.read_bytes() for path in sorted([*_HERE.glob("*.py"), _HERE / f"{name}.toml"]))
-    folder = (
-        platformdirs.user_cache_path("highwall")
-        / "samples"
-        / f"{name}-{hashlib.sha256(sources).hexdigest()[:12]}"
-    )
+    folder = platformdirs.user_cache_path("highwall") / "samples" / f"{name}-{hashlib.sha256(sources).hexdigest()[:12]}"
     cached = folder / f"{name}.toml"
     if cached.is_file():
         return cached

@@ -10,9 +10,7 @@ Field = NDArray[np.float64]
 class Site:
     """Cell centres as arrays indexed `[iz, iy, ix]`, in metres from the grid's lowest corner."""
 
-    def __init__(
-        self, shape: tuple[int, int, int], block_size: tuple[float, float, float], seed: int
-    ) -> None:
+    def __init__(self, shape: tuple[int, int, int], block_size: tuple[float, float, float], seed: int) -> None:
         self._size = np.array(block_size[::-1])
         self._random = np.random.default_rng(seed)
         axes = [(np.arange(count) + 0.5) * size for count, size in zip(shape[::-1], self._size, strict=True)]

@@ -24,9 +24,7 @@ def blocks(seed: int = 11) -> pl.DataFrame:
     ore_part = np.clip(1.25 * lode + 0.12 * site.noise(25, 12) - 0.2, 0, 1) * (lode > 0.1) * (depth > 9)
     grade = 0.2 + 1.35 * shoots * lode**0.6 * np.exp(0.42 * site.noise(28, 14) + 0.3 * site.noise(10, 5))
 
-    rock = np.select(
-        [depth < 14 + 4 * site.noise(70), lode > 0.55, lode > 0.1, across < 0], range(4), default=4
-    )
+    rock = np.select([depth < 14 + 4 * site.noise(70), lode > 0.55, lode > 0.1, across < 0], range(4), default=4)
     columns = {
         "x": x + _ORIGIN[0],
         "y": y + _ORIGIN[1],

@@ -39,9 +39,7 @@ class Arcs:
     def is_sound(self, count: int) -> bool:
         """Whether the arrays describe arcs among `count` items at all."""
         spans = len(self) == count and self.starts[0] == 0 and self.starts[-1] == len(self.heads)
-        return bool(
-            spans and (np.diff(self.starts) >= 0).all() and ((self.heads >= 0) & (self.heads < count)).all()
-        )
+        return bool(spans and (np.diff(self.starts) >= 0).all() and ((self.heads >= 0) & (self.heads < count)).all())
 
     def tails(self) -> Ints:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))

@@ -32,9 +32,7 @@ class Ring:
         return Ring(self.items[inside], self.low, parameter), Ring(self.items[~inside], parameter, self.high)
 
 
-def rings_at(
-    solver: ClosureSolver, family: Family, ring: Ring, parameters: Sequence[float]
-) -> Iterator[Ring]:
+def rings_at(solver: ClosureSolver, family: Family, ring: Ring, parameters: Sequence[float]) -> Iterator[Ring]:
     """The non-empty rings that the rising `parameters` cut `ring` into, innermost first."""
     if not len(ring.items):
         return
@@ -47,9 +45,7 @@ def rings_at(
     yield from rings_at(solver, family, outer, parameters[middle + 1 :])
 
 
-def refine(
-    solver: ClosureSolver, family: Family, whole: Ring, size: Floats, step: float
-) -> Iterator[list[Ring]]:
+def refine(solver: ClosureSolver, family: Family, whole: Ring, size: Floats, step: float) -> Iterator[list[Ring]]:
     """Split the ring of greatest `size` again and again, yielding all the rings so far, in no order.
 
     Cuts fall on multiples of `step`, near the parameter at which the ring as a whole breaks even. With a step

@@ -59,7 +59,5 @@ class ClosureSolver:
             nodes = np.concatenate([nodes, self._passages])
             integers = np.concatenate([integers, np.zeros(len(self._passages), np.int64)])
         chosen = np.empty(len(nodes), np.bool_)
-        pseudoflow.solve(
-            self._graph, nodes, integers, chosen, self._label, self._links, self._amount, self._levels
-        )
+        pseudoflow.solve(self._graph, nodes, integers, chosen, self._label, self._links, self._amount, self._levels)
         return chosen[: len(weights)]

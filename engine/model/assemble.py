@@ -27,9 +27,7 @@ def assemble(table: Table, settings: ModelSettings) -> BlockModel:
     table = Table(table.source, columns, table.lines)
     tonnes, note = _tonnes(table, settings, placement.grid)
     masses = np.ones(len(table)) if tonnes is None else tonnes
-    return BlockModel(
-        placement.grid, placement.cells, masses, table, tonnes is not None, (placement.note, note)
-    )
+    return BlockModel(placement.grid, placement.cells, masses, table, tonnes is not None, (placement.note, note))
 
 
 def _tonnes(table: Table, settings: ModelSettings, grid: Grid) -> tuple[Floats | None, str]:
@@ -51,7 +49,5 @@ def _not_negative(table: Table, name: str) -> Floats:
     values = table.numbers(name)
     if (negative := values < 0).any():
         row = np.argmax(negative)
-        raise InputError(
-            f"{table.place(row)}: column {name!r} holds {values[row]:g}, and it cannot be negative."
-        )
+        raise InputError(f"{table.place(row)}: column {name!r} holds {values[row]:g}, and it cannot be negative.")
     return values

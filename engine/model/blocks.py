@@ -37,5 +37,5 @@ class BlockModel:
         return spread.reshape(self.grid.array_shape)
 
     def describe(self, block: int | np.integer) -> str:
-        x, y, z = self.grid.centres(self.cells[[block]])[0]
+        x, y, z = self.grid.centres(self.cells[[int(block)]])[0]
         return f"block {block} at ({x:.10g}, {y:.10g}, {z:.10g})"

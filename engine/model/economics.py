@@ -98,9 +98,7 @@ def margin(value: Floats, waste: Floats) -> Floats:
 
 def _ready_made(model: BlockModel, settings: Settings, column: str) -> Valuation:
     """One value per block: a block that pays is ore, and any other is waste."""
-    if len(settings.processes) > 1 or any(
-        p.value or p.cost or p.recovery for p in settings.processes.values()
-    ):
+    if len(settings.processes) > 1 or any(p.value or p.cost or p.recovery for p in settings.processes.values()):
         raise InputError(
             "economics.value fixes each block's value, so [processes] can only hold the limits of one process. "
             "Use economics.waste_value with a value column per process to choose between destinations."
@@ -132,9 +130,7 @@ def _waste_value(model: BlockModel, settings: Settings) -> Floats:
     economics = settings.economics
     if economics.waste_value:
         if economics.mining_cost is not None or economics.mining_cost_per_depth is not None:
-            raise InputError(
-                "In [economics], waste_value already holds the cost of mining: drop mining_cost."
-            )
+            raise InputError("In [economics], waste_value already holds the cost of mining: drop mining_cost.")
         return forbid(model.table.numbers(economics.waste_value))
     if economics.mining_cost is None:
         raise InputError("[economics] needs mining_cost, or a ready-made waste_value column.")
@@ -143,15 +139,11 @@ def _waste_value(model: BlockModel, settings: Settings) -> Floats:
     return -model.tonnes * (economics.mining_cost + (economics.mining_cost_per_depth or 0.0) * depth)
 
 
-def _revenue_per_tonne(
-    model: BlockModel, products: Mapping[str, Product], settings: Settings, name: str
-) -> Floats:
+def _revenue_per_tonne(model: BlockModel, products: Mapping[str, Product], settings: Settings, name: str) -> Floats:
     _require_tonnes(model)
     process = settings.processes[name]
     if not process.recovery:
-        raise InputError(
-            f"[processes.{name}] needs a recovery for some product, or a ready-made value column."
-        )
+        raise InputError(f"[processes.{name}] needs a recovery for some product, or a ready-made value column.")
     revenue = np.zeros(len(model))
     for key, recovery in process.recovery.items():
         product = settings.products[key]

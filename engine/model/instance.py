@@ -31,9 +31,10 @@ class Instance(NamedTuple):
         for amounts in self.use.max(axis=1, initial=0):
             used = amounts > 0
             for name, column in table.columns.items():
-                if not isinstance(column, Category) and used.any() and (column >= 0).all():
-                    if np.allclose(column[used], amounts[used], rtol=1e-4):
-                        return name
+                if isinstance(column, Category) or not (column >= 0).all():
+                    continue
+                if used.any() and np.allclose(column[used], amounts[used], rtol=1e-4):
+                    return name
         return None
 
     def valuation(self, tonnes: Floats) -> Valuation:

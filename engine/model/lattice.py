@@ -75,9 +75,7 @@ def _by_indices(table: Table, settings: ModelSettings, names: list[str]) -> Plac
     for name, values in zip(names, index, strict=True):
         if (broken := values != np.rint(values)).any():
             row = np.argmax(broken)
-            raise InputError(
-                f"{table.place(row)}: the grid index {name!r} is {values[row]}, not a whole number."
-            )
+            raise InputError(f"{table.place(row)}: the grid index {name!r} is {values[row]}, not a whole number.")
     size = settings.block_size or [1.0] * 3
     first = [0.0 if settings.shape else values.min() for values in index]
     origin = turn(np.multiply(first, size), settings.rotation) + (settings.origin or 0)
@@ -106,9 +104,7 @@ def _by_centres(table: Table, settings: ModelSettings, names: list[str]) -> Plac
                 f"with a step of {step:.6g}. Check that row, and block_size, origin and rotation under [model]."
             )
     origin = anchor + turn(np.array(corner), settings.rotation)
-    found = (
-        "" if settings.block_size else f" The block size, {' × '.join(f'{s:g}' for s in size)}, is inferred."
-    )
+    found = "" if settings.block_size else f" The block size, {' × '.join(f'{s:g}' for s in size)}, is inferred."
     note = f"Block centres are in columns {', '.join(names)}.{found}"
     return Placement(*_cells(table, settings, index, size, list(origin)), names, note)
 

@@ -175,9 +175,7 @@ class Settings(Section):
                 used += [(f"processes.{name}.{key}", product) for product in getattr(process, key)]
         for key, product in used:
             if product not in self.products:
-                raise ValueError(
-                    f"{key} names an unknown product, {product!r}. {suggest(product, self.products)}"
-                )
+                raise ValueError(f"{key} names an unknown product, {product!r}. {suggest(product, self.products)}")
         if exposure.cutoff and not self.products:
             raise ValueError("schedule.exposed_ore.cutoff is a grade, so it needs a [products.NAME] table")
         return self

@@ -74,9 +74,7 @@ def _measured(grid: Grid, offsets: Ints, benches: int) -> SlopePattern:
         shortest = 0.0
     else:
         edges = np.roll(hull, -1, axis=0) - hull
-        shortest = float(
-            np.min(np.abs(hull[:, 0] * edges[:, 1] - hull[:, 1] * edges[:, 0]) / np.hypot(*edges.T))
-        )
+        shortest = float(np.min(np.abs(hull[:, 0] * edges[:, 1] - hull[:, 1] * edges[:, 0]) / np.hypot(*edges.T)))
     flattest, steepest = (math.degrees(math.atan2(1, run)) for run in (longest, shortest))
     return SlopePattern(offsets, benches, flattest, steepest)
 

@@ -60,9 +60,7 @@ class Table:
             is_text = pl.Series(column.names).cast(pl.Float64, strict=False).is_null().to_numpy()
             row = np.argmax(is_text[column.codes] & (column.codes >= 0))
             text = column.names[column.codes[row]]
-            raise InputError(
-                f"{self.place(row)}: column {name!r} holds {text[:40]!r}, which is not a number."
-            )
+            raise InputError(f"{self.place(row)}: column {name!r} holds {text[:40]!r}, which is not a number.")
         bad = np.isinf(column) if blanks else ~np.isfinite(column)
         if bad.any():
             row = np.argmax(bad)

@@ -53,9 +53,7 @@ def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = line.replace("\t", " ").strip()
     try:
-        return [
-            field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        ]
+        return [field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     except csv.Error:
         return []
 
@@ -85,9 +83,7 @@ def _sniff(source: str, data: bytes) -> _Layout:
         raise InputError(f"{source} holds no rows of numbers.")
     usual = counts.most_common(1)[0][0]
     width = Counter(len(row) for _, row in rows if _count_numbers(row) == usual).most_common(1)[0][0]
-    first = next(
-        i for i, (_, row) in enumerate(rows) if 2 * _count_numbers(row) > usual and 2 * len(row) > width
-    )
+    first = next(i for i, (_, row) in enumerate(rows) if 2 * _count_numbers(row) > usual and 2 * len(row) > width)
     above = [row for _, row in rows[:first] if 2 * sum(map(bool, row)) > width]
     header = next((row for row in above if len(row) == width), above[-1] if above else None)
     return _Layout(separator, header, rows[first][0], [row for _, row in rows[first:]])
@@ -119,15 +115,11 @@ def _parse(source: str, body: bytes, names: list[str], layout: _Layout) -> pl.Da
     """Try the types that the first rows suggest, which is fast; fall back on reading text and converting it."""
 
     def read(schema: dict[str, type[pl.DataType]]) -> pl.DataFrame:
-        return pl.read_csv(
-            body, has_header=False, separator=layout.separator, schema=schema, null_values=_BLANKS
-        )
+        return pl.read_csv(body, has_header=False, separator=layout.separator, schema=schema, null_values=_BLANKS)
 
     numeric = [all(_NUMBER.fullmatch(row[i]) for row in layout.sample if row[i:]) for i in range(len(names))]
     try:
-        frame = read(
-            {name: pl.Float64 if number else pl.String for name, number in zip(names, numeric, strict=True)}
-        )
+        frame = read({name: pl.Float64 if number else pl.String for name, number in zip(names, numeric, strict=True)})
     except pl.exceptions.PolarsError:
         try:
             frame = read(dict.fromkeys(names, pl.String))

@@ -40,9 +40,7 @@ class _ProblemFile:
             elif end == mark + 1 and len(words) > 1:
                 self.keys["_".join(words[:-1]).upper()] = words[-1]
             else:
-                raise InputError(
-                    f"{self.name}, line {rows['line'][mark]}: {words[0][:40]!r} is not a MineLib key."
-                )
+                raise InputError(f"{self.name}, line {rows['line'][mark]}: {words[0][:40]!r} is not a MineLib key.")
         self.blank = rows.clear()
 
     def number(self, key: str, default: float | None = None) -> float:
@@ -127,9 +125,7 @@ def read_solution(path: Path, blocks: int, destinations: int) -> tuple[Ints, Int
     matrix = rows.matrix("id", "destination", "period", "fraction")
     ids = rows.ids(matrix[:, 0], blocks, "block")
     mined = matrix[:, 3] > 1e-6
-    rows.refuse(
-        mined & (np.abs(matrix[:, 3] - 1) > 1e-6), "blocks are mined whole, so the fraction must be 1"
-    )
+    rows.refuse(mined & (np.abs(matrix[:, 3] - 1) > 1e-6), "blocks are mined whole, so the fraction must be 1")
     rows.refuse(repeats(np.where(mined, ids, -1 - np.arange(len(ids)))), "this block is mined twice")
     period, destination = np.zeros(blocks, np.int64), np.zeros(blocks, np.int64)
     period[ids[mined]] = rows.ids(matrix[:, 2], 1_000_000, "period")[mined] + 1

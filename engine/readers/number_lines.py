@@ -50,9 +50,7 @@ class NumberLines:
 
     def matrix(self, *fields: str) -> Floats:
         """The rows as a matrix; each must hold exactly these fields."""
-        self.refuse(
-            np.diff(self.starts) != len(fields), f"expected {len(fields)} fields ({', '.join(fields)})"
-        )
+        self.refuse(np.diff(self.starts) != len(fields), f"expected {len(fields)} fields ({', '.join(fields)})")
         return self.numbers.reshape(-1, len(fields))
 
     def ids(self, values: Floats, count: int, what: str) -> Ints:

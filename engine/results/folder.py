@@ -50,9 +50,7 @@ def check_writable(folder: Path) -> list[str]:
         raise InputError(f"{folder} is a file, and a result needs a folder.")
     own = list(_read_record(folder).get("files", [])) if is_result(folder) else []
     if taken := [name for name in _FILES if name not in own and (folder / name).exists()]:
-        raise InputError(
-            f"{folder / taken[0]} is not part of a Highwall result. Move it, or choose another folder."
-        )
+        raise InputError(f"{folder / taken[0]} is not part of a Highwall result. Move it, or choose another folder.")
     return [name for name in own if name in _FILES]
 
 
@@ -156,9 +154,8 @@ def open_result(folder: str | PathLike[str]) -> Plan:
 
 
 def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.DataFrame) -> Project:
-    grid = Grid(
-        **{key: tuple(value) if isinstance(value, list) else value for key, value in record["grid"].items()}
-    )
+    shape, block_size, origin = (tuple(record["grid"][key]) for key in ("shape", "block_size", "origin"))
+    grid = Grid(shape, block_size, origin, record["grid"]["rotation"])
     cells = np.cumsum(arrays["cell_steps"])
     arcs = Arcs(arrays["arc_starts"], arrays["arc_heads"]) if "arc_starts" in arrays else None
     # Kernels index with these and check no bounds.
@@ -182,6 +179,4 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]))
     if entry := record.get("schedule"):
         schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"])
-    return Plan(
-        project, arrays.get("pit"), shells, pushbacks, schedule, record["seconds"], tuple(record["notes"])
-    )
+    return Plan(project, arrays.get("pit"), shells, pushbacks, schedule, record["seconds"], tuple(record["notes"]))

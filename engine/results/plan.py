@@ -45,7 +45,7 @@ class Plan:
 
     @cached_property
     def checked(self) -> Check | None:
-        return self.schedule and check(self.project.problem, self.schedule, self.project.model.describe)
+        return check(self.project.problem, self.schedule, self.project.model.describe) if self.schedule else None
 
     @cached_property
     def pit_row(self) -> Row | None:
@@ -77,10 +77,7 @@ class Plan:
     def summary(self) -> dict[str, Any]:
         """The figures of `summary.json`, as plain dicts, lists and numbers."""
         project, model = self.project, self.project.model
-        grid = {
-            key: list(value) if isinstance(value, tuple) else value
-            for key, value in asdict(model.grid).items()
-        }
+        grid = {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(model.grid).items()}
         summary: dict[str, Any] = {
             "format": RESULT_FORMAT,
             "name": project.name,
@@ -111,7 +108,7 @@ class Plan:
                 "gap": self.gap,
                 "periods": self.period_rows,
             }
-        return summary | {"seconds": dict(self.seconds)}
+        return summary | {"seconds": {"read": project.seconds_to_read, **self.seconds}}
 
     def _units(self) -> dict[str, str | None]:
         settings, product = self.project.settings, self.project.main_product

@@ -19,9 +19,7 @@ def _ratio(top: float, bottom: float) -> float | None:
     return float(top / bottom) if bottom > 0 else None
 
 
-def material(
-    project: Project, label: Ints, count: int, destination: Ints, *, cumulative: bool = False
-) -> list[Row]:
+def material(project: Project, label: Ints, count: int, destination: Ints, *, cumulative: bool = False) -> list[Row]:
     """Blocks, tonnes, ore, grades and value under each label from 1 to `count`."""
     blocks = np.flatnonzero(label)
     groups, where = label[blocks].astype(np.int64) - 1, destination[blocks]
@@ -56,9 +54,7 @@ def shell_rows(project: Project, shells: Shells) -> list[Row]:
     rows = material(project, shells.label, len(shells), best, cumulative=True)
     rows = [{"shell": n + 1, "parameter": shells.parameters[n], **row} for n, row in enumerate(rows)]
     if project.has_periods and rows:
-        cases = case_npvs(
-            project.problem, best, shells.label, project.model.grid.benches(project.model.cells)
-        )
+        cases = case_npvs(project.problem, best, shells.label, project.model.grid.benches(project.model.cells))
         for row, high, low in zip(rows, *cases, strict=True):
             row |= {"best_case_npv": float(high), "worst_case_npv": float(low)}
     return rows

@@ -47,14 +47,8 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
             row = np.argmax(false)
             message = f"{model.describe(blocks[row])} is marked exposed at the end of period {claimed[row]}, and is not"
             claims.append(Violation("exposed ore", int(claimed[row]), message))
-    if (
-        path.is_dir()
-        and (npv := _claimed_npv(path)) is not None
-        and not np.isclose(npv, result.npv, rtol=1e-7)
-    ):
-        claims.append(
-            Violation("npv", None, f"summary.json gives an NPV of {npv:,.2f}, and it is {result.npv:,.2f}")
-        )
+    if path.is_dir() and (npv := _claimed_npv(path)) is not None and not np.isclose(npv, result.npv, rtol=1e-7):
+        claims.append(Violation("npv", None, f"summary.json gives an NPV of {npv:,.2f}, and it is {result.npv:,.2f}"))
     return replace(result, violations=(*result.violations, *claims))
 
 
@@ -81,9 +75,7 @@ def _blocks_of_rows(project: Project, table: Table) -> Ints:
                 f"{table.source} has {len(table):,} rows and no x, y, z, but there are {len(model):,} blocks."
             )
         return np.arange(len(model))
-    index = np.floor(
-        grid.to_local(np.stack([table.numbers(axis) for axis in "xyz"], axis=1)) / grid.block_size
-    )
+    index = np.floor(grid.to_local(np.stack([table.numbers(axis) for axis in "xyz"], axis=1)) / grid.block_size)
     inside = ((index >= 0) & (index < grid.shape)).all(axis=1)
     ix, iy, iz = np.where(inside[:, None], index, 0).astype(np.int64).T
     blocks = model.on_grid(np.arange(len(model)), -1)[iz, iy, ix]

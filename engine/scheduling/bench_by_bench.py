@@ -15,9 +15,7 @@ def bench_by_bench(problem: Problem, model: BlockModel, pushback: Ints, destinat
     cells = model.cells[blocks]
     order = arcs.in_order(np.lexsort((cells, model.grid.benches(cells), pushback[blocks])))
     limits = [limit for limit in problem.limits if limit.per is None]
-    use = np.array([limit.use[destination[blocks], blocks] for limit in limits]).reshape(
-        len(limits), len(blocks)
-    )
+    use = np.array([limit.use[destination[blocks], blocks] for limit in limits]).reshape(len(limits), len(blocks))
     upper = np.array([limit.upper for limit in limits]).reshape(len(limits), problem.periods)
     when = _fill(order, use, upper)
 

@@ -27,9 +27,7 @@ def case_npvs(problem: Problem, destination: Ints, shell: Ints, bench: Ints) -> 
     clock = _Clock(upper, problem.discount[0], problem.discount_rate)
     best = np.cumsum([clock.mine(table[:, n]) for n in range(shape[0])])
     pits = np.cumsum(table, axis=1)
-    worst = [
-        _Clock(upper, problem.discount[0], problem.discount_rate).mine(pits[:, n]) for n in range(shape[0])
-    ]
+    worst = [_Clock(upper, problem.discount[0], problem.discount_rate).mine(pits[:, n]) for n in range(shape[0])]
     return best, np.array(worst)
 
 
@@ -46,9 +44,7 @@ class _Clock:
             left = 1.0
             while self._period < _LONGEST_LIFE:
                 part = max(
-                    min(
-                        [left, *(room / need for room, need in zip(self._room, use, strict=True) if need > 0)]
-                    ),
+                    min([left, *(room / need for room, need in zip(self._room, use, strict=True) if need > 0)]),
                     0,
                 )
                 npv += part * value * self._discount

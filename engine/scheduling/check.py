@@ -69,9 +69,7 @@ def check(problem: Problem, schedule: Schedule, describe: Callable[[int], str] =
     if len(early := mined[uncovered[mined] > when]):
         arc = np.argmax(needed_when > when[tails])
         later = "never mined" if needed_when[arc] == never else f"mined in period {needed_when[arc]}"
-        message = (
-            f"is mined in period {period[early[0]]}, but needs {describe(arcs.heads[arc])}, which is {later}"
-        )
+        message = f"is mined in period {period[early[0]]}, but needs {describe(arcs.heads[arc])}, which is {later}"
         violations.append(Violation("precedence", int(period[early[0]]), _about(early, describe, message)))
 
     def totals(amounts: Floats) -> Floats:
@@ -85,9 +83,7 @@ def check(problem: Problem, schedule: Schedule, describe: Callable[[int], str] =
     exposed = np.zeros(len(period), np.int32)
     exposed[mined[counts]] = when[counts] - 1
     standing = np.bincount(when[counts] - 2, exposure.amount[where, mined][counts], problem.periods)
-    reserve = Limit(
-        "exposed ore", exposure.unit, exposure.amount, exposure.minimum, np.full(problem.periods, np.inf)
-    )
+    reserve = Limit("exposed ore", exposure.unit, exposure.amount, exposure.minimum, np.full(problem.periods, np.inf))
     violations += _broken(reserve, standing, None)
     return Check(npv, tuple(violations), exposed, uncovered)
 
@@ -111,5 +107,5 @@ def _broken(limit: Limit, totals: Floats, per: Floats | None) -> Iterator[Violat
             (-1, "under its minimum", limit.lower[index]),
         ):
             if (excess := side * (total - bound)) > _TOLERANCE * abs(bound):
-                message = f"{limit.name} is {amount(total)} in period {index + 1}, {amount(excess)} {word} of {amount(bound)}"
-                yield Violation(limit.name, index + 1, message)
+                found = f"{limit.name} is {amount(total)} in period {index + 1}"
+                yield Violation(limit.name, index + 1, f"{found}, {amount(excess)} {word} of {amount(bound)}")

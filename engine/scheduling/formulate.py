@@ -88,9 +88,7 @@ def _stated_limits(
     for name, process in settings.processes.items():
         key = f"processes.{name}"
         feed = valuation.processed * (np.array(valuation.destinations) == name)[:, None]
-        yield Limit(
-            name, mass, feed, *bounds(f"{key}.minimum", process.minimum, f"{key}.capacity", process.capacity)
-        )
+        yield Limit(name, mass, feed, *bounds(f"{key}.minimum", process.minimum, f"{key}.capacity", process.capacity))
         for product in {**process.min_grade, **process.max_grade}:
             low, high = process.min_grade.get(product), process.max_grade.get(product)
             grades = bounds(f"{key}.min_grade.{product}", low, f"{key}.max_grade.{product}", high)
@@ -103,9 +101,7 @@ def _stated_limits(
             )
 
 
-def _exposure(
-    products: Mapping[str, Product], valuation: Valuation, settings: Settings, periods: int
-) -> Exposure:
+def _exposure(products: Mapping[str, Product], valuation: Valuation, settings: Settings, periods: int) -> Exposure:
     rule = settings.schedule.exposed_ore
     amount, unit = valuation.processed, str(settings.model.mass_unit)
     if products:

@@ -1,0 +1,17 @@
+"""What a planner should be told about an ultimate pit."""
+
+import numpy as np
+
+from engine.arrays import Mask
+from engine.model.blocks import BlockModel
+
+
+def pit_warnings(model: BlockModel, pit: Mask, *, sloped: bool) -> list[str]:
+    """`sloped` says that precedence comes from the grid, so a wall that ends at its side is cut short."""
+    if not pit.any():
+        return ["Nothing is worth mining: the ultimate pit is empty."]
+    mined = model.on_grid(pit)
+    sides = [np.take(mined, [0, -1], axis=axis) for axis in (1, 2) if mined.shape[axis] > 1]
+    if sloped and any((side[:-1] & side[1:]).any() for side in sides):
+        return ["The pit reaches the side of the model, so waste that lies beyond it is not counted."]
+    return []

@@ -1,0 +1,73 @@
+"""Small deposits for tests, and slow, obvious ways to solve them."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+import tomlkit
+
+import engine
+
+
+def write_project(folder, rows, header="x,y,z,tonnes,value", **tables):
+    (folder / "model.csv").write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]), "utf-8")
+    tables["model"] = {"file": "model.csv", **tables.get("model", {})}
+    tables.setdefault("slopes", {"angle": 45})
+    if "value" in header.split(","):
+        tables.setdefault("economics", {"value": "value"})
+    (folder / "project.toml").write_text(tomlkit.dumps({"format": 1, **tables}), "utf-8")
+    return folder / "project.toml"
+
+
+def section(folder, picture, **tables):
+    """A project from rows of block values, top bench first; None is an absent cell."""
+    rows = [
+        (across + 0.5, 0.5, len(picture) - down - 0.5, 1, value)
+        for down, bench in enumerate(picture)
+        for across, value in enumerate(bench)
+        if value is not None
+    ]
+    return engine.load(write_project(folder, rows, **tables))
+
+
+def graded(folder, seed, shape=(7, 6, 4), **tables):
+    """A random copper deposit with a mill, and with limits that bind."""
+    random = np.random.default_rng(seed)
+    rows = [
+        (10 * x + 5, 10 * y + 5, 10 * z + 5, random.integers(80, 121), round(random.lognormal(-1.1, 0.9), 3))
+        for z, y, x in np.ndindex(shape[::-1])
+    ]
+    total = 100 * len(rows)
+    defaults = {
+        "economics": {"mining_cost": 3},
+        "products": {"cu": {"column": "cu", "unit": "%", "price": 4000, "per": "t"}},
+        "processes": {"mill": {"cost": 9, "recovery": {"cu": 0.9}, "capacity": total // 8}},
+        "schedule": {"periods": 3, "discount_rate": 0.15, "mining_capacity": total // 4},
+    }
+    return engine.load(write_project(folder, rows, "x,y,z,tonnes,cu", **defaults), **tables)
+
+
+def cone_arcs(centres, angle):
+    """Every pair of blocks in which the second lies in the cone above the first."""
+    apart = centres[None] - centres[:, None]
+    inside = np.hypot(apart[..., 0], apart[..., 1]) <= apart[..., 2] / math.tan(math.radians(angle)) + 1e-6
+    return list(zip(*np.nonzero(inside & (apart[..., 2] > 0)), strict=True))
+
+
+def closure_by_min_cut(weights, arcs):
+    """The smallest best closure: what the source still reaches after a maximum flow."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from([*range(len(weights)), "source", "sink"])
+    graph.add_edges_from((int(tail), int(head)) for tail, head in arcs)
+    for node, weight in enumerate(weights):
+        graph.add_edge(*(("source", node) if weight > 0 else (node, "sink")), capacity=abs(int(weight)))
+    residual = nx.algorithms.flow.edmonds_karp(graph, "source", "sink")
+    open_arcs = nx.subgraph_view(residual, filter_edge=lambda a, b: residual[a][b]["flow"] < residual[a][b]["capacity"])
+    return sorted(nx.descendants(open_arcs, "source"))
+
+
+def closure_by_brute_force(weights, arcs):
+    subsets = (set(s) for size in range(len(weights) + 1) for s in itertools.combinations(range(len(weights)), size))
+    closed = (s for s in subsets if all(head in s for tail, head in arcs if tail in s))
+    return sorted(max(closed, key=lambda s: sum(weights[node] for node in s)))

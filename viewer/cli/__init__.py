@@ -1,0 +1,32 @@
+"""The `highwall` command. Each command imports what it needs when it runs, so `highwall pit` never loads VTK."""
+
+import io
+import sys
+
+import click
+
+from viewer.cli import info, samples, stages, verify, view
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="highwall")
+@view.server_options
+@click.pass_context
+def highwall(context: click.Context, port: int | None, no_browser: bool) -> None:
+    """An open-pit mine planner. With no command, it opens a sample deposit in the browser and plans it.
+
+    INPUT is a project file, a block model, a MineLib .upit, .cpit or .pcpsp, or a sample's name.
+    """
+    if context.invoked_subcommand is None:
+        context.invoke(view.view, port=port, no_browser=no_browser)
+
+
+for _command in (view.view, info.info, *stages.COMMANDS, verify.verify, samples.samples):
+    highwall.add_command(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A console in a legacy code page lacks × and °.
+    highwall(prog_name="highwall")

@@ -1,0 +1,115 @@
+"""Options that several commands share, and the exit statuses."""
+
+import functools
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from engine import Project
+
+Command = Callable[..., Any]
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def setting(flag: str, key: str, **attributes: Any) -> Callable[[Command], Command]:
+    """An option that overrides one dotted key of the project file. `open_project` applies them all."""
+
+    def remember(context: click.Context, _: click.Parameter, value: Any) -> None:
+        if value is not None and value is not False:
+            chosen = attributes.get("flag_value", list(value) if isinstance(value, tuple) else value)
+            _put(context.meta.setdefault("changes", {}), key, chosen)
+
+    return click.option(flag, expose_value=False, callback=remember, default=None, **attributes)
+
+
+def _put(document: dict[str, Any], key: str, value: Any) -> None:
+    *tables, last = key.split(".")
+    for table in tables:
+        if not isinstance(document := document.setdefault(table, {}), dict):
+            raise click.BadParameter(f"{table!r} is set twice.")
+    document[last] = value
+
+
+def _toml_value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def _remember_assignments(context: click.Context, _: click.Parameter, assignments: tuple[str, ...]) -> None:
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{assignment!r} is not of the form KEY=VALUE.")
+        _put(context.meta.setdefault("changes", {}), key.strip(), _toml_value(text))
+
+
+def combine(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda inner, outer: outer(inner), reversed(decorators), command)
+
+
+model_options = combine(
+    setting("--value", "economics.value", metavar="COLUMN", help="The column of block values."),
+    setting("--slope", "slopes.angle", type=float, metavar="DEGREES", help="The overall wall angle."),
+    setting("--benches", "slopes.benches", type=int, help="How many benches the slope pattern spans."),
+    setting("--tonnes", "model.tonnes", metavar="COLUMN", help="The column of block tonnes."),
+    setting("--density", "model.density", type=_toml_value, metavar="D", help="A density, or its column."),
+    setting("--block-size", "model.block_size", type=float, nargs=3, metavar="X Y Z", help="The block size."),
+    setting("--shape", "model.shape", type=int, nargs=3, metavar="NX NY NZ", help="The cells along each axis."),
+    setting(
+        "--columns", "model.columns", type=lambda text: text.split(","), metavar="A,B,...",
+        help="Column names, for a file with no header.",
+    ),
+    click.option(
+        "--set", multiple=True, expose_value=False, callback=_remember_assignments, metavar="KEY=VALUE",
+        help="Override any key of the project file, such as products.cu.price=4.2.",
+    ),
+)  # fmt: skip
+
+schedule_options = combine(
+    setting("--periods", "schedule.periods", type=int, help="The number of periods."),
+    setting("--discount-rate", "schedule.discount_rate", type=float, metavar="R", help="Per period: 0.1 is 10%."),
+    setting("--mining-capacity", "schedule.mining_capacity", type=float, metavar="T", help="Tonnes a period."),
+)
+
+source_argument = click.argument("source", metavar="INPUT")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary alone, as JSON.")
+out_option = click.option("--out", type=Path, metavar="DIR", help="Write the result folder.")
+
+
+def changes() -> dict[str, Any]:
+    return dict(click.get_current_context().meta.get("changes", {}))
+
+
+def open_project(source: str) -> "Project":
+    """The project that INPUT and the options describe. A result folder stands for the project inside it."""
+    import engine
+
+    if Path(source).is_dir() and (Path(source) / "plan.json").exists():
+        return engine.open_result(source).project.with_settings(**changes())
+    return engine.load(source, **changes())
+
+
+def explained(command: Command) -> Command:
+    """Turn the engine's errors into a short message and an exit status."""
+
+    @functools.wraps(command)
+    def run(*args: Any, **kwargs: Any) -> None:
+        try:
+            from engine import InputError, NoPlanError
+
+            try:
+                command(*args, **kwargs)
+            except (InputError, NoPlanError) as error:
+                click.echo(f"Error: {error}", err=True)
+                raise SystemExit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+        except KeyboardInterrupt:
+            click.echo("Cancelled.", err=True)
+            raise SystemExit(INTERRUPTED) from None
+
+    return run

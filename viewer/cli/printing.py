@@ -1,0 +1,84 @@
+"""Results on standard output; progress and warnings on standard error."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+
+from engine import Plan, Progress, StageDone
+from engine.pipeline import Event
+from viewer import listings
+from viewer.wording import Units, number
+
+
+def _console(*, stderr: bool = False) -> Console:
+    """With markup off, a column called `[red]` prints as it is."""
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 200
+    return console
+
+
+def print_json(summary: dict[str, Any]) -> None:
+    click.echo(json.dumps(summary, indent=2))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+def print_listing(listing: listings.Listing) -> None:
+    table = Table(title=listing.title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in listing.header:
+        table.add_column(name.replace(" (", "\n("), justify="right", overflow="fold")
+    for row in listing.rows:
+        table.add_row(*row)
+    _console().print("", table)
+
+
+def print_plan(plan: Plan, stages: Iterable[str]) -> None:
+    units = Units.of(plan.project)
+
+    def money(value: float) -> str:
+        return f"{units.currency}{number(value, 4)}"
+
+    if pit := plan.pit_row:
+        click.echo(f"{plan.project.name}: {len(plan.project.model):,} blocks")
+        click.echo(f"Ultimate pit: {money(pit['value'])} in {pit['blocks']:,} blocks")
+        if pit["ore_tonnes"] and plan.project.model.weighed:
+            grade = f" at {units.grade(pit['grade'])}" if pit["grade"] is not None else ""
+            ore, strip = units.mass(pit["ore_tonnes"]), number(pit["strip_ratio"])
+            click.echo(f"  {units.mass(pit['tonnes'])} mined, {ore} of ore{grade}, strip ratio {strip}")
+    if "shells" in stages and plan.shell_rows:
+        print_listing(listings.shells(plan))
+    if "pushbacks" in stages and plan.pushback_rows:
+        print_listing(listings.pushbacks(plan))
+    if plan.schedule and plan.checked:
+        print_listing(listings.periods(plan))
+        click.echo(f"NPV: {money(plan.checked.npv)} by method {plan.schedule.method}; the checker passed it")
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[Event], None]]:
+    columns = (
+        progress.TextColumn("{task.description:<10}"),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False) as bars:
+        tasks: dict[str, progress.TaskID] = {}
+
+        def show(event: Event) -> None:
+            if isinstance(event, Progress | StageDone):
+                if event.stage not in tasks:
+                    tasks[event.stage] = bars.add_task(event.stage, total=None)
+                if done := event.fraction if isinstance(event, Progress) else 1.0:
+                    bars.update(tasks[event.stage], completed=done, total=1.0)
+
+        yield show

@@ -1,0 +1,34 @@
+"""`highwall verify`."""
+
+from dataclasses import asdict
+
+import click
+
+from viewer.cli import options
+
+
+@click.command()
+@options.source_argument
+@click.argument("schedule")
+@options.schedule_options
+@options.model_options
+@options.json_option
+@options.explained
+def verify(source: str, schedule: str, as_json: bool) -> None:
+    """Recheck a result folder, a blocks.csv or a MineLib .sol, and name each broken rule."""
+    import engine
+    from viewer.cli import printing
+    from viewer.wording import number
+
+    project = options.open_project(source)
+    result = engine.verify(project, schedule)
+    if as_json:
+        violations = [asdict(violation) for violation in result.violations]
+        printing.print_json({"feasible": result.feasible, "npv": result.npv, "violations": violations})
+    else:
+        for violation in result.violations:
+            click.echo(f"Broken ({violation.rule}): {violation.message}.")
+        verdict = "The schedule meets every rule." if result.feasible else "The schedule fails the check."
+        click.echo(f"{verdict} NPV: {project.settings.currency}{number(result.npv, 6)}")
+    if not result.feasible:
+        raise SystemExit(options.FAILED)

@@ -1,0 +1,1 @@
+"""From labelled cells to faces, surfaces and rays, in plain NumPy."""

@@ -1,0 +1,1 @@
+"""One small module for each piece of the page."""

@@ -1,0 +1,1 @@
+"""What is shown, as typed models that need no window."""

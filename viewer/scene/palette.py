@@ -1,0 +1,52 @@
+"""The colours. All are ordered by lightness or come from Okabe and Ito's and Tol's colour-blind-safe sets."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+
+EXPOSED = "#ff19c8"
+"""Reserved: nothing but exposed ore is magenta."""
+
+NEUTRAL = "#cfcbc3"
+BLANK = "#8b9199"
+PICKED = "#00c2ff"
+
+GRADE = ("#dedad2", "#f2dc96", "#f5b04c", "#e8712b", "#bf2c22", "#6b0c1e")
+TERRAIN = ("#8fa678", "#a9b486", "#c5bd92", "#d3bf9c")
+ORDERED = {
+    "period": ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154"),
+    "shell": ("#fff0a8", "#a8dcb0", "#45b5c4", "#2477b6", "#253494", "#101a4d"),
+    "bench": ("#f1ead8", "#c3b88f", "#808b76", "#47596b", "#17294d"),
+}
+_DISTINCT = (
+    *("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00"),
+    *("#997700", "#332288", "#99ddcc", "#882255", "#ffccbb", "#225522"),
+)
+
+
+def rgb(colour: str) -> Ints:
+    return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)
+
+
+def hexadecimal(colour: Ints) -> str:
+    return "#" + colour.astype(np.uint8).tobytes().hex()
+
+
+def ramp(stops: tuple[str, ...], positions: Floats) -> Ints:
+    """The colours at positions from 0 to 1 along evenly spaced stops."""
+    table = np.array([rgb(stop) for stop in stops], float)
+    channels = [np.interp(positions, np.linspace(0, 1, len(stops)), channel) for channel in table.T]
+    return np.stack(channels, axis=-1).round().astype(np.uint8)
+
+
+def distinct(count: int) -> list[str]:
+    """Past the twelfth, the colours come round again, lighter or darker."""
+    rounds = (1.0, 0.62, 0.8, 0.45)
+    return [hexadecimal(rgb(_DISTINCT[n % 12]) * rounds[n // 12 % 4]) for n in range(count)]
+
+
+def label_colours(family: str, count: int) -> list[str]:
+    """The colours of labels 1 to `count`, the same in every view."""
+    if family not in ORDERED:
+        return distinct(count)
+    return [hexadecimal(colour) for colour in ramp(ORDERED[family], np.linspace(0, 1, count))]

@@ -1,0 +1,1 @@
+"""Start-up, the access guard and background runs."""
