@@ -108,3 +108,8 @@ def test_any_damage_gets_a_message_and_never_a_traceback(tmp_path_factory, suffi
         assert len(engine.plan(project, "pit").pit) == len(project.model)
     except engine.InputError as error:
         assert "toy." in str(error) or "cells" in str(error)
+
+
+def test_a_first_row_of_mostly_blanks_is_data(tmp_path):
+    (tmp_path / "model.csv").write_text("x,y,z,a,b,c,d,e\n5,5,5,,,,,\n15,5,5,1,2,3,4,5\n25,5,5,1,2,3,4,5\n")
+    assert len(engine.load(tmp_path / "model.csv").model) == 3

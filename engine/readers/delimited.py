@@ -83,7 +83,9 @@ def _sniff(source: str, data: bytes) -> _Layout:
         raise InputError(f"{source} holds no rows of numbers.")
     usual = counts.most_common(1)[0][0]
     width = Counter(len(row) for _, row in rows if _count_numbers(row) == usual).most_common(1)[0][0]
-    first = next(i for i, (_, row) in enumerate(rows) if 2 * _count_numbers(row) > usual and 2 * len(row) > width)
+    # Three numbers are enough: a block may have its centre and nothing else.
+    enough = min(usual // 2 + 1, 3)
+    first = next(i for i, (_, row) in enumerate(rows) if _count_numbers(row) >= enough and 2 * len(row) > width)
     above = [row for _, row in rows[:first] if 2 * sum(map(bool, row)) > width]
     header = next((row for row in above if len(row) == width), above[-1] if above else None)
     return _Layout(separator, header, rows[first][0], [row for _, row in rows[first:]])

@@ -76,7 +76,7 @@ def _blocks_of_rows(project: Project, table: Table) -> Ints:
             )
         return np.arange(len(model))
     index = np.floor(grid.to_local(np.stack([table.numbers(axis) for axis in "xyz"], axis=1)) / grid.block_size)
-    inside = ((index >= 0) & (index < grid.shape)).all(axis=1)
+    inside = np.asarray(((index >= 0) & (index < grid.shape)).all(axis=1))
     ix, iy, iz = np.where(inside[:, None], index, 0).astype(np.int64).T
     blocks = model.on_grid(np.arange(len(model)), -1)[iz, iy, ix]
     if (unknown := ~inside | (blocks < 0)).any():

@@ -154,8 +154,8 @@ class Scene:
             label = self.labellings[view.family].label[site.block_at[iz, iy, ix]].astype(np.int32)
             standing = (site.top > 0) & np.broadcast_to(self._uncut(view), site.present.shape)[iz, iy, ix]
             death = np.where(label > 0, label, FOREVER)[standing]
-            corner_y = iy[standing][:, None] + [0, 0, 1, 1]
-            corner_x = ix[standing][:, None] + [0, 1, 1, 0]
+            corner_y = np.asarray(iy)[standing][:, None] + [0, 0, 1, 1]
+            corner_x = np.asarray(ix)[standing][:, None] + [0, 1, 1, 0]
             lattice = (site.grid.shape[2] + 2, *(count + 2 for count in site.top.shape))
             corners: Ints = np.ravel_multi_index((site.top[standing][:, None] + 1, corner_y + 1, corner_x + 1), lattice)
             # Corners on one vertical fall together when draped, so the colours are taken by position in plan.
