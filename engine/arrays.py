@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-# These two tell the reader, not the checker: NumPy's stubs give the wrong type for a weighted bincount.
+# The element types are for the reader, not the checker: NumPy's stubs get a weighted bincount's wrong.
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Mask = NDArray[np.bool_]

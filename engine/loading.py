@@ -49,7 +49,7 @@ def load(source: str | PathLike[str], **changes: Any) -> Project:
     if settings.slopes.precedence:
         arcs = read_prec(path.parent / settings.slopes.precedence, _block_ids(table))
     name = settings.name or (path.name if instance else Path(path.name.removesuffix(".gz")).stem)
-    return Project(name, settings, model, arcs, instance, time.perf_counter() - started)
+    return Project(name, settings, model, arcs, instance, time.perf_counter() - started, path)
 
 
 def locate(source: str | PathLike[str]) -> Path:

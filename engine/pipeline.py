@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from engine.errors import InputError, NoPlanError
 from engine.pits.pushbacks import choose_pushbacks
@@ -91,6 +91,29 @@ def plan(start: Project | Plan, until: Stage | None = None) -> Plan:
         if isinstance(event, StageDone):
             result = event.plan
     return result
+
+
+def still_valid(done: Plan, project: Project) -> Plan:
+    """A plan for `project` that keeps those stages of `done` which its changed settings do not touch."""
+    before, after = _inputs(done.project), _inputs(project)
+    if done.project.model is not project.model or before["pit"] != after["pit"]:
+        return Plan(project)
+    stale = next((place for place, stage in enumerate(STAGES) if before[stage] != after[stage]), len(STAGES))
+    dropped: dict[str, Any] = dict.fromkeys(STAGES[stale:])
+    seconds = {stage: taken for stage, taken in done.seconds.items() if stage not in dropped}
+    return replace(done, project=project, seconds=seconds, **dropped)
+
+
+def _inputs(project: Project) -> dict[Stage, object]:
+    """The settings that each stage adds to those of the stages before it."""
+    settings = project.settings
+    costs = [(name, process.cost, process.recovery, process.value) for name, process in settings.processes.items()]
+    return {
+        "pit": (settings.model, settings.slopes, settings.economics, settings.products, costs),
+        "shells": settings.shells,
+        "pushbacks": settings.pushbacks,
+        "schedule": (settings.schedule, settings.processes),
+    }
 
 
 def _pit(current: Plan) -> Iterator[float | Plan]:

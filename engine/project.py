@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from engine.closure.graph import Arcs
 from engine.closure.solver import ClosureSolver
 from engine.errors import InputError
+from engine.model.assemble import weigh
 from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation, has_economics, value_blocks
 from engine.model.instance import Instance
@@ -19,6 +21,7 @@ from engine.scheduling.formulate import formulate
 from engine.scheduling.problem import Problem
 
 DEFAULT_SLOPE = 45.0
+_MASS_KEYS = {"tonnes", "density", "length_unit", "mass_unit"}
 _RIVALS = [
     ("model", {"tonnes"}, {"density"}),
     ("slopes", {"angle"}, {"pattern", "precedence"}),
@@ -56,6 +59,7 @@ class Project:
         name: The project's own `name`, or else its file's.
         settings: The project file's tables, validated.
         model: The blocks.
+        path: The file that was opened; None for a project that came out of a result folder.
     """
 
     name: str
@@ -64,17 +68,22 @@ class Project:
     arcs: Arcs | None = None
     instance: Instance | None = None
     seconds_to_read: float = 0.0
+    path: Path | None = None
 
     def with_settings(self, **changes: Any) -> "Project":
         """The same blocks under other settings, given as in the project file: `slopes={"angle": 40}`."""
-        settings = validate(overlay(self.settings.model_dump(exclude_defaults=True), changes))
-        if settings.model != self.settings.model or settings.slopes.precedence not in self._precedence_files:
+        settings = validate(overlay(self.settings.model_dump(exclude_unset=True), changes))
+        before, after = self.settings.model.model_dump(), settings.model.model_dump()
+        changed = {key for key in before if before[key] != after[key]}
+        if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or settings.slopes.precedence not in (
+            None,
+            self.settings.slopes.precedence,
+        ):
             raise InputError("That change needs files to be read again: pass it to load().")
-        return replace(self, settings=settings, arcs=self.arcs if settings.slopes.precedence else None)
-
-    @property
-    def _precedence_files(self) -> tuple[str | None, ...]:
-        return None, self.settings.slopes.precedence
+        model = self.model
+        if changed & _MASS_KEYS:
+            model = weigh(model.grid, model.cells, model.table, settings.model, model.assumptions[0])
+        return replace(self, settings=settings, model=model, arcs=self.arcs if settings.slopes.precedence else None)
 
     @property
     def has_values(self) -> bool:

@@ -4,7 +4,9 @@ import http.client
 
 import pytest
 
+from engine import InputError
 from tests.browser.driver import Server
+from viewer.server.uploads import Uploads
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -61,3 +63,29 @@ def test_the_client_cannot_be_pointed_at_another_server(server, cookie, query):
 def test_a_port_in_use_is_bad_input(server):
     with pytest.raises(AssertionError, match=f"Error: Cannot listen on port {server.port}"):
         Server("view", "roman", "--port", server.port)
+
+
+@pytest.mark.parametrize(("method", "path"), [("PUT", "/upload/0123abcd/model.csv"), ("GET", "/download/blocks.csv")])
+def test_transfers_are_behind_the_guard(server, cookie, method, path):
+    assert ask(server, path, cookie, method, b"").status in (200, 204)
+    assert ask(server, path, {}, method, b"").status == 403
+    assert ask(server, path, cookie | {"Origin": "http://127.0.0.1:1"}, method, b"").status == 403
+
+
+@pytest.mark.parametrize("path", ["0123abcd/..%2Fout.csv", "0123abcd/..%5Cout.csv", "..%2Fx/a.csv", "0123abcd/.hidden"])
+def test_an_upload_cannot_name_a_file_outside_its_folder(server, cookie, path):
+    assert ask(server, f"/upload/{path}", cookie, "PUT", b"x").status == 400
+
+
+def test_an_oversized_upload_is_refused_before_it_is_sent_and_a_download_names_no_file(server, cookie):
+    assert ask(server, "/upload/0123abcd/big.csv", cookie | {"Content-Length": str(2**40)}, "PUT").status == 413
+    assert ask(server, "/download/..%2F0123abcd%2Fmodel.csv", cookie).status == 404
+
+
+def test_an_uploaded_project_reads_only_the_files_that_came_with_it(tmp_path):
+    (tmp_path / "private.csv").write_text("x,y,z\n1,1,1\n")
+    (tmp_path / "0123abcd").mkdir()
+    for name in ("../private.csv", (tmp_path / "private.csv").as_posix()):
+        (tmp_path / "0123abcd" / "project.toml").write_text(f'[model]\nfile = "{name}"')
+        with pytest.raises(InputError, match=r"needs private\.csv"):
+            Uploads(tmp_path).open("0123abcd")

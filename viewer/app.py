@@ -6,40 +6,45 @@ from trame.widgets import html
 
 from assets import WEB
 from viewer.panels.base import Page
-from viewer.panels.display import Display
+from viewer.panels.chart import ChartPanel
+from viewer.panels.colouring import Colouring
+from viewer.panels.drawing import DrawingPanel
+from viewer.panels.filters import Filters
 from viewer.panels.inspector import Inspector
-from viewer.panels.legend import LegendPanel
+from viewer.panels.layer_list import LayerList
+from viewer.panels.scene_tools import SceneTools
 from viewer.panels.stage import Stage
 from viewer.panels.steps import Steps
-from viewer.panels.tables import Tables
 from viewer.panels.timeline import Timeline
 from viewer.panels.toolbar import Toolbar
 from viewer.server.runs import Runner
+from viewer.server.uploads import Uploads
 from viewer.session import Session
 
 _ASSETS = {
     "serve": {"assets-highwall": str(WEB)},
-    "scripts": ["assets-highwall/stage.js"],
+    "scripts": ["assets-highwall/stage.js", "assets-highwall/page.js"],
     "styles": ["assets-highwall/highwall.css"],
-    "vue_use": ["Highwall"],
+    "vue_use": ["HighwallStage", "HighwallPage"],
+    "state": {"trame__favicon": "assets-highwall/logo.svg", "side_open": True},
 }
 
 
 class App(TrameApp):
-    def __init__(self, session: Session, runner: Runner) -> None:
+    def __init__(self, session: Session, runner: Runner, uploads: Uploads) -> None:
         super().__init__(client_type="vue3")
-        self.state.trame__favicon = "assets-highwall/logo.svg"
-        page = Page(self.server, session, runner)
-        with VAppLayout(self.server), html.Div(classes="hw-page"):
+        page = Page(self.server, session, runner, uploads)
+        layout = VAppLayout(self.server, theme=(f"{page.view.dark} ? 'dark' : 'light'",))
+        with layout, html.Div(classes=("['hw-page', {folded: !side_open}]",)):
             Toolbar(page)
-            with html.Div(classes="hw-side"):
-                Steps(page)
-                Display(page)
+            with html.Aside(classes="hw-side"):
+                for panel in (Steps, Colouring, LayerList, Filters):
+                    panel(page)
             with html.Div(classes="hw-scene"):
-                Stage(page)
-                LegendPanel(page)
-                Inspector(page)
-            Tables(page)
+                for overlay in (Stage, SceneTools, Inspector):
+                    overlay(page)
+            DrawingPanel(page)
+            ChartPanel(page)
             Timeline(page)
         self.server.enable_module(_ASSETS)
         page.refresh()

@@ -9,6 +9,8 @@ from engine.model.table import Category
 from engine.results.tables import Row
 from viewer.wording import AXES, Units, mass_scale, number, plain
 
+SLOPE_FACTS = ("Walls", "Precedence")
+
 
 @dataclass(frozen=True)
 class Listing:

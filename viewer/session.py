@@ -1,36 +1,61 @@
-"""One user's work: the plan, the view of it, and the run under way. It needs no window."""
+"""One user's work: the project being edited, its plan, and the view of it. It needs no window."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from engine import PeriodReady, Plan, Progress
-from engine.pipeline import Event
-from viewer.scene.attributes import first_colour
+from engine import InputError, PeriodReady, Plan, Progress, Project
+from engine.pipeline import STAGES, Event, still_valid
+from engine.results.atomic import replacing
+from engine.results.project_file import project_text
+from viewer import forms
 from viewer.scene.camera import Camera, framing
+from viewer.scene.fitting import LAST_STEP, first_view, fitted, middle_section
 from viewer.scene.scene import Scene
-from viewer.scene.view import View
+from viewer.scene.view import Point, View
 
 _FAMILY_OF = {"pit": "pit", "shells": "shell", "pushbacks": "pushback", "schedule": "period"}
 
 
 @dataclass(frozen=True)
 class Status:
-    """`stage` is the one that is running, if any."""
+    """`stage` is the one that is running, if any. `notice` tells of something that went well."""
 
     stage: str | None = None
     fraction: float = 0.0
     error: str = ""
+    notice: str = ""
+
+
+def _stages_done(plan: Plan) -> list[str]:
+    return [stage for stage in STAGES if getattr(plan, stage) is not None]
+
+
+def _same_blocks(first: Plan, second: Plan) -> bool:
+    one, other = first.project.model, second.project.model
+    return one.grid == other.grid and np.array_equal(one.cells, other.cells)
 
 
 class Session:
-    """`on_change` is called after every change. It should be cheap: several may come before the next picture."""
+    """`on_change` is called after every change. It should be cheap: several may come before the next picture.
 
-    def __init__(self, plan: Plan) -> None:
+    Attributes:
+        project: The settings as edited. The plan on show may stem from earlier ones.
+        rejected: By path, what was typed in a field and why it was refused.
+        scene: The plan on show.
+        pinned: A plan kept beside it for comparison.
+        view: What is shown: the view that the user wants, fitted to the results that there are so far.
+    """
+
+    def __init__(self, plan: Plan, home: Path | None = None) -> None:
+        self._home = home
         self.on_change: Callable[[], None] = lambda: None
-        self.status = Status()
+        self.pinned: Scene | None = None
+        self.scene = Scene(plan)
+        self.view = View()
         self.open(plan)
 
     @property
@@ -38,77 +63,160 @@ class Session:
         return self.scene.plan
 
     @property
+    def scenes(self) -> list[Scene]:
+        return [self.pinned, self.scene] if self.pinned else [self.scene]
+
+    @property
     def steps(self) -> int:
-        return self.scene.labellings[self.view.family].count
+        """The length of the timeline, which two plans share."""
+        found = (scene.labellings.get(self.view.family) for scene in self.scenes)
+        return max(labelling.count for labelling in found if labelling)
+
+    @property
+    def step(self) -> int:
+        return min(self._wanted.step, self.steps) if self._wanted.family == self.view.family else self.view.step
+
+    def view_of(self, scene: Scene) -> View:
+        return self.view if scene is self.scene else fitted(replace(self.view, step=self.step), scene)
+
+    def stale(self) -> list[str]:
+        """The stages on show that the edited settings have outdated."""
+        valid = _stages_done(still_valid(self.plan, self.project))
+        return [stage for stage in _stages_done(self.plan) if stage not in valid]
 
     def open(self, plan: Plan) -> None:
-        self.scene = Scene(plan)
-        self.view = View(colour=first_colour(plan, self.scene.attributes))
+        """Start afresh on another project. A pinned plan stays if it is of the same blocks."""
+        if self.pinned and not _same_blocks(self.pinned.plan, plan):
+            self.pinned = None
+        self.project, self._last_good, self.status = plan.project, plan, Status()
+        self.rejected: dict[tuple[str, ...], tuple[Any, str]] = {}
+        self._present(plan)
+        self._wanted = replace(first_view(self.scene), dark=self.view.dark)
         self.camera = framing(self.scene.site, plan.pit)
         self._following = self._framing = True
-        self._show(family=list(self.scene.labellings)[-1], section_at=self._middle(self.view.section))
+        self._update()
+
+    def edit(self, project: Project) -> None:
+        self.project = project
+        self.report(notice="")
+
+    def type_in(self, path: tuple[str, ...], text: Any) -> None:
+        """Set a field of the form. A value that is refused is kept, with the reason, until it or another is mended."""
+        fields = {field.path: field for entries in forms.form(self.project).values() for field in entries}
+        waiting = {key: typed for key, (typed, _) in self.rejected.items() if key in fields} | {path: text}
+        for tried in (waiting, {path: text}):
+            try:
+                changes = [fields[key].changes(self.project, typed) for key, typed in tried.items()]
+                self.project = forms.edited(self.project, *changes)
+            except InputError as error:
+                self.rejected[path] = text, str(error)
+            else:
+                self.rejected = {key: self.rejected[key] for key in waiting if key not in tried}
+                break
+        self.report(notice="")
+
+    @property
+    def can_save(self) -> bool:
+        """Samples and uploads have no file of the user's to go back to, and are downloaded instead."""
+        return self._home is not None and self.project.path == self._home
+
+    def save(self) -> None:
+        if not (self._home and self.can_save):
+            raise InputError("This project has no file of its own. Download it instead.")
+        text = project_text(self.project)
+        with replacing(self._home.resolve()) as draft:
+            draft.write_text(text, encoding="utf-8")
+        self.report(notice=f"Saved {self._home.name}", error="")
+
+    def pin(self, plan: Plan | None) -> None:
+        """Keep a plan on show beside the current one, or let it go."""
+        if plan and not _same_blocks(plan, self.plan):
+            raise InputError("Only plans of the same blocks can be compared.")
+        self.pinned = Scene(plan, self.scene.site) if plan else None
+        self._present(self.plan)
+        self._update(chart="compare" if plan else "pits")
 
     def show(self, **changes: Any) -> None:
         """Change fields of the view. Once the user has chosen a step, new results no longer move the timeline."""
         if changes.keys() & {"family", "step"}:
             self._following = False
-        if "section_at" in changes or "section" in changes:
-            changes.setdefault("cut", True)
+            changes = {"family": self.view.family, "step": LAST_STEP} | changes
         if "section" in changes:
-            changes.setdefault("section_at", self._middle(changes["section"]))
-        self._show(**changes)
+            changes.setdefault("section_at", middle_section(self.scene, changes["section"]))
+            if changes["section"] == "line" and not changes.get("line", self.view.line):
+                changes = {"tool": "line", "drawing": "plan"}
+        if "section_at" in changes:
+            changes.setdefault("cut", True)
+        if "colour" in changes:
+            changes.setdefault("span", None)
+        if "tool" in changes:
+            changes.setdefault("marks", ())
+        self._update(**changes)
+
+    def click(self, block: int | None, point: Point | None) -> None:
+        """A click on a block, in any view, at a point in world coordinates. The tool in hand takes it."""
+        view = self.view
+        if view.tool == "pick":
+            self.show(picked=block)
+        elif point is None or point in view.marks:
+            return
+        elif view.tool == "measure" or not view.marks:
+            self.show(marks=(*view.marks, point) if len(view.marks) == 1 else (point,))
+        elif view.marks[0][:2] != point[:2]:
+            self.show(tool="pick", section="line", line=(*view.marks[0][:2], *point[:2]), drawing="section")
 
     def look(self, camera: Camera) -> None:
         self.camera, self._framing = camera, False
         self.on_change()
 
-    def report(self, status: Status) -> None:
-        self.status = status
+    def report(self, **changes: Any) -> None:
+        self.status = replace(self.status, **changes)
         self.on_change()
+
+    def begin(self) -> Plan:
+        """Start a run. Returns the plan to go on from: what is still valid, short of the schedule."""
+        if self.status.stage is None:
+            self._last_good = self.plan
+        self._following = True
+        self.status = Status("pit")
+        self.on_change()
+        return replace(still_valid(self.plan, self.project), schedule=None)
 
     def receive(self, event: Event) -> None:
         """Take in what the engine has just delivered."""
         if isinstance(event, Progress):
-            self.report(Status(event.stage, event.fraction))
+            self.report(stage=event.stage, fraction=event.fraction)
             return
+        first_pit = self.plan.pit is None
         if event.plan is not self.plan:
-            self.scene = Scene(event.plan, self.scene.site)
+            self._present(event.plan)
         changes: dict[str, Any] = {}
-        if isinstance(event, PeriodReady):
+        if self._following and isinstance(event, PeriodReady):
             changes = {"family": "period", "step": event.period}
-        elif _FAMILY_OF[event.stage] in self.scene.labellings:
-            changes = {"family": _FAMILY_OF[event.stage]}
-            if event.stage == "pit" and not self.view.cut:
-                self.view = replace(self.view, section_at=self._middle(self.view.section))
-            if event.stage == "pit" and self._framing:
-                self.camera = framing(self.scene.site, event.plan.pit)
-        self._show(**(changes if self._following else {}))
+        elif self._following and not isinstance(event, PeriodReady):
+            changes = {"family": _FAMILY_OF[event.stage], "step": LAST_STEP}
+        if first_pit and not self.view.cut:
+            changes["section_at"] = middle_section(self.scene, self.view.section)
+        if first_pit and self._framing:
+            self.camera = framing(self.scene.site, event.plan.pit)
+        self._update(**changes)
 
-    def section_count(self, section: str) -> int:
-        return self.scene.site.grid.shape[{"north-south": 0, "east-west": 1, "bench": 2}[section]]
+    def finish(self, error: str = "", *, cancelled: bool = False) -> None:
+        """End a run. One that failed or was cancelled gives way to the last good plan, if that went further."""
+        shorter = len(_stages_done(self.plan)) < len(_stages_done(self._last_good))
+        if shorter and (error or cancelled):
+            self._present(self._last_good)
+            self._wanted = replace(self._wanted, family=list(self.scene.labellings)[-1], step=LAST_STEP)
+        self.status = Status(error=error)
+        self._update()
 
-    def _middle(self, section: str) -> int:
-        """The section through the bottom of the pit, or through the middle of the model."""
-        model, pit = self.plan.project.model, self.plan.pit
-        if pit is None or not pit.any():
-            return self.section_count(section) // 2
-        ix, iy, iz = model.grid.indices(model.cells[pit]).T
-        if section == "bench":
-            return int(model.grid.shape[2] - 1 - np.median(iz))
-        return int(np.median((iy if section == "east-west" else ix)[iz == iz.min()]))
+    def _present(self, plan: Plan) -> None:
+        pair = (self.pinned.plan, plan) if self.pinned else None
+        self.scene = Scene(plan, self.scene.site, pair)
+        if self.pinned:
+            self.pinned = Scene(self.pinned.plan, self.pinned.site, pair)
 
-    def _show(self, **changes: Any) -> None:
-        """Apply changes, then mend whatever the plan cannot show."""
-        view, scene = replace(self.view, **changes), self.scene
-        family = view.family if view.family in scene.labellings else list(scene.labellings)[-1]
-        count = scene.labellings[family].count
-        whole = "step" not in changes and ("family" in changes or family != view.family)
-        self.view = replace(
-            view,
-            family=family,
-            step=count if whole else min(max(int(view.step), 0), count),
-            solid=view.solid and count > 0,
-            colour=view.colour if view.colour in scene.attributes else first_colour(self.plan, scene.attributes),
-            section_at=min(max(int(view.section_at), 0), self.section_count(view.section) - 1),
-        )
+    def _update(self, **changes: Any) -> None:
+        self._wanted = replace(self._wanted, **changes)
+        self.view = fitted(self._wanted, self.scene)
         self.on_change()

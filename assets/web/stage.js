@@ -29,7 +29,7 @@
   }
 
   const Stage = {
-    props: ["camera", "view", "unit", "frame"],
+    props: ["camera", "view", "unit", "frame", "marks", "cursor"],
     emits: ["moved", "pick", "hover"],
     setup(props, { emit }) {
       const root = ref(null);
@@ -68,6 +68,18 @@
         const eye = sum([1, target], [-distance(), forward]);
         if (camera.parallel) return { origin: sum([1, eye], [1, offset(event)]), direction: forward };
         return { origin: eye, direction: sum([1, forward], [1 / distance(), offset(event)]) };
+      }
+
+      function onScreen(point) {
+        const { target, forward, right, up } = basis();
+        const along = (axis) => sum([1, point], [-1, target]).reduce((total, part, i) => total + part * axis[i], 0);
+        const zoom = (camera.parallel ? 1 : distance() / (distance() + along(forward))) / perPixel.value;
+        return [size.width / 2 + zoom * along(right), size.height / 2 - zoom * along(up)];
+      }
+
+      function leave() {
+        clearTimeout(hovered);
+        emit("hover", null);
       }
 
       function shift(...terms) {
@@ -137,7 +149,7 @@
         { immediate: true },
       );
       watch([camera, size, () => props.frame], apply);
-      return { root, live: camera, scale, down, move, up, wheel, webgl: hasWebGL() };
+      return { root, live: camera, scale, down, move, up, wheel, leave, onScreen, webgl: hasWebGL() };
     },
     template: `
       <div ref="root" class="hw-stage" :data-frame="frame">
@@ -145,7 +157,12 @@
         <p v-else class="hw-no-webgl">This browser has no WebGL 2, so it cannot draw the 3D scene.
           Turn on hardware acceleration, or try another browser. The rest of the page still works.</p>
         <div class="hw-pointer" @pointerdown="down" @pointermove="move" @pointerup="up" @pointercancel="up"
-          @wheel.prevent="wheel" @contextmenu.prevent />
+          @wheel.prevent="wheel" @pointerleave="leave" @contextmenu.prevent />
+        <svg class="hw-marks">
+          <polyline :points="marks.map(onScreen).join(' ')" />
+          <circle v-for="[x, y] in marks.map(onScreen)" :cx="x" :cy="y" r="4" />
+          <circle v-if="cursor.length" class="cursor" :cx="onScreen(cursor)[0]" :cy="onScreen(cursor)[1]" r="7" />
+        </svg>
         <div class="hw-compass">
           <div class="hw-scale" :style="{ width: scale.width }">{{ scale.text }}</div>
           <svg viewBox="-24 -24 48 48" class="hw-north" role="img" aria-label="North arrow">
@@ -157,5 +174,5 @@
       </div>`,
   };
 
-  window.Highwall = { install: (app) => app.component("hw-stage", Stage) };
+  window.HighwallStage = { install: (app) => app.component("hw-stage", Stage) };
 })();

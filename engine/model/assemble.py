@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
@@ -24,10 +24,14 @@ def assemble(table: Table, settings: ModelSettings) -> BlockModel:
         for name, column in columns.items():
             if not isinstance(column, Category):
                 columns[name] = np.where(np.isin(column, settings.missing), np.nan, column)
-    table = Table(table.source, columns, table.lines)
-    tonnes, note = _tonnes(table, settings, placement.grid)
+    return weigh(placement.grid, placement.cells, Table(table.source, columns, table.lines), settings, placement.note)
+
+
+def weigh(grid: Grid, cells: Ints, table: Table, settings: ModelSettings, placed: str) -> BlockModel:
+    """Give placed blocks their tonnes. `placed` says how they were placed."""
+    tonnes, note = _tonnes(table, settings, grid)
     masses = np.ones(len(table)) if tonnes is None else tonnes
-    return BlockModel(placement.grid, placement.cells, masses, table, tonnes is not None, (placement.note, note))
+    return BlockModel(grid, cells, masses, table, tonnes is not None, (placed, note))
 
 
 def _tonnes(table: Table, settings: ModelSettings, grid: Grid) -> tuple[Floats | None, str]:

@@ -26,7 +26,7 @@ from engine.results.sheets import sheets
 from engine.scheduling.problem import Schedule
 
 _RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
-_FILES = (
+FILES = (
     _RECORD,
     _ARRAYS,
     _MODEL,
@@ -49,9 +49,9 @@ def check_writable(folder: Path) -> list[str]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and a result needs a folder.")
     own = list(_read_record(folder).get("files", [])) if is_result(folder) else []
-    if taken := [name for name in _FILES if name not in own and (folder / name).exists()]:
+    if taken := [name for name in FILES if name not in own and (folder / name).exists()]:
         raise InputError(f"{folder / taken[0]} is not part of a Highwall result. Move it, or choose another folder.")
-    return [name for name in own if name in _FILES]
+    return [name for name in own if name in FILES]
 
 
 def save(plan: Plan, folder: str | PathLike[str]) -> None:

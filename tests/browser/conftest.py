@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+import engine
 from tests.browser.driver import CHROMIUM_FLAGS, Screen, Server, find_chromium
 from tests.conftest import skip_outside_ci
 
@@ -9,7 +10,7 @@ from tests.conftest import skip_outside_ci
 def browser():
     if (chromium := find_chromium()) is None:
         skip_outside_ci("Chromium is not on PATH, and HIGHWALL_CHROMIUM does not name it")
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=15_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
@@ -29,3 +30,23 @@ def launch(browser):
         output = screen.server.stop()
         assert not screen.errors and "Traceback" not in output, output
         assert all(url.startswith((screen.server.origin, "data:", "blob:")) for url in screen.requests)
+
+
+@pytest.fixture(scope="session")
+def gold(tmp_path_factory):
+    """A finished plan of the gold sample, and its result folder."""
+    plan = engine.plan(engine.load("gold", schedule={"method": "pushbacks"}))
+    folder = tmp_path_factory.mktemp("gold")
+    engine.save(plan, folder)
+    return plan, folder
+
+
+@pytest.fixture
+def screen(launch, gold):
+    """That plan in the browser, at the end of period 6."""
+    screen = launch("view", gold[1])
+    screen.wait_for_plan()
+    for _ in range(6):
+        screen.button("Step back").click()
+    expect(screen[".hw-caption"]).to_have_text("Period 6 of 12")
+    return screen

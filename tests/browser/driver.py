@@ -16,7 +16,7 @@ CHROMIUM_FLAGS = [
     *("--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader"),
 ]
-PATIENCE = 90_000
+PATIENCE = 30_000
 
 
 def find_chromium():
@@ -79,19 +79,69 @@ class Screen:
 
     def scene(self, unlike=None):
         """The 3D view's pixels, once they have stopped changing and differ from `unlike`."""
-        self[".hw-stage:not([data-frame='0'])"].first.wait_for()
+        self[".hw-side-b .hw-stage:not([data-frame='0'])"].wait_for()
         before = None
         for _ in range(80):
             self.page.wait_for_timeout(200)
-            now = self.pixels(".hw-stage")
+            now = self.pixels(".hw-scene")
             if before is not None and changed(now, before) == 0 and (unlike is None or changed(now, unlike) > 0):
                 return now
             before = now
         raise AssertionError("The scene never settled on a new picture.")
 
     def click_scene(self, across, down):
-        box = self[".hw-stage"].first.bounding_box()
+        box = self[".hw-scene"].bounding_box()
         self.page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"])
+
+    def fill(self, label, text):
+        box = self.page.get_by_label(label, exact=True).first
+        box.fill(str(text))
+        box.press("Tab")
+
+    def unfold(self, title):
+        self["summary"].filter(has_text=title).click()
+
+    def add(self, button, item):
+        self.button(button).click()
+        self[".v-overlay--active .v-list-item"].get_by_text(item, exact=True).click()
+        self[".v-overlay--active"].wait_for(state="detached")
+
+    def plot(self, panel):
+        """The data and layout that Plotly has drawn in a panel."""
+        return self[f"{panel} .js-plotly-plot"].evaluate("plot => ({data: plot.data, layout: plot.layout})")
+
+    def point_at(self, panel, x, y=None):
+        """Move the mouse to a place in a figure's own coordinates; with no y, to just above its floor."""
+        self.page.wait_for_timeout(500)
+        place = self[f"{panel} .js-plotly-plot"].evaluate(
+            """(plot, [x, y]) => {
+                const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+                const down = y === null ? yaxis._length - 3 : yaxis.l2p(y);
+                return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + down];
+            }""",
+            [x, y],
+        )
+        self.page.mouse.move(*place, steps=3)
+        self.page.wait_for_timeout(300)
+
+    def click_plot(self, panel, x, y=None):
+        self.point_at(panel, x, y)
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def download(self, row, kind, folder):
+        self.button("Export").click()
+        with self.page.expect_download() as download:
+            self[".hw-download"].filter(has=self.page.get_by_text(row, exact=True)).get_by_text(kind).click()
+        download.value.save_as(folder / download.value.suggested_filename)
+        self[".v-overlay--active"].wait_for(state="detached")
+        return folder / download.value.suggested_filename
+
+    def upload(self, *files):
+        self.button("Open").click()
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_text("Your files…").click()
+        chooser.value.set_files(files)
 
     def facts(self, selector):
         names, values = (self[f"{selector} {tag}"].all_inner_texts() for tag in ("dt", "dd"))

@@ -34,7 +34,7 @@ def test_marvin_is_planned_and_mined_period_by_period(launch, shared):
         before, picture = picture, screen.scene(unlike=picture)
         assert changed(before, picture) > 0.005
 
-    screen.click_scene(0.42, 0.54)
+    screen.click_scene(0.45, 0.5)
     expect(screen[".hw-inspector"]).to_be_visible()
     screen.scene(unlike=picture)
     screen.save("marvin-section")
@@ -65,7 +65,7 @@ def test_the_bare_command_opens_the_sample_and_plays_it(launch):
         ("Pushbacks", "Pushback 4 of 4"),
         ("Model", "Block model"),
     ):
-        screen[".hw-timeline"].get_by_role("button", name=tab).click()
+        screen.button(tab).click()
         expect(screen[".hw-caption"]).to_have_text(caption)
     picture = screen.scene(unlike=picture)
     screen.choose("Colour by", "rock")

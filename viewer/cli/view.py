@@ -15,20 +15,23 @@ server_options = options.combine(
 @click.command()
 @click.argument("source", metavar="[INPUT]", required=False)
 @server_options
+@click.option("--compare", type=Path, metavar="RESULT", help="Show this result folder beside it, as plan A.")
 @options.schedule_options
 @options.model_options
 @options.explained
-def view(source: str | None, port: int | None, no_browser: bool) -> None:
+def view(source: str | None, port: int | None, no_browser: bool, compare: Path | None) -> None:
     """Open a project, a block model or a result folder in the browser."""
     import engine
     import sample_models
 
     if source and Path(source).is_dir() and not options.changes():
-        plan, run = engine.open_result(source), False
+        plan = engine.open_result(source)
     else:
-        plan, run = engine.Plan(options.open_project(source or sample_models.DEFAULT)), True
+        plan = engine.Plan(options.open_project(source or sample_models.DEFAULT))
         plan.project.check()
+    pinned = engine.open_result(compare) if compare else None
+    home = Path(source) if source and Path(source).suffix.lower() == ".toml" else None
 
     from viewer.server.start import serve
 
-    serve(plan, run=run, port=port or 0, open_browser=not no_browser)
+    serve(plan, pinned=pinned, home=home, port=port or 0, open_browser=not no_browser)

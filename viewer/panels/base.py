@@ -1,14 +1,20 @@
 """What the panels share. Data flows one way: a control changes the session, and every panel then redraws."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import fields
+from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 
 from trame_server import Server
 from trame_server.utils.typed_state import TypedState
 
+from engine import InputError
+from engine.arrays import Floats
+from viewer.memo import Memo
 from viewer.scene.view import View
 from viewer.server.runs import Runner
+from viewer.server.uploads import Uploads
 from viewer.session import Session
 
 _State = TypeVar("_State")
@@ -17,22 +23,24 @@ _PATIENCE = 3.0
 
 
 class Page:
-    """`view` has the fields of View, each holding the name that a control binds to."""
+    """`view` has the simple fields of View, each holding the name that a control binds to."""
 
-    def __init__(self, server: Server, session: Session, runner: Runner) -> None:
-        self.server, self.session, self.runner = server, session, runner
+    def __init__(self, server: Server, session: Session, runner: Runner, uploads: Uploads) -> None:
+        self.server, self.session, self.runner, self.uploads = server, session, runner, uploads
         self.panels: list[Panel[Any]] = []
         self.drawn = asyncio.Event()
         self.drawn.set()
-        self._view = TypedState(server.state, View)
-        self.view: Any = self._view.name
+        self.on_cursor: Callable[[Floats | None], None] = lambda _: None
+        self._names = {f.name: f"view_{f.name}" for f in fields(View) if isinstance(f.default, int | float | str)}
+        self.view = SimpleNamespace(**self._names)
+        self._written: dict[str, Any] = {}
         self._redraw: asyncio.Task[None] | None = None
         self._stale = False
         session.on_change = self.invalidate
-        server.state.change(*(getattr(self.view, field.name) for field in fields(View)))(self._read_controls)
+        server.state.change(*self._names.values())(self._read_controls)
 
     def invalidate(self) -> None:
-        self._view.set_dataclass(self.session.view)
+        self._write_controls()
         self._stale = True
         if self._redraw is None or self._redraw.done():
             self._redraw = asyncio.ensure_future(self._catch_up())
@@ -40,9 +48,16 @@ class Page:
     def refresh(self) -> None:
         self._stale = False
         with self.server.state:
-            self._view.set_dataclass(self.session.view)
+            self._write_controls()
             for panel in self.panels:
                 panel.refresh()
+
+    def attempt(self, action: Callable[[], None]) -> None:
+        """Do something that the user asked for, and show the reason if it cannot be done."""
+        try:
+            action()
+        except InputError as error:
+            self.session.report(error=str(error))
 
     async def settled(self) -> None:
         """Wait until the browser shows the session as it is now."""
@@ -58,10 +73,13 @@ class Page:
             except TimeoutError:
                 self.drawn.set()
 
-    def _read_controls(self, **_: Any) -> None:
-        current = self.session.view
-        shown = {field.name: getattr(self._view.data, field.name) for field in fields(View)}
-        if changes := {name: value for name, value in shown.items() if value != getattr(current, name)}:
+    def _write_controls(self) -> None:
+        self._written = {name: getattr(self.session.view, name) for name in self._names} | {"step": self.session.step}
+        self.server.state.update({self._names[name]: value for name, value in self._written.items()})
+
+    def _read_controls(self, **state: Any) -> None:
+        shown = {name: state[key] for name, key in self._names.items() if state[key] is not None}
+        if changes := {name: value for name, value in shown.items() if value != self._written[name]}:
             self.session.show(**changes)
 
 
@@ -78,6 +96,7 @@ class Panel(Generic[_State]):
         state = TypedState(page.server.state, self.state_type)
         self.data: _State = state.data
         self.name: Any = state.name
+        self.memo = Memo()
         page.panels.append(self)
         self.build()
 

@@ -1,11 +1,24 @@
 """Small widgets in the page's own style."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
+from trame_client.widgets.core import AbstractElement
 
-COMPACT = {"density": "compact", "hide_details": "auto", "color": "primary"}
+COMPACT: dict[str, Any] = {"density": "compact", "hide_details": "auto", "color": "primary"}
+OUTLINED: dict[str, Any] = {"variant": "outlined", **COMPACT}
+
+
+class Component(AbstractElement):
+    """One of the Vue components in `assets/web`."""
+
+    def __init__(self, tag: str, props: dict[str, Any], events: dict[str, Any]) -> None:
+        super().__init__(tag, **props, **{name: (handler, "[$event]") for name, handler in events.items()})
+        self._attr_names += list(props)
+        self._event_names += list(events)
 
 
 def show(expression: str) -> str:
@@ -23,7 +36,30 @@ def icon_button(icon: str, label: str, click: Any, **props: Any) -> None:
 
 
 def select(label: str, model: str, items: Any, **props: Any) -> None:
-    v3.VSelect(label=label, v_model=model, items=(items,), variant="outlined", **COMPACT, **props)
+    v3.VSelect(label=label, v_model=model, items=(items,), **OUTLINED, **props)
+
+
+def adder(label: str, items: str, chosen: Any, **props: Any) -> None:
+    """A button with a menu of things to add; `chosen` gets the value of one."""
+    with v3.VBtn(label, prepend_icon="mdi-plus", variant="text", size="small", color="primary", **props):
+        menu = v3.VMenu(activator="parent", max_height=360)
+        with menu, v3.VList(density="compact"):
+            v3.VListItem(v_for=f"item in {items}", title=("item.title",), click=(chosen, "[item.value]"))
+
+
+def tabs(model: str, items: str) -> None:
+    html.Button(
+        show("tab.title"), v_for=f"tab in {items}", click=f"{model} = tab.value",
+        classes=(f"['hw-tab', {{chosen: {model} == tab.value}}]",),
+    )  # fmt: skip
+
+
+@contextmanager
+def fold(title: str, *, unfolded: bool = False) -> Iterator[None]:
+    with html.Details(classes="hw-fold", raw_attrs=["open"] * unfolded):
+        with html.Summary():
+            html.B(title)
+        yield
 
 
 def facts(pairs: str) -> None:
@@ -33,5 +69,26 @@ def facts(pairs: str) -> None:
         html.Dd(show("fact[1]"))
 
 
-def options(titles: dict[str, str]) -> list[dict[str, str]]:
+def legend(state: str, classes: str) -> None:
+    """Draws the fields of a `Legend`, from state. It is HTML because the browser's renderer drops VTK's own."""
+    with html.Div(v_if=f"{state}.swatches", classes=classes):
+        html.B(show(f"{state}.title"))
+        with html.Div(v_if=f"{state}.stops.length", classes="hw-ramp"):
+            html.Div(style=(f"{{background: `linear-gradient(to right, ${{{state}.stops}})`}}",))
+            html.Span(show("tick"), v_for=f"tick in {state}.ticks")
+        with html.Div(classes="hw-swatches"), html.Span(v_for=f"swatch in {state}.swatches"):
+            html.I(style=("{background: swatch[0] == 'ink' ? 'var(--ink)' : swatch[0]}",))
+            html.Span(show("swatch[1]"))
+
+
+def options(titles: dict[Any, str]) -> list[dict[str, Any]]:
     return [{"value": value, "title": title} for value, title in titles.items()]
+
+
+def typed_number(text: Any) -> float | None:
+    """What is in a number box; None if it is empty or not a number."""
+    try:
+        number = float(text)
+    except (TypeError, ValueError):
+        return None
+    return number if abs(number) < float("inf") else None

@@ -15,15 +15,22 @@ class InspectorState:
     facts: list[list[str]] = field(default_factory=list)
 
 
-def block_facts(scene: Scene, block: int) -> list[list[str]]:
+def block_facts(scene: Scene, block: int, *, cone: bool) -> list[list[str]]:
     model, units = scene.site.model, Units.of(scene.plan.project)
     centre = model.grid.centres(model.cells[[block]])[0]
     found = [[name, f"{plain(round(value, 2))} {units.length}"] for name, value in zip(AXES, centre, strict=True)]
     if model.weighed:
         found.append(["Mass", units.mass(model.tonnes[block])])
-    found += [[attribute.label, attribute.text(block)] for attribute in scene.attributes.values()]
+    found += [
+        [attribute.label, attribute.text(block)] for key, attribute in scene.attributes.items() if key != "uncovered"
+    ]
     if (checked := scene.plan.checked) and checked.exposed[block]:
         found.append(["Exposed", f"end of period {checked.exposed[block]}"])
+    if cone:
+        above = scene.cone(block)
+        found.append(["Cone", f"{above.sum():,} blocks, {units.mass(model.tonnes[above].sum())}"])
+        if scene.plan.project.has_values:
+            found.append(["Cone value", units.money(scene.plan.project.valuation.value[above].sum())])
     return found
 
 
@@ -43,5 +50,9 @@ class Inspector(Panel[InspectorState]):
             facts(self.name.facts)
 
     def refresh(self) -> None:
-        block = self.session.view.picked
-        self.data.facts = [] if block is None else block_facts(self.session.scene, block)
+        scene, view = self.session.scene, self.session.view
+        self.data.facts = self.memo(
+            "facts",
+            (scene, view.picked, view.cone),
+            lambda: [] if view.picked is None else block_facts(scene, view.picked, cone=view.cone),
+        )

@@ -1,17 +1,25 @@
-"""What was read, and what to be wary of."""
+"""The planner's steps, each with its form. An edit marks the results that it outdates."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from trame.widgets import html
+from trame.widgets import vuetify3 as v3
 
-from viewer import listings
+from engine import Project
+from viewer import forms, listings
 from viewer.panels.base import Panel
-from viewer.panels.controls import facts, show
+from viewer.panels.controls import OUTLINED, adder, facts, icon_button, options, show
+from viewer.wording import Units
+
+_STAGE_OF = {"Economics": "pit", "Slopes": "pit", "Shells": "shells", "Pushbacks": "pushbacks", "Schedule": "schedule"}
+_HALF_WIDTH = ("number", "whole", "percent")
 
 
 @dataclass
 class StepsState:
-    model: list[list[str]] = field(default_factory=list)
+    steps: list[dict[str, Any]] = field(default_factory=list)
+    unsold: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -19,10 +27,91 @@ class Steps(Panel[StepsState]):
     state_type = StepsState
 
     def build(self) -> None:
-        html.H3("Model")
-        facts(self.name.model)
+        with html.Details(v_for=f"step in {self.name.steps}", key="step.title", classes="hw-fold hw-step-form"):
+            with html.Summary():
+                html.B(show("step.title"))
+                html.Span(show("step.state"), classes=("step.flagged && 'hw-stale'",))
+            facts("step.facts")
+            with html.Div(classes="hw-form"), html.Template(v_for="field in step.fields", key="field.path.join()"):
+                with html.H4(v_if="field.group"):
+                    html.Span(show("field.group"))
+                    remove = {"v_if": "field.path[0] == 'products'", "size": "x-small"}
+                    icon_button("mdi-close", "Remove this product", (self._remove, "[field.group]"), **remove)
+                common = {"label": ("field.label",), "model_value": ("field.text",), **OUTLINED}
+                common |= {"error_messages": ("field.error",), "classes": ("{wide: field.wide}",)}
+                chosen = (self._edit, "[field.path, $event]")
+                v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
+                v3.VTextField(
+                    v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
+                    __events=["change"], change=(self._edit, "[field.path, $event.target.value]"), **common,
+                )  # fmt: skip
+            adder(
+                "Product", self.name.unsold, self._add, v_if=f"step.title == 'Economics' && {self.name.unsold}.length"
+            )
         html.P(show("warning"), v_for=f"warning in {self.name.warnings}", classes="hw-warning")
 
+    def _edit(self, path: list[str], text: Any) -> None:
+        self.session.type_in(tuple(path), text)
+
+    def _add(self, column: str) -> None:
+        self._apply(forms.new_product(self.session.project, column))
+
+    def _remove(self, name: str) -> None:
+        self._apply(forms.without_product(self.session.project, name))
+
+    def _apply(self, changes: forms.Changes) -> None:
+        self.page.attempt(lambda: self.session.edit(forms.edited(self.session.project, changes)))
+
+    def _field(self, project: Project, entry: forms.Field) -> dict[str, Any]:
+        text, error = self.session.rejected.get(entry.path, (entry.text(project), ""))
+        narrow = entry.kind in _HALF_WIDTH or entry.path[0] == "products"
+        shown = {key: getattr(entry, key) for key in ("label", "unit", "hint", "group")}
+        choices = options(entry.choices)
+        return shown | {
+            "path": list(entry.path),
+            "text": text,
+            "error": error,
+            "choices": choices,
+            "wide": bool(error) or not narrow,
+        }
+
+    def _states(self) -> dict[str, str]:
+        plan, project = self.session.plan, self.session.project
+        slope = project.settings.slopes
+        return {
+            "Model": f"{len(project.model):,} blocks",
+            "Economics": f"pit {Units.of(project).money(plan.pit_row['value'])}" if plan.pit_row else "",
+            "Slopes": "from a file" if project.arcs else slope.pattern or f"{slope.angle or 45:g}°",
+            "Shells": f"{len(plan.shells)}" if plan.shells else "",
+            "Pushbacks": f"{len(plan.pushbacks)}" if plan.pushbacks else "",
+            "Schedule": f"{len(plan.period_rows)} periods"
+            if plan.schedule
+            else ""
+            if project.has_periods
+            else "no periods set",
+        }
+
+    def _steps(self) -> list[dict[str, Any]]:
+        project, states, stale = self.session.project, self._states(), self.session.stale()
+        model = [list(fact) for fact in listings.model_facts(project)]
+        known = {"Model": [fact for fact in model if fact[0] not in listings.SLOPE_FACTS]}
+        known["Slopes"] = [fact for fact in model if fact[0] in listings.SLOPE_FACTS]
+        steps = []
+        for title, entries in forms.form(project).items():
+            fields = [self._field(project, entry) for entry in entries]
+            flag = "check a value" if any(each["error"] for each in fields) else ""
+            if not flag and title != "Slopes" and _STAGE_OF.get(title) in stale:
+                flag = "out of date"
+            if title == "Economics" and not project.has_values:
+                flag = flag or "start here"
+            state = {"state": flag or states[title], "flagged": bool(flag)}
+            steps.append({"title": title, "facts": known.get(title, []), "fields": fields, **state})
+        return steps
+
     def refresh(self) -> None:
-        self.data.model = [list(fact) for fact in listings.model_facts(self.session.plan.project)]
-        self.data.warnings = list(self.session.plan.warnings)
+        session = self.session
+        key = session.project, session.plan, dict(session.rejected)
+        self.data.steps = self.memo("steps", key, self._steps)
+        sold = {product.column for product in session.project.settings.products.values()}
+        self.data.unsold = options({name: name for name in forms.number_columns(session.project) if name not in sold})
+        self.data.warnings = list(session.plan.warnings)

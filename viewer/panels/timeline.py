@@ -9,10 +9,12 @@ from trame.widgets import vuetify3 as v3
 
 from engine import Plan
 from viewer.panels.base import Panel
-from viewer.panels.controls import COMPACT, icon_button, options, show
+from viewer.panels.controls import COMPACT, Component, icon_button, labelled, options, show, tabs
 from viewer.wording import Units, mass, number
 
 _SECONDS_A_STEP = 0.8
+_STEP_KEYS = {"ArrowLeft": -1, "ArrowRight": 1}
+_SECTION_KEYS = {"ArrowUp": 1, "PageUp": 1, "]": 1, "ArrowDown": -1, "PageDown": -1, "[": -1}
 _TABS = {"model": "Model", "pit": "Pit", "shell": "Shells", "pushback": "Pushbacks", "period": "Periods"}
 
 
@@ -49,42 +51,50 @@ def step_figures(plan: Plan, family: str, step: int) -> str:
 
 class Timeline(Panel[TimelineState]):
     state_type = TimelineState
+    _themed = False
     _playback: asyncio.Task[None] | None = None
 
     def build(self) -> None:
         name, view = self.name, self.page.view
         idle = (f"!{name.count}",)
         with html.Footer(classes="hw-timeline"):
-            with v3.VBtnToggle(
-                v_model=view.family,
-                mandatory=True,
-                density="compact",
-                variant="outlined",
-                divided=True,
-                color="primary",
-            ):
-                v3.VBtn(
-                    show("family.title"),
-                    v_for=f"family in {name.families}",
-                    key="family.value",
-                    value=("family.value",),
-                    size="small",
-                )
+            with html.Div(classes="hw-families"):
+                tabs(view.family, name.families)
             icon_button("mdi-skip-previous", "Step back", lambda: self._step(-1), disabled=idle)
             icon_button("mdi-pause", "Pause", self._pause, v_if=name.playing, color="primary", variant="flat")
             icon_button("mdi-play", "Play", self._play, v_else=True, disabled=idle, color="primary", variant="flat")
             icon_button("mdi-skip-next", "Step forward", lambda: self._step(1), disabled=idle)
             v3.VSlider(
-                v_model=view.step, min=0, max=(f"Math.max({name.count}, 1)",), step=1, disabled=idle,
-                show_ticks=(f"{name.count} <= 40 && 'always'",), tick_size=3, **COMPACT,
+                v_model=view.step, min=0, max=(f"Math.max({name.count}, 1)",), step=1, disabled=idle, thumb_size=16,
+                show_ticks=(f"{name.count} <= 40 && 'always'",), tick_size=3, name="Step", **COMPACT,
             )  # fmt: skip
+            faster = f"{view.speed} = {view.speed} >= 4 ? 0.5 : {view.speed} * 2"
+            html.Button(f"{show(view.speed)}×", classes="hw-tab hw-speed", click=faster, **labelled("Speed"))
+            icon_button("mdi-repeat", "Loop", f"{view.loop} = !{view.loop}", active=(view.loop,))
+            Component("hw-keys", {}, {"pressed": self._key, "scheme": self._scheme})
             with html.Div(classes="hw-step"):
                 html.B(show(name.caption), classes="hw-caption")
                 html.Span(show(name.figures), classes="hw-figures")
 
+    def _key(self, key: str) -> None:
+        if key in _STEP_KEYS:
+            self._step(_STEP_KEYS[key])
+        elif key in _SECTION_KEYS:
+            self.session.show(section_at=self.session.view.section_at + _SECTION_KEYS[key])
+        elif key == "Escape":
+            self.session.show(tool="pick", picked=None)
+        elif key == " " and self.session.steps:
+            (self._pause if self._playback else self._play)()
+
+    def _scheme(self, dark: bool) -> None:
+        """The system's preference sets the theme once; after that it is the user's."""
+        if not self._themed:
+            self._themed = True
+            self.session.show(dark=dark)
+
     def _step(self, by: int) -> None:
         self._pause()
-        self.session.show(step=self.session.view.step + by)
+        self.session.show(step=self.session.step + by)
 
     def _pause(self) -> None:
         if self._playback:
@@ -98,20 +108,18 @@ class Timeline(Panel[TimelineState]):
 
     async def _advance(self) -> None:
         """A step waits for the browser to draw the one before, so a slow machine plays slowly and skips nothing."""
-        session = self.session
-        step = 0 if session.view.step == session.steps else session.view.step + 1
-        while step <= session.steps:
+        session, again = self.session, True
+        while session.steps and (session.step < session.steps or again):
             started = time.monotonic()
-            session.show(step=step)
+            session.show(step=(session.step + 1) % (session.steps + 1))
             await self.page.settled()
-            await asyncio.sleep(_SECONDS_A_STEP - (time.monotonic() - started))
-            step = session.view.step + 1
+            await asyncio.sleep(_SECONDS_A_STEP / session.view.speed - (time.monotonic() - started))
+            again = session.view.loop
         self._pause()
 
     def refresh(self) -> None:
         scene, view = self.session.scene, self.session.view
-        labelling = scene.labellings[view.family]
         self.data.families = options({family: _TABS[family] for family in scene.labellings})
-        self.data.count, self.data.playing = labelling.count, self._playback is not None
-        self.data.caption = f"{labelling.title} {view.step} of {labelling.count}" if labelling.count else "Block model"
+        self.data.count, self.data.playing = self.session.steps, self._playback is not None
+        self.data.caption = scene.caption(view)
         self.data.figures = step_figures(scene.plan, view.family, view.step)

@@ -7,10 +7,13 @@ from trame.widgets import vuetify3 as v3
 
 from engine import Plan
 from viewer.panels.base import Panel
-from viewer.panels.controls import show
+from viewer.panels.controls import icon_button, show
+from viewer.panels.export_menu import ExportMenu
+from viewer.panels.open_menu import OpenMenu
 from viewer.wording import Units
 
 _DOING = {
+    "read": "Reading",
     "pit": "Finding the pit",
     "shells": "Finding shells",
     "pushbacks": "Choosing pushbacks",
@@ -22,55 +25,60 @@ _DOING = {
 class ToolbarState:
     project: str = ""
     headline: str = ""
+    stale: bool = False
     doing: str = ""
     percent: float = 0.0
     can_run: bool = False
+    comparing: bool = False
     error: str = ""
+    notice: str = ""
 
 
 def headline(plan: Plan) -> str:
     units = Units.of(plan.project)
+    if (pit := plan.pit_row) and not pit["blocks"]:
+        return "Nothing is worth mining"
     if plan.checked:
         return f"NPV {units.money(plan.checked.npv)}"
-    if pit := plan.pit_row:
-        return f"Pit value {units.money(pit['value'])}" if pit["blocks"] else "Nothing is worth mining"
-    return ""
+    return f"Pit value {units.money(pit['value'])}" if pit else ""
 
 
 class Toolbar(Panel[ToolbarState]):
     state_type = ToolbarState
 
     def build(self) -> None:
-        name = self.name
+        name, dark = self.name, self.page.view.dark
         with html.Header(classes="hw-toolbar"):
+            icon_button("mdi-menu", "Show or hide the side panel", "side_open = !side_open")
             html.Img(src="assets-highwall/logo.svg", alt="")
             html.B("Highwall")
             html.Span(show(name.project), classes="hw-project")
-            html.Span(show(name.doing), classes="hw-doing")
-            v3.VProgressLinear(
-                v_if=name.doing, model_value=(name.percent,), indeterminate=(f"!{name.percent}",), color="primary",
-                height=6, rounded=True, classes="hw-progress",
-            )  # fmt: skip
-            html.Span(show(name.headline), classes="hw-headline")
-            v3.VBtn(
-                "Cancel",
-                v_if=name.doing,
-                click=self.page.runner.cancel,
-                prepend_icon="mdi-stop",
-                variant="tonal",
-            )
-            v3.VBtn(
-                "Run", v_else=True, click=self._run, disabled=(f"!{name.can_run}",), prepend_icon="mdi-play",
-                color="primary", variant="flat",
-            )  # fmt: skip
-        v3.VAlert(show(name.error), v_if=name.error, type="error", density="compact", classes="hw-error")
+            html.Span(show(f"{name.doing} || {name.notice}"), classes="hw-doing")
+            progress = {"model_value": (name.percent,), "indeterminate": (f"!{name.percent}",), "color": "primary"}
+            v3.VProgressLinear(v_if=name.doing, height=6, rounded=True, classes="hw-progress", **progress)
+            html.Span("out of date", v_if=name.stale, classes="hw-stale")
+            html.Span(show(name.headline), classes=(f"['hw-headline', {{stale: {name.stale}}}]",))
+            v3.VBtn("Cancel", v_if=name.doing, click=self.page.runner.cancel, prepend_icon="mdi-stop", variant="tonal")
+            run = {"click": self.page.runner.run, "disabled": (f"!{name.can_run}",), "prepend_icon": "mdi-play"}
+            v3.VBtn("Run", v_else=True, color="primary", variant="flat", **run)
+            OpenMenu(self.page)
+            compare = {"click": self._compare, "prepend_icon": "mdi-compare", "active": (name.comparing,)}
+            v3.VBtn("Compare", variant="text", **compare)
+            ExportMenu(self.page)
+            icon_button("mdi-theme-light-dark", "Switch between light and dark", f"{dark} = !{dark}")
+        with html.Div(v_if=name.error, classes="hw-error", role="alert"):
+            html.Span(show(name.error))
+            icon_button("mdi-close", "Dismiss", lambda: self.session.report(error=""), size="x-small")
 
-    def _run(self) -> None:
-        self.page.runner.start(Plan(self.session.plan.project))
+    def _compare(self) -> None:
+        self.session.pin(None if self.session.pinned else self.session.plan)
 
     def refresh(self) -> None:
-        plan, status = self.session.plan, self.session.status
+        session, data = self.session, self.data
+        plan, status = session.plan, session.status
         self.page.server.state.trame__title = f"{plan.project.name} · Highwall"
-        self.data.project, self.data.headline = plan.project.name, headline(plan)
-        self.data.doing, self.data.percent = _DOING.get(status.stage or "", ""), round(100 * status.fraction)
-        self.data.can_run, self.data.error = plan.project.has_values, status.error
+        data.project, data.headline = plan.project.name, headline(plan)
+        data.doing, data.percent = _DOING.get(status.stage or "", ""), round(100 * status.fraction)
+        data.stale, data.comparing = bool(session.stale()), session.pinned is not None
+        data.can_run = session.project.has_values and not session.rejected
+        data.error, data.notice = status.error, status.notice

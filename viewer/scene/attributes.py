@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import minimum_filter
 
 from engine import Plan
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.model.table import Category, Column
 from viewer.scene import palette
+from viewer.scene.view import Filter
 from viewer.wording import NOTHING, number, plain
 
 _MOST_SWATCHES = 24
@@ -62,6 +64,12 @@ class Attribute:
             return NOTHING
         return plain(value) if value == round(value) else number(value, 4)
 
+    def passes(self, rule: Filter) -> Mask:
+        if isinstance(self.column, Category):
+            return np.isin(self.column.codes, rule.codes)
+        low, high = -np.inf if rule.low is None else rule.low, np.inf if rule.high is None else rule.high
+        return (self.column >= low) & (self.column <= high)
+
     def colours(self, blocks: Ints, span: tuple[float, float] | None = None) -> Ints:
         """Rows of red, green and blue."""
         if isinstance(self.column, Category):
@@ -103,8 +111,11 @@ def _labels(title: str, family: str, count: int, label: Callable[[], Ints], blan
     return Attribute(title, lambda: Category(label() - 1, names), swatches=swatches, blank=blank, ordered=True)
 
 
-def attributes_of(plan: Plan) -> dict[str, Attribute]:
-    """By key. A column of the input has the key `column:NAME`, so it can never hide a result."""
+def attributes_of(plan: Plan, pair: tuple[Plan, Plan] | None = None) -> dict[str, Attribute]:
+    """By key. A column of the input has the key `column:NAME`, so it can never hide a result.
+
+    `pair` is the two plans on show, if this is one of them. A period then has one colour in both.
+    """
     project, model = plan.project, plan.project.model
     graded = {model.table.resolve(product.column): name for name, product in project.settings.products.items()}
     found = {}
@@ -120,14 +131,40 @@ def attributes_of(plan: Plan) -> dict[str, Attribute]:
     if pushbacks := plan.pushbacks:
         found["pushback"] = _labels("Pushback", "pushback", len(pushbacks), lambda: pushbacks.label, "outside")
     if schedule := plan.schedule:
-        periods, names = project.problem.periods, project.valuation.destinations
+        periods = max(len(each.period_rows) for each in pair or [plan])
+        names = project.valuation.destinations
         found["period"] = _labels("Period", "period", periods, lambda: schedule.period)
+        found["uncovered"] = _labels("Uncovered in period", "period", periods, lambda: _uncovered(plan), "never")
         codes = np.where(schedule.period > 0, schedule.destination, -1)
         swatches = ("#7d8590", *palette.distinct(len(names)))[len(names) == 1 :][: len(names)]
         found["destination"] = Attribute(
             "Destination", lambda: Category(codes, names), swatches=swatches, blank="not mined"
         )
+    if pair and (before := pair[0].schedule) and (after := pair[1].schedule):
+        found["change"] = Attribute(
+            "Change of period, A to B",
+            lambda: Category(period_change(before.period, after.period), tuple(palette.CHANGE)),
+            swatches=tuple(palette.CHANGE.values()),
+            blank="mined in neither",
+        )
     return found
+
+
+def period_change(before: Ints, after: Ints) -> Ints:
+    """Each block's place in `palette.CHANGE`, or -1."""
+    shift = np.clip(after.astype(np.int32) - before, -2, 2) + 2
+    return np.select([(before > 0) & (after > 0), before > 0, after > 0], [shift, 5, 6], -1)
+
+
+def _uncovered(plan: Plan) -> Ints:
+    """The first period that mines the block above or beside each block."""
+    assert plan.schedule is not None
+    model, never = plan.project.model, np.iinfo(np.int16).max
+    period = model.on_grid(np.where(plan.schedule.period > 0, plan.schedule.period, never).astype(np.int16), never)
+    around = np.zeros((3, 3, 3), bool)
+    around[2, 1, 1] = around[1, ::2, 1] = around[1, 1, ::2] = True
+    first = minimum_filter(period, footprint=around, mode="constant", cval=never).ravel()[model.cells]
+    return np.where(first < never, first, 0)
 
 
 def _benches(plan: Plan) -> Floats:

@@ -36,6 +36,15 @@ class Layer:
     opacity: float = 1.0
 
 
+def merged(meshes: list[Mesh]) -> Mesh | None:
+    if not meshes:
+        return None
+    firsts = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
+    quads = np.concatenate([mesh.quads + first for mesh, first in zip(meshes, firsts, strict=False)])
+    points, colours = np.concatenate([m.points for m in meshes]), np.concatenate([m.colours for m in meshes])
+    return Mesh(points, quads, colours, meshes[0].smooth)
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """A mesh whose face `i` shows at the steps `birth[i] <= step < death[i]`.

@@ -1,5 +1,7 @@
 """The colours. All are ordered by lightness or come from Okabe and Ito's and Tol's colour-blind-safe sets."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
@@ -10,6 +12,8 @@ EXPOSED = "#ff19c8"
 NEUTRAL = "#cfcbc3"
 BLANK = "#8b9199"
 PICKED = "#00c2ff"
+GROUND = "#5f8a3c"
+SECTION = "#0b63ce"
 
 GRADE = ("#dedad2", "#f2dc96", "#f5b04c", "#e8712b", "#bf2c22", "#6b0c1e")
 TERRAIN = ("#8fa678", "#a9b486", "#c5bd92", "#d3bf9c")
@@ -18,6 +22,16 @@ ORDERED = {
     "shell": ("#fff0a8", "#a8dcb0", "#45b5c4", "#2477b6", "#253494", "#101a4d"),
     "bench": ("#f1ead8", "#c3b88f", "#808b76", "#47596b", "#17294d"),
 }
+CHANGE = {
+    "2 or more earlier": "#2166ac",
+    "1 earlier": "#8ec4de",
+    "the same": "#f7f3e3",
+    "1 later": "#f4a582",
+    "2 or more later": "#b2182b",
+    "only in A": "#4d4d4d",
+    "only in B": "#1b9e77",
+}
+ORE, WASTE, LIMIT = "#e8962b", "#a3abb5", "#d43d2a"
 _DISTINCT = (
     *("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00"),
     *("#997700", "#332288", "#99ddcc", "#882255", "#ffccbb", "#225522"),
@@ -50,3 +64,22 @@ def label_colours(family: str, count: int) -> list[str]:
     if family not in ORDERED:
         return distinct(count)
     return [hexadecimal(colour) for colour in ramp(ORDERED[family], np.linspace(0, 1, count))]
+
+
+def ink_on(colour: Ints) -> str:
+    """Dark or light text, whichever reads on this colour."""
+    return "#1d2b3a" if colour @ np.array([0.3, 0.59, 0.11]) > 135 else "#ffffff"
+
+
+@dataclass(frozen=True)
+class Theme:
+    ink: str
+    rule: str
+    paper: str
+    sky: str
+
+
+def theme(dark: bool) -> Theme:
+    return (
+        Theme("#dfe6ee", "#333f4c", "#171e26", "#202a35") if dark else Theme("#1d2b3a", "#e3e8ed", "#ffffff", "#e9eef3")
+    )

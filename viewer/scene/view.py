@@ -2,29 +2,67 @@
 
 from dataclasses import dataclass
 
+Line = tuple[float, float, float, float]
+Point = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Keeps the blocks whose attribute `key` lies from `low` to `high`, or is one of the categories `codes`."""
+
+    key: str
+    low: float | None = None
+    high: float | None = None
+    codes: tuple[int, ...] = ()
+
 
 @dataclass(frozen=True)
 class View:
-    """The page binds its controls to these fields, so a script and a click change the same object.
-
-    Attributes:
-        family: The labelling that the timeline steps through: "model", "pit", "shell", "pushback" or "period".
-        step: How many of its labels are mined.
-        solid: Show what has been mined, in place of what is left.
-        colour: The key of the attribute that colours the blocks.
-        section: "east-west", "north-south" or "bench".
-        section_at: The row, column or bench that the section runs through, from 0.
-        cut: Take away, in 3D, what lies in front of the section.
-        picked: The block whose data is shown.
-    """
+    """The page binds its controls to these fields, so a script and a click change the same object."""
 
     family: str = "model"
+    """The labelling that the timeline steps through: "model", "pit", "shell", "pushback" or "period"."""
     step: int = 0
-    solid: bool = False
+    """How many of its labels are mined."""
+    mode: str = "ground"
+    """The mode "ground" shows the blocks that are left, "surface" only the pit's walls, and "solid" what was mined."""
+    exaggeration: float = 1.0
+    dark: bool = False
+
     colour: str = "bench"
+    """The key of the attribute that colours the blocks."""
+    span: tuple[float, float] | None = None
+    filters: tuple[Filter, ...] = ()
+
     section: str = "east-west"
+    """One of "east-west", "north-south", "bench", and "line", which runs through the two points of `line`."""
     section_at: int = 0
+    """The row, column or bench, from 0. For a line, how many blocks to its left."""
+    line: Line | None = None
     cut: bool = False
+    """Take away, in 3D, what lies in front of the section."""
+    flip: bool = False
+
     terrain: bool = True
+    terrain_opacity: float = 1.0
+    blocks: bool = True
+    blocks_opacity: float = 1.0
     exposed: bool = True
+    exposed_opacity: float = 1.0
+    shells: bool = True
+    shells_opacity: float = 0.45
+    overlay: tuple[int, ...] = ()
+    """The shells drawn as translucent surfaces."""
+    cone: bool = True
+    cone_opacity: float = 0.2
+
     picked: int | None = None
+    tool: str = "pick"
+    """What a click does: "pick" a block, "measure" in 3D, or draw a section "line" on the plan."""
+    marks: tuple[Point, ...] = ()
+    """The points that the tool has been given so far, in world coordinates."""
+
+    speed: float = 1.0
+    loop: bool = False
+    drawing: str = "section"
+    chart: str = "pits"

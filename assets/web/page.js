@@ -1,0 +1,60 @@
+// The parts of the page that only a browser can do: the keyboard, the colour scheme, and sending files.
+(() => {
+  const { onBeforeUnmount, onMounted, ref } = Vue;
+  const KEYS = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "PageUp", "PageDown", "[", "]", " ", "Escape"];
+  const HAS_OWN_KEYS = "input:not([type=checkbox]), [role=slider], .v-select, .v-overlay";
+
+  function listen(type, handler) {
+    onMounted(() => window.addEventListener(type, handler));
+    onBeforeUnmount(() => window.removeEventListener(type, handler));
+  }
+
+  const Keys = {
+    emits: ["pressed", "scheme"],
+    setup(_, { emit }) {
+      onMounted(() => emit("scheme", matchMedia("(prefers-color-scheme: dark)").matches));
+      listen("keydown", (event) => {
+        const taken = event.key === " " ? `${HAS_OWN_KEYS}, button, summary, input` : HAS_OWN_KEYS;
+        if (!KEYS.includes(event.key) || event.altKey || event.ctrlKey || event.metaKey) return;
+        if (event.target.closest(taken) || document.querySelector(".v-overlay--active")) return;
+        event.preventDefault();
+        emit("pressed", event.key);
+      });
+      return () => null;
+    },
+  };
+
+  const Upload = {
+    emits: ["sending", "sent", "failed"],
+    setup(_, { emit }) {
+      const input = ref(null);
+
+      // Files are streamed to a route of their own: through trame's state they would be held in memory whole.
+      async function send(files) {
+        if (!files.length) return;
+        const batch = Array.from(crypto.getRandomValues(new Uint8Array(16)), (n) => (n % 16).toString(16)).join("");
+        try {
+          for (const file of files) {
+            emit("sending", file.name);
+            const reply = await fetch(`upload/${batch}/${encodeURIComponent(file.name)}`, { method: "PUT", body: file });
+            if (!reply.ok) throw new Error(await reply.text());
+          }
+          emit("sent", batch);
+        } catch (error) {
+          emit("failed", `The upload failed. ${error.message}`);
+        }
+        input.value.value = "";
+      }
+
+      listen("dragover", (event) => event.preventDefault());
+      listen("drop", (event) => {
+        event.preventDefault();
+        send([...event.dataTransfer.files]);
+      });
+      return { input, send, choose: () => input.value.click() };
+    },
+    template: `<input ref="input" type="file" multiple hidden @change="send([...$event.target.files])">`,
+  };
+
+  window.HighwallPage = { install: (app) => app.component("hw-keys", Keys).component("hw-upload", Upload) };
+})();

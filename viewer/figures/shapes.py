@@ -1,0 +1,96 @@
+"""Figures as data. `plotly_figures` draws these in the page, and `paper` prints them."""
+
+from dataclasses import dataclass, field
+
+from engine.arrays import Floats, Ints
+from viewer.scene.attributes import Legend
+
+INK = "ink"
+"""In place of a colour: that of the text, which differs between light and dark."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    """Rows of x and y; a row of NaN lifts the pen."""
+
+    points: Floats
+    colour: str
+    width: float = 1.0
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Text:
+    x: float
+    y: float
+    text: str
+    colour: str = "#1d2b3a"
+    boxed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A picture at true scale.
+
+    `image` has rows of red, green, blue and opacity, row 0 at the bottom, in pixels of size `step` from `corner`.
+    `blocks` holds the block under each pixel, or -1. With no axis titles, it has no axes.
+    """
+
+    title: str
+    x_title: str
+    y_title: str
+    image: Ints
+    blocks: Ints
+    corner: tuple[float, float]
+    step: tuple[float, float]
+    legend: Legend
+    strokes: list[Stroke] = field(default_factory=list)
+    texts: list[Text] = field(default_factory=list)
+    focus: tuple[float, float, float, float] | None = None
+    """The part to show at first, as left, right, bottom and top; all of it by default."""
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        (left, bottom), (rows, columns) = self.corner, self.blocks.shape
+        return left, left + columns * self.step[0], bottom, bottom + rows * self.step[1]
+
+    def block_at(self, x: float, y: float) -> int | None:
+        column, row = (
+            int((at - start) // step) for at, start, step in zip((x, y), self.corner, self.step, strict=True)
+        )
+        inside = 0 <= row < self.blocks.shape[0] and 0 <= column < self.blocks.shape[1]
+        return int(self.blocks[row, column]) if inside and self.blocks[row, column] >= 0 else None
+
+
+@dataclass(frozen=True)
+class Series:
+    """`kind` is "bar" (bars stack), "line", "limit" (a dashed step) or "star". `right` picks the second axis."""
+
+    name: str
+    kind: str
+    y: list[float | None]
+    colour: str
+    right: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With a `family`, x numbers its steps, and a click selects one. `tints` are their colours in other views."""
+
+    title: str
+    x_title: str
+    y_title: str
+    x: list[float]
+    series: list[Series]
+    right_title: str = ""
+    family: str = ""
+    tints: tuple[str, ...] = ()
+    selected: int = 0
+    dividers: dict[float, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Absent:
+    """In place of a figure that the plan has no results for."""
+
+    reason: str

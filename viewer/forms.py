@@ -1,0 +1,211 @@
+"""The project's settings as the fields of a form, and edits to those fields as changes to the project."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any, get_args
+
+from engine import InputError, Project
+from engine.model.table import Category
+from engine.model.units import GradeUnit, PriceUnit
+from viewer.wording import plain
+
+Changes = dict[str, Any]
+_NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")
+_SUFFIXES = {"k": 1e3, "M": 1e6}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One key of the project file.
+
+    `kind` is "number", "whole", "percent", "numbers" (one, or one per period), "wholes" or "choice".
+    `choices` maps a choice's value to its title. `group` heads this field and those after it.
+    """
+
+    path: tuple[str, ...]
+    label: str
+    unit: str = ""
+    kind: str = "number"
+    choices: dict[Any, str] = field(default_factory=dict)
+    hint: str = ""
+    group: str = ""
+
+    def value(self, project: Project) -> Any:
+        found: Any = project.settings
+        for key in self.path:
+            found = found.get(key) if isinstance(found, dict) else getattr(found, key, None)
+        return found
+
+    def text(self, project: Project) -> Any:
+        value = self.value(project)
+        if self.kind == "choice" or isinstance(value, str):
+            return value
+        scale = 100 if self.kind == "percent" else 1
+        entries = value if isinstance(value, list) else [] if value is None else [value]
+        return " ".join(plain(scale * entry) if abs(entry) >= 1e3 else f"{scale * entry:.10g}" for entry in entries)
+
+    def parse(self, text: Any) -> Any:
+        if self.kind == "choice":
+            return text
+        values = [_number(word.rstrip(",")) for word in str(text or "").replace(";", " ").split()]
+        if self.kind in ("whole", "wholes"):
+            if not all(value.is_integer() for value in values):
+                raise InputError("This must be a whole number.")
+            values = [int(value) for value in values]
+        if not values or self.kind == "wholes" or (len(values) > 1 and self.kind == "numbers"):
+            return values or None
+        if len(values) > 1:
+            raise InputError("Give one number.")
+        if self.kind == "percent" and not 0 <= values[0] <= 100:
+            raise InputError("This must be from 0 to 100%.")
+        return values[0] / 100 if self.kind == "percent" else values[0]
+
+    def changes(self, project: Project, text: Any) -> Changes:
+        changes = self.parse(text)
+        by_value = self.path == ("economics", "value") and changes
+        for key in reversed(self.path):
+            changes = {key: changes}
+        if by_value:
+            limits_only = dict.fromkeys(("cost", "recovery", "value"))
+            changes["processes"] = {
+                name: None if place else limits_only for place, name in enumerate(project.settings.processes)
+            }
+        return dict(changes)
+
+
+def _number(word: str) -> float:
+    digits = word[:-1] if word[-1:] in _SUFFIXES else word
+    try:
+        if _NUMBER.fullmatch(digits):
+            return float(digits.replace(",", "")) * _SUFFIXES.get(word[-1:], 1)
+    except ValueError:
+        pass
+    raise InputError(f"{word[:20]!r} is not a number. Write it as 2.5, 60,000,000 or 60M.")
+
+
+def edited(project: Project, *changes: Changes) -> Project:
+    """The project with these changes, if it can then be planned."""
+    for change in changes:
+        project = project.with_settings(**change)
+    project.check()
+    return project
+
+
+def number_columns(project: Project) -> list[str]:
+    return [name for name, column in project.model.table.columns.items() if not isinstance(column, Category)]
+
+
+def new_product(project: Project, column: str) -> Changes:
+    """Sell the metal in this column: at no price until the user gives one, and through a mill if there is none."""
+    settings = project.settings
+    processes = {name: {"recovery": {column: 1.0}} for name, p in settings.processes.items() if not p.value}
+    precious = column.lower().startswith(("au", "ag", "pt", "pd", "gold", "silver"))
+    unit = {"unit": "g/t", "per": "oz"} if precious else {"unit": "%", "per": "t"}
+    product = {"products": {column: {"column": column, "price": 0.0, **unit}}}
+    if settings.economics.value or project.instance:
+        return product
+    costs = {} if settings.economics.waste_value else {"mining_cost": settings.economics.mining_cost or 0.0}
+    mill = {"mill": {"cost": 0.0, "recovery": {column: 1.0}}}
+    return product | {"economics": costs, "processes": processes if settings.processes else mill}
+
+
+def without_product(project: Project, name: str) -> Changes:
+    settings = project.settings
+    gone = {key: {name: None} for key in ("recovery", "min_grade", "max_grade")}
+    processes = {key: None if list(process.recovery) == [name] else gone for key, process in settings.processes.items()}
+    changes: Changes = {"products": {name: None}, "processes": processes}
+    if settings.schedule.exposed_ore.product == name or len(settings.products) == 1:
+        changes["schedule"] = {"exposed_ore": None}
+    return changes
+
+
+def form(project: Project) -> dict[str, list[Field]]:
+    """The fields of each step, in the planner's order."""
+    return {
+        "Model": _model(project),
+        "Economics": _economics(project),
+        "Slopes": [] if project.arcs else _slopes(project),
+        "Shells": [Field(("shells", "count"), "Shells", kind="whole")],
+        "Pushbacks": [
+            Field(("pushbacks", "count"), "Pushbacks", kind="whole"),
+            Field(("pushbacks", "final_shell"), "Final shell", kind="whole", hint="last"),
+            Field(("pushbacks", "boundaries"), "Ending at shells", kind="wholes", hint="equal tonnage"),
+        ],
+        "Schedule": _schedule(project),
+    }
+
+
+def _columns(project: Project, none: str) -> dict[Any, str]:
+    return {None: none, **{name: name for name in number_columns(project)}}
+
+
+def _model(project: Project) -> list[Field]:
+    model = project.settings.model
+    density = Field(("model", "density"), "Density", f"{model.mass_unit}/{model.length_unit}³")
+    if isinstance(model.density, str):
+        density = Field(density.path, "Density column", kind="choice", choices=_columns(project, "A number"))
+    return [Field(("model", "tonnes"), "Tonnes column", kind="choice", choices=_columns(project, "Not set")), density]
+
+
+def _slopes(project: Project) -> list[Field]:
+    return [
+        Field(("slopes", "angle"), "Wall angle", "°", hint=project.settings.slopes.pattern or "45"),
+        Field(("slopes", "benches"), "Benches", kind="whole", hint="auto"),
+    ]
+
+
+def _economics(project: Project) -> list[Field]:
+    settings, fields = project.settings, []
+    money, mass = settings.currency, settings.model.mass_unit
+    priced = not settings.economics.value and not project.instance
+    if not project.instance:
+        choices = _columns(project, "Grades and prices")
+        fields.append(Field(("economics", "value"), "Block values from", kind="choice", choices=choices))
+    if priced and settings.processes and not settings.economics.waste_value:
+        per_depth = f"/{settings.model.length_unit}"
+        fields.append(Field(("economics", "mining_cost"), "Mining cost", f"{money}/{mass}"))
+        fields.append(Field(("economics", "mining_cost_per_depth"), "Extra by depth", per_depth, hint="0"))
+        if settings.model.ore_tonnes or settings.economics.ore_mining_cost is not None:
+            fields.append(Field(("economics", "ore_mining_cost"), "Ore mining cost", f"{money}/{mass}"))
+    for name, product in settings.products.items():
+        key, units = ("products", name), {unit: unit for unit in get_args(GradeUnit)}
+        fields.append(Field((*key, "unit"), "Grade unit", kind="choice", choices=units, group=name))
+        if priced and product.per:
+            fields.append(
+                Field((*key, "per"), "Priced per", kind="choice", choices={u: u for u in get_args(PriceUnit)})
+            )
+            fields.append(Field((*key, "price"), "Price", f"{money}/{product.per}"))
+            fields.append(Field((*key, "selling_cost"), "Selling cost", f"{money}/{product.per}"))
+    for name, process in settings.processes.items():
+        if priced and not process.value:
+            fields.append(Field(("processes", name, "cost"), "Processing cost", f"{money}/{mass}", group=name))
+            fields += [
+                Field(("processes", name, "recovery", p), f"{p} recovery", "%", "percent") for p in settings.products
+            ]
+    return fields
+
+
+def _schedule(project: Project) -> list[Field]:
+    settings, mass = project.settings, project.settings.model.mass_unit
+    given = project.instance if project.instance and project.instance.periods else None
+    fields = [
+        Field(("schedule", "periods"), "Periods", kind="whole", hint=str(given.periods) if given else "none"),
+        Field(
+            ("schedule", "discount_rate"),
+            "Discount rate",
+            "%",
+            "percent",
+            hint=plain(100 * float(given.discount_rate)) if given else "0",
+        ),
+        Field(
+            ("schedule", "mining_capacity"),
+            "Mining capacity",
+            mass,
+            "numbers",
+            hint="as in the file" if given else "no limit",
+        ),
+    ]
+    names = list(settings.processes) or (["mill"] if settings.economics.value else [])
+    for name in names:
+        fields.append(Field(("processes", name, "capacity"), f"{name} capacity", mass, "numbers", hint="no limit"))
+    return fields

@@ -1,0 +1,108 @@
+"""The charts and tables. A click on a bar or a row selects that shell or period in every view."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from trame.widgets import html, plotly
+
+from viewer import forms, listings
+from viewer.comparison import differences
+from viewer.figures.charts import CHARTS
+from viewer.figures.plotly_figures import to_plotly
+from viewer.figures.shapes import Absent, Chart
+from viewer.panels.base import Panel
+from viewer.panels.controls import icon_button, options, show, tabs
+
+CHART_TITLES = {
+    "pits": "Pits",
+    "tonnes": "Tonnes",
+    "grade": "Grade",
+    "cash": "Cash",
+    "exposed": "Exposed",
+    "grade-tonnage": "Cut-off",
+}
+_CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
+_LISTINGS = {"shell": listings.shells, "pushback": listings.pushbacks, "period": listings.periods}
+
+
+@dataclass
+class ChartState:
+    tabs: list[dict[str, Any]] = field(default_factory=list)
+    title: str = ""
+    reason: str = ""
+    click: str = "select"
+    header: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    selectable: bool = False
+    enlarged: bool = False
+
+
+class ChartPanel(Panel[ChartState]):
+    state_type = ChartState
+    _family = ""
+
+    def build(self) -> None:
+        name, view = self.name, self.page.view
+        choosing = f"{view.chart} == 'pits' && !{name.reason}"
+        with html.Section(classes=(f"['hw-figure hw-chart', {{enlarged: {name.enlarged}}}]",)):
+            with html.Header():
+                tabs(view.chart, name.tabs)
+                icon_button(
+                    "mdi-arrow-expand", "Enlarge the chart", f"{name.enlarged} = !{name.enlarged}", size="x-small"
+                )
+            with html.P(v_if=choosing, classes="hw-figure-title hw-clicks"):
+                html.Span("A click")
+                tabs(name.click, str(options(_CLICKS)))
+            html.P(show(name.title), v_else=True, classes="hw-figure-title")
+            with html.Div(v_if=f"!{name.header}.length", classes="hw-plot"):
+                clicked = self._click, "[$event.points[0].x]"
+                plotly.Figure(state_variable_name="chart_figure", display_mode_bar=("false",), click=clicked)
+                html.P(show(name.reason), v_if=name.reason, classes="hw-reason")
+            with html.Div(v_else=True, classes=(f"['hw-table', {view.chart}]",)), html.Table():
+                with html.Thead(), html.Tr():
+                    html.Th(show("title.replace(' (', '\\n(')"), v_for=f"title in {name.header}")
+                chosen = (f"{{chosen: {name.selectable} && {view.step} == n + 1}}",)
+                select = f"{name.selectable} && ({view.step} = n + 1)"
+                with html.Tbody(), html.Tr(v_for=f"(row, n) in {name.rows}", click=select, classes=chosen):
+                    html.Td(show("cell"), v_for="cell in row")
+
+    def _click(self, x: float) -> None:
+        if self._family == "shell" and self.data.click != "select":
+            self.page.attempt(lambda: self._redesign(round(x)))
+        elif self._family:
+            self.session.show(family=self._family, step=round(x))
+
+    def _redesign(self, shell: int) -> None:
+        session = self.session
+        if "shells" in session.stale():
+            session.report(error="These shells are out of date. Run first, then choose from the new ones.")
+            return
+        chosen: dict[str, Any] = {"final_shell": shell}
+        if self.data.click == "boundary":
+            ends = session.plan.pushbacks.boundaries[:-1] if session.plan.pushbacks else ()
+            given = session.project.settings.pushbacks.boundaries
+            chosen = {"boundaries": sorted(set(ends if given is None else given) ^ {shell})}
+        session.edit(forms.edited(session.project, {"pushbacks": chosen}))
+        self.page.runner.run()
+
+    def refresh(self) -> None:
+        session, view = self.session, self.session.view
+        self.data.tabs = options(CHART_TITLES | {"table": "Table"} | ({"compare": "A–B"} if session.pinned else {}))
+        self.memo("figure", (session.scenes, view.chart, view.family, view.step, view.colour, view.dark), self._draw)
+
+    def _draw(self) -> None:
+        session, view, data = self.session, self.session.view, self.data
+        data.reason, data.selectable = "", view.chart == "table" and view.family in _LISTINGS
+        if view.chart in CHARTS:
+            chart = CHARTS[view.chart](session.scene, view)
+            self._family, data.title = (chart.family, chart.title) if isinstance(chart, Chart) else ("", "")
+            data.header, data.reason = [], chart.reason if isinstance(chart, Absent) else ""
+            self.page.server.state.chart_figure = to_plotly(chart, view.dark, view.chart)
+            return
+        if session.pinned and view.chart == "compare":
+            listing = differences(session.pinned.plan, session.plan)
+        elif view.family in _LISTINGS:
+            listing = _LISTINGS[view.family](session.plan)
+        else:
+            listing = listings.benches(session.plan.project)
+        data.title, data.header, data.rows = listing.title, listing.header, listing.rows

@@ -1,0 +1,104 @@
+"""Receives the files that a user chooses in the page, and opens them without reaching outside their folder."""
+
+import re
+import shutil
+import zipfile
+from pathlib import Path
+
+from aiohttp import web
+
+import engine
+from engine import InputError, Plan
+from engine.loading import read_document
+from engine.readers import minelib
+from engine.results.folder import FILES, is_result
+
+MOST_BYTES = 4 * 2**30
+_PLAIN_NAME = re.compile(
+    r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[^\x00-\x1f/\\:.][^\x00-\x1f/\\:]{0,199}", re.IGNORECASE
+)
+
+
+class Uploads:
+    """Files that are chosen together form a batch, with a folder of its own."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def route(self) -> web.RouteDef:
+        return web.put("/upload/{batch}/{name}", self._receive)
+
+    def _batch(self, batch: str) -> Path:
+        if not re.fullmatch(r"[0-9a-f]{8,32}", batch):
+            raise InputError("That is not the name of an upload.")
+        return self._folder / batch
+
+    async def _receive(self, request: web.Request) -> web.Response:
+        name = request.match_info["name"]
+        if request.content_length is None:
+            raise web.HTTPLengthRequired(text="An upload must state its length.")
+        if request.content_length > MOST_BYTES:
+            message = f"{name} is over {MOST_BYTES >> 30} GB. Open it with `highwall view` instead."
+            raise web.HTTPRequestEntityTooLarge(MOST_BYTES, request.content_length, text=message)
+        if "Content-Encoding" in request.headers:  # It would be inflated past its stated length.
+            raise web.HTTPUnsupportedMediaType(text="Send the file as it is.")
+        try:
+            if not _PLAIN_NAME.fullmatch(name):
+                raise InputError(f"{name!r} is not a plain file name.")
+            folder = self._batch(request.match_info["batch"])
+            folder.mkdir(exist_ok=True)
+            with (folder / name).open("wb") as file:
+                async for chunk in request.content.iter_chunked(1 << 20):
+                    file.write(chunk)
+        except (InputError, OSError) as error:
+            raise web.HTTPBadRequest(text=getattr(error, "strerror", None) or str(error)) from None
+        return web.Response(status=204)
+
+    def open(self, batch: str) -> Plan:
+        folder = self._batch(batch)
+        try:
+            return _open(folder)
+        except InputError as error:
+            raise InputError(str(error).replace(str(folder / "_")[:-1], "")) from None
+
+
+def _open(folder: Path) -> Plan:
+    files = sorted(folder.glob("*"))
+    if len(files) == 1 and files[0].suffix.lower() == ".zip":
+        _unpack(files[0])
+        files = sorted(folder.glob("*"))
+    if is_result(folder):
+        return engine.open_result(folder)
+    for suffix in (".toml", *reversed(minelib.SUFFIXES)):
+        if chosen := [file for file in files if file.suffix.lower() == suffix]:
+            files = chosen
+            break
+    if len(files) != 1:
+        raise InputError("Choose one block model, or one project file together with the files that it names.")
+    # Whatever paths a project file gives, its files are looked for beside it and nowhere else.
+    document, beside = read_document(files[0]), {}
+    for table, key in (("model", "file"), ("slopes", "precedence")):
+        if isinstance(document.get(table), dict) and isinstance(given := document[table].get(key), str):
+            name = re.split(r"[/\\:]", given)[-1]
+            if not _PLAIN_NAME.fullmatch(name) or not (folder / name).is_file():
+                raise InputError(f"{files[0].name} needs {name}. Choose both files together.")
+            beside[table] = {key: name}
+    return Plan(engine.load(files[0], **beside))
+
+
+def _unpack(archive: Path) -> None:
+    """Unpack a downloaded project or result. An archive of one file is a compressed model, and stays as it is."""
+    try:
+        with zipfile.ZipFile(archive) as zipped:
+            members = {Path(entry.filename).name: entry for entry in zipped.infolist() if not entry.is_dir()}
+            if not any(name in FILES or name.endswith(".toml") for name in members) or len(members) < 2:
+                return
+            if len(members) > 100 or sum(entry.file_size for entry in members.values()) > MOST_BYTES:
+                raise InputError(f"{archive.name} unpacks to too much. Unpack it, and open it with `highwall view`.")
+            for name, entry in members.items():
+                if _PLAIN_NAME.fullmatch(name) and name != archive.name:
+                    with zipped.open(entry) as source, (archive.parent / name).open("wb") as target:
+                        shutil.copyfileobj(source, target)
+    except (zipfile.BadZipFile, OSError, EOFError, RuntimeError) as error:
+        raise InputError(f"Cannot unpack {archive.name}: {error}.") from None
+    archive.unlink()
