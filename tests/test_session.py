@@ -34,6 +34,7 @@ def finished():
     session, events = start()
     for event in events:
         session.receive(event)
+    session.finish()
     return session
 
 

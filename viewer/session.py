@@ -132,6 +132,8 @@ class Session:
         """Keep a plan on show beside the current one, or let it go."""
         if plan and not _same_blocks(plan, self.plan):
             raise InputError("Only plans of the same blocks can be compared.")
+        if bool(plan) != bool(self.pinned):  # Each plan has half the room, so come closer.
+            self.camera = replace(self.camera, span=self.camera.span * (0.7 if plan else 1 / 0.7))
         self.pinned = Scene(plan, self.scene.site) if plan else None
         self._present(self.plan)
         self._update(chart="compare" if plan else "pits")

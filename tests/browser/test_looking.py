@@ -46,7 +46,7 @@ def test_sections_run_in_every_direction_at_true_scale_and_step_from_the_keyboar
     (northing,) = numbers(name.inner_text())
     axes = screen[".hw-drawing .js-plotly-plot"].evaluate("p => [p._fullLayout.xaxis._m, p._fullLayout.yaxis._m]")
     assert axes[0] == pytest.approx(-axes[1])
-    expect(screen[".hw-key"]).to_contain_text(re.compile("exposed ore.*terrain.*period 6 of 12"))
+    expect(screen[".hw-key"]).to_contain_text(re.compile("exposed ore.*period 6 of 12.*terrain"))
     screen.page.keyboard.press("ArrowUp")
     expect(name).to_have_text(f"Section: N {northing + 20:,.0f}")
     before, picture = picture, screen.scene(unlike=picture)

@@ -116,7 +116,7 @@ def test_two_plans_stand_side_by_side_under_one_camera_and_timeline(screen, gold
 
     def sides():
         screen.scene()
-        return [screen.pixels(f".hw-side-{side}")[100:-200] for side in "ab"]
+        return [screen.pixels(f".hw-side-{side}")[100:-220, 2:300] for side in "ab"]
 
     start = sides()
     assert changed(*start) > 0.005

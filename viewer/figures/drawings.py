@@ -134,7 +134,7 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
 
     height = np.where(binary_dilation(in_pit, np.ones((3, 3), bool)) & (blocks >= 0), floor, np.nan)
     levels = np.unique(floor[in_pit]).tolist()
-    every = math.ceil(len(levels) / (7 * density)) or 1
+    every = math.ceil(len(levels) / (9 * density - 5)) or 1
     lines = {level: [raster.place(line) for line in contours(height, level + 0.5)] for level in levels}
     labelled = levels[::every]
     strokes = [
@@ -144,7 +144,7 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     texts: list[Text] = []
     for level in labelled:
         if lines[level]:
-            spot = _roomiest(lines[level][0], texts, size / (6 * density))
+            spot = _roomiest(lines[level][0], texts, size / (9 * density - 6))
             texts.append(Text(*spot, plain(grid.origin[2] + level * grid.block_size[2]), boxed=True))
     strokes += _plan_strokes(scene, view, blocks)
     title = f"Plan: mining levels ({scene.plan.project.settings.model.length_unit})"

@@ -68,6 +68,23 @@ def find_faces(until: np.ndarray) -> Faces:
     return Faces(cells, directions, corners, birth, death, padded.shape)
 
 
+def with_backing(faces: Faces, present: Mask, top: Ints) -> Faces:
+    """Add the walls that are left where a mined block bordered on rock outside the model; their cell is -1.
+
+    That is under the grid, or in an absent cell below the ground. Without them, a pit that reaches the model's
+    floor would have a hole, and a model that holds only the pit would vanish.
+    """
+    edge = faces.where((faces.birth == 0) & (faces.death < FOREVER) & (faces.directions != UP))
+    index = np.array(np.unravel_index(edge.cells, present.shape))
+    index[edge.directions // 2, np.arange(len(edge))] += 2 * (edge.directions % 2) - 1
+    ground = np.pad(np.where(top > 0, top, FOREVER), 1, constant_values=-1)[index[1] + 1, index[2] + 1]
+    edge = edge.where((index[0] < ground) & ~np.pad(present, 1)[tuple(index + 1)])
+    added = np.full(len(edge), -1), edge.directions ^ 1, edge.corners, edge.death, np.full_like(edge.death, FOREVER)
+    known = faces.cells, faces.directions, faces.corners, faces.birth, faces.death
+    cells, directions, corners, birth, death = (np.concatenate(pair) for pair in zip(known, added, strict=True))
+    return Faces(cells, directions, corners, birth, death, faces.lattice)
+
+
 def compact(corners: Ints, count: int) -> tuple[Ints, Ints]:
     """The distinct corners, all below `count`, and each face's corners renumbered by place among them."""
     used = np.zeros(count, bool)

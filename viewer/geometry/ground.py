@@ -36,7 +36,8 @@ class Terrain:
         self._low, self._high = np.fmin.reduce(around), np.fmax.reduce(around)
         middle = np.where(known, (self._low + self._high) / 2, 0)
         smooth = gaussian_filter(middle, 1.6) / np.maximum(gaussian_filter(known.astype(float), 1.6), 1e-9)
-        self.height: Floats = np.where(known, np.clip(smooth, self._low - 0.6, self._high + 0.6), 0)
+        slack = 0.6 * (np.isfinite(around).sum(axis=0) > 1)  # A block that stands alone keeps its shape.
+        self.height: Floats = np.where(known, np.clip(smooth, self._low - slack, self._high + slack), 0)
         self._gentle = self._high - self._low <= _CLIFF
 
     def drape(self, iz: Ints, iy: Ints, ix: Ints) -> Floats:

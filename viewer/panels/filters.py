@@ -32,7 +32,7 @@ class Filters(Panel[FiltersState]):
                     html.Span(show("rule.title"))
                     icon_button("mdi-close", "Remove this filter", (self._remove, "[rule.key]"), size="x-small")
                 v3.VSelect(
-                    v_if="rule.choices.length", label="Keep", items=("rule.choices",), model_value=("rule.codes",),
+                    v_if="rule.choices.length", label="Keep", items=("rule.choices",), v_model="rule.codes",
                     multiple=True, classes="wide", update_modelValue=(self._keep, "[rule.key, $event]"), **OUTLINED,
                 )  # fmt: skip
                 for end, label in (("low", "At least"), ("high", "At most")):

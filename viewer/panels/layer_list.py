@@ -39,7 +39,7 @@ class LayerList(Panel[LayerListState]):
                     )  # fmt: skip
             v3.VSelect(
                 v_if=f"{self.name.shells}.length", label="Shells to draw", items=(self.name.shells,), multiple=True,
-                model_value=(self.name.overlay,), update_modelValue=(self._choose, "[$event]"), clearable=True,
+                v_model=self.name.overlay, update_modelValue=(self._choose, "[$event]"), clearable=True,
                 **OUTLINED,
             )  # fmt: skip
 

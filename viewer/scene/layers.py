@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
-from viewer.geometry.faces import FOREVER, UP, Faces, compact, find_faces
+from viewer.geometry.faces import FOREVER, UP, Faces, compact, find_faces, with_backing
 from viewer.geometry.ground import hillshade, pit_floor
 from viewer.scene import palette
 from viewer.scene.meshes import Layer, Mesh, Surface, grid_quads, merged, shaded
@@ -76,12 +76,14 @@ def _shape(scene: Scene, view: View) -> _Shape:
         while 3 * np.count_nonzero(np.diff(until[::stride, ::stride, ::stride] > 0, axis=2)) > MOST_FACES:
             stride += 1
         faces = find_faces(until[::stride, ::stride, ::stride])
-        blocks = site.block_at[::stride, ::stride, ::stride].ravel()[faces.cells]
+        if stride == 1 and not (view.mode == "solid" or view.filters or site.is_section):
+            faces = with_backing(faces, site.present, site.top)
+        blocks = np.where(faces.cells < 0, -1, site.block_at[::stride, ::stride, ::stride].ravel()[faces.cells])
         keep = faces.birth > 0 if walls_only else np.ones(len(faces), bool)
         draped = covered and stride == 1
         if draped:
             level, column = np.divmod(faces.cells, site.top.size)
-            keep &= (faces.directions != UP) | (level + 1 < site.top.ravel()[column])
+            keep &= (faces.directions != UP) | (level + 1 < site.top.ravel()[column]) | (blocks < 0)
         faces = replace(faces, cells=blocks).where(keep)
         used, quads = compact(faces.corners, int(np.prod(faces.lattice)))
         return _Shape(faces, site.corner_points(used, faces.lattice, draped=draped, stride=stride), quads, stride)
@@ -97,8 +99,10 @@ def _blocks(scene: Scene, view: View) -> tuple[Mesh, Mesh]:
         faces = shape.faces
         # A faint chequer lets single blocks be told apart where they share a colour.
         parity = scene.site.grid.indices(scene.site.model.cells[faces.cells]).sum(axis=1) % 2
-        light = _LIGHT[faces.directions] * (1 - 0.035 * parity)
-        mesh = Mesh(shape.points, shape.quads, shaded(scene.colours(view, faces.cells), light))
+        light = (1 if scene.site.is_section else _LIGHT[faces.directions]) * (1 - 0.035 * parity)
+        colours = scene.colours(view, faces.cells)
+        colours[faces.cells < 0] = palette.rgb(palette.NEUTRAL)
+        mesh = Mesh(shape.points, shape.quads, shaded(colours, light))
         surface = Surface(mesh, faces.birth, faces.death)
         return surface, faces.cells[surface.changes], (light * (1 - 0.07 * parity))[surface.changes]
 

@@ -80,7 +80,7 @@ class Scene:
         """Which of these blocks are marked as exposed ore at the view's step."""
         if not (self.shows_exposed(view) and self.plan.checked):
             return np.zeros(blocks.shape, bool)
-        return self.plan.checked.exposed[blocks] == view.step
+        return (self.plan.checked.exposed[blocks] == view.step) & (blocks >= 0)
 
     def legend(self, view: View) -> Legend:
         legend = self.attributes[view.colour].legend(view.span)
@@ -145,10 +145,15 @@ class Scene:
         start = self.site.to_index(origin)
         cells, bounds = traverse(self.site.grid.shape, start, self.site.to_index(origin + direction) - start)
         ix, iy, iz = cells.T
-        if not (standing := self.until(view)[iz, iy, ix] > self.time(view)).any():
-            return None
-        first = np.argmax(standing)
-        return Hit(int(self.site.block_at[iz[first], iy[first], ix[first]]), origin + bounds[first] * direction)
+        until, blocks = self.until(view)[iz, iy, ix], self.site.block_at[iz, iy, ix]
+        if (standing := until > self.time(view)).any():
+            return Hit(int(blocks[np.argmax(standing)]), origin + bounds[np.argmax(standing)] * direction)
+        if until.any() and view.mode != "solid" and not self.site.is_section:
+            # The pit goes through the model here, so the ray ends on the far face of the last mined block.
+            last = np.flatnonzero(until)[-1]
+            if direction[2] < 0 and iz[last] == np.argmax(self.site.present[:, iy[last], ix[last]]):
+                return Hit(int(blocks[last]), origin + bounds[last + 1] * direction)
+        return None
 
     def cone(self, block: int) -> Mask:
         return self.memo("cone", block, lambda: self.plan.project.precedence.cone(np.array([block])))
