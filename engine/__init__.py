@@ -8,13 +8,14 @@
 
 from engine.errors import InputError, NoPlanError
 from engine.loading import load
-from engine.pipeline import PeriodReady, Progress, StageDone, plan, stream
+from engine.pipeline import Improved, PeriodReady, Progress, StageDone, plan, stream
 from engine.project import Project
 from engine.results.folder import open_result, save
 from engine.results.plan import Plan
 from engine.results.verify import verify
 
 __all__ = [
+    "Improved",
     "InputError",
     "NoPlanError",
     "PeriodReady",

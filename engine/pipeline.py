@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
-from engine.errors import InputError, NoPlanError
+from engine.errors import InputError
 from engine.pits.pushbacks import choose_pushbacks
 from engine.pits.shells import Shells, price_shells
 from engine.pits.ultimate import pit_warnings
 from engine.project import Project
 from engine.results.plan import Plan
-from engine.scheduling.bench_by_bench import bench_by_bench
+from engine.scheduling.problem import Schedule
 
 Stage = Literal["pit", "shells", "pushbacks", "schedule"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
@@ -42,7 +42,14 @@ class PeriodReady:
     plan: Plan
 
 
-Event = Progress | StageDone | PeriodReady
+@dataclass(frozen=True)
+class Improved:
+    """`plan` holds a better schedule than the last, or the same one with a tighter bound. It is checked."""
+
+    plan: Plan
+
+
+Event = Progress | StageDone | Improved | PeriodReady
 
 
 def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.Event | None = None) -> Iterator[Event]:
@@ -51,7 +58,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
     Args:
         start: A project, or a plan whose finished stages are kept.
         until: The last stage to run. By default it is the schedule, or the pushbacks if no periods are set.
-        cancel: Set this, from any thread, to end the stream early. The plans already yielded stay valid.
+        cancel: Set this, from any thread, to end the stream early. A schedule that is under way ends
+            with the best so far.
 
     Raises:
         InputError: The project lacks something that a stage needs.
@@ -72,13 +80,18 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         if cancel.is_set():
             return
         started = time.perf_counter()
-        for step in _STEPS[stage](current):
+        for step in _schedule(current, cancel) if stage == "schedule" else _STEPS[stage](current):
             if isinstance(step, Plan):
-                current = replace(step, seconds={**step.seconds, stage: time.perf_counter() - started})
-            elif cancel.is_set():
+                current = step
+                if stage == "schedule":
+                    yield Improved(current)
+            elif cancel.is_set() and stage != "schedule":
                 return
             else:
                 yield Progress(stage, step)
+        if getattr(current, stage) is None:
+            return
+        current = replace(current, seconds={**current.seconds, stage: time.perf_counter() - started})
         if stage == "schedule":
             yield from (PeriodReady(row["period"], current) for row in current.period_rows)
         yield StageDone(stage, current)
@@ -118,7 +131,7 @@ def _inputs(project: Project) -> dict[Stage, object]:
 
 def _pit(current: Plan) -> Iterator[float | Plan]:
     project = current.project
-    pit = project.closure_solver().solve(project.valuation.value)
+    pit = project.precedence.solver().solve(project.valuation.value)
     notes = pit_warnings(project.model, pit, sloped=project.arcs is None)
     yield replace(current, pit=pit, notes=(*current.notes, *notes))
 
@@ -126,7 +139,7 @@ def _pit(current: Plan) -> Iterator[float | Plan]:
 def _shells(current: Plan) -> Iterator[float | Plan]:
     project = current.project
     assert current.pit is not None
-    solver, tonnes = project.closure_solver(), project.model.tonnes
+    solver, tonnes = project.precedence.solver(), project.model.tonnes
     for step in price_shells(solver, project.valuation, tonnes, current.pit, project.settings.shells):
         yield replace(current, shells=step) if isinstance(step, Shells) else step
 
@@ -137,20 +150,18 @@ def _pushbacks(current: Plan) -> Iterator[float | Plan]:
     yield replace(current, pushbacks=choose_pushbacks(current.shells, project.model.tonnes, project.settings.pushbacks))
 
 
-def _schedule(current: Plan) -> Iterator[float | Plan]:
+def _schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    from engine.scheduling.solve import Design, solve  # SciPy and HiGHS would slow the start of every other stage.
+
     project = current.project
-    assert current.pushbacks is not None
-    schedule = bench_by_bench(project.problem, project.model, current.pushbacks.label, project.valuation.best)
-    result = replace(current, schedule=schedule)
-    assert result.checked is not None
-    if broken := result.checked.violations:
-        raise NoPlanError(f"Mining bench by bench does not meet the limits: {broken[0].message}.")
-    yield result
+    assert current.pit is not None and current.pushbacks is not None
+    design = Design(project.model, current.pit, current.pushbacks.label, project.valuation.best)
+    for step in solve(project.problem, design, project.settings.schedule, cancel):
+        yield replace(current, schedule=step) if isinstance(step, Schedule) else step
 
 
 _STEPS: dict[Stage, Callable[[Plan], Iterator[float | Plan]]] = {
     "pit": _pit,
     "shells": _shells,
     "pushbacks": _pushbacks,
-    "schedule": _schedule,
 }

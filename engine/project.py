@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from engine.closure.graph import Arcs
-from engine.closure.solver import ClosureSolver
 from engine.errors import InputError
 from engine.model.assemble import weigh
 from engine.model.blocks import BlockModel
@@ -127,9 +126,6 @@ class Project:
         _ = self.products
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
-
-    def closure_solver(self) -> ClosureSolver:
-        return ClosureSolver(self.precedence.graph, self.precedence.nodes, self.precedence.passages)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

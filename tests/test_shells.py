@@ -32,7 +32,7 @@ def test_every_breakpoint_is_found(tmp_path):
     values = project.valuation.by_price_factor(np.arange(len(project.model)))
     for number, factor in enumerate(shells.parameters, 1):
         for nudge, expected in ((-1e-8, number - 1), (1e-8, number)):
-            pit = project.closure_solver().solve(values(factor + nudge))
+            pit = project.precedence.solver().solve(values(factor + nudge))
             assert np.array_equal(pit, (shells.label > 0) & (shells.label <= expected))
 
 

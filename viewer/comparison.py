@@ -31,6 +31,7 @@ def _figures(plan: Plan) -> dict[str, tuple[float, Callable[[float], str]]]:
     if rows:
         found["Ore mined"] = sum(row["ore_tonnes"] for row in rows), units.mass
         found["Waste mined"] = sum(row["waste_tonnes"] for row in rows), units.mass
+        found["Most working areas"] = max(row["working_areas"] for row in rows), plain
         found["Least exposed ore"] = min((row["exposed_tonnes"] for row in rows[:-1]), default=0), units.mass
     return found | {f"Cash flow, period {row['period']}": (row["cash_flow"], units.money) for row in rows}
 

@@ -11,6 +11,13 @@ from viewer.wording import plain
 
 Changes = dict[str, Any]
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")
+_METHODS = {
+    "optimise": "Optimise",
+    "pushbacks": "Bench by bench",
+    "mip": "Integer program (2016)",
+    "two-stage": "Two-stage (2017)",
+    "greedy": "Greedy (2017)",
+}
 _SUFFIXES = {"k": 1e3, "M": 1e6}
 
 
@@ -189,6 +196,7 @@ def _schedule(project: Project) -> list[Field]:
     settings, mass = project.settings, project.settings.model.mass_unit
     given = project.instance if project.instance and project.instance.periods else None
     fields = [
+        Field(("schedule", "method"), "Method", kind="choice", choices=_METHODS),
         Field(("schedule", "periods"), "Periods", kind="whole", hint=str(given.periods) if given else "none"),
         Field(
             ("schedule", "discount_rate"),
@@ -208,4 +216,20 @@ def _schedule(project: Project) -> list[Field]:
     names = list(settings.processes) or (["mill"] if settings.economics.value else [])
     for name in names:
         fields.append(Field(("processes", name, "capacity"), f"{name} capacity", mass, "numbers", hint="no limit"))
+    if settings.schedule.method == "pushbacks":
+        fields.append(Field(("schedule", "bench_lead"), "Bench lead", kind="whole", hint="one at a time"))
+        fields.append(Field(("schedule", "max_benches"), "Benches a period", kind="whole", hint="no limit"))
+    fields.append(Field(("schedule", "time_limit"), "Time limit", "s", hint="auto"))
+    fields.append(Field(("schedule", "seed"), "Seed", kind="whole"))
+    return fields + _exposure(project)
+
+
+def _exposure(project: Project) -> list[Field]:
+    key, rule, products = ("schedule", "exposed_ore"), project.settings.schedule.exposed_ore, project.products
+    unit = products[rule.product].metal_unit if rule.product else project.settings.model.mass_unit
+    fields = [Field((*key, "minimum"), "Exposed minimum", unit, "numbers", group="Exposed ore")]
+    if main := project.main_product:
+        measures: dict[Any, str] = {None: "Ore tonnes", **{name: f"{name} metal" for name in products}}
+        fields.append(Field((*key, "product"), "Measured as", kind="choice", choices=measures))
+        fields.append(Field((*key, "cutoff"), "Cut-off", products.get(rule.product or "", main).unit))
     return fields

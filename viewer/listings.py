@@ -86,6 +86,7 @@ def periods(plan: Plan) -> Listing:
     columns.material()
     columns.mass("Exposed", "exposed", plan.project.problem.exposure.unit)
     columns.mass("Free ore", "free_ore_tonnes")
+    columns.count("Areas", "working_areas")
     columns.money("Cash flow", "cash_flow")
     columns.money("NPV", "npv")
     return columns.listing("Schedule")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine import InputError, PeriodReady, Plan, Progress, Project
+from engine import Improved, InputError, PeriodReady, Plan, Progress, Project, StageDone
 from engine.pipeline import STAGES, Event, still_valid
 from engine.results.atomic import replacing
 from engine.results.project_file import project_text
@@ -94,6 +94,7 @@ class Session:
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
         self.camera = framing(self.scene.site, plan.pit)
         self._following = self._framing = True
+        self._charting = ""
         self._update()
 
     def edit(self, project: Project) -> None:
@@ -136,6 +137,7 @@ class Session:
             self.camera = replace(self.camera, span=self.camera.span * (0.7 if plan else 1 / 0.7))
         self.pinned = Scene(plan, self.scene.site) if plan else None
         self._present(self.plan)
+        self._charting = ""
         self._update(chart="compare" if plan else "pits")
 
     def show(self, **changes: Any) -> None:
@@ -149,6 +151,8 @@ class Session:
                 changes = {"tool": "line", "drawing": "plan"}
         if "section_at" in changes:
             changes.setdefault("cut", True)
+        if "chart" in changes:
+            self._charting = ""
         if "colour" in changes:
             changes.setdefault("span", None)
         if "tool" in changes:
@@ -180,6 +184,9 @@ class Session:
         if self.status.stage is None:
             self._last_good = self.plan
         self._following = True
+        # The convergence chart takes the place of this one while the optimiser works, unless another is chosen.
+        watched = self.project.settings.schedule.method == "optimise" and not self.pinned
+        self._charting = (self._charting or self.view.chart) if watched else ""
         self.status = Status("pit")
         self.on_change()
         return replace(still_valid(self.plan, self.project), schedule=None)
@@ -196,7 +203,10 @@ class Session:
         if self._following and isinstance(event, PeriodReady):
             changes = {"family": "period", "step": event.period}
         elif self._following and not isinstance(event, PeriodReady):
-            changes = {"family": _FAMILY_OF[event.stage], "step": LAST_STEP}
+            stage = "schedule" if isinstance(event, Improved) else event.stage
+            changes = {"family": _FAMILY_OF[stage], "step": LAST_STEP}
+        if isinstance(event, Improved | StageDone) and self._charting and event.plan.schedule:
+            changes["chart"] = "search" if isinstance(event, Improved) else self._charting
         if first_pit and not self.view.cut:
             changes["section_at"] = middle_section(self.scene, self.view.section)
         if first_pit and self._framing:
@@ -209,7 +219,7 @@ class Session:
         if shorter and (error or cancelled):
             self._present(self._last_good)
             self._wanted = replace(self._wanted, family=list(self.scene.labellings)[-1], step=LAST_STEP)
-        self.status = Status(error=error)
+        self.status, self._charting = Status(error=error), ""
         self._update()
 
     def _present(self, plan: Plan) -> None:

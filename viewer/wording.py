@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine import Project
+from engine import Plan, Project
 
 _MASS_STEPS = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MONEY_STEPS = ((1e9, " bn"), (1e6, " M"), (1e3, " k"))
@@ -69,3 +69,12 @@ class Units:
     def grade(self, value: float | None, unit: str | None = None) -> str:
         unit = unit or self.grade_unit
         return NOTHING if value is None else f"{number(value)}{'' if unit == '%' else ' '}{unit}"
+
+
+def headline(plan: Plan) -> str:
+    units = Units.of(plan.project)
+    if (pit := plan.pit_row) and not pit["blocks"] and not (plan.checked and plan.checked.npv):
+        return "Nothing is worth mining"
+    if plan.checked:
+        return f"NPV {units.money(plan.checked.npv)}" + ("" if plan.gap is None else f", gap {plan.gap:.1%}")
+    return f"Pit value {units.money(pit['value'])}" if pit else ""

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Ints, Mask, kernel
 from engine.closure.graph import Arcs, Graph
+from engine.closure.solver import ClosureSolver
 from engine.model.blocks import BlockModel
 from engine.model.slopes import SlopePattern
 
@@ -43,6 +44,9 @@ class Precedence:
         nodes = cell_nodes[model.cells]
         absent = np.delete(cell_nodes, model.cells)
         return cls(graph, nodes, _passages(graph, nodes, absent) if len(absent) else absent, slope)
+
+    def solver(self) -> ClosureSolver:
+        return ClosureSolver(self.graph, self.nodes, self.passages)
 
     def predecessors(self, blocks: Ints) -> Arcs:
         """For each of `blocks`, the blocks that it needs directly or through absent cells."""

@@ -142,7 +142,14 @@ class ExposureSettings(Section):
 
 
 class ScheduleSettings(Section):
-    method: Literal["pushbacks"] = "pushbacks"
+    method: Literal["optimise", "pushbacks", "mip", "two-stage", "greedy"] = "optimise"
+    time_limit: Positive | None = None
+    effort: Annotated[float, Field(gt=0, le=10_000)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    bench_lead: Annotated[int, Field(ge=0)] | None = None
+    max_benches: Count | None = None
+    greedy: Literal["periods", "earliest-start"] = "periods"
+    solver: str = "HiGHS"
     periods: Annotated[int, Field(ge=1, le=1000)] | None = None
     discount_rate: Annotated[float, Field(ge=0, le=1)] | None = None
     discounting: Literal["end", "start"] | None = None

@@ -88,7 +88,11 @@ def _record(plan: Plan) -> dict[str, Any]:
     if plan.pushbacks is not None:
         record["pushbacks"] = {"boundaries": plan.pushbacks.boundaries}
     if plan.schedule is not None:
-        record["schedule"] = {"method": plan.schedule.method, "bound": plan.schedule.bound}
+        record["schedule"] = {
+            "method": plan.schedule.method,
+            "bound": plan.schedule.bound,
+            "history": plan.schedule.history,
+        }
     return record
 
 
@@ -178,5 +182,6 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
     if entry := record.get("pushbacks"):
         pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]))
     if entry := record.get("schedule"):
-        schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"])
+        history = tuple(map(tuple, entry["history"]))
+        schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history)
     return Plan(project, arrays.get("pit"), shells, pushbacks, schedule, record["seconds"], tuple(record["notes"]))

@@ -106,6 +106,7 @@ class Plan:
                 "npv": self.checked.npv,
                 "bound": self.schedule.bound,
                 "gap": self.gap,
+                "npv_given_up": None if self.schedule.bound is None else self.schedule.bound - self.checked.npv,
                 "periods": self.period_rows,
             }
         return summary | {"seconds": {"read": project.seconds_to_read, **self.seconds}}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.model.blocks import BlockModel
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
@@ -65,6 +66,15 @@ def pushback_rows(project: Project, pushbacks: Pushbacks) -> list[Row]:
     return [{"pushback": n + 1, "last_shell": pushbacks.boundaries[n], **row} for n, row in enumerate(rows)]
 
 
+def working_areas(model: BlockModel, period: Ints, periods: int) -> list[int]:
+    """How many separate bodies each period mines. Blocks that touch, even at a corner, are one body."""
+    from scipy import ndimage  # It is slow to import, and only a schedule needs it.
+
+    grid, touching = model.on_grid(period.astype(np.int32)), np.ones((3, 3, 3))
+    boxes = enumerate(ndimage.find_objects(grid, periods), 1)
+    return [int(ndimage.label(grid[box] == number, touching)[1]) if box else 0 for number, box in boxes]
+
+
 def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Row]:
     problem, valuation = project.problem, project.valuation
     ore = schedule.pick(valuation.processed)
@@ -82,7 +92,7 @@ def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Ro
         name: by(schedule.period, ore * (schedule.destination == valuation.destinations.index(name)))
         for name in project.settings.processes
     }
-    rows, npv = [], 0.0
+    rows, npv, areas = [], 0.0, working_areas(project.model, schedule.period, problem.periods)
     for n, row in enumerate(material(project, schedule.period, problem.periods, schedule.destination)):
         cash = row.pop("value")
         npv += cash * problem.discount[n]
@@ -91,6 +101,7 @@ def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Ro
             "exposed": float(exposed[n]),
             "exposed_tonnes": float(exposed_tonnes[n]),
             "free_ore_tonnes": round(max(float(free[n]), 0.0), 3),
+            "working_areas": areas[n],
             "cash_flow": cash,
             "discounted_cash_flow": float(cash * problem.discount[n]),
             "npv": float(npv),

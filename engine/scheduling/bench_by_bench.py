@@ -1,41 +1,118 @@
-"""The conventional schedule: each pushback in turn, from its top bench down."""
+"""The conventional schedule: each pushback from its top bench down, in one fixed order of blocks."""
 
 import numpy as np
 
 from engine.arrays import Floats, Ints, kernel
+from engine.closure.graph import Arcs
 from engine.closure.solver import ClosureSolver
 from engine.model.blocks import BlockModel
-from engine.scheduling.problem import Problem, Schedule
+from engine.model.settings import ScheduleSettings
+from engine.scheduling.compact import Compact
+from engine.scheduling.control import Control
+from engine.scheduling.search.annealing import Annealer, Draft, Rules, overloads
+
+_TUNING_SWEEPS = 6000
 
 
-def bench_by_bench(problem: Problem, model: BlockModel, pushback: Ints, destination: Ints) -> Schedule:
-    """Mine in sequence, starting a new period whenever the next block would break a capacity."""
-    blocks = np.flatnonzero(pushback)
-    arcs = problem.precedence.within(blocks)
-    cells = model.cells[blocks]
-    order = arcs.in_order(np.lexsort((cells, model.grid.benches(cells), pushback[blocks])))
-    limits = [limit for limit in problem.limits if limit.per is None]
-    use = np.array([limit.use[destination[blocks], blocks] for limit in limits]).reshape(len(limits), len(blocks))
-    upper = np.array([limit.upper for limit in limits]).reshape(len(limits), problem.periods)
-    when = _fill(order, use, upper)
+def bench_by_bench(model: BlockModel, pushback: Ints, best: Ints, settings: ScheduleSettings, control: Control) -> None:
+    """Fill the periods in sequence. If that misses a limit, tune where they end and where blocks go.
 
-    # The horizon may end in the middle of stripping: keep only the part of the sequence that pays.
-    reached = np.flatnonzero(when)
-    worth = problem.values[destination[blocks], blocks][reached] * problem.discount[when[reached] - 1]
-    when[reached] *= ClosureSolver(arcs.graph()).solve(worth, reached)
-    period = np.zeros(len(model), np.int32)
-    period[blocks] = when
-    return Schedule("pushbacks", period, np.where(period > 0, destination, 0))
+    If that fails too, the order within each bench is set free. Then, unless a lead is given, shorter and shorter
+    leads are tried: they work wider benches, which expose and blend more ore.
+    """
+    compact = Compact.of(control.problem, pushback > 0)
+    depth, random = model.grid.shape[2], np.random.default_rng(settings.seed)
+    halving = [depth >> times for times in range(1, depth.bit_length() + 1)]
+    leads = [depth, depth, *halving] if settings.bench_lead is None else [settings.bench_lead] * 4
+    for attempt, lead in enumerate(leads):
+        filled, trimmed, rules = _sequence(compact, model, pushback, best, lead, settings, in_rows=attempt == 0)
+        control.offer(compact.schedule(settings.method, trimmed.period, trimmed.destination))
+        # The optimiser takes the untuned schedule as its first.
+        if settings.method != "pushbacks" or not len(compact) or overloads(compact, trimmed).max() <= 1e-9:
+            return
+        prices = np.zeros(compact.cap.shape)
+        found, last, _ = Annealer(compact, random, rules).run(
+            filled, prices, 5, _TUNING_SWEEPS, control.remaining / 2, lambda _: not control.stopped
+        )
+        control.offer(compact.schedule(settings.method, (found or last).period, (found or last).destination))
+        if found or control.stopped:
+            return
+
+
+def _sequence(
+    compact: Compact,
+    model: BlockModel,
+    pushback: Ints,
+    best: Ints,
+    lead: int,
+    settings: ScheduleSettings,
+    *,
+    in_rows: bool,
+) -> tuple[Draft, Draft, Rules]:
+    """The periods filled to capacity; the same without stripping that the horizon leaves unpaid; and the order."""
+    blocks, index = compact.blocks, np.arange(len(compact))
+    cells, phase = model.cells[blocks], pushback[blocks] - 1
+    bench = model.grid.benches(cells)
+    order = compact.arcs.in_order(np.lexsort((cells, phase, bench + phase * lead)))
+    rules = _rules(order, phase, bench, settings, in_rows=in_rows)
+    tails = np.concatenate([compact.arcs.tails(), rules.later])
+    waits = Arcs.from_pairs(len(compact), tails, np.concatenate([compact.arcs.heads, rules.earlier]))
+    lags = np.concatenate([np.zeros(len(compact.arcs.heads), np.int64), rules.lag])[np.argsort(tails, kind="stable")]
+
+    where = np.where(np.isfinite(compact.values[index, best[blocks]]), best[blocks], compact.values.argmax(axis=1))
+    capacities = np.array([row.sign > 0 and row.limit.per is None for row in compact.rows])
+    use = np.ascontiguousarray(compact.use[index, where][:, capacities])
+    period = _fill(order, waits.starts, waits.heads, lags, use, np.ascontiguousarray(compact.cap[:, capacities]))
+
+    reached, trimmed = np.flatnonzero(period < compact.periods), period.copy()
+    worth = compact.values[index, where][reached] * compact.problem.discount[period[reached]]
+    trimmed[reached[~ClosureSolver(waits.graph()).solve(worth, reached)]] = compact.periods
+    return Draft(period, where), Draft(trimmed, where), rules
+
+
+def _rules(order: Ints, phase: Ints, bench: Ints, settings: ScheduleSettings, *, in_rows: bool) -> Rules:
+    """A pushback finishes each bench before the next, keeps its lead, and works only so many benches a period.
+
+    The last block of a bench in `order` stands for the whole bench. With `in_rows`, its blocks keep their order too.
+    """
+    place, lead, most = np.argsort(order), settings.bench_lead, settings.max_benches
+    rules = [np.empty((3, 0), np.int64)]
+
+    def require(earlier: Ints | int, later: Ints | int, lag: int = 0) -> None:
+        rule = np.stack(np.broadcast_arrays(earlier, later, lag))
+        rules.append(rule[:, place[rule[0]] < place[rule[1]]])  # A precedence file may force another order.
+
+    ends_before: dict[int, int] = {}
+    for number in np.unique(phase):
+        run = order[phase[order] == number]
+        ends = dict(zip(bench[run].tolist(), run.tolist(), strict=True))
+        for level, last in ends.items():
+            blocks = run[bench[run] == level]
+            require(blocks[:-1], blocks[1:] if in_rows else last)
+            for among, lowest, lag in (
+                (ends, level - 1, 0),
+                (ends_before, -1 if lead is None else level + lead, 0),
+                (ends, -1 if most is None else level - most, 1),
+            ):
+                if above := [at for at in among if at <= lowest]:
+                    require(among[max(above)], blocks, lag)
+        ends_before = ends
+    return Rules(*np.concatenate(rules, axis=1))
 
 
 @kernel
-def _fill(order: Ints, use: Floats, upper: Floats) -> Ints:
-    when = np.zeros(use.shape[1], np.int32)
-    placed = 0
-    for period in range(upper.shape[1]):
-        room = upper[:, period] * (1 + 1e-12)
-        while placed < len(order) and (use[:, order[placed]] <= room).all():
-            room -= use[:, order[placed]]
-            when[order[placed]] = period + 1
-            placed += 1
-    return when
+def _fill(order: Ints, starts: Ints, waits_for: Ints, lags: Ints, use: Floats, cap: Floats) -> Ints:
+    """Each period takes blocks in order until one does not fit, passing over those that must still wait."""
+    period = np.full(len(order), len(cap), np.int32)
+    for now in range(len(cap)):
+        room = cap[now] * (1 + 1e-12)
+        for block in order:
+            ready = period[block] == len(cap)
+            for arc in range(starts[block], starts[block + 1] if ready else 0):
+                ready &= period[waits_for[arc]] + lags[arc] <= now
+            if ready:
+                if (use[block] > room).any():
+                    break
+                room -= use[block]
+                period[block] = now
+    return period

@@ -93,9 +93,13 @@ def _about(blocks: Ints, describe: Callable[[int], str], message: str) -> str:
     return f"{describe(int(blocks[0]))} {message}{others}"
 
 
+def quantity(number: float, unit: str) -> str:
+    return f"{number:,.0f} {unit}" if abs(number) >= 1000 else f"{number:.4g} {unit}"
+
+
 def _broken(limit: Limit, totals: Floats, per: Floats | None) -> Iterator[Violation]:
     def amount(number: float) -> str:
-        return f"{number:,.0f} {limit.unit}" if abs(number) >= 1000 else f"{number:.4g} {limit.unit}"
+        return quantity(number, limit.unit)
 
     for index, total in enumerate(totals):
         if per is not None:

@@ -61,13 +61,15 @@ class Problem:
 class Schedule:
     """Each block's period, from 1 with 0 for never, and its destination's place in the project's list.
 
-    `bound` is a value that no schedule's NPV can exceed, if the method proves one.
+    `bound` is a value that no schedule's NPV can exceed. `history` has the seconds, NPV and bound at each
+    improvement that led here.
     """
 
     method: str
     period: Ints
     destination: Ints
     bound: float | None = None
+    history: tuple[tuple[float, float, float | None], ...] = ()
 
     def pick(self, by_destination: Floats) -> Floats:
         """Each block's entry in an array of `[destination, block]`; zero for a block that is never mined."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 VIEWS = (
     *("ground", "surface", "solid", "plan", "section", "benches", "maps"),
-    *("pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage", "all"),
+    *("pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage", "search", "all"),
 )
 
 

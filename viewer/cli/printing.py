@@ -10,10 +10,10 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
-from engine import Plan, Progress, StageDone
+from engine import Improved, Plan, Progress, StageDone
 from engine.pipeline import Event
 from viewer import listings
-from viewer.wording import Units, number
+from viewer.wording import Units, headline, number
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -62,22 +62,27 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
     if plan.schedule and plan.checked:
         print_listing(listings.periods(plan))
         click.echo(f"NPV: {money(plan.checked.npv)} by method {plan.schedule.method}; the checker passed it")
+        if (bound := plan.schedule.bound) is not None:
+            given_up = units.money(bound - plan.checked.npv)
+            click.echo(f"Bound: {money(bound)}, a gap of {plan.gap:.2%}; this schedule gives up at most {given_up}")
 
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[Event], None]]:
-    columns = (
+    stage, news = (
         progress.TextColumn("{task.description:<10}"),
-        progress.BarColumn(),
-        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.fields[news]}", markup=False),
     )
+    columns = stage, progress.BarColumn(), progress.TimeElapsedColumn(), news
     with progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False) as bars:
         tasks: dict[str, progress.TaskID] = {}
 
         def show(event: Event) -> None:
-            if isinstance(event, Progress | StageDone):
+            if isinstance(event, Improved):
+                bars.update(tasks["schedule"], news=headline(event.plan))
+            elif isinstance(event, Progress | StageDone):
                 if event.stage not in tasks:
-                    tasks[event.stage] = bars.add_task(event.stage, total=None)
+                    tasks[event.stage] = bars.add_task(event.stage, total=None, news="")
                 if done := event.fraction if isinstance(event, Progress) else 1.0:
                     bars.update(tasks[event.stage], completed=done, total=1.0)
 

@@ -1,5 +1,9 @@
 """`pit`, `shells`, `pushbacks`, `schedule` and `run`: one pipeline, stopped at different stages."""
 
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,8 +19,16 @@ _common = options.combine(
     options.source_argument, options.model_options, options.out_option, options.json_option, options.explained
 )
 _shell_method = setting("--method", "shells.method", type=click.Choice(["price"]), help="The family of shells.")
+_METHODS = click.Choice(["optimise", "pushbacks", "mip", "two-stage", "greedy"])
 _schedule_options = options.combine(
-    setting("--method", "schedule.method", type=click.Choice(["pushbacks"]), help="How to schedule."),
+    setting("--method", "schedule.method", type=_METHODS, help="How to schedule; optimise by default."),
+    setting("--time-limit", "schedule.time_limit", type=float, metavar="S", help="Seconds, bound included."),
+    setting("--effort", "schedule.effort", type=float, help="A fixed amount of work, so that a seed repeats."),
+    setting("--seed", "schedule.seed", type=int, help="The seed of the search."),
+    setting("--bench-lead", "schedule.bench_lead", type=int, help="Benches that a pushback leads the next by."),
+    setting("--max-benches", "schedule.max_benches", type=int, help="Benches a pushback may work in a period."),
+    setting("--greedy", "schedule.greedy", type=click.Choice(["periods", "earliest-start"]), help="Which greedy."),
+    setting("--solver", "schedule.solver", metavar="NAME", help="The PuLP solver for the papers' methods."),
     options.schedule_options,
 )
 
@@ -50,10 +62,23 @@ def pushbacks(source: str, out: Path | None, as_json: bool) -> None:
 
 @click.command()
 @_schedule_options
+@click.option("--write-mps", "mps", type=Path, metavar="FILE", help="Write the integer program, and solve nothing.")
 @_common
-def schedule(source: str, out: Path | None, as_json: bool) -> None:
-    """Schedule the pit period by period."""
-    _compute(source, "schedule", out, as_json)
+def schedule(source: str, out: Path | None, as_json: bool, mps: Path | None) -> None:
+    """Schedule the pit period by period. Ctrl-C ends the search, and keeps the best schedule so far."""
+    if mps is None:
+        _compute(source, "schedule", out, as_json)
+        return
+    import engine
+    from engine.results.atomic import replacing
+    from engine.scheduling.papers import write_mps
+
+    project = options.open_project(source)
+    problem, pit = project.problem, engine.plan(project, "pit").pit
+    assert pit is not None
+    with replacing(mps) as draft:
+        write_mps(problem, pit, draft)
+    click.echo(f"Wrote {mps}", err=True)
 
 
 @click.command()
@@ -67,6 +92,22 @@ def run(source: str, out: Path | None, as_json: bool) -> None:
 COMMANDS = (pit, shells, pushbacks, schedule, run)
 
 
+@contextmanager
+def _cancelled_by_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C asks the pipeline to stop; a second does what it usually does."""
+    cancel = threading.Event()
+
+    def interrupted(*_: object) -> None:
+        cancel.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def _compute(source: str, until: "Stage | None", out: Path | None, as_json: bool) -> None:
     import engine
     from engine.pipeline import STAGES
@@ -76,11 +117,15 @@ def _compute(source: str, until: "Stage | None", out: Path | None, as_json: bool
     if out:
         check_writable(out)
     plan = engine.Plan(options.open_project(source))
-    with printing.progress_bars() as show:
-        for event in engine.stream(plan, until):
+    with printing.progress_bars() as show, _cancelled_by_interrupt() as cancel:
+        for event in engine.stream(plan, until, cancel):
             show(event)
             if isinstance(event, engine.StageDone):
                 plan = event.plan
+    if cancel.is_set():
+        if plan.schedule is None:
+            raise KeyboardInterrupt
+        click.echo("Interrupted: this is the best schedule found so far.", err=True)
     printing.print_warnings(plan.warnings)
     if out:
         engine.save(plan, out)

@@ -158,6 +158,20 @@ def grade_tonnage(scene: Scene, view: View) -> Chart | Absent:
     return Chart(title, x_title, f"Mass ({unit})", cutoffs, series, right_title)
 
 
+def search(scene: Scene, view: View) -> Chart | Absent:
+    """The best NPV and the bound against time: the true optimum lies between them."""
+    if not (scene.plan.schedule and (history := scene.plan.schedule.history)):
+        return _NO_SCHEDULE
+    seconds, npvs, bounds = zip(*history, strict=True)
+    size, money = Units.of(scene.plan.project).money_scale(abs(npvs[-1]))
+    series = [
+        Series("Bound", "steps", _scaled(bounds, size), _BLUE),
+        Series("Best NPV", "steps", _scaled(npvs, size), _GREEN),
+    ]
+    title = f"Search: gap {scene.plan.gap:.2%}" if scene.plan.gap is not None else "Search"
+    return Chart(title, "Time (s)", f"NPV ({money})", [round(at, 2) for at in seconds], series)
+
+
 CHARTS = {
     "pits": pit_by_pit,
     "tonnes": tonnes,
@@ -165,4 +179,5 @@ CHARTS = {
     "cash": cash_flow,
     "exposed": exposed_ore,
     "grade-tonnage": grade_tonnage,
+    "search": search,
 }

@@ -108,11 +108,12 @@ def print_chart(chart: Chart, subtitle: str) -> Figure:
         elif series.kind == "limit":
             keys.append((on.plot((x[:, None] + [-0.5, 0.5]).ravel(), y.repeat(2), "--", color=colour)[0], series.name))
         else:
-            keys.append((on.plot(x, y, color=colour, linewidth=2, marker="o", markersize=3)[0], series.name))
+            style = "steps-post" if series.kind == "steps" else "default"
+            keys.append((on.plot(x, y, "o-", color=colour, linewidth=2, markersize=3, drawstyle=style)[0], series.name))
     for place, name in chart.dividers.items():
         axes.axvline(place, color=_INK, linestyle=":", linewidth=1)
         axes.text(place, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", fontsize=9)
-    for each in {axes, twin}:
+    for each in {axes, twin} if chart.series[0].kind != "steps" else ():
         low, high = each.get_ylim()
         each.set_ylim(min(low, 0), 1.06 * high)
     if chart.family:

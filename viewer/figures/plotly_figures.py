@@ -48,6 +48,8 @@ def _trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
     if series.kind == "star":
         marker = {"color": colour, "symbol": "star", "size": 12, "line": {"color": theme.paper, "width": 1}}
         return trace | {"mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip"}
+    if series.kind == "steps":
+        return trace | {"mode": "lines+markers", "line": {"color": colour, "shape": "hv"}, "marker": {"size": 4}}
     if series.kind == "limit":
         edges = {"x": [x + side for x in chart.x for side in (-0.5, 0.5)], "y": [y for y in series.y for _ in "ab"]}
         return (
@@ -104,7 +106,13 @@ def _chart(chart: Chart, theme: palette.Theme) -> tuple[list[Json], Json]:
         }
     layout = {
         "xaxis": _axis(chart.x_title, theme, showgrid=False, fixedrange=True, zeroline=False, **steps),
-        "yaxis": _axis(chart.y_title, theme, rangemode="tozero", fixedrange=True, hoverformat=",.4~r"),
+        "yaxis": _axis(
+            chart.y_title,
+            theme,
+            rangemode="normal" if chart.series[0].kind == "steps" else "tozero",
+            fixedrange=True,
+            hoverformat=",.4~r",
+        ),
         "barmode": "relative",
         "bargap": 0.18,
         "hovermode": "x unified",

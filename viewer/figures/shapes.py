@@ -64,7 +64,7 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Series:
-    """`kind` is "bar" (bars stack), "line", "limit" (a dashed step) or "star". `right` picks the second axis."""
+    """`kind` is "bar" (bars stack), "line", "steps", "limit" (a dashed step) or "star". `right` is the second axis."""
 
     name: str
     kind: str

@@ -20,6 +20,7 @@ CHART_TITLES = {
     "cash": "Cash",
     "exposed": "Exposed",
     "grade-tonnage": "Cut-off",
+    "search": "Search",
 }
 _CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
 _LISTINGS = {"shell": listings.shells, "pushback": listings.pushbacks, "period": listings.periods}

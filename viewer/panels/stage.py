@@ -11,11 +11,10 @@ from trame_pyvista.widgets import PyVistaLocalView
 from engine.arrays import Floats
 from viewer.panels.base import Panel
 from viewer.panels.controls import Component, legend, show
-from viewer.panels.toolbar import headline
 from viewer.scene import layers, palette
 from viewer.scene.camera import Camera
 from viewer.scene.plotter import ScenePlotter
-from viewer.wording import plain
+from viewer.wording import headline, plain
 
 Ray = dict[str, list[float]]
 _SIDES = ("a", "b")

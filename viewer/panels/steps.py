@@ -20,6 +20,7 @@ _HALF_WIDTH = ("number", "whole", "percent")
 class StepsState:
     steps: list[dict[str, Any]] = field(default_factory=list)
     unsold: list[dict[str, Any]] = field(default_factory=list)
+    exposure_set: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
@@ -48,6 +49,10 @@ class Steps(Panel[StepsState]):
             adder(
                 "Product", self.name.unsold, self._add, v_if=f"step.title == 'Economics' && {self.name.unsold}.length"
             )
+            v3.VBtn(
+                "Compare with and without", v_if="step.title == 'Schedule'", disabled=(f"!{self.name.exposure_set}",),
+                click=self.page.runner.compare_exposure, variant="tonal", color="primary", block=True, classes="mt-2",
+            )  # fmt: skip
         html.P(show("warning"), v_for=f"warning in {self.name.warnings}", classes="hw-warning")
 
     def _edit(self, path: list[str], text: Any) -> None:
@@ -64,7 +69,7 @@ class Steps(Panel[StepsState]):
 
     def _field(self, project: Project, entry: forms.Field) -> dict[str, Any]:
         text, error = self.session.rejected.get(entry.path, (entry.text(project), ""))
-        narrow = entry.kind in _HALF_WIDTH or entry.path[0] == "products"
+        narrow = entry.kind in _HALF_WIDTH or entry.path[0] == "products" or entry.path[-1] == "product"
         shown = {key: getattr(entry, key) for key in ("label", "unit", "hint", "group")}
         choices = options(entry.choices)
         return shown | {
@@ -114,4 +119,7 @@ class Steps(Panel[StepsState]):
         self.data.steps = self.memo("steps", key, self._steps)
         sold = {product.column for product in session.project.settings.products.values()}
         self.data.unsold = options({name: name for name in forms.number_columns(session.project) if name not in sold})
+        project = session.project
+        ready = project.has_values and project.has_periods and not session.rejected
+        self.data.exposure_set = ready and project.problem.exposure.required
         self.data.warnings = list(session.plan.warnings)

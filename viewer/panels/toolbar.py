@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
-from engine import Plan
 from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, show
 from viewer.panels.export_menu import ExportMenu
 from viewer.panels.open_menu import OpenMenu
-from viewer.wording import Units
+from viewer.wording import headline
 
 _DOING = {
     "read": "Reading",
@@ -32,15 +31,6 @@ class ToolbarState:
     comparing: bool = False
     error: str = ""
     notice: str = ""
-
-
-def headline(plan: Plan) -> str:
-    units = Units.of(plan.project)
-    if (pit := plan.pit_row) and not pit["blocks"]:
-        return "Nothing is worth mining"
-    if plan.checked:
-        return f"NPV {units.money(plan.checked.npv)}"
-    return f"Pit value {units.money(pit['value'])}" if pit else ""
 
 
 class Toolbar(Panel[ToolbarState]):

@@ -4,10 +4,14 @@ import asyncio
 import logging
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from engine import InputError, NoPlanError, Plan, stream
+from engine import InputError, NoPlanError, Plan, Project, stream
 from viewer.session import Session
+
+Deliver = Callable[[Callable[[], None]], None]
+"""Runs an action on the page's own thread."""
 
 _log = logging.getLogger(__name__)
 
@@ -20,6 +24,15 @@ def explain(error: Exception) -> str:
     return f"Something went wrong: {error!r}. The terminal has the details."
 
 
+def _same_but_exposure(plan: Plan, without: Project) -> bool:
+    """Whether `plan` has no minimum, and otherwise the settings of `without`."""
+    bare = [
+        project.with_settings(schedule={"exposed_ore": None}).settings.model_dump()
+        for project in (plan.project, without)
+    ]
+    return bare[0] == bare[1] and not plan.project.problem.exposure.required
+
+
 class Runner:
     """Only the latest job reaches the session: starting another cancels and silences the one before."""
 
@@ -29,11 +42,27 @@ class Runner:
 
     def run(self) -> None:
         """Plan the session's project."""
-        plan = self._session.begin()
+        self._run_all(lambda start: [start])
 
-        def work(cancel: threading.Event, deliver: Callable[[Callable[[], None]], None]) -> None:
-            for event in stream(plan, cancel=cancel):
-                deliver(partial(self._session.receive, event))
+    def compare_exposure(self) -> None:
+        """Plan without the exposed-ore minimum, pin that as plan A, then plan with it, as the 2016 paper does."""
+        without = self._session.project.with_settings(schedule={"exposed_ore": {"minimum": None}})
+        # The plan on show will do for A, if it is already the one without.
+        shown = self._session.plan
+        known = shown.schedule and not self._session.status.stage and _same_but_exposure(shown, without)
+        self._session.pin(replace(shown, project=without) if known else None)
+        self._run_all(lambda start: [start] if known else [replace(start, project=without), start])
+
+    def _run_all(self, plans: Callable[[Plan], list[Plan]]) -> None:
+        """Run each plan in turn; any but the last is pinned when it is done."""
+        starts = plans(self._session.begin())
+
+        def work(cancel: threading.Event, deliver: Deliver) -> None:
+            for start in starts:
+                for event in stream(start, cancel=cancel):
+                    deliver(partial(self._session.receive, event))
+                if start is not starts[-1] and not cancel.is_set():
+                    deliver(lambda: self._session.pin(self._session.plan))
             deliver(partial(self._session.finish, cancelled=cancel.is_set()))
 
         self._start(work)
@@ -43,7 +72,7 @@ class Runner:
         self._session.begin()
         self._session.report(stage="read")
 
-        def work(cancel: threading.Event, deliver: Callable[[Callable[[], None]], None]) -> None:
+        def work(cancel: threading.Event, deliver: Deliver) -> None:
             plan = read()
             plan.project.check()
             deliver(partial(self._session.finish, cancelled=True) if cancel.is_set() else partial(self._opened, plan))
@@ -61,7 +90,7 @@ class Runner:
         self._session.open(plan)
         self.run_if_new()
 
-    def _start(self, work: Callable[[threading.Event, Callable[[Callable[[], None]], None]], None]) -> None:
+    def _start(self, work: Callable[[threading.Event, Deliver], None]) -> None:
         self.cancel()
         self._cancel = cancel = threading.Event()
         loop = asyncio.get_running_loop()

@@ -11,7 +11,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError, NoPlanError
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.check import check
-from engine.scheduling.compact import Compact, pit_suffices
+from engine.scheduling.compact import FEW_BLOCKS, Compact, pit_suffices
 from engine.scheduling.control import Control
 from engine.scheduling.papers.by_cones import greedy_by_cones
 from engine.scheduling.papers.by_periods import greedy_by_periods
@@ -20,7 +20,6 @@ from engine.scheduling.papers.solvers import Run, solver_named
 from engine.scheduling.papers.starts import StoppedError, earliest_starts
 from engine.scheduling.problem import Problem
 
-_SMALL_MODEL = 2_000
 """Up to this many blocks, all are used whenever the ultimate pit might not hold the best schedule."""
 _MOST_VARIABLES, _MOST_ARC_ROWS = 2_000_000, 5_000_000
 _GREEDY_SHARE = 0.5
@@ -60,7 +59,7 @@ def _reduced(problem: Problem, pit: Mask, periods_at_once: int) -> Compact:
                 "Use --method optimise."
             )
 
-    chosen = np.ones_like(pit) if len(pit) <= _SMALL_MODEL and not pit_suffices(problem) else pit
+    chosen = np.ones_like(pit) if len(pit) <= FEW_BLOCKS and not pit_suffices(problem) else pit
     refuse_over(_MOST_VARIABLES, int(np.isfinite(problem.values[:, chosen]).sum() + chosen.sum()), "variables")
     mine = Compact.of(problem, chosen)
     refuse_over(_MOST_ARC_ROWS, len(mine.arcs.heads), "precedence constraints")

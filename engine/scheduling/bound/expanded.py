@@ -1,0 +1,96 @@
+"""The scheduling problem as a closure with a few side rows.
+
+Each block has a run of *slots*, and there is a node for every slot in every period t. A block's slots are its
+destinations in turn, each meaning "mined before t, or sent in t to this destination or an earlier one"; the last
+of these is thus "mined by t". A block that can be exposed reserve has one more: "mined by t, or exposed at t".
+In these terms every rule is an arc, exposure included, and only the limits are not.
+"""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Mask, kernel
+from engine.closure.graph import Graph
+from engine.scheduling.compact import Compact
+
+
+class Expanded:
+    """Node `t * slots + s` is slot `s` in period `t`.
+
+    A node adds `now[s]` to the totals of its own period and `following[s]` to those of the next. The totals are
+    the undiscounted value, then the load on each row.
+    """
+
+    def __init__(self, compact: Compact) -> None:
+        self.compact = compact
+        allowed = np.isfinite(compact.values)
+        reserve = allowed & (compact.use[:, :, -1] < 0)
+        counts, exposable = allowed.sum(axis=1), reserve.any(axis=1)
+        self.first = np.cumsum(counts + exposable) - counts - exposable
+        self.mined, last = self.first + counts - 1, self.first + counts - 1 + exposable
+        self.slots = int(last[-1]) + 1
+
+        # The destinations at which a block counts as reserve come first, so that one slot means "any of them".
+        ranked = np.argsort(2 - allowed.astype(int) - reserve, axis=1, kind="stable")
+        block, rank = np.nonzero(np.arange(allowed.shape[1]) < counts[:, None])
+        slot, destination = self.first[block] + rank, ranked[block, rank]
+        self.destination = np.full(self.slots, -1)
+        self.destination[slot] = destination
+        totals = np.zeros((self.slots, 1 + len(compact.rows)))
+        totals[slot, 0], totals[slot, 1:-1] = compact.values[block, destination], compact.use[block, destination, :-1]
+        inner = slot[slot < self.mined[block]]
+        self.now, self.following = totals.copy(), np.zeros(totals.shape)
+        self.now[inner] -= totals[inner + 1]
+        self.following[self.mined] = -totals[self.first]
+        amount = compact.use[exposable, :, -1].min(axis=1)
+        self.following[last[exposable], -1], self.following[self.mined[exposable], -1] = amount, -amount
+
+        chain = np.setdiff1d(np.arange(self.slots), last, assume_unique=True)
+        within = (
+            np.concatenate([chain, last[compact.arcs.tails()]]),
+            np.concatenate([chain + 1, self.mined[compact.arcs.heads]]),
+        )
+        processed = (self.first + reserve.sum(axis=1) - 1)[exposable]
+        onward = np.concatenate([self.mined, last[exposable]]), np.concatenate([self.first, processed]) + self.slots
+        self.graph = self._graph(within, onward)
+
+    def _graph(self, within: tuple[Ints, Ints], onward: tuple[Ints, Ints]) -> Graph:
+        """All periods share their patterns, but the last stops short of the arcs into a next period."""
+        tails, heads = (np.concatenate(pair) for pair in zip(within, onward, strict=True))
+        bounds = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=self.slots))])
+        short = bounds[1:] - np.bincount(onward[0], minlength=self.slots)
+        pattern = np.tile(np.arange(self.slots), self.compact.periods)
+        pattern[-self.slots :] += self.slots
+        offsets = (heads - tails)[np.argsort(tails, kind="stable")]
+        arrays = pattern, np.tile(bounds[:-1], 2), np.concatenate([bounds[1:], short]), offsets
+        return Graph(*(array.astype(np.int32) for array in arrays))
+
+    def weights(self, factors: Floats) -> Floats:
+        """Each node's weight when the totals of period t are multiplied by `factors[t]`."""
+        weights = np.einsum("tk,sk->ts", factors, self.now)
+        weights[:-1] += np.einsum("tk,sk->ts", factors[1:], self.following)
+        return weights.ravel()
+
+    def contract(self, group: Ints, count: int) -> tuple[Floats, Ints, Ints]:
+        """With each group of nodes as one: its totals by `[group, period]`, and the arcs between groups."""
+        totals, linked = _contract(self.graph, group, count, self.now, self.following)
+        np.fill_diagonal(linked, False)
+        tails, heads = np.nonzero(linked)
+        return totals[:, :-1], tails, heads
+
+
+@kernel
+def _contract(graph: Graph, group: Ints, count: int, now: Floats, following: Floats) -> tuple[Floats, Mask]:
+    pattern, starts, stops, offsets = graph
+    slots, width = now.shape
+    periods = len(group) // slots
+    totals, linked = np.zeros((count, periods + 1, width)), np.zeros((count, count), np.bool_)
+    for period in range(periods):
+        for slot in range(slots):
+            node = period * slots + slot
+            own = group[node]
+            for column in range(width):
+                totals[own, period, column] += now[slot, column]
+                totals[own, period + 1, column] += following[slot, column]
+            for arc in range(starts[pattern[node]], stops[pattern[node]]):
+                linked[own, group[node + offsets[arc]]] = True
+    return totals, linked

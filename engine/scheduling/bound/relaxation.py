@@ -1,0 +1,100 @@
+"""Bienstock and Zuckerberg's algorithm (2010) on one set of blocks.
+
+It alternates a closure, with the limits priced into the weights, and a small linear program in which nodes that no
+closure has told apart move as one. Every closure gives a valid bound, so it may be stopped at any time.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from engine.arrays import Floats, Ints
+from engine.closure.solver import ClosureSolver
+from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.linear import differences, maximise
+
+TOLERANCE = 1e-6
+_MOST_GROUPS = 350
+"""Past this many, groups of equal value are merged. Fewer would need more closures, and more a slower program."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """One round's result.
+
+    Attributes:
+        bound: The lowest bound so far on these blocks, and `prices`, by `[period, row]`, are those that gave it.
+        value: The small program's objective, which rises to meet the bound.
+        share: The value of each node, by `[period, slot]`.
+        excess: By `[period, row]`, how far the small program had to break each limit.
+    """
+
+    bound: float
+    prices: Floats
+    value: float
+    share: Floats
+    excess: Floats
+
+
+def relax(
+    expanded: Expanded, discount: Floats, penalty: Floats, prices: Floats, start: Floats | None = None
+) -> Iterator[Solution]:
+    """Yield after each round, until converged. A limit may be broken at a cost of `penalty[period, row]` a unit.
+
+    `start` is the `share` of an earlier solution, from which the first groups are taken.
+    """
+    cap, solver = expanded.compact.cap, ClosureSolver(expanded.graph)
+    limited = np.isfinite(cap)
+    period_of = np.repeat(np.arange(len(cap)), expanded.slots)
+    group = period_of if start is None else _by_value(start.ravel())
+    best, best_prices, solution, merged_at = np.inf, prices, None, -np.inf
+    while True:
+        weights = expanded.weights(np.column_stack([discount, -prices]))
+        closure = solver.solve(weights)
+        if (bound := float(weights[closure].sum() + prices[limited] @ cap[limited])) < best:
+            best, best_prices = bound, prices
+        before = int(group.max()) + 1
+        group = _renumbered(2 * group + closure)
+        if solution and (best - solution.value <= TOLERANCE * abs(best) or group.max() + 1 == before):
+            yield Solution(best, best_prices, solution.value, solution.share, solution.excess)
+            return
+        value, shares, excess, prices = _master(expanded, group, discount, penalty)
+        solution = Solution(best, best_prices, value, shares[group].reshape(len(cap), -1), excess)
+        yield solution
+        # Merging only after a real gain keeps the algorithm from cycling.
+        if len(shares) > _MOST_GROUPS and (
+            value > merged_at + TOLERANCE * abs(value) or len(shares) > 8 * _MOST_GROUPS
+        ):
+            group, merged_at = _renumbered(2 * _by_value(shares)[group] + closure), value
+
+
+def _renumbered(group: Ints) -> Ints:
+    return (np.cumsum(np.bincount(group) > 0) - 1).astype(np.int32)[group]
+
+
+def _by_value(shares: Floats) -> Ints:
+    return np.unique(shares.round(9), return_inverse=True)[1]
+
+
+def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) -> tuple[float, Floats, Floats, Floats]:
+    """The best value with each group moving as one; each group's share; and each row's excess and price."""
+    cap, count = expanded.compact.cap, int(group.max()) + 1
+    limited = np.isfinite(cap)
+    rows = int(limited.sum())
+    totals, tails, heads = expanded.contract(group, count)
+    gain = totals[:, :, 0] @ discount
+    unit = 1e-4 * (np.abs(gain).max() or penalty.max())
+    loads = sparse.hstack([sparse.csr_array(totals[:, :, 1:][:, limited].T), -sparse.eye_array(rows)])
+    solver = maximise(
+        np.concatenate([gain, -penalty[limited]]) / unit,
+        np.concatenate([np.ones(count), np.full(rows, np.inf)]),
+        sparse.vstack([loads, differences(tails, heads, count + rows)]),
+        np.concatenate([cap[limited], np.zeros(len(tails))]),
+    )
+    solver.run()
+    found = solver.getSolution()
+    columns, (excess, prices) = np.array(found.col_value), np.zeros((2, *cap.shape))
+    excess[limited], prices[limited] = columns[count:], np.maximum(np.array(found.row_dual)[:rows], 0) * unit
+    return solver.getObjectiveValue() * unit, columns[:count], excess, prices

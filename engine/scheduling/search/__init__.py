@@ -1,0 +1,1 @@
+"""The search for good schedules: rounding, annealing and small integer programs."""

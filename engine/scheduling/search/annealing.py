@@ -1,0 +1,119 @@
+"""One run of simulated annealing, from a starting schedule to a cold and feasible one."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.scheduling.compact import Compact
+from engine.scheduling.search.moves import Site, State, sweep
+
+_FAR = -1e9
+"""How far under its cap a row with no limit is taken to be."""
+
+_COLD = 0.03
+_SOFT = 0.85
+"""The part of a run in which limits are soft. In the rest, they harden until the schedule is feasible."""
+
+_OVERTIME = 1.2
+_SPRING = 0.6
+"""In temperatures: a load then strays from its cap by about one block."""
+
+_WALL_GROWTH = 14.0
+"""However long the run, a wall that stays broken while limits harden grows by e to this power."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A schedule on a `Compact`, which keeps the slopes but may break limits."""
+
+    period: Ints
+    destination: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """Order beyond the slopes: block `later[i]` is mined at least `lag[i]` periods after `earlier[i]`, or never."""
+
+    earlier: Ints
+    later: Ints
+    lag: Ints
+
+
+def same_period(compact: Compact, period: Ints) -> tuple[Ints, Ints]:
+    """For each block, how many of its predecessors and of its successors share its period."""
+    tails, heads = compact.arcs.tails(), compact.arcs.heads
+    shared = period[tails] == period[heads]
+    above, below = (np.bincount(ends[shared], minlength=len(compact)).astype(np.int32) for ends in (tails, heads))
+    return above, below
+
+
+def overloads(compact: Compact, draft: Draft) -> Floats:
+    """Load less cap, by `[period, row]`."""
+    use = compact.use[np.arange(len(compact)), draft.destination]
+    use[:, -1] *= same_period(compact, draft.period)[0] == 0
+    loads = np.stack([np.bincount(draft.period, column, compact.periods + 1)[:-1] for column in use.T], axis=1)
+    return np.maximum(loads - compact.cap, _FAR)
+
+
+def npv(compact: Compact, draft: Draft) -> float:
+    discount = np.append(compact.problem.discount, 0)[draft.period]
+    return float((discount * compact.values[np.arange(len(compact)), draft.destination]).sum())
+
+
+class Annealer:
+    def __init__(self, compact: Compact, random: np.random.Generator, rules: Rules | None = None) -> None:
+        self._compact, self.random = compact, random
+        rules = rules or Rules(*np.empty((3, 0), np.int64))
+        # Each rule is listed under both its blocks. The sign of the lag, which is stored plus one, says which.
+        owners = np.concatenate([rules.later, rules.earlier])
+        order = np.argsort(owners, kind="stable")
+        self._site = Site(
+            *(compact.values, compact.use, compact.cap, np.append(compact.problem.discount, 0)),
+            *(compact.arcs.starts, compact.arcs.heads, compact.successors.starts, compact.successors.heads),
+            np.searchsorted(owners[order], np.arange(len(compact) + 1)),
+            np.concatenate([rules.earlier, rules.later])[order].astype(np.int32),
+            np.concatenate([rules.lag + 1, -rules.lag - 1])[order].astype(np.int32),
+        )
+        self._luck = -np.log((np.arange(4096) + 0.5) / 4096)
+
+    def warmth(self, start: Draft) -> float:
+        """The scale of temperature: what a typical block of the schedule loses by waiting one period."""
+        compact, discount = self._compact, self._compact.problem.discount
+        worth = np.abs(compact.values.max(axis=1))
+        mined = start.period < compact.periods
+        typical = (worth[mined] * discount[start.period[mined]]).mean() if mined.any() else worth.mean()
+        return float(typical * max(compact.problem.discount_rate, 0.03)) or 1.0
+
+    def run(
+        self, start: Draft, prices: Floats, heat: float, sweeps: float, seconds: float, going: Callable[[float], bool]
+    ) -> tuple[Draft | None, Draft, Floats]:
+        """Cool over so many sweeps or seconds, whichever ends first, or until `going(progress)` says no.
+
+        `prices`, by `[period, row]`, is a first guess. Returns the best feasible state, the last state, and the
+        run's own estimate of the prices.
+        """
+        compact, warmth, prices = self._compact, self.warmth(start), prices.copy()
+        period, destination = start.period.astype(np.int32), start.destination.astype(np.int32)
+        over = np.vstack([overloads(compact, start), np.zeros(len(compact.rows))])
+        worth, best = np.array([npv(compact, start), -np.inf]), np.empty((2, len(compact)), np.int32)
+        seed, wall = self.random.integers(0, 2**63, 1).astype(np.uint64), np.zeros(prices.shape)
+        state = State(period, destination, *same_period(compact, period), over, prices, wall, worth, best, seed)
+        batch = 4 * int(np.clip(min(sweeps / 1600, 50_000 / len(compact)), 1, 50))
+        started, done, progress = time.monotonic(), 0, 0.0
+        while (progress < 1 or (progress < _OVERTIME and over[:-1].max() > 1e-9)) and going(min(progress, 1)):
+            hardening = min(max((progress - _SOFT) / (1 - _SOFT), 0), 1)
+            temperature = warmth * heat * (_COLD / heat) ** min(progress / _SOFT, 1)
+            spring, hardness = _SPRING * temperature, 0.01 ** max(1 - 1.25 * hardening, 0) if hardening else 0.0
+            if not hardening:
+                wall[:] = 2 * prices + spring
+            growth = math.exp(min(_WALL_GROWTH * progress / (done + 1) / (1 - _SOFT), 0.2))
+            sweep(
+                self._site, state, batch, temperature * (1 - 0.95 * hardening**3), spring, hardness, growth, self._luck
+            )
+            done += batch
+            progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
+        return Draft(*best) if worth[1] > -np.inf else None, Draft(period, destination), prices

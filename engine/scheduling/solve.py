@@ -1,0 +1,120 @@
+"""Runs a scheduling method beside the bound, under one clock, and yields each better schedule."""
+
+import functools
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Ints, Mask
+from engine.closure.graph import Arcs
+from engine.errors import NoPlanError
+from engine.model.blocks import BlockModel
+from engine.model.precedence import Precedence
+from engine.model.settings import ScheduleSettings
+from engine.scheduling.bench_by_bench import bench_by_bench
+from engine.scheduling.bound.proof import Prover
+from engine.scheduling.control import Control
+from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+from engine.scheduling.search import optimise
+
+LONGEST_DEFAULT = 600.0
+"""Seconds. With neither a time limit nor an effort, even the largest problem ends then."""
+
+_BOUND_WAIT = 30.0
+"""With no time limit, how long a method that does not need the bound waits for it to converge."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What the earlier stages hand to a scheduler. `destination` is each block's best."""
+
+    model: BlockModel
+    pit: Mask
+    pushback: Ints
+    destination: Ints
+
+
+def solve(
+    problem: Problem, design: Design, settings: ScheduleSettings, cancel: threading.Event
+) -> Iterator[float | Schedule]:
+    """Yield the fraction done, and the best schedule whenever it or its bound improves.
+
+    Cancelling, or the time limit, ends it with the best so far. If there is none at the limit, it raises.
+    """
+    method = _method(design, settings)
+    if settings.method == optimise.METHOD and settings.time_limit:
+        _compile()
+    control = Control(problem, settings.time_limit or (np.inf if settings.effort else LONGEST_DEFAULT), cancel)
+    prover, pool = Prover(control, design.pit), ThreadPoolExecutor(2, "schedule")
+    proving = pool.submit(prover.run)
+    solving = pool.submit(method, control, prover, proving)
+    history: list[tuple[float, float, float | None]] = []
+
+    def news() -> Iterator[Schedule]:
+        best, worth = control.best(), control.npv
+        if best and (not history or history[-1][1:] != (worth, best.bound)):
+            history.append((control.elapsed, worth, best.bound))
+            yield replace(best, history=tuple(history))
+
+    try:
+        while not control.stopped:
+            done, running = wait([proving, solving], 0.3, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+            if not running or (solving.done() and not settings.time_limit and control.elapsed > _BOUND_WAIT):
+                break
+            yield from news()
+            yield min(max(control.fraction, control.elapsed / (settings.time_limit or np.inf)), 0.99)
+        out_of_time = control.stopped
+        control.stop()
+        wait([solving], 1.0)  # A search that is stopped still hands in what it has.
+    finally:
+        control.stop()
+        pool.shutdown(wait=False)
+    yield from news()
+    if not history and not cancel.is_set():
+        raise NoPlanError(_none_found(control, settings, out_of_time))
+
+
+def _method(design: Design, settings: ScheduleSettings) -> Callable[[Control, Prover, Future[None]], None]:
+    if settings.method == "pushbacks":
+        return lambda control, *_: bench_by_bench(design.model, design.pushback, design.destination, settings, control)
+    if settings.method == optimise.METHOD:
+
+        def from_pushbacks(control: Control, prover: Prover, proving: Future[None]) -> None:
+            plain = ScheduleSettings(method="optimise")
+            bench_by_bench(design.model, design.pushback, design.destination, plain, control)
+            optimise.optimise(design.pit, settings, control, prover, proving)
+
+        return from_pushbacks
+    from engine.scheduling import papers  # PuLP is slow to import.
+
+    papers.check_solver(settings.solver)
+    return lambda control, *_: papers.solve(settings.method, design.pit, settings, control)
+
+
+def _none_found(control: Control, settings: ScheduleSettings, out_of_time: bool) -> str:
+    when = (
+        "in the time allowed" if out_of_time or settings.method == optimise.METHOD else f"by method {settings.method}"
+    )
+    nearest = f" In the last attempt, {control.near_miss[0].message}." if control.near_miss else ""
+    cure = "a longer time limit" if settings.method == optimise.METHOD else "method optimise"
+    return f"No schedule that meets the limits was found {when}, though one may exist.{nearest} Try {cure}."
+
+
+@functools.cache
+def _compile() -> None:
+    """Work a tiny problem through every kernel, so that a first run does not spend its time limit compiling."""
+    values, pit = np.array([[-1.0, 3.0]]), np.ones(2, bool)
+    precedence = Precedence.from_arcs(Arcs.from_pairs(2, np.array([1]), np.array([0])))
+    limit = Limit("mining", "t", np.ones((1, 2)), np.full(2, -np.inf), np.ones(2))
+    control = Control(
+        Problem(precedence, values, 0.1, np.array([1, 0.9]), (limit,), Exposure("t", 0 * values, np.zeros(2)))
+    )
+    prover = Prover(control, pit)
+    prover.run()
+    assert prover.guide is not None
+    optimise.exercise(control, pit, prover.guide)
