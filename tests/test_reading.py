@@ -71,7 +71,7 @@ def test_a_minelib_problem_loads_with_its_limits_and_its_first_period_undiscount
     assert project.model.tonnes.tolist() == [10, 20, 30]
     assert project.problem.values.tolist() == [[-1, -2, -3], [-np.inf, 4, 9]]
     assert (limit.lower.tolist(), limit.upper.tolist()) == ([-np.inf, 5], [40, 35])
-    assert engine.plan(project).checked.npv == pytest.approx(3 + 9 / 1.1)
+    assert engine.plan(project).checked.npv == pytest.approx(4 + (9 - 1) / 1.1)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,9 @@ def test_the_checker_holds_head_grade_and_minimum_feed(tmp_path):
 
 def test_events_come_in_order_and_each_period_is_announced():
     events = [
-        e for e in engine.stream(engine.load("gold", schedule=BY_PUSHBACKS)) if not isinstance(e, engine.Progress)
+        e
+        for e in engine.stream(engine.load("gold", schedule=BY_PUSHBACKS))
+        if not isinstance(e, engine.Progress | engine.Improved)
     ]
     names = [event.stage if isinstance(event, engine.StageDone) else event.period for event in events]
     assert names == ["pit", "shells", "pushbacks", *range(1, 13), "schedule"]

@@ -18,7 +18,14 @@ def test_the_model_shows_first_and_each_result_as_it_arrives():
         assert layers(session.scene, session.view)["blocks"].mesh.quads.size
         shown.append((session.view.family, session.view.step))
     periods = [("period", number) for number in range(1, 13)]
-    assert list(dict.fromkeys(shown)) == [("model", 0), ("pit", 1), ("shell", 20), ("pushback", 4), *periods]
+    assert list(dict.fromkeys(shown)) == [
+        ("model", 0),
+        ("pit", 1),
+        ("shell", 20),
+        ("pushback", 4),
+        ("period", 12),
+        *periods[:-1],
+    ]
 
 
 def test_a_user_who_has_chosen_a_step_is_not_pulled_away_from_it():

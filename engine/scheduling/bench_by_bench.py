@@ -9,9 +9,7 @@ from engine.model.blocks import BlockModel
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.compact import Compact
 from engine.scheduling.control import Control
-from engine.scheduling.search.annealing import Annealer, Draft, Rules, overloads
-
-_TUNING_SWEEPS = 6000
+from engine.scheduling.search.annealing import Annealer, Cooling, Draft, Rules, overloads
 
 
 def bench_by_bench(model: BlockModel, pushback: Ints, best: Ints, settings: ScheduleSettings, control: Control) -> None:
@@ -22,6 +20,7 @@ def bench_by_bench(model: BlockModel, pushback: Ints, best: Ints, settings: Sche
     """
     compact = Compact.of(control.problem, pushback > 0)
     depth, random = model.grid.shape[2], np.random.default_rng(settings.seed)
+    sweeps = min(max(4e7 / max(len(compact), 1), 6000), 30_000)
     halving = [depth >> times for times in range(1, depth.bit_length() + 1)]
     leads = [depth, depth, *halving] if settings.bench_lead is None else [settings.bench_lead] * 4
     for attempt, lead in enumerate(leads):
@@ -32,7 +31,7 @@ def bench_by_bench(model: BlockModel, pushback: Ints, best: Ints, settings: Sche
             return
         prices = np.zeros(compact.cap.shape)
         found, last, _ = Annealer(compact, random, rules).run(
-            filled, prices, 5, _TUNING_SWEEPS, control.remaining / 2, lambda _: not control.stopped
+            filled, prices, Cooling(5), sweeps, control.remaining / 2, lambda _: not control.stopped
         )
         control.offer(compact.schedule(settings.method, (found or last).period, (found or last).destination))
         if found or control.stopped:

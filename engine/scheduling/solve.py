@@ -101,7 +101,8 @@ def _none_found(control: Control, settings: ScheduleSettings, out_of_time: bool)
         "in the time allowed" if out_of_time or settings.method == optimise.METHOD else f"by method {settings.method}"
     )
     nearest = f" In the last attempt, {control.near_miss[0].message}." if control.near_miss else ""
-    cure = "a longer time limit" if settings.method == optimise.METHOD else "method optimise"
+    cures = {optimise.METHOD: "a longer time limit", "pushbacks": "more pushbacks, or method optimise"}
+    cure = cures.get(settings.method, "method optimise")
     return f"No schedule that meets the limits was found {when}, though one may exist.{nearest} Try {cure}."
 
 

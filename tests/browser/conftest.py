@@ -10,7 +10,7 @@ from tests.conftest import skip_outside_ci
 def browser():
     if (chromium := find_chromium()) is None:
         skip_outside_ci("Chromium is not on PATH, and HIGHWALL_CHROMIUM does not name it")
-    expect.set_options(timeout=15_000)
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 

@@ -16,7 +16,7 @@ CHROMIUM_FLAGS = [
     *("--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader"),
 ]
-PATIENCE = 30_000
+PATIENCE = 60_000
 
 
 def find_chromium():

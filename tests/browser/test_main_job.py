@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 import engine
-from tests.browser.driver import changed, magenta
+from tests.browser.driver import PATIENCE, changed, magenta
 from viewer.wording import Units
 
 
@@ -49,6 +49,7 @@ def test_marvin_is_planned_and_mined_period_by_period(launch, shared):
 
 def test_the_bare_command_opens_the_sample_and_plays_it(launch):
     screen = launch()
+    screen.page.set_default_timeout(4 * PATIENCE)  # This run may have to compile the optimiser.
     expect(screen[".hw-project"]).to_have_text("Porphyry (synthetic)")
     picture = screen.wait_for_plan()
     screen.button("Play").click()

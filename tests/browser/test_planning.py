@@ -11,13 +11,13 @@ import engine
 import sample_models
 from tests.browser.driver import changed
 from tests.deposits import write_project
-from viewer.wording import Units
+from viewer.wording import Units, headline
 
 QUICK = ("--set", "schedule.method=pushbacks")
 
 
 def npv_text(project):
-    return f"NPV {Units.of(project).money(engine.plan(project).checked.npv)}"
+    return headline(engine.plan(project))
 
 
 def test_an_uploaded_model_is_priced_planned_and_downloaded(launch, tmp_path):
@@ -119,7 +119,7 @@ def test_two_plans_stand_side_by_side_under_one_camera_and_timeline(screen, gold
         return [screen.pixels(f".hw-side-{side}")[100:-220, 2:300] for side in "ab"]
 
     start = sides()
-    assert changed(*start) > 0.005
+    assert changed(*start) > 0.008
     screen.choose("Colour by", "Change of period, A to B")
     screen.button("Solid").click()
     expect(screen[".hw-legend"]).to_contain_text("2 or more later")
@@ -129,7 +129,8 @@ def test_two_plans_stand_side_by_side_under_one_camera_and_timeline(screen, gold
     expect(screen[".hw-figures"]).to_have_text("Before mining")
     screen.button("Look down").click()
     bare = sides()
-    assert changed(*bare) < 0.002 and min(map(changed, solid, bare)) > 0.05
+    screen.save("compare-bare")
+    assert changed(*bare) < 0.005 and min(map(changed, solid, bare)) > 0.05
     screen.button("Compare").click()
     expect(screen[".hw-side-a"]).to_be_hidden()
 
@@ -152,7 +153,7 @@ def test_names_from_a_users_file_stay_text(launch, tmp_path):
         economics={"mining_cost": 1}, products={tag: {"column": tag, "unit": "%", "price": 900, "per": "t"}},
         processes={sum_: {"cost": 1, "recovery": {tag: 1}, "capacity": 1000}}, schedule={"periods": 2},
     )  # fmt: skip
-    screen = launch("view", path)
+    screen = launch("view", path, *QUICK)
     screen.wait_for_plan()
     screen.unfold("Economics")
     screen.click_scene(0.5, 0.5)

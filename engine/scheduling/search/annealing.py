@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,16 +15,25 @@ from engine.scheduling.search.moves import Site, State, sweep
 _FAR = -1e9
 """How far under its cap a row with no limit is taken to be."""
 
-_COLD = 0.03
-_SOFT = 0.85
-"""The part of a run in which limits are soft. In the rest, they harden until the schedule is feasible."""
-
 _OVERTIME = 1.2
 _SPRING = 0.6
 """In temperatures: a load then strays from its cap by about one block."""
 
 _WALL_GROWTH = 14.0
 """However long the run, a wall that stays broken while limits harden grows by e to this power."""
+
+
+class Cooling(NamedTuple):
+    """For the `soft` part of a run, the temperature falls from `hot` to `cold`, in units of `Annealer.warmth`.
+
+    In the rest, it falls on to nearly nothing while the limits harden, until the schedule is feasible. Walls
+    that are `yielding` also fall while they hold, so the search keeps crossing between feasible and not.
+    """
+
+    hot: float = 2.5
+    cold: float = 0.03
+    soft: float = 0.85
+    yielding: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +99,18 @@ class Annealer:
         return float(typical * max(compact.problem.discount_rate, 0.03)) or 1.0
 
     def run(
-        self, start: Draft, prices: Floats, heat: float, sweeps: float, seconds: float, going: Callable[[float], bool]
+        self,
+        start: Draft,
+        prices: Floats,
+        cooling: Cooling,
+        sweeps: float,
+        seconds: float,
+        going: Callable[[float], bool],
     ) -> tuple[Draft | None, Draft, Floats]:
         """Cool over so many sweeps or seconds, whichever ends first, or until `going(progress)` says no.
 
-        `prices`, by `[period, row]`, is a first guess. Returns the best feasible state, the last state, and the
-        run's own estimate of the prices.
+        `prices`, by `[period, row]`, is a first guess.
+        Returns the best feasible state, the last state, and the run's own estimate of the prices.
         """
         compact, warmth, prices = self._compact, self.warmth(start), prices.copy()
         period, destination = start.period.astype(np.int32), start.destination.astype(np.int32)
@@ -103,16 +119,26 @@ class Annealer:
         seed, wall = self.random.integers(0, 2**63, 1).astype(np.uint64), np.zeros(prices.shape)
         state = State(period, destination, *same_period(compact, period), over, prices, wall, worth, best, seed)
         batch = 4 * int(np.clip(min(sweeps / 1600, 50_000 / len(compact)), 1, 50))
+        hot, cold, soft, yielding = cooling
         started, done, progress = time.monotonic(), 0, 0.0
         while (progress < 1 or (progress < _OVERTIME and over[:-1].max() > 1e-9)) and going(min(progress, 1)):
-            hardening = min(max((progress - _SOFT) / (1 - _SOFT), 0), 1)
-            temperature = warmth * heat * (_COLD / heat) ** min(progress / _SOFT, 1)
+            hardening = min(max((progress - soft) / (1 - soft), 0), 1)
+            temperature = warmth * hot * (cold / hot) ** min(progress / soft, 1)
             spring, hardness = _SPRING * temperature, 0.01 ** max(1 - 1.25 * hardening, 0) if hardening else 0.0
+            hardness = math.ceil(hardness) * 1.0 if yielding else hardness
             if not hardening:
                 wall[:] = 2 * prices + spring
-            growth = math.exp(min(_WALL_GROWTH * progress / (done + 1) / (1 - _SOFT), 0.2))
+            rise = math.exp(min(_WALL_GROWTH * progress / (done + 1) / (1 - soft), 0.2))
+            growth = (1.1, 0.97) if yielding and hardening < 0.9 else (rise, 1.0)
             sweep(
-                self._site, state, batch, temperature * (1 - 0.95 * hardening**3), spring, hardness, growth, self._luck
+                self._site,
+                state,
+                batch,
+                temperature * (0.05 * Cooling().cold / cold) ** hardening**3,
+                spring,
+                hardness,
+                growth,
+                self._luck,
             )
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))

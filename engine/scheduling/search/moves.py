@@ -116,10 +116,13 @@ def sweep(
     temperature: float,
     spring: float,
     hardness: float,
-    growth: float,
+    growth: tuple[float, float],
     luck: Floats,
 ) -> None:
-    """Offer every block a move, `sweeps` times over. `luck` is 4,096 draws from an exponential distribution."""
+    """Offer every block a move, `sweeps` times over. `luck` is 4,096 draws from an exponential distribution.
+
+    After each sweep, a wall is multiplied by `growth[0]` if its row is broken, and by `growth[1]` if not.
+    """
     values, use, cap, discount = site.values, site.use, site.cap, site.discount
     period, destination, above, below, over = state.period, state.destination, state.above, state.below, state.over
     never, reserve = len(cap), cap.shape[1] - 1
@@ -189,7 +192,7 @@ def sweep(
 
 
 @inlined
-def _review(site: Site, state: State, spring: float, hardness: float, growth: float) -> None:
+def _review(site: Site, state: State, spring: float, hardness: float, growth: tuple[float, float]) -> None:
     """After a sweep: adjust the prices or the walls, and keep the state if it is the best feasible one."""
     feasible = True
     for when in range(len(site.cap)):
@@ -200,7 +203,9 @@ def _review(site: Site, state: State, spring: float, hardness: float, growth: fl
             if hardness == 0:
                 state.price[when, row] = max(state.price[when, row] + _PRICE_RATE * spring * over, 0.0)
             elif broken:
-                state.wall[when, row] *= growth
+                state.wall[when, row] *= growth[0]
+            else:
+                state.wall[when, row] = max(state.wall[when, row] * growth[1], spring)
     if feasible and state.worth[0] > state.worth[1]:
         state.worth[1] = state.worth[0]
         for block in range(len(state.period)):

@@ -15,7 +15,7 @@ from engine.scheduling.check import check
 from engine.scheduling.compact import FEW_BLOCKS, Compact, candidates, pit_suffices
 from engine.scheduling.control import Control
 from engine.scheduling.search import neighbourhood
-from engine.scheduling.search.annealing import Annealer, Draft, npv
+from engine.scheduling.search.annealing import Annealer, Cooling, Draft, npv
 from engine.scheduling.search.rounding import rounded
 
 METHOD = "optimise"
@@ -28,11 +28,14 @@ _VISITS = 4e8
 _FIRST_SHARES = (0.02, 0.1)
 """Short runs come first, so that there is soon a schedule to look at."""
 
-_HOT, _HOTTER, _WARM = 2.5, 7.0, 0.6
+_WARM = 0.6
+_PACKING = 25
+"""With no more blocks to a period than this, packing them is the hard part, so half the runs work along the limits."""
+
 _PATIENCE = 0.45
 """The part of the time that may go on waiting for the bound's final prices."""
 
-_EXACT_SIZE = 2500
+_EXACT_SIZE = 4500
 """Up to this many nodes times periods, the whole integer program is solved at once. Long horizons make it hard."""
 
 _RESCUE_NODES = 6000
@@ -53,11 +56,11 @@ def optimise(pit: Mask, settings: ScheduleSettings, control: Control, prover: Pr
     if control.stopped or prover.guide is None or _is_closed(control):
         return
     search = _Search(control, pit, prover.guide)
-    if search.nodes * control.problem.periods <= _EXACT_SIZE and search.solve_whole():
-        return
-    with ThreadPoolExecutor(WORKERS, "search") as pool:
-        for worker in [pool.submit(search.work, each, effort) for each in random.spawn(WORKERS)]:
-            worker.result()
+    if search.nodes * control.problem.periods <= _EXACT_SIZE:
+        settled = search.solve_whole(search.on_all_cores(random, min(effort, 1)), int(min(10_000 * effort, 1e9)))
+        if settled or effort <= 1:
+            return
+    search.on_all_cores(random, effort)
 
 
 def exercise(control: Control, pit: Mask, guide: Guide) -> None:
@@ -90,23 +93,34 @@ class _Search:
     def _offer(self, draft: Draft) -> None:
         self._control.offer(self.compact.schedule(METHOD, draft.period, draft.destination))
 
-    def work(self, random: np.random.Generator, effort: float) -> None:
+    def on_all_cores(self, random: np.random.Generator, effort: float) -> Draft | None:
+        with ThreadPoolExecutor(WORKERS, "search") as pool:
+            found = list(pool.map(lambda own: self._work(own, effort), random.spawn(WORKERS)))
+        return max(filter(None, found), key=lambda draft: npv(self.compact, draft), default=None)
+
+    def _work(self, random: np.random.Generator, effort: float) -> Draft | None:
         """One core's runs. Each has a longest useful length; past that, more runs beat longer ones."""
         control, count, annealer = self._control, len(self.compact), Annealer(self.compact, random)
-        sweeps = effort * min(max(_VISITS / self._size, 3000), 40_000)
+        usual = min(max(_VISITS / self._size, 3000), 25_000 + 4000 * self.compact.periods)
+        sweeps = effort * usual
         seconds, shares, spent = control.remaining, list(_FIRST_SHARES), 0.0
         best, runs = None, 0
         while spent < sweeps and control.remaining > 0.01 * min(seconds, 100) and not _is_closed(control):
             share = shares.pop(0) if shares else 1.0
-            length = min(max(share * sweeps, 400), sweeps - spent + 400, 3000 + 60 * count)
+            length = min(
+                max(share * (sweeps if share == 1 else min(sweeps, 2 * usual)), 400),
+                sweeps - spent + 400,
+                40 * count + 300 * self.compact.periods,
+            )
             reheat = best if runs > len(_FIRST_SHARES) and runs % 2 else None
             span = spent / sweeps, min((spent + length) / sweeps, 1)
             found = self.round(annealer, reheat, length, min(share * seconds, control.remaining), span)
             if found and (best is None or npv(self.compact, found) > npv(self.compact, best)):
                 best = found
             spent, runs = spent + length, runs + 1
-            if best is None and runs == 3 and self.nodes <= _RESCUE_NODES and self.solve_whole():
-                return
+            if best is None and runs == 3 and self.nodes <= _RESCUE_NODES and self.solve_whole(None, 300):
+                break
+        return best
 
     def round(
         self, annealer: Annealer, start: Draft | None, sweeps: float, seconds: float, span: tuple[float, float] = (0, 0)
@@ -121,8 +135,12 @@ class _Search:
             control.fraction = max(control.fraction, 0.3 + 0.7 * (before + progress * (after - before)))
             return not control.stopped
 
-        heat = _WARM if start else _HOT if len(self.compact) > FEW_BLOCKS else annealer.random.uniform(_HOT, _HOTTER)
-        best, last, prices = annealer.run(start or self._start, self._prices, heat, sweeps, 0.93 * seconds, going)
+        cooling, random = Cooling(_WARM) if start else Cooling(), annealer.random
+        if len(self.compact) <= FEW_BLOCKS:  # There is time for many runs, so they vary.
+            cooling = cooling._replace(hot=cooling.hot * random.uniform(1, 3))
+        if len(self.compact) <= _PACKING * self.compact.periods and random.random() < 0.5:
+            cooling = Cooling(50, 20 * 0.02 ** random.random(), 0.15, yielding=True)
+        best, last, prices = annealer.run(start or self._start, self._prices, cooling, sweeps, 0.93 * seconds, going)
         self._offer(best or last)
         if best is None:
             return None
@@ -144,12 +162,12 @@ class _Search:
         self._offer(draft)
         return draft
 
-    def solve_whole(self) -> bool:
+    def solve_whole(self, start: Draft | None, branches: int) -> bool:
         """Solve the whole integer program, and say whether that settled the matter."""
         control, compact = self._control, self.compact
         nothing = Draft(np.full(len(compact), compact.periods), compact.values.argmax(axis=1))
         outcome = neighbourhood.improve(
-            self._expanded, nothing, np.arange(self.nodes), control, control.remaining / 2, 300
+            self._expanded, start or nothing, np.arange(self.nodes), control, control.remaining / 2, branches
         )
         schedule = compact.schedule(METHOD, outcome.draft.period, outcome.draft.destination)
         control.offer(schedule)
