@@ -48,9 +48,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("names", nargs="*", default=CASES)
-    parser.add_argument("--time-limit", type=float, help="120 s by default, and 600 s for McLaughlin")
+    parser.add_argument("--time-limit", type=float, help="120 s by default, and 300 s for McLaughlin")
     asked = parser.parse_args()
     print("| Input | NPV | Bound | Gap | Of the best published | Bound against the reference | Time | Memory |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for case in asked.names:
-        print(measure(asked.data, case, asked.time_limit or (120 if CASES[case][0] else 600)), flush=True)
+        print(measure(asked.data, case, asked.time_limit or (120 if CASES[case][0] else 300)), flush=True)
