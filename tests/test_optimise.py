@@ -14,7 +14,7 @@ from engine.scheduling.bound.proof import Prover
 from engine.scheduling.check import check
 from engine.scheduling.compact import Compact
 from engine.scheduling.control import Control
-from engine.scheduling.search import neighbourhood, optimise
+from engine.scheduling.search import neighbourhood
 from engine.scheduling.search.annealing import Annealer, Cooling, Draft
 from tests.deposits import graded, section
 from tests.reference import best_npv
@@ -50,13 +50,19 @@ def test_the_bound_is_the_plain_lp_and_the_schedule_the_exact_mip(tmp_path, seed
     assert plan.schedule.bound == pytest.approx(best_npv(project.problem, whole=False), rel=1e-5)
 
 
-@pytest.mark.parametrize("limits", LIMITS)
-def test_annealing_alone_comes_close_to_the_exact_mip(tmp_path, monkeypatch, limits):
-    monkeypatch.setattr(optimise, "_EXACT_SIZE", 0)
-    monkeypatch.setattr(optimise, "_RESCUE_NODES", 0)
-    project = small(tmp_path, 4, limits)
-    optimum = best_npv(project.problem, whole=True)
-    assert optimum - 0.03 * abs(optimum) <= engine.plan(project).checked.npv <= optimum + 1e-6
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {},
+        {"schedule": {"exposed_ore": {"product": "cu", "minimum": 40, "cutoff": 0.3}}},
+        {"schedule": {"mining_minimum": 20_000}, "processes": {"mill": {"minimum": 10_000}}},
+        {"processes": {"mill": {"min_grade": {"cu": [0.5, 0.6, 0.5]}, "max_grade": {"cu": 0.8}}}},
+        {"processes": {"leach": LEACH | {"capacity": 6000}}, "schedule": {"exposed_ore": {"minimum": 8000}}},
+    ],
+)
+def test_annealing_comes_close_to_the_bound_on_a_problem_too_large_to_solve_whole(tmp_path, limits):
+    plan = engine.plan(graded(tmp_path, 4, (14, 12, 5), **limits).with_settings(schedule={"effort": 0.5}))
+    assert plan.checked.feasible and plan.gap < 0.02
 
 
 @pytest.mark.parametrize("limits", ["capacities", "poor deposit", "exposure"])

@@ -12,6 +12,7 @@ from engine.closure.graph import Arcs
 from engine.scheduling.problem import Limit, Problem, Schedule
 
 FEW_BLOCKS = 2000
+"""Up to this many blocks, all are scheduled whenever the ultimate pit might not hold the best schedule."""
 
 
 class Row(NamedTuple):

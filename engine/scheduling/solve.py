@@ -70,7 +70,10 @@ def solve(
             yield min(max(control.fraction, control.elapsed / (settings.time_limit or np.inf)), 0.99)
         out_of_time = control.stopped
         control.stop()
-        wait([solving], 1.0)  # A search that is stopped still hands in what it has.
+        # A search that is stopped still hands in what it has. However short the limit, the plain bench-by-bench
+        # schedule is waited for, which on a first run includes compiling.
+        starts_plain = settings.method in (optimise.METHOD, "pushbacks") and not cancel.is_set()
+        wait([solving], 60.0 if starts_plain and not (control.best() or control.near_miss) else 1.0)
     finally:
         control.stop()
         pool.shutdown(wait=False)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from engine import InputError, NoPlanError, Plan, Project, stream
+from engine import InputError, NoPlanError, Plan, Progress, Project, stream
 from viewer.session import Session
 
 Deliver = Callable[[Callable[[], None]], None]
@@ -60,6 +60,8 @@ class Runner:
         def work(cancel: threading.Event, deliver: Deliver) -> None:
             for start in starts:
                 for event in stream(start, cancel=cancel):
+                    if not isinstance(event, Progress):
+                        event.plan.summary()  # Work its tables out here, and not on the page's thread.
                     deliver(partial(self._session.receive, event))
                 if start is not starts[-1] and not cancel.is_set():
                     deliver(lambda: self._session.pin(self._session.plan))

@@ -20,7 +20,6 @@ from engine.scheduling.papers.solvers import Run, solver_named
 from engine.scheduling.papers.starts import StoppedError, earliest_starts
 from engine.scheduling.problem import Problem
 
-"""Up to this many blocks, all are used whenever the ultimate pit might not hold the best schedule."""
 _MOST_VARIABLES, _MOST_ARC_ROWS = 2_000_000, 5_000_000
 _GREEDY_SHARE = 0.5
 """The most of its time that the two-stage approach gives to the first stage."""

@@ -15,7 +15,10 @@ from engine.scheduling.search.moves import Site, State, sweep
 _FAR = -1e9
 """How far under its cap a row with no limit is taken to be."""
 
+_FROZEN = 0.0015
 _OVERTIME = 1.2
+"""A run that is still infeasible at its end goes on to this much of its length."""
+
 _SPRING = 0.6
 """In temperatures: a load then strays from its cap by about one block."""
 
@@ -34,6 +37,22 @@ class Cooling(NamedTuple):
     cold: float = 0.03
     soft: float = 0.85
     yielding: bool = False
+
+    def _hardening(self, progress: float) -> float:
+        return min(max((progress - self.soft) / (1 - self.soft), 0), 1)
+
+    def at(self, progress: float, warmth: float) -> tuple[float, float, float]:
+        """The temperature, the spring and the hardness."""
+        hardening = self._hardening(progress)
+        temperature = warmth * self.hot * (self.cold / self.hot) ** min(progress / self.soft, 1)
+        hardness = 0.0 if not hardening else 1.0 if self.yielding else 0.01 ** max(1 - 1.25 * hardening, 0)
+        return temperature * (_FROZEN / self.cold) ** hardening**3, _SPRING * temperature, hardness
+
+    def growth(self, progress: float, sweeps: int) -> tuple[float, float]:
+        """What a sweep multiplies a wall by, if it is broken and if it holds."""
+        if self.yielding and self._hardening(progress) < 0.9:
+            return 1.1, 0.97
+        return math.exp(min(_WALL_GROWTH * progress / (sweeps + 1) / (1 - self.soft), 0.2)), 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,27 +138,12 @@ class Annealer:
         seed, wall = self.random.integers(0, 2**63, 1).astype(np.uint64), np.zeros(prices.shape)
         state = State(period, destination, *same_period(compact, period), over, prices, wall, worth, best, seed)
         batch = 4 * int(np.clip(min(sweeps / 1600, 50_000 / len(compact)), 1, 50))
-        hot, cold, soft, yielding = cooling
         started, done, progress = time.monotonic(), 0, 0.0
         while (progress < 1 or (progress < _OVERTIME and over[:-1].max() > 1e-9)) and going(min(progress, 1)):
-            hardening = min(max((progress - soft) / (1 - soft), 0), 1)
-            temperature = warmth * hot * (cold / hot) ** min(progress / soft, 1)
-            spring, hardness = _SPRING * temperature, 0.01 ** max(1 - 1.25 * hardening, 0) if hardening else 0.0
-            hardness = math.ceil(hardness) * 1.0 if yielding else hardness
-            if not hardening:
+            temperature, spring, hardness = cooling.at(progress, warmth)
+            if not hardness:
                 wall[:] = 2 * prices + spring
-            rise = math.exp(min(_WALL_GROWTH * progress / (done + 1) / (1 - soft), 0.2))
-            growth = (1.1, 0.97) if yielding and hardening < 0.9 else (rise, 1.0)
-            sweep(
-                self._site,
-                state,
-                batch,
-                temperature * (0.05 * Cooling().cold / cold) ** hardening**3,
-                spring,
-                hardness,
-                growth,
-                self._luck,
-            )
+            sweep(self._site, state, batch, temperature, spring, hardness, cooling.growth(progress, done), self._luck)
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
         return Draft(*best) if worth[1] > -np.inf else None, Draft(period, destination), prices
