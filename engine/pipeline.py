@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.pits.pushbacks import choose_pushbacks
 from engine.pits.shells import Shells, price_shells
@@ -155,8 +157,13 @@ def _schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
 
     project = current.project
     assert current.pit is not None and current.pushbacks is not None
-    design = Design(project.model, current.pit, current.pushbacks.label, project.valuation.best)
-    for step in solve(project.problem, design, project.settings.schedule, cancel):
+    problem, pit = project.problem, current.pit
+    if project.settings.pushbacks.final_shell:
+        # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
+        problem = replace(problem, values=np.where(current.pushbacks.label > 0, problem.values, -np.inf))
+        pit = project.precedence.solver().solve(problem.values.max(axis=0))
+    design = Design(project.model, pit, current.pushbacks.label, project.valuation.best)
+    for step in solve(problem, design, project.settings.schedule, cancel):
         yield replace(current, schedule=step) if isinstance(step, Schedule) else step
 
 

@@ -212,3 +212,11 @@ def test_the_papers_methods_run_from_the_command_line_with_a_gap(cli, tmp_path, 
 def test_newmans_bounds_match_the_published_ones(shared, name, bound, floor):
     plan = engine.plan(engine.load(shared / name, schedule={"effort": 0.3}))
     assert plan.schedule.bound == pytest.approx(bound, rel=1e-6) and plan.checked.npv > floor
+
+
+@pytest.mark.parametrize("method", ["optimise", "greedy"])
+def test_no_method_leaves_the_final_pit_that_the_planner_chose(tmp_path, method):
+    schedule = {"method": method, "effort": 0.1, "mining_minimum": 100, "greedy": "earliest-start"}
+    plan = engine.plan(graded(tmp_path, 0, pushbacks={"final_shell": 12}, schedule=schedule))
+    mined = plan.schedule.period > 0
+    assert mined.any() and not mined[(plan.shells.label > 12) | ~plan.pit].any()
