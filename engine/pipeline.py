@@ -2,19 +2,16 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
-import numpy as np
-
+from engine import stages
 from engine.errors import InputError
-from engine.pits.pushbacks import choose_pushbacks
-from engine.pits.shells import Shells, price_shells
-from engine.pits.ultimate import pit_warnings
 from engine.project import Project
+from engine.results.family_table import family_rows
 from engine.results.plan import Plan
-from engine.scheduling.problem import Schedule
+from engine.results.tables import Row
 
 Stage = Literal["pit", "shells", "pushbacks", "schedule"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
@@ -76,13 +73,14 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         _ = project.problem  # Find a mistake in the limits before any time is spent.
     cancel = cancel or threading.Event()
     for stage in STAGES[: STAGES.index(last) + 1]:
-        if getattr(current, stage) is not None:
+        priceless = stage == "pit" != last and project.can_plan and not project.has_values
+        if getattr(current, stage) is not None or priceless:
             continue
         yield Progress(stage, 0.0)
         if cancel.is_set():
             return
         started = time.perf_counter()
-        for step in _schedule(current, cancel) if stage == "schedule" else _STEPS[stage](current):
+        for step in getattr(stages, stage)(current, cancel):
             if isinstance(step, Plan):
                 current = step
                 if stage == "schedule":
@@ -108,6 +106,19 @@ def plan(start: Project | Plan, until: Stage | None = None) -> Plan:
     return result
 
 
+def compare_families(done: Plan) -> list[Row]:
+    """The NPV of each family of shells that the project has the data for."""
+    project = done.project
+    _ = project.problem
+    methods = ["price", "strip-ratio", *(["equal-grade", "grade"] if project.products else [])]
+    rivals = (
+        project if method == project.settings.shells.method else project.with_settings(shells={"method": method})
+        for method in methods
+    )
+    free = {"final_shell": None, "boundaries": None}
+    return family_rows(plan(still_valid(done, rival.with_settings(pushbacks=free)), "pushbacks") for rival in rivals)
+
+
 def still_valid(done: Plan, project: Project) -> Plan:
     """A plan for `project` that keeps those stages of `done` which its changed settings do not touch."""
     before, after = _inputs(done.project), _inputs(project)
@@ -124,51 +135,8 @@ def _inputs(project: Project) -> dict[Stage, object]:
     settings = project.settings
     costs = [(name, process.cost, process.recovery, process.value) for name, process in settings.processes.items()]
     return {
-        "pit": (settings.model, settings.slopes, settings.economics, settings.products, costs),
+        "pit": (settings.model, settings.pit, settings.slopes, settings.economics, settings.products, costs),
         "shells": settings.shells,
         "pushbacks": settings.pushbacks,
         "schedule": (settings.schedule, settings.processes),
     }
-
-
-def _pit(current: Plan) -> Iterator[float | Plan]:
-    project = current.project
-    pit = project.precedence.solver().solve(project.valuation.value)
-    notes = pit_warnings(project.model, pit, sloped=project.arcs is None)
-    yield replace(current, pit=pit, notes=(*current.notes, *notes))
-
-
-def _shells(current: Plan) -> Iterator[float | Plan]:
-    project = current.project
-    assert current.pit is not None
-    solver, tonnes = project.precedence.solver(), project.model.tonnes
-    for step in price_shells(solver, project.valuation, tonnes, current.pit, project.settings.shells):
-        yield replace(current, shells=step) if isinstance(step, Shells) else step
-
-
-def _pushbacks(current: Plan) -> Iterator[float | Plan]:
-    project = current.project
-    assert current.shells is not None
-    yield replace(current, pushbacks=choose_pushbacks(current.shells, project.model.tonnes, project.settings.pushbacks))
-
-
-def _schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
-    from engine.scheduling.solve import Design, solve  # SciPy and HiGHS would slow the start of every other stage.
-
-    project = current.project
-    assert current.pit is not None and current.pushbacks is not None
-    problem, pit = project.problem, current.pit
-    if project.settings.pushbacks.final_shell:
-        # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
-        problem = replace(problem, values=np.where(current.pushbacks.label > 0, problem.values, -np.inf))
-        pit = project.precedence.solver().solve(problem.values.max(axis=0))
-    design = Design(project.model, pit, current.pushbacks.label, project.valuation.best)
-    for step in solve(problem, design, project.settings.schedule, cancel):
-        yield replace(current, schedule=step) if isinstance(step, Schedule) else step
-
-
-_STEPS: dict[Stage, Callable[[Plan], Iterator[float | Plan]]] = {
-    "pit": _pit,
-    "shells": _shells,
-    "pushbacks": _pushbacks,
-}

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from engine.arrays import Floats, Ints
 from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.assemble import weigh
@@ -13,22 +14,25 @@ from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation, has_economics, value_blocks
 from engine.model.instance import Instance
 from engine.model.precedence import Precedence
-from engine.model.products import Product, read_products
+from engine.model.products import Product, equivalent_grade, read_products
 from engine.model.settings import Settings, validate
-from engine.model.slopes import TOLERANCE, cone_pattern, fixed_pattern
+from engine.model.slopes import TOLERANCE
+from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
+from engine.scheduling.cases import Cases
 from engine.scheduling.formulate import formulate
 from engine.scheduling.problem import Problem
 
-DEFAULT_SLOPE = 45.0
 _MASS_KEYS = {"tonnes", "density", "length_unit", "mass_unit"}
 _RIVALS = [
     ("model", {"tonnes"}, {"density"}),
-    ("slopes", {"angle"}, {"pattern", "precedence"}),
-    ("slopes", {"pattern"}, {"angle", "precedence"}),
+    ("slopes", {"angle"}, {"pattern", "precedence", "column"}),
+    ("shells", {"method"}, {"factors", "cutoff"}),
+    ("slopes", {"column"}, {"angle", "pattern", "precedence", "zone", "zones"}),
+    ("slopes", {"pattern"}, {"angle", "precedence", "column", "zone", "zones"}),
     ("model", {"density"}, {"tonnes"}),
     ("economics", {"value"}, {"mining_cost", "ore_mining_cost", "mining_cost_per_depth", "waste_value"}),
     ("shells", {"count"}, {"factors"}),
-    ("pushbacks", {"count"}, {"boundaries"}),
+    ("pushbacks", {"count", "choose"}, {"boundaries"}),
 ]
 """In each table, a change to one of the first keys drops the second, which would contradict it."""
 
@@ -89,6 +93,11 @@ class Project:
         return self.instance is not None or has_economics(self.settings)
 
     @property
+    def can_plan(self) -> bool:
+        """Grade shells are the one stage that needs no values."""
+        return self.has_values or self.settings.shells.method == "grade"
+
+    @property
     def has_periods(self) -> bool:
         return bool(self.settings.schedule.periods or (self.instance and self.instance.periods))
 
@@ -102,6 +111,24 @@ class Project:
         return next(iter(self.products.values()), None)
 
     @cached_property
+    def equivalent(self) -> Product | None:
+        """The grade of the main product that would earn what all the products do, if several are sold."""
+        return equivalent_grade(self.products, self.settings)
+
+    @property
+    def richness(self) -> Floats:
+        """What ranks ore: the equivalent grade, or else the main one, or else the value."""
+        product = self.equivalent or self.main_product
+        return product.grade if product else self.valuation.value
+
+    @property
+    def measures(self) -> dict[str, Product]:
+        """The products, and their equivalent if there is one."""
+        return self.products | {
+            each.name: each for each in [self.equivalent] if each and each.name not in self.products
+        }
+
+    @cached_property
     def valuation(self) -> Valuation:
         if self.instance is not None and not has_economics(self.settings):
             return self.instance.valuation(self.model.tonnes)
@@ -109,21 +136,21 @@ class Project:
 
     @cached_property
     def precedence(self) -> Precedence:
-        slopes, grid = self.settings.slopes, self.model.grid
         if self.arcs is not None:
             return Precedence.from_arcs(self.arcs)
-        if slopes.pattern:
-            return Precedence.from_pattern(self.model, fixed_pattern(grid, slopes.pattern))
-        return Precedence.from_pattern(self.model, cone_pattern(grid, slopes.angle or DEFAULT_SLOPE, slopes.benches))
+        return Precedence.from_patterns(self.model, *wall_patterns(self.model, self.settings.slopes))
 
     @cached_property
     def problem(self) -> Problem:
         instance = None if has_economics(self.settings) else self.instance
-        return formulate(self.model, self.products, self.valuation, self.precedence, self.settings, instance)
+        return formulate(self.model, self.measures, self.valuation, self.precedence, self.settings, instance)
+
+    def cases(self, label: Ints) -> Cases:
+        return Cases(self.problem, self.valuation.best, label, self.model.grid.benches(self.model.cells))
 
     def check(self) -> None:
-        """Raise now any InputError that the economics or the schedule's limits would raise later."""
-        _ = self.products
+        """Raise now any InputError that the slopes, the economics or the schedule's limits would raise later."""
+        _ = self.products, self.precedence
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
 
@@ -135,10 +162,12 @@ class Project:
             if product.unestimated
         ]
         slopes = self.settings.slopes
-        if self.has_values and not (slopes.angle or slopes.pattern or slopes.precedence):
+        if self.can_plan and not (slopes.angle or slopes.pattern or slopes.precedence or slopes.zone or slopes.column):
             found.append(f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°.")
-        if slopes.angle and not slopes.benches and (slope := self.precedence.slope):
-            spans_model = slope.benches >= self.model.grid.shape[2] - 1
-            if slope.steepest - slopes.angle > TOLERANCE and not spans_model:
-                found.append(f"On this grid, walls asked to be {slopes.angle:g}° reach {slope.steepest:.1f}°.")
+        for zone, wall in self.precedence.walls.items():
+            where = "" if zone == EVERYWHERE else f" in zone {zone}"
+            if wall.too_steep > TOLERANCE and not slopes.benches and wall.benches < self.model.grid.shape[2] - 1:
+                found.append(f"On this grid, walls{where} are up to {wall.too_steep:.1f}° steeper than asked.")
+            if wall.too_flat > TOLERANCE:
+                found.append(f"Walls{where} are up to {wall.too_flat:.1f}° flatter than asked, to join flatter ones.")
         return tuple(found)

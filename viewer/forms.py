@@ -11,12 +11,22 @@ from viewer.wording import plain
 
 Changes = dict[str, Any]
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")
+_PIT_METHODS = {
+    "exact": "Exact",
+    "floating-cone": "Floating cone",
+    "korobov": "Korobov",
+    "korobov-corrected": "Corrected Korobov",
+    "sections": "By sections",
+}
+_FAMILIES = {"price": "Price factor", "grade": "Grade", "strip-ratio": "Strip ratio", "equal-grade": "Equal grade"}
 _METHODS = {
     "optimise": "Optimise",
     "pushbacks": "Bench by bench",
     "mip": "Integer program (2016)",
     "two-stage": "Two-stage (2017)",
     "greedy": "Greedy (2017)",
+    "rolling": "Rolling horizon (1997)",
+    "sequence": "Block sequence (1973)",
 }
 _SUFFIXES = {"k": 1e3, "M": 1e6}
 
@@ -25,7 +35,7 @@ _SUFFIXES = {"k": 1e3, "M": 1e6}
 class Field:
     """One key of the project file.
 
-    `kind` is "number", "whole", "percent", "numbers" (one, or one per period), "wholes" or "choice".
+    `kind` is "number", "whole", "percent", "numbers" (one, or one per period), "wholes", "angles" or "choice".
     `choices` maps a choice's value to its title. `group` heads this field and those after it.
     """
 
@@ -47,6 +57,8 @@ class Field:
         value = self.value(project)
         if self.kind == "choice" or isinstance(value, str):
             return value
+        if self.kind == "angles" and isinstance(value, list):
+            return " ".join(f"{azimuth:g}:{angle:g}" for azimuth, angle in value)
         scale = 100 if self.kind == "percent" else 1
         entries = value if isinstance(value, list) else [] if value is None else [value]
         return " ".join(plain(scale * entry) if abs(entry) >= 1e3 else f"{scale * entry:.10g}" for entry in entries)
@@ -54,6 +66,8 @@ class Field:
     def parse(self, text: Any) -> Any:
         if self.kind == "choice":
             return text
+        if self.kind == "angles" and ":" in str(text):
+            return [[_number(part) for part in pair.split(":")] for pair in str(text).replace(",", " ").split()]
         values = [_number(word.rstrip(",")) for word in str(text or "").replace(";", " ").split()]
         if self.kind in ("whole", "wholes"):
             if not all(value.is_integer() for value in values):
@@ -132,11 +146,20 @@ def form(project: Project) -> dict[str, list[Field]]:
         "Model": _model(project),
         "Economics": _economics(project),
         "Slopes": [] if project.arcs else _slopes(project),
-        "Shells": [Field(("shells", "count"), "Shells", kind="whole")],
+        "Pit": [
+            Field(("pit", "method"), "Pit method", kind="choice", choices=_PIT_METHODS),
+            Field(("pit", "max_tonnes"), "Largest mass", project.settings.model.mass_unit, "numbers", hint="no limit"),
+        ],
+        "Shells": _shells(project),
         "Pushbacks": [
             Field(("pushbacks", "count"), "Pushbacks", kind="whole"),
             Field(("pushbacks", "final_shell"), "Final shell", kind="whole", hint="last"),
-            Field(("pushbacks", "boundaries"), "Ending at shells", kind="wholes", hint="equal tonnage"),
+            Field(("pushbacks", "min_width"), "Mining width", project.settings.model.length_unit),
+            Field(("pushbacks", "min_bottom"), "Floor width", project.settings.model.length_unit),
+            Field(
+                ("pushbacks", "choose"), "Chosen for", kind="choice", choices={"tonnage": "Equal tonnage", "npv": "NPV"}
+            ),
+            Field(("pushbacks", "boundaries"), "Ending at shells", kind="wholes", hint="automatic"),
         ],
         "Schedule": _schedule(project),
     }
@@ -154,9 +177,22 @@ def _model(project: Project) -> list[Field]:
     return [Field(("model", "tonnes"), "Tonnes column", kind="choice", choices=_columns(project, "Not set")), density]
 
 
+def _shells(project: Project) -> list[Field]:
+    fields = [
+        Field(("shells", "method"), "Family", kind="choice", choices=_FAMILIES),
+        Field(("shells", "count"), "Shells", kind="whole"),
+        Field(("shells", "min_tonnes"), "Least added", project.settings.model.mass_unit),
+    ]
+    if project.settings.shells.method == "grade" and (main := project.main_product):
+        fields.append(Field(("shells", "cutoff"), "Cut-off grades", main.unit, "numbers", hint="0"))
+    return fields
+
+
 def _slopes(project: Project) -> list[Field]:
+    slopes = project.settings.slopes
     return [
-        Field(("slopes", "angle"), "Wall angle", "°", hint=project.settings.slopes.pattern or "45"),
+        Field(("slopes", "angle"), "Wall angle", "°", "angles", hint=slopes.pattern or "45, or 0:40 180:50 by azimuth"),
+        *(Field(("slopes", "zones", zone), zone, "°", "angles") for zone in slopes.zones),
         Field(("slopes", "benches"), "Benches", kind="whole", hint="auto"),
     ]
 
@@ -219,13 +255,18 @@ def _schedule(project: Project) -> list[Field]:
     if settings.schedule.method == "pushbacks":
         fields.append(Field(("schedule", "bench_lead"), "Bench lead", kind="whole", hint="one at a time"))
         fields.append(Field(("schedule", "max_benches"), "Benches a period", kind="whole", hint="no limit"))
+    if settings.schedule.method == "rolling":
+        key = "schedule", "rolling"
+        fields.append(Field((*key, "open_benches"), "Open benches", kind="whole"))
+        fields.append(Field((*key, "max_move"), "Longest move", settings.model.length_unit, hint="any"))
+        fields.append(Field((*key, "uncovered_ore"), "Ore to uncover", mass, "numbers", hint="half a period's"))
     fields.append(Field(("schedule", "time_limit"), "Time limit", "s", hint="auto"))
     fields.append(Field(("schedule", "seed"), "Seed", kind="whole"))
     return fields + _exposure(project)
 
 
 def _exposure(project: Project) -> list[Field]:
-    key, rule, products = ("schedule", "exposed_ore"), project.settings.schedule.exposed_ore, project.products
+    key, rule, products = ("schedule", "exposed_ore"), project.settings.schedule.exposed_ore, project.measures
     unit = products[rule.product].metal_unit if rule.product else project.settings.model.mass_unit
     fields = [Field((*key, "minimum"), "Exposed minimum", unit, "numbers", group="Exposed ore")]
     if main := project.main_product:

@@ -9,8 +9,6 @@ from engine.model.table import Category
 from engine.results.tables import Row
 from viewer.wording import AXES, Units, mass_scale, number, plain
 
-SLOPE_FACTS = ("Walls", "Precedence")
-
 
 @dataclass(frozen=True)
 class Listing:
@@ -35,6 +33,9 @@ class _Columns:
             decimals = 0
         self._columns[f"{title} ({unit})"] = [f"{row[key] / size:z,.{decimals}f}" for row in self._rows]
 
+    def text(self, title: str, key: str) -> None:
+        self._columns[title] = [row[key] for row in self._rows]
+
     def count(self, title: str, key: str) -> None:
         self._columns[title] = [f"{row[key]:,}" for row in self._rows]
 
@@ -45,7 +46,7 @@ class _Columns:
         self._scaled(title, key, *mass_scale(self._largest(key), unit or self._units.mass_unit))
 
     def money(self, title: str, key: str) -> None:
-        if key in self._rows[0]:
+        if self._rows[0].get(key) is not None:
             self._scaled(title, key, *self._units.money_scale(self._largest(key)))
 
     def material(self) -> None:
@@ -58,16 +59,24 @@ class _Columns:
         return Listing(title, list(self._columns), [list(row) for row in zip(*self._columns.values(), strict=True)])
 
 
+def parameter_name(plan: Plan) -> str:
+    return {"grade": "Λ", "strip-ratio": "Added strip"}.get(plan.shells.method if plan.shells else "", "Factor")
+
+
 def shells(plan: Plan) -> Listing:
     columns = _Columns(plan.project, plan.shell_rows)
     columns.count("Shell", "shell")
-    columns.ratio("Factor", "parameter")
+    columns.ratio(parameter_name(plan), "parameter")
     columns.material()
     columns.ratio("Strip", "strip_ratio")
     columns.money("Value", "value")
     columns.money("Best NPV", "best_case_npv")
+    columns.money("Set NPV", "specified_case_npv")
     columns.money("Worst NPV", "worst_case_npv")
-    return columns.listing("Pit by pit")
+    cutoff = plan.shells.cutoff if plan.shells else None
+    return columns.listing(
+        "Pit by pit" if cutoff is None else f"Pit by pit, at a cut-off of {Units.of(plan.project).grade(cutoff)}"
+    )
 
 
 def pushbacks(plan: Plan) -> Listing:
@@ -77,7 +86,13 @@ def pushbacks(plan: Plan) -> Listing:
     columns.material()
     columns.ratio("Strip", "strip_ratio")
     columns.money("Value", "value")
-    return columns.listing("Pushbacks")
+    costs = ", ".join(f"{text} of {name}" for name, text in width_costs(plan))
+    return columns.listing(f"Pushbacks; their widths cost {costs}" if costs else "Pushbacks")
+
+
+def width_costs(plan: Plan) -> list[tuple[str, str]]:
+    costs, names = plan.pushbacks.width_cost if plan.pushbacks else {}, {"value": "value", "npv": "NPV"}
+    return [(names[key], Units.of(plan.project).money(cost)) for key, cost in costs.items()]
 
 
 def periods(plan: Plan) -> Listing:
@@ -90,6 +105,42 @@ def periods(plan: Plan) -> Listing:
     columns.money("Cash flow", "cash_flow")
     columns.money("NPV", "npv")
     return columns.listing("Schedule")
+
+
+def families(project: Project, rows: list[Row]) -> Listing:
+    columns = _Columns(project, rows)
+    columns.text("Family", "method")
+    columns.count("Shells", "shells")
+    columns.money("By shells", "npv")
+    columns.money("Whole values", "rounded_npv")
+    columns.money("By pushbacks", "pushbacks_npv")
+    return columns.listing("NPV of each family of shells")
+
+
+def stripping(plan: Plan, period: int) -> Listing:
+    """Djilani's priority table, at the end of a period."""
+    from engine.scheduling.rolling.stripping import priorities
+
+    assert plan.schedule is not None and plan.pushbacks is not None
+    project, model = plan.project, plan.project.model
+    standing = (plan.schedule.period == 0) | (plan.schedule.period > period)
+    ore, benches = (
+        (plan.pushbacks.label > 0) & (project.valuation.value > 0),
+        project.settings.schedule.rolling.open_benches,
+    )
+    table = priorities(model, project.precedence, standing, ore, project.richness, benches)
+    rows = [
+        [
+            str(rank),
+            *map(plain, model.grid.centres(model.cells[[block]])[0]),
+            str(sides),
+            number(project.richness[block]),
+        ]
+        for rank, (block, sides) in enumerate(zip(table.blocks[:50], table.free_sides, strict=False), 1)
+    ]
+    unit = Units.of(project).grade_unit
+    header = ["Priority", *AXES, "Free sides", f"Grade ({unit})" if unit else "Value"]
+    return Listing(f"Ore to uncover after period {period}", header, rows)
 
 
 def model_facts(project: Project) -> list[tuple[str, str]]:
@@ -105,11 +156,18 @@ def model_facts(project: Project) -> list[tuple[str, str]]:
         facts.append(("Rotation", f"{plain(grid.rotation)}° clockwise"))
     if project.settings.model.crs:
         facts.append(("Coordinates", project.settings.model.crs))
-    if slope := project.precedence.slope:
-        facts.append(("Walls", f"{slope.flattest:.1f}° to {slope.steepest:.1f}°"))
-    elif project.arcs:
-        facts.append(("Precedence", f"{len(project.arcs.heads):,} arcs from a file"))
     return facts
+
+
+def slope_facts(project: Project) -> list[tuple[str, str]]:
+    """The angles that the walls achieve."""
+    if project.arcs:
+        return [("Precedence", f"{len(project.arcs.heads):,} arcs from a file")]
+    walls = project.precedence.walls
+    return [
+        (zone if len(walls) > 1 else "Walls", f"{wall.flattest:.1f}° to {wall.steepest:.1f}°")
+        for zone, wall in walls.items()
+    ]
 
 
 def columns(project: Project) -> Listing:

@@ -11,6 +11,7 @@ from engine import Improved, InputError, PeriodReady, Plan, Progress, Project, S
 from engine.pipeline import STAGES, Event, still_valid
 from engine.results.atomic import replacing
 from engine.results.project_file import project_text
+from engine.results.tables import Row
 from viewer import forms
 from viewer.scene.camera import Camera, framing
 from viewer.scene.fitting import LAST_STEP, first_view, fitted, middle_section
@@ -46,6 +47,7 @@ class Session:
         project: The settings as edited. The plan on show may stem from earlier ones.
         rejected: By path, what was typed in a field and why it was refused.
         scene: The plan on show.
+        families: The comparison of shell families, and the project that it is for.
         pinned: A plan kept beside it for comparison.
         view: What is shown: the view that the user wants, fitted to the results that there are so far.
     """
@@ -54,6 +56,7 @@ class Session:
         self._home = home
         self.on_change: Callable[[], None] = lambda: None
         self.pinned: Scene | None = None
+        self.families: tuple[Project, list[Row]] | None = None
         self.scene = Scene(plan)
         self.view = View()
         self.open(plan)

@@ -45,34 +45,59 @@ def rings_at(solver: ClosureSolver, family: Family, ring: Ring, parameters: Sequ
     yield from rings_at(solver, family, outer, parameters[middle + 1 :])
 
 
-def refine(solver: ClosureSolver, family: Family, whole: Ring, size: Floats, step: float) -> Iterator[list[Ring]]:
-    """Split the ring of greatest `size` again and again, yielding all the rings so far, in no order.
+class Refinement:
+    """Splits the ring of greatest `size`, again and again.
 
     Cuts fall on multiples of `step`, near the parameter at which the ring as a whole breaks even. With a step
     of 0 they fall exactly there, and a ring that then stays whole has found its breakpoint: `low == high`.
+    `settled` counts the items in rings that cannot be split.
     """
-    done: list[Ring] = []
-    waiting = [(0.0, whole.low, whole)] if len(whole.items) else []
-    while waiting:
-        ring = heapq.heappop(waiting)[-1]
-        weights = family(ring.items)
-        cut = _break_even(weights, ring)
+
+    def __init__(self, solver: ClosureSolver, family: Family, whole: Ring, size: Floats, step: float) -> None:
+        self._solver, self._family, self._size, self._step = solver, family, size, step
+        self._done: list[Ring] = []
+        self._waiting: list[tuple[float, int, Ring]] = []
+        self.settled = 0
+        self._queue([whole])
+
+    def __len__(self) -> int:
+        return len(self._done) + len(self._waiting)
+
+    def rings(self) -> list[Ring]:
+        """Innermost first."""
+        return sorted(self._done + [entry[-1] for entry in self._waiting], key=lambda ring: (ring.high, ring.low))
+
+    def split(self, at_least: float = 0) -> bool:
+        """Returns False if no ring of this size or more is left to split."""
+        if not self._waiting or -self._waiting[0][0] < at_least:
+            return False
+        ring, step = heapq.heappop(self._waiting)[-1], self._step
+        weights = self._family(ring.items)
+        cut = break_even(weights, ring)
         if step:
             first, last = round(ring.low / step) + 1, math.ceil(ring.high / step - 1e-6) - 1
+            if first > last:
+                self._settle(ring)
+                return True
             cut = round(min(max(round(cut / step), first), last) * step, 12)
-        if step and first > last:
-            done.append(ring)
+        parts = ring.split(self._solver, weights, cut)
+        if step or all(len(part.items) for part in parts):
+            self._queue(parts)
         else:
-            parts = [part for part in ring.split(solver, weights, cut) if len(part.items)]
-            if len(parts) == 1 and not step:
-                done.append(Ring(ring.items, cut, cut))
-            else:
-                for part in parts:
-                    heapq.heappush(waiting, (-float(size[part.items].sum()), int(part.items[0]), part))
-        yield done + [entry[-1] for entry in waiting]
+            self._settle(Ring(ring.items, cut, cut))
+        return True
+
+    def _queue(self, rings: Sequence[Ring]) -> None:
+        for ring in rings:
+            if len(ring.items):
+                heapq.heappush(self._waiting, (-float(self._size[ring.items].sum()), int(ring.items[0]), ring))
+
+    def _settle(self, ring: Ring) -> None:
+        self._done.append(ring)
+        self.settled += len(ring.items)
 
 
-def _break_even(weights: Weights, ring: Ring) -> float:
+def break_even(weights: Weights, ring: Ring) -> float:
     """The highest parameter at which the ring's total is not above zero, by secants from the upper end."""
     far, near = ring.high + (ring.high - ring.low), ring.high
     far_total, near_total = float(np.sum(weights(far))), float(np.sum(weights(near)))

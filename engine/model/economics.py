@@ -73,7 +73,7 @@ def value_blocks(model: BlockModel, products: Mapping[str, Product], settings: S
         )
     if settings.economics.value:
         return _ready_made(model, settings, settings.economics.value)
-    ore = _ore_tonnes(model, settings)
+    ore = ore_in_blocks(model, settings)
     waste = _waste_value(model, settings)
     economics = settings.economics
     ore_premium = 0.0
@@ -109,11 +109,11 @@ def _ready_made(model: BlockModel, settings: Settings, column: str) -> Valuation
     revenue, processed = np.zeros(values.shape), np.zeros(values.shape)
     np.copyto(values[0], value, where=~pays)
     values[1, pays] = revenue[1, pays] = value[pays]
-    processed[1, pays] = _ore_tonnes(model, settings)[pays]
+    processed[1, pays] = ore_in_blocks(model, settings)[pays]
     return Valuation((WASTE, next(iter(settings.processes), "ore")), values, revenue, processed)
 
 
-def _ore_tonnes(model: BlockModel, settings: Settings) -> Floats:
+def ore_in_blocks(model: BlockModel, settings: Settings) -> Floats:
     if not (column := settings.model.ore_tonnes):
         return model.tonnes
     ore = np.fmax(model.table.numbers(column, blanks=True), 0.0)

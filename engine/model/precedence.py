@@ -1,6 +1,7 @@
 """Which blocks must be mined before which."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,35 +16,39 @@ from engine.model.slopes import SlopePattern
 class Precedence:
     """A graph whose node `nodes[b]` is block `b`.
 
-    `passages` are the absent cells that lie between two blocks: cones run through them. `slope` is the pattern
-    that the graph was made from, if it was not given as arcs.
+    `passages` are the absent cells that lie between two blocks: cones run through them. `walls` has the
+    patterns that the graph was made from, by zone; none if it was given as arcs.
     """
 
     graph: Graph
     nodes: Ints
     passages: Ints
-    slope: SlopePattern | None = None
+    walls: Mapping[str, SlopePattern] = field(default_factory=dict)
 
     @classmethod
     def from_arcs(cls, arcs: Arcs) -> "Precedence":
         return cls(arcs.graph(), np.arange(len(arcs), dtype=np.int32), np.empty(0, np.int32))
 
     @classmethod
-    def from_pattern(cls, model: BlockModel, slope: SlopePattern) -> "Precedence":
-        """Pad each row and each level, so that an offset off the side of the grid lands on an unused node."""
-        nx, ny, nz = model.grid.shape
-        dx, dy, dz = slope.offsets.T
+    def from_patterns(cls, model: BlockModel, walls: Mapping[str, SlopePattern], zone: Ints | None) -> "Precedence":
+        """`zone` gives each block's place among `walls`. An absent cell takes the flattest of them.
+
+        Each row and level is padded, so that an offset off the side of the grid lands on an unused node.
+        """
+        (nx, ny, nz), patterns = model.grid.shape, list(walls.values())
+        dx, dy, dz = np.concatenate([wall.offsets for wall in patterns]).T
         wide, long = nx + int(np.abs(dx).max()), ny + int(np.abs(dy).max())
         cell_nodes = np.arange(nz * long * wide, dtype=np.int32).reshape(nz, long, wide)[:, :ny, :nx].ravel()
-        graph = Graph(
-            pattern=np.repeat(np.arange(nz, dtype=np.int32), long * wide),
-            starts=np.zeros(nz, np.int32),
-            stops=np.searchsorted(dz, nz - 1 - np.arange(nz), side="right").astype(np.int32),
-            offsets=(dx + wide * (dy + long * dz)).astype(np.int32),
-        )
-        nodes = cell_nodes[model.cells]
-        absent = np.delete(cell_nodes, model.cells)
-        return cls(graph, nodes, _passages(graph, nodes, absent) if len(absent) else absent, slope)
+        nodes, absent = cell_nodes[model.cells], np.delete(cell_nodes, model.cells)
+        pattern = np.repeat(np.arange(nz, dtype=np.int32), long * wide)
+        if zone is not None:
+            pattern[nodes] += (nz * zone).astype(np.int32)
+            pattern[absent] += nz * int(np.argmin([wall.flattest for wall in patterns]))
+        starts = np.cumsum([0, *(len(wall.offsets) for wall in patterns[:-1])]).repeat(nz)
+        below_top = [np.searchsorted(wall.offsets[:, 2], nz - 1 - np.arange(nz), side="right") for wall in patterns]
+        arrays = starts, starts + np.concatenate(below_top), dx + wide * (dy + long * dz)
+        graph = Graph(pattern, *(array.astype(np.int32) for array in arrays))
+        return cls(graph, nodes, _passages(graph, nodes, absent) if len(absent) else absent, walls)
 
     def solver(self) -> ClosureSolver:
         return ClosureSolver(self.graph, self.nodes, self.passages)

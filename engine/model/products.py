@@ -1,13 +1,13 @@
 """The grades of what is sold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
-from engine.model.settings import Settings
+from engine.model.settings import EQUIVALENT, Settings
 from engine.model.units import metal_per_mass, metal_unit
 
 
@@ -43,3 +43,20 @@ def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
         unknown = len(grade) - int(np.count_nonzero(known))
         products[name] = Product(name, np.where(known, grade, 0.0), product.unit, factor, metal, unknown)
     return products
+
+
+def equivalent_grade(products: dict[str, Product], settings: Settings) -> Product | None:
+    """In the first product's unit, at prices net of selling costs and the first process's recoveries."""
+    recovery = next((process.recovery for process in settings.processes.values() if process.recovery), {})
+    earns = {
+        name: recovery[name]
+        * (sold.price - sold.selling_cost)
+        * metal_per_mass(sold.unit, settings.model.mass_unit, sold.per)
+        for name, sold in settings.products.items()
+        if name in recovery and sold.price is not None and sold.per
+    }
+    main = next(iter(products.values()), None)
+    if main is None or len(earns) < 2 or earns.get(main.name, 0) <= 0:
+        return None
+    grade = np.sum([products[name].grade * (earned / earns[main.name]) for name, earned in earns.items()], axis=0)
+    return replace(main, name=EQUIVALENT, grade=grade, unestimated=0)

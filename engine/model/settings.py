@@ -23,12 +23,33 @@ def _per_period(value: Any) -> float | list[float]:
     return [float(entry) for entry in value] if isinstance(value, list) else float(value)
 
 
+def _cutoffs(value: Any) -> float | list[float]:
+    try:
+        return _per_period(value)
+    except ValueError:
+        raise ValueError("it must be a grade of 0 or more, or a list of them") from None
+
+
 def _density(value: Any) -> float | str:
     if isinstance(value, str) or (_is_number(value) and 0 < value < math.inf):
         return value if isinstance(value, str) else float(value)
     raise ValueError("it must be a column's name or a number above 0")
 
 
+def _angles(value: Any) -> float | list[list[float]]:
+    pairs = value if isinstance(value, list) else [[0, value]]
+    sound = pairs and all(isinstance(pair, list) and len(pair) == 2 and all(map(_is_number, pair)) for pair in pairs)
+    if not sound or not all(0 <= azimuth <= 360 and 0 < angle <= 90 for azimuth, angle in pairs):
+        raise ValueError("it must be an angle above 0 and up to 90, or a list of [azimuth, angle] pairs")
+    if len({azimuth % 360 for azimuth, _ in pairs}) < len(pairs):
+        raise ValueError("it gives one azimuth twice")
+    return [[float(azimuth), float(angle)] for azimuth, angle in pairs] if isinstance(value, list) else float(value)
+
+
+EQUIVALENT = "equivalent"
+"""The name by which exposed ore is measured in the equivalent grade of all products."""
+
+Angles = Annotated[float | list[list[float]], PlainValidator(_angles)]
 Positive = Annotated[float, Field(gt=0)]
 Amount = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
@@ -69,14 +90,20 @@ class ModelSettings(Section):
 
 
 class SlopeSettings(Section):
-    angle: Annotated[float, Field(gt=0, le=90)] | None = None
+    angle: Angles | None = None
+    zone: str | None = None
+    zones: dict[str, Angles] = {}
+    column: str | None = None
     benches: Annotated[int, Field(ge=1, le=100)] | None = None
     pattern: Literal["1:5", "1:9"] | None = None
     precedence: str | None = None
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:
-        self._at_most_one("angle", "pattern", "precedence")
+        self._at_most_one("angle", "pattern", "precedence", "column")
+        self._at_most_one("zone", "pattern", "precedence", "column")
+        if bool(self.zone) != bool(self.zones):
+            raise ValueError("zone names a column and [slopes.zones] gives its angles, so each needs the other")
         return self
 
 
@@ -123,14 +150,38 @@ class ProcessSettings(Section):
         return self
 
 
+class PitSettings(Section):
+    method: Literal["exact", "floating-cone", "korobov", "korobov-corrected", "sections"] = "exact"
+    max_tonnes: Positive | None = None
+
+    @model_validator(mode="after")
+    def _limit_is_exact(self) -> Self:
+        if self.max_tonnes and self.method != "exact":
+            raise ValueError(f"method {self.method} cannot take max_tonnes")
+        return self
+
+
 class ShellSettings(Section):
-    method: Literal["price"] = "price"
+    method: Literal["price", "grade", "strip-ratio", "equal-grade"] = "price"
+    cutoff: Annotated[float | list[float], PlainValidator(_cutoffs)] | None = None
+    min_tonnes: Positive | None = None
     count: Count | Literal["all"] = 20
     factors: Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_method(self) -> Self:
+        if self.factors and self.method != "price":
+            raise ValueError("factors are for method price")
+        if self.cutoff is not None and self.method != "grade":
+            raise ValueError("cutoff is for method grade")
+        return self
 
 
 class PushbackSettings(Section):
     count: Count = 4
+    choose: Literal["tonnage", "npv"] = "tonnage"
+    min_width: Amount = 0.0
+    min_bottom: Amount = 0.0
     final_shell: Count | None = None
     boundaries: list[Count] | None = None
 
@@ -141,20 +192,29 @@ class ExposureSettings(Section):
     cutoff: Amount = 0.0
 
 
+class RollingSettings(Section):
+    open_benches: Count = 3
+    max_move: Positive | None = None
+    uncovered_ore: Amount | None = None
+    strip: list[Annotated[list[Annotated[int, Field(ge=0)]], Field(min_length=2, max_length=2)]] = []
+
+
 class ScheduleSettings(Section):
-    method: Literal["optimise", "pushbacks", "mip", "two-stage", "greedy"] = "optimise"
+    method: Literal["optimise", "pushbacks", "mip", "two-stage", "greedy", "rolling", "sequence"] = "optimise"
     time_limit: Positive | None = None
     effort: Annotated[float, Field(gt=0, le=10_000)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     bench_lead: Annotated[int, Field(ge=0)] | None = None
     max_benches: Count | None = None
     greedy: Literal["periods", "earliest-start"] = "periods"
+    one_entry: bool = True
     solver: str = "HiGHS"
     periods: Annotated[int, Field(ge=1, le=1000)] | None = None
     discount_rate: Annotated[float, Field(ge=0, le=1)] | None = None
     discounting: Literal["end", "start"] | None = None
     mining_capacity: PerPeriod | None = None
     mining_minimum: PerPeriod | None = None
+    rolling: RollingSettings = RollingSettings()
     exposed_ore: ExposureSettings = ExposureSettings()
 
 
@@ -167,6 +227,7 @@ class Settings(Section):
     economics: EconomicSettings = EconomicSettings()
     products: dict[str, ProductSettings] = {}
     processes: dict[str, ProcessSettings] = {}
+    pit: PitSettings = PitSettings()
     shells: ShellSettings = ShellSettings()
     pushbacks: PushbackSettings = PushbackSettings()
     schedule: ScheduleSettings = ScheduleSettings()
@@ -176,7 +237,11 @@ class Settings(Section):
         if "waste" in self.processes:
             raise ValueError("a process cannot be called 'waste', which names the dump")
         exposure = self.schedule.exposed_ore
-        used = [("schedule.exposed_ore.product", exposure.product)] if exposure.product else []
+        used = (
+            [("schedule.exposed_ore.product", str(exposure.product))]
+            if exposure.product not in (None, EQUIVALENT)
+            else []
+        )
         for name, process in self.processes.items():
             for key in ("recovery", "min_grade", "max_grade"):
                 used += [(f"processes.{name}.{key}", product) for product in getattr(process, key)]

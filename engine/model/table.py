@@ -17,6 +17,14 @@ class Category:
     codes: Ints
     names: tuple[str, ...]
 
+    @classmethod
+    def of(cls, column: "Column") -> "Category":
+        """Numbers, such as zone codes, are taken for the text that they print as."""
+        if isinstance(column, Category):
+            return column
+        numbers, codes = np.unique(column, return_inverse=True)
+        return cls(codes, tuple(f"{number:.10g}" for number in numbers))
+
 
 Column = Floats | Category
 

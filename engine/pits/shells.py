@@ -1,59 +1,81 @@
 """Nested pit shells."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
-from engine.closure.parametric import Ring, refine, rings_at
+from engine.arrays import Floats, Ints
+from engine.closure.parametric import Refinement, Ring, break_even, rings_at
 from engine.closure.solver import ClosureSolver
-from engine.model.economics import Valuation
 from engine.model.settings import ShellSettings
-
-_FACTOR_STEP = 0.001
+from engine.pits.families import ShellFamily
 
 
 @dataclass(frozen=True, eq=False)
 class Shells:
-    """Shell `n` is the blocks with `0 < label <= n`, and is the best pit at `parameters[n - 1]`."""
+    """Shell `n` is the blocks with `0 < label <= n`, and is the best pit at `parameters[n - 1]`.
+
+    Grade shells have the `cutoff` that they were made for, and the `rivals` that other cut-offs gave.
+    """
 
     method: str
     label: Ints
     parameters: tuple[float, ...]
+    cutoff: float | None = None
+    rivals: tuple["Shells", ...] = ()
 
     def __len__(self) -> int:
         return len(self.parameters)
 
+    def levels(self) -> Floats:
+        """The parameter of the first shell that holds each block; NaN outside them all."""
+        return np.array([np.nan, *self.parameters])[self.label]
 
-def price_shells(
-    solver: ClosureSolver, valuation: Valuation, tonnes: Floats, pit: Mask, settings: ShellSettings
-) -> Iterator[float | Shells]:
-    """The best pits as revenue is scaled by a factor up to 1. Yields the fraction done, then the shells.
+
+def nested(
+    solver: ClosureSolver, family: ShellFamily, tonnes: Floats, settings: ShellSettings
+) -> Generator[float, None, Shells]:
+    """Yields the fraction done, and returns the shells.
 
     A count gives that many distinct shells if there are so many, as even in tonnage as halving makes them.
-    Evenly spaced factors would leave most shells empty, and one huge.
+    Evenly spaced parameters would leave most shells empty, and one huge.
     """
-    whole, family = Ring(np.flatnonzero(pit), 0.0, 1.0), valuation.by_price_factor
-    rings: list[Ring] = []
+    whole, rings = family.whole, []
     if settings.factors:
-        for ring in rings_at(solver, family, whole, sorted(set(settings.factors) - {1.0})):
+        for ring in rings_at(solver, family.weights, whole, sorted(set(settings.factors) - {1.0})):
             rings.append(ring)
             yield ring.high
-    elif settings.count == "all":
-        for rings in refine(solver, family, whole, tonnes, step=0):
-            yield sum(len(ring.items) for ring in rings if ring.low == ring.high) / len(whole.items)
     else:
-        rings = [whole] if pit.any() else []
-        splits = refine(solver, family, whole, tonnes, _FACTOR_STEP)
-        while len(rings) < settings.count and (more := next(splits, None)):
-            rings = more
-            yield len(rings) / settings.count
-    rings.sort(key=lambda ring: (ring.high, ring.low))
-    label = np.zeros(len(pit), np.int32)
+        count = np.inf if settings.count == "all" else settings.count
+        refinement = Refinement(solver, family.weights, whole, tonnes, family.step if count < np.inf else 0)
+        while len(refinement) < count and refinement.split(at_least=settings.min_tonnes or 0):
+            if len(refinement) < 100 or len(refinement) % 100 == 0:
+                yield max(len(refinement) / count, refinement.settled / len(whole.items))
+        rings = refinement.rings()
+    if settings.min_tonnes:
+        rings = _thinned(rings, tonnes, settings.min_tonnes)
+    label = np.zeros(len(tonnes), np.int32)
     for number, ring in enumerate(rings, 1):
         label[ring.items] = number
     parameters = [ring.high for ring in rings]
-    if rings and settings.count != "all":
+    if rings and settings.method == "price" and settings.count != "all":
         parameters[-1] = 1.0
-    yield Shells(settings.method, label, tuple(parameters))
+    elif rings and settings.method == "strip-ratio":
+        parameters[-1] = break_even(family.weights(rings[-1].items), rings[-1])
+    return Shells(settings.method, label, tuple(map(family.stated, parameters)))
+
+
+def _thinned(rings: list[Ring], tonnes: Floats, least: float) -> list[Ring]:
+    """Merge rings outward until each adds at least so many tonnes. What is left over joins the last."""
+    runs: list[list[Ring]] = []
+    added = np.inf
+    for ring in rings:
+        if added >= least:
+            runs.append([])
+            added = 0.0
+        runs[-1].append(ring)
+        added += tonnes[ring.items].sum()
+    if added < least and len(runs) > 1:
+        runs[-2:] = [runs[-2] + runs[-1]]
+    return [Ring(np.concatenate([ring.items for ring in run]), run[0].low, run[-1].high) for run in runs]

@@ -6,12 +6,10 @@ from engine.arrays import Mask
 from engine.model.blocks import BlockModel
 
 
-def pit_warnings(model: BlockModel, pit: Mask, *, sloped: bool) -> list[str]:
-    """`sloped` says that precedence comes from the grid, so a wall that ends at its side is cut short."""
-    if not pit.any():
-        return ["Nothing is worth mining: the ultimate pit is empty."]
+def pit_warnings(model: BlockModel, pit: Mask) -> list[str]:
+    """For slopes that come from the grid: a wall that ends at its side is cut short."""
     mined = model.on_grid(pit)
     sides = [np.take(mined, [0, -1], axis=axis) for axis in (1, 2) if mined.shape[axis] > 1]
-    if sloped and any((side[:-1] & side[1:]).any() for side in sides):
+    if any((side[:-1] & side[1:]).any() for side in sides):
         return ["The pit reaches the side of the model, so waste that lies beyond it is not counted."]
     return []

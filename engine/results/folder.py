@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -81,12 +81,16 @@ def _record(plan: Plan) -> dict[str, Any]:
         "weighed": model.weighed,
         "assumptions": model.assumptions,
         "notes": plan.notes,
+        "pit_bound": plan.pit_bound,
         "seconds": dict(plan.seconds),
     }
     if plan.shells is not None:
-        record["shells"] = {"method": plan.shells.method, "parameters": plan.shells.parameters}
+        record["shells"] = [
+            {"method": each.method, "parameters": each.parameters, "cutoff": each.cutoff}
+            for each in (plan.shells, *plan.shells.rivals)
+        ]
     if plan.pushbacks is not None:
-        record["pushbacks"] = {"boundaries": plan.pushbacks.boundaries}
+        record["pushbacks"] = {"boundaries": plan.pushbacks.boundaries, "width_cost": dict(plan.pushbacks.width_cost)}
     if plan.schedule is not None:
         record["schedule"] = {
             "method": plan.schedule.method,
@@ -106,7 +110,7 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
     if plan.pit is not None:
         arrays["pit"] = plan.pit
     if plan.shells is not None:
-        arrays["shell"] = plan.shells.label
+        arrays["shells"] = np.stack([each.label for each in (plan.shells, *plan.shells.rivals)])
     if plan.pushbacks is not None:
         arrays["pushback"] = plan.pushbacks.label
     if plan.schedule is not None:
@@ -164,7 +168,8 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
     arcs = Arcs(arrays["arc_starts"], arrays["arc_heads"]) if "arc_starts" in arrays else None
     # Kernels index with these and check no bounds.
     sound = cells.min() >= 0 and cells.max() < grid.cell_count and (arcs is None or arcs.is_sound(len(cells)))
-    per_block = [arrays[name] for name in ("tonnes", "pit", "shell", "pushback", "period") if name in arrays]
+    per_block = [arrays[name] for name in ("tonnes", "pit", "pushback", "period") if name in arrays]
+    per_block += list(arrays.get("shells", ()))
     if not sound or any(array.shape != cells.shape for array in per_block):
         raise ValueError("its arrays do not fit its grid.")
     table = Table.from_frame(_MODEL, frame, range(1, len(cells) + 1))
@@ -177,11 +182,24 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
 
 def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray]) -> Plan:
     shells = pushbacks = schedule = None
-    if entry := record.get("shells"):
-        shells = Shells(entry["method"], arrays["shell"], tuple(entry["parameters"]))
+    if entries := record.get("shells"):
+        first, *rivals = (
+            Shells(entry["method"], label, tuple(entry["parameters"]), entry["cutoff"])
+            for entry, label in zip(entries, arrays["shells"], strict=True)
+        )
+        shells = replace(first, rivals=tuple(rivals))
     if entry := record.get("pushbacks"):
-        pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]))
+        pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"])
     if entry := record.get("schedule"):
         history = tuple(map(tuple, entry["history"]))
         schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history)
-    return Plan(project, arrays.get("pit"), shells, pushbacks, schedule, record["seconds"], tuple(record["notes"]))
+    return Plan(
+        project,
+        arrays.get("pit"),
+        shells,
+        pushbacks,
+        schedule,
+        record["seconds"],
+        tuple(record["notes"]),
+        record["pit_bound"],
+    )

@@ -28,6 +28,7 @@ class Plan:
         shells: The nested shells, with a `label` per block.
         pushbacks: The pushbacks, with a `label` per block.
         schedule: A `period` and a `destination` per block.
+        pit_bound: For a classic method, the exact pit's value. Under a tonnage limit, a value that no pit exceeds.
         seconds: How long each stage took.
     """
 
@@ -38,6 +39,7 @@ class Plan:
     schedule: Schedule | None = None
     seconds: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    pit_bound: float | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -51,15 +53,23 @@ class Plan:
     def pit_row(self) -> Row | None:
         if self.pit is None:
             return None
-        return tables.material(self.project, self.pit, 1, self.project.valuation.best)[0]
+        row = tables.material(self.project, self.pit, 1)[0]
+        row["method"] = self.project.settings.pit.method
+        if self.pit_bound is not None:
+            row |= {"bound": self.pit_bound, "loss": max(self.pit_bound - row["value"], 0.0)}
+        return row
 
     @cached_property
     def shell_rows(self) -> list[Row]:
-        return tables.shell_rows(self.project, self.shells) if self.shells else []
+        return tables.shell_rows(self.project, self.shells, self.pushbacks) if self.shells else []
 
     @cached_property
     def pushback_rows(self) -> list[Row]:
-        return tables.pushback_rows(self.project, self.pushbacks) if self.pushbacks else []
+        return (
+            tables.pushback_rows(self.project, self.pushbacks, self.shells.cutoff)
+            if self.pushbacks and self.shells
+            else []
+        )
 
     @cached_property
     def period_rows(self) -> list[Row]:
@@ -88,18 +98,24 @@ class Plan:
             "units": self._units(),
             "grid": grid,
         }
-        if project.arcs is None and (slope := project.precedence.slope):
-            summary["slopes"] = {
-                "benches": slope.benches,
-                "flattest": slope.flattest,
-                "steepest": slope.steepest,
-            }
+        summary["slopes"] = [
+            {"zone": zone, "benches": wall.benches, "flattest": wall.flattest, "steepest": wall.steepest}
+            for zone, wall in project.precedence.walls.items()
+        ]
         if self.pit is not None:
             summary["pit"] = self.pit_row
         if self.shells is not None:
             summary["shells"] = self.shell_rows
+            if self.shells.cutoff is not None:
+                summary["cutoff"] = self.shells.cutoff
+                summary["other_cutoffs"] = [
+                    {"cutoff": rival.cutoff, "shells": tables.shell_rows(project, rival)}
+                    for rival in self.shells.rivals
+                ]
         if self.pushbacks is not None:
             summary["pushbacks"] = self.pushback_rows
+            if self.pushbacks.width_cost:
+                summary["width_cost"] = dict(self.pushbacks.width_cost)
         if self.schedule and self.checked:
             summary["schedule"] = {
                 "method": self.schedule.method,

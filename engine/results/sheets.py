@@ -21,6 +21,8 @@ def block_sheet(plan: Plan) -> pl.DataFrame:
         columns["pit"] = plan.pit.astype(np.int8)
     if plan.shells is not None:
         columns["shell"] = plan.shells.label
+        if plan.shells.method == "grade":
+            columns["lambda"] = pl.Series(plan.shells.levels(), nan_to_null=True)
     if plan.pushbacks is not None:
         columns["pushback"] = plan.pushbacks.label
     if plan.schedule and plan.checked:
@@ -28,6 +30,8 @@ def block_sheet(plan: Plan) -> pl.DataFrame:
         columns["period"] = plan.schedule.period
         columns["destination"] = names.gather(plan.schedule.destination)
         columns["exposed"] = plan.checked.exposed
+    if equivalent := plan.project.equivalent:
+        columns["equivalent"] = equivalent.grade
     return pl.DataFrame(columns)
 
 

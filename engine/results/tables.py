@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.model.blocks import BlockModel
+from engine.model.economics import ore_in_blocks
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
-from engine.scheduling.cases import case_npvs
 from engine.scheduling.check import Check
 from engine.scheduling.problem import Schedule
 
@@ -20,19 +20,34 @@ def _ratio(top: float, bottom: float) -> float | None:
     return float(top / bottom) if bottom > 0 else None
 
 
-def material(project: Project, label: Ints, count: int, destination: Ints, *, cumulative: bool = False) -> list[Row]:
-    """Blocks, tonnes, ore, grades and value under each label from 1 to `count`."""
-    blocks = np.flatnonzero(label)
-    groups, where = label[blocks].astype(np.int64) - 1, destination[blocks]
+def material(
+    project: Project,
+    label: Ints,
+    count: int,
+    destination: Ints | None = None,
+    *,
+    cutoff: float | None = None,
+    cumulative: bool = False,
+) -> list[Row]:
+    """Blocks, tonnes, ore, grades and value under each label from 1 to `count`.
+
+    Blocks go to their best `destination` by default. With a `cutoff`, ore is what reaches it, as for grade shells.
+    """
+    blocks, main = np.flatnonzero(label), project.main_product
+    groups = label[blocks].astype(np.int64) - 1
 
     def total(amounts: Floats) -> Floats:
         sums = np.bincount(groups, amounts, count).astype(float)
         return np.cumsum(sums) if cumulative else sums
 
-    valuation, main = project.valuation, project.main_product
-    processed = valuation.processed[where, blocks]
+    value = None
+    if project.has_values:
+        where = (project.valuation.best if destination is None else destination)[blocks]
+        processed, value = project.valuation.processed[where, blocks], total(project.valuation.values[where, blocks])
+    if cutoff is not None and main:
+        is_ore = (main.grade[blocks] >= cutoff) & (main.grade[blocks] > 0)
+        processed = ore_in_blocks(project.model, project.settings)[blocks] * is_ore
     counts, tonnes, ore = total(np.ones(len(blocks))), total(project.model.tonnes[blocks]), total(processed)
-    value = total(valuation.values[where, blocks])
     content = {name: total(processed * product.grade[blocks]) for name, product in project.products.items()}
     return [
         {
@@ -44,25 +59,28 @@ def material(project: Project, label: Ints, count: int, destination: Ints, *, cu
             "grade": _ratio(content[main.name][n], ore[n]) if main else None,
             "grades": {name: _ratio(sums[n], ore[n]) for name, sums in content.items()},
             "strip_ratio": _ratio(tonnes[n] - ore[n], ore[n]),
-            "value": float(value[n]),
+            "value": None if value is None else float(value[n]),
         }
         for n in range(count)
     ]
 
 
-def shell_rows(project: Project, shells: Shells) -> list[Row]:
-    best = project.valuation.best
-    rows = material(project, shells.label, len(shells), best, cumulative=True)
+def shell_rows(project: Project, shells: Shells, pushbacks: Pushbacks | None = None) -> list[Row]:
+    rows = material(project, shells.label, len(shells), cutoff=shells.cutoff, cumulative=True)
     rows = [{"shell": n + 1, "parameter": shells.parameters[n], **row} for n, row in enumerate(rows)]
-    if project.has_periods and rows:
-        cases = case_npvs(project.problem, best, shells.label, project.model.grid.benches(project.model.cells))
-        for row, high, low in zip(rows, *cases, strict=True):
-            row |= {"best_case_npv": float(high), "worst_case_npv": float(low)}
+    if project.has_values and project.has_periods and rows:
+        cases = project.cases(shells.label)
+        curves = {"best_case_npv": cases.best().tolist(), "worst_case_npv": cases.specified([])}
+        if pushbacks:
+            curves["specified_case_npv"] = cases.specified(pushbacks.boundaries)
+        for key, npvs in curves.items():
+            for row, npv in zip(rows, npvs, strict=True):
+                row[key] = npv
     return rows
 
 
-def pushback_rows(project: Project, pushbacks: Pushbacks) -> list[Row]:
-    rows = material(project, pushbacks.label, len(pushbacks), project.valuation.best)
+def pushback_rows(project: Project, pushbacks: Pushbacks, cutoff: float | None) -> list[Row]:
+    rows = material(project, pushbacks.label, len(pushbacks), cutoff=None if project.has_values else cutoff)
     return [{"pushback": n + 1, "last_shell": pushbacks.boundaries[n], **row} for n, row in enumerate(rows)]
 
 

@@ -89,10 +89,7 @@ def _blocks_of_rows(project: Project, table: Table) -> Ints:
 def _destinations(project: Project, table: Table, blocks: Ints, mined: np.ndarray) -> Ints:
     if (name := table.find(["destination"])) is None:
         return project.valuation.best[blocks]
-    column = table.columns[name]
-    if not isinstance(column, Category):
-        numbers, codes = np.unique(column, return_inverse=True)
-        column = Category(codes, tuple(f"{number:g}" for number in numbers))
+    column = Category.of(table.columns[name])
     known = project.valuation.destinations
     places = {spelling: place for place, name in enumerate(known) for spelling in (name, as_text(name))}
     texts = [*column.names, ""]

@@ -20,7 +20,15 @@ class Control:
         near_miss: The rules broken by the latest schedule that was refused.
     """
 
-    def __init__(self, problem: Problem, seconds: float = math.inf, cancel: threading.Event | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        seconds: float = math.inf,
+        cancel: threading.Event | None = None,
+        parent: "Control | None" = None,
+    ) -> None:
+        """A part of a larger job stops when its `parent` does."""
+        self._parent = parent
         self.problem = problem
         self.started = time.monotonic()
         self.deadline = self.started + seconds
@@ -37,7 +45,8 @@ class Control:
     @property
     def remaining(self) -> float:
         """The seconds left; none once the work is cancelled or over."""
-        return 0.0 if self._over or self._cancel.is_set() else max(self.deadline - time.monotonic(), 0.0)
+        ended = self._over or self._cancel.is_set() or (self._parent is not None and self._parent.stopped)
+        return 0.0 if ended else max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def stopped(self) -> bool:

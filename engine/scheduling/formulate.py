@@ -104,6 +104,8 @@ def _stated_limits(
 def _exposure(products: Mapping[str, Product], valuation: Valuation, settings: Settings, periods: int) -> Exposure:
     rule = settings.schedule.exposed_ore
     amount, unit = valuation.processed, str(settings.model.mass_unit)
+    if rule.product and rule.product not in products:
+        raise InputError("An equivalent grade needs two or more products with prices and recoveries.")
     if products:
         product = products[rule.product or next(iter(products))]
         amount = amount * (product.grade >= rule.cutoff)

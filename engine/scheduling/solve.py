@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Ints, Mask
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs
 from engine.errors import NoPlanError
 from engine.model.blocks import BlockModel
@@ -18,7 +18,9 @@ from engine.scheduling.bench_by_bench import bench_by_bench
 from engine.scheduling.bound.proof import Prover
 from engine.scheduling.control import Control
 from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+from engine.scheduling.rolling.simulation import Simulation
 from engine.scheduling.search import optimise
+from engine.scheduling.sequence import best_sequence
 
 LONGEST_DEFAULT = 600.0
 """Seconds. With neither a time limit nor an effort, even the largest problem ends then."""
@@ -29,12 +31,13 @@ _BOUND_WAIT = 30.0
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """What the earlier stages hand to a scheduler. `destination` is each block's best."""
+    """What the earlier stages hand to a scheduler. `destination` is each block's best, and `grade` ranks ore."""
 
     model: BlockModel
     pit: Mask
     pushback: Ints
     destination: Ints
+    grade: Floats
 
 
 def solve(
@@ -85,6 +88,13 @@ def solve(
 def _method(design: Design, settings: ScheduleSettings) -> Callable[[Control, Prover, Future[None]], None]:
     if settings.method == "pushbacks":
         return lambda control, *_: bench_by_bench(design.model, design.pushback, design.destination, settings, control)
+    if settings.method == "rolling":
+        parts = design.model, design.pushback > 0, design.destination, design.grade, settings
+        return lambda control, *_: Simulation(*parts, control).run()
+    if settings.method == "sequence":
+        return lambda control, *_: best_sequence(
+            design.model, design.destination, control, one_entry=settings.one_entry
+        )
     if settings.method == optimise.METHOD:
 
         def from_pushbacks(control: Control, prover: Prover, proving: Future[None]) -> None:

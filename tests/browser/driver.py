@@ -99,7 +99,7 @@ class Screen:
         box.press("Tab")
 
     def unfold(self, title):
-        self["summary"].filter(has_text=title).click()
+        self["summary b"].get_by_text(title, exact=True).click()
 
     def add(self, button, item):
         self.button(button).click()

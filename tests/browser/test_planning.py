@@ -62,7 +62,7 @@ def test_edits_are_checked_marked_stale_saved_and_survive_a_reload(launch, tmp_p
     screen.wait_for_plan()
     screen.unfold("Slopes")
     screen.fill("Wall angle", 95)
-    expect(screen[".hw-side"]).to_contain_text("must be less than or equal to 90")
+    expect(screen[".hw-side"]).to_contain_text("must be an angle above 0 and up to 90")
     expect(screen.button("Run")).to_be_disabled()
     screen.fill("Wall angle", 35)
     expect(screen[".hw-toolbar .hw-stale"]).to_be_visible()

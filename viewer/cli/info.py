@@ -23,8 +23,8 @@ def info(source: str, as_json: bool) -> None:
         printing.print_json(Plan(project).summary() | {"columns": list(project.model.table.columns)})
         return
     click.echo(project.name)
-    for label, text in listings.model_facts(project):
-        click.echo(f"  {label:<16}{text}")
+    for label, text in listings.model_facts(project) + listings.slope_facts(project):
+        click.echo(f"  {label:<15} {text}")
     click.echo("\nAssumed")
     for sentence in project.model.assumptions:
         click.echo(f"  {sentence}")

@@ -19,7 +19,7 @@ def setting(flag: str, key: str, **attributes: Any) -> Callable[[Command], Comma
     """An option that overrides one dotted key of the project file. `open_project` applies them all."""
 
     def remember(context: click.Context, _: click.Parameter, value: Any) -> None:
-        if value is not None and value is not False:
+        if value is not None and value is not False and value != ():
             chosen = attributes.get("flag_value", list(value) if isinstance(value, tuple) else value)
             _put(context.meta.setdefault("changes", {}), key, chosen)
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -51,12 +52,18 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
     if pit := plan.pit_row:
         click.echo(f"{plan.project.name}: {len(plan.project.model):,} blocks")
         click.echo(f"Ultimate pit: {money(pit['value'])} in {pit['blocks']:,} blocks")
+        if "bound" in pit:
+            against = "The exact pit is worth" if pit["method"] != "exact" else "No pit of this mass is worth over"
+            click.echo(f"  {against} {money(pit['bound'])}; this one is {money(pit['loss'])} below that")
         if pit["ore_tonnes"] and plan.project.model.weighed:
             grade = f" at {units.grade(pit['grade'])}" if pit["grade"] is not None else ""
             ore, strip = units.mass(pit["ore_tonnes"]), number(pit["strip_ratio"])
             click.echo(f"  {units.mass(pit['tonnes'])} mined, {ore} of ore{grade}, strip ratio {strip}")
     if "shells" in stages and plan.shell_rows:
         print_listing(listings.shells(plan))
+        for rival in plan.shells.rivals if plan.shells else ():
+            if rival:
+                print_listing(listings.shells(replace(plan, shells=rival)))
     if "pushbacks" in stages and plan.pushback_rows:
         print_listing(listings.pushbacks(plan))
     if plan.schedule and plan.checked:

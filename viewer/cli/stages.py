@@ -18,8 +18,14 @@ if TYPE_CHECKING:
 _common = options.combine(
     options.source_argument, options.model_options, options.out_option, options.json_option, options.explained
 )
-_shell_method = setting("--method", "shells.method", type=click.Choice(["price"]), help="The family of shells.")
-_METHODS = click.Choice(["optimise", "pushbacks", "mip", "two-stage", "greedy"])
+_PIT_METHODS = click.Choice(["exact", "floating-cone", "korobov", "korobov-corrected", "sections"])
+_FAMILIES = click.Choice(["price", "grade", "strip-ratio", "equal-grade"])
+_shell_method = options.combine(
+    setting("--method", "shells.method", type=_FAMILIES, help="The family of shells."),
+    setting("--cutoff", "shells.cutoff", type=float, multiple=True, metavar="G", help="For grade shells; repeatable."),
+    setting("--min-tonnes", "shells.min_tonnes", type=float, metavar="T", help="The least that a shell adds."),
+)
+_METHODS = click.Choice(["optimise", "pushbacks", "mip", "two-stage", "greedy", "rolling", "sequence"])
 _schedule_options = options.combine(
     setting("--method", "schedule.method", type=_METHODS, help="How to schedule; optimise by default."),
     setting("--time-limit", "schedule.time_limit", type=float, metavar="S", help="Seconds, bound included."),
@@ -34,7 +40,8 @@ _schedule_options = options.combine(
 
 
 @click.command()
-@click.option("--method", type=click.Choice(["exact"]), expose_value=False, help="How to find the pit.")
+@setting("--method", "pit.method", type=_PIT_METHODS, help="How to find the pit.")
+@setting("--max-tonnes", "pit.max_tonnes", type=float, metavar="T", help="Find the best pit of at most this mass.")
 @_common
 def pit(source: str, out: Path | None, as_json: bool) -> None:
     """Find the ultimate pit."""
@@ -45,15 +52,33 @@ def pit(source: str, out: Path | None, as_json: bool) -> None:
 @_shell_method
 @setting("--count", "shells.count", type=int, help="How many shells.")
 @setting("--all", "shells.count", flag_value="all", help="Every distinct shell, at its exact breakpoint.")
+@click.option("--compare", is_flag=True, help="Print the NPV of every family, in place of one family's table.")
 @_common
-def shells(source: str, out: Path | None, as_json: bool) -> None:
+def shells(source: str, out: Path | None, as_json: bool, compare: bool) -> None:
     """Find nested pit shells, and print the pit-by-pit table."""
-    _compute(source, "shells", out, as_json)
+    if not compare:
+        _compute(source, "shells", out, as_json)
+        return
+    if out:
+        raise click.UsageError("--compare writes no result folder, so it cannot take --out.")
+    from engine.pipeline import compare_families, plan
+    from viewer import listings
+    from viewer.cli import printing
+
+    project = options.open_project(source)
+    rows = compare_families(plan(project, "pit"))
+    if as_json:
+        printing.print_json({"families": rows})
+    else:
+        printing.print_listing(listings.families(project, rows))
 
 
 @click.command()
 @_shell_method
 @setting("--count", "pushbacks.count", type=int, help="How many pushbacks.")
+@setting("--choose", "pushbacks.choose", type=click.Choice(["tonnage", "npv"]), help="What boundaries are chosen for.")
+@setting("--min-width", "pushbacks.min_width", type=float, metavar="W", help="The least mining width.")
+@setting("--min-bottom", "pushbacks.min_bottom", type=float, metavar="W", help="The least width of a pit floor.")
 @_common
 def pushbacks(source: str, out: Path | None, as_json: bool) -> None:
     """Choose pushbacks from the shells."""

@@ -43,10 +43,11 @@ def pit_by_pit(scene: Scene, view: View) -> Chart | Absent:
     if not (rows := scene.plan.shell_rows):
         return Absent("There are no shells yet." if scene.plan.shells is None else "Nothing is worth mining.")
     series, _, unit = _material(scene, rows)
-    size, money = Units.of(scene.plan.project).money_scale(rows[-1]["value"])
-    curves = ("Value", "value", INK), ("Best NPV", "best_case_npv", _GREEN), ("Worst NPV", "worst_case_npv", _BLUE)
+    size, money = Units.of(scene.plan.project).money_scale(max(abs(row["value"] or 0) for row in rows))
+    curves = [("Value", "value", INK), ("Best NPV", "best_case_npv", _GREEN)]
+    curves += [("Set NPV", "specified_case_npv", palette.LIMIT), ("Worst NPV", "worst_case_npv", _BLUE)]
     for name, key, colour in curves:
-        if key in rows[0]:
+        if rows[0].get(key) is not None:
             values = _column(rows, key, size)
             best = int(np.argmax([row[key] for row in rows]))
             star = [value if place == best else None for place, value in enumerate(values)]
@@ -55,7 +56,7 @@ def pit_by_pit(scene: Scene, view: View) -> Chart | Absent:
     ends = scene.plan.pushbacks.boundaries if scene.plan.pushbacks else ()
     dividers = {shell + 0.5: "Final" if shell == ends[-1] else f"P{n}" for n, shell in enumerate(ends, 1)}
     chart = _by_step(scene, view, "shell", "Pit by pit", f"Mass ({unit})", series)
-    return replace(chart, right_title=f"Value ({money})", dividers=dividers)
+    return replace(chart, right_title=f"Value ({money})" if len(series) > 2 else "", dividers=dividers)
 
 
 def _limits(name: str, lower: Floats, upper: Floats, size: float, colour: str) -> list[Series]:

@@ -86,10 +86,22 @@ class ChartPanel(Panel[ChartState]):
         session.edit(forms.edited(session.project, {"pushbacks": chosen}))
         self.page.runner.run()
 
+    def _is_rolling(self) -> bool:
+        return bool(self.session.plan.schedule and self.session.plan.schedule.method == "rolling")
+
     def refresh(self) -> None:
         session, view = self.session, self.session.view
-        self.data.tabs = options(CHART_TITLES | {"table": "Table"} | ({"compare": "A–B"} if session.pinned else {}))
-        self.memo("figure", (session.scenes, view.chart, view.family, view.step, view.colour, view.dark), self._draw)
+        offered = {
+            ("compare", "A–B"): session.pinned,
+            ("families", "Families"): session.families and session.families[0] is session.project,
+            ("priority", "Priority"): self._is_rolling(),
+        }
+        self.data.tabs = options(CHART_TITLES | {"table": "Table"} | dict(tab for tab in offered if offered[tab]))
+        self.memo(
+            "figure",
+            (session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark),
+            self._draw,
+        )
 
     def _draw(self) -> None:
         session, view, data = self.session, self.session.view, self.data
@@ -102,6 +114,10 @@ class ChartPanel(Panel[ChartState]):
             return
         if session.pinned and view.chart == "compare":
             listing = differences(session.pinned.plan, session.plan)
+        elif session.families and view.chart == "families":
+            listing = listings.families(*session.families)
+        elif self._is_rolling() and view.chart == "priority":
+            listing = listings.stripping(session.plan, view.step if view.family == "period" else 0)
         elif view.family in _LISTINGS:
             listing = _LISTINGS[view.family](session.plan)
         else:

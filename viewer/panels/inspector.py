@@ -3,15 +3,18 @@
 from dataclasses import dataclass, field
 
 from trame.widgets import html
+from trame.widgets import vuetify3 as v3
 
 from viewer.panels.base import Panel
-from viewer.panels.controls import facts, icon_button
+from viewer.panels.controls import facts, icon_button, show
 from viewer.scene.scene import Scene
 from viewer.wording import AXES, Units, plain
 
 
 @dataclass
 class InspectorState:
+    strip: str = ""
+    go_on: bool = False
     facts: list[list[str]] = field(default_factory=list)
 
 
@@ -48,9 +51,31 @@ class Inspector(Panel[InspectorState]):
                     size="x-small",
                 )
             facts(self.name.facts)
+            button = {"size": "small", "variant": "tonal", "color": "primary", "block": True, "classes": "mt-1"}
+            v3.VBtn(show(self.name.strip), v_if=self.name.strip, click=self._strip, **button)
+            v3.VBtn("Go on", v_if=self.name.go_on, click=self.page.runner.run, **button)
+
+    def _strip(self) -> None:
+        """Name the block for the stripping module of Djilani's scheduler, or take it off the list."""
+        session = self.session
+        named, entry = session.project.settings.schedule.rolling.strip, [session.view.step + 1, session.view.picked]
+        strip = [each for each in named if each != entry] if entry in named else [*named, entry]
+        session.edit(session.project.with_settings(schedule={"rolling": {"strip": strip}}))
+
+    def _strip_offer(self) -> str:
+        plan, view = self.session.plan, self.session.view
+        if not (plan.schedule and plan.pushbacks and plan.schedule.method == "rolling" and view.family == "period"):
+            return ""
+        if view.picked is None or view.step == self.session.steps or not plan.pushbacks.label[view.picked]:
+            return ""
+        if [view.step + 1, view.picked] in self.session.project.settings.schedule.rolling.strip:
+            return "Do not strip it"
+        return "" if 0 < plan.schedule.period[view.picked] <= view.step else f"Strip in period {view.step + 1}"
 
     def refresh(self) -> None:
         scene, view = self.session.scene, self.session.view
+        self.data.strip = self._strip_offer()
+        self.data.go_on = bool(self.data.strip and self.session.stale())
         self.data.facts = self.memo(
             "facts",
             (scene, view.picked, view.cone),

@@ -12,7 +12,14 @@ from viewer.panels.base import Panel
 from viewer.panels.controls import OUTLINED, adder, facts, icon_button, options, show
 from viewer.wording import Units
 
-_STAGE_OF = {"Economics": "pit", "Slopes": "pit", "Shells": "shells", "Pushbacks": "pushbacks", "Schedule": "schedule"}
+_STAGE_OF = {
+    "Economics": "pit",
+    "Slopes": "pit",
+    "Pit": "pit",
+    "Shells": "shells",
+    "Pushbacks": "pushbacks",
+    "Schedule": "schedule",
+}
 _HALF_WIDTH = ("number", "whole", "percent")
 
 
@@ -53,6 +60,8 @@ class Steps(Panel[StepsState]):
                 "Compare with and without", v_if="step.title == 'Schedule'", disabled=(f"!{self.name.exposure_set}",),
                 click=self.page.runner.compare_exposure, variant="tonal", color="primary", block=True, classes="mt-2",
             )  # fmt: skip
+            families = {"v_if": "step.title == 'Shells'", "click": self.page.runner.compare_families}
+            v3.VBtn("Compare the families", variant="tonal", color="primary", block=True, classes="mt-2", **families)
         html.P(show("warning"), v_for=f"warning in {self.name.warnings}", classes="hw-warning")
 
     def _edit(self, path: list[str], text: Any) -> None:
@@ -83,10 +92,14 @@ class Steps(Panel[StepsState]):
     def _states(self) -> dict[str, str]:
         plan, project = self.session.plan, self.session.project
         slope = project.settings.slopes
+        varied = slope.zone or slope.column or isinstance(slope.angle, list)
         return {
             "Model": f"{len(project.model):,} blocks",
             "Economics": f"pit {Units.of(project).money(plan.pit_row['value'])}" if plan.pit_row else "",
-            "Slopes": "from a file" if project.arcs else slope.pattern or f"{slope.angle or 45:g}°",
+            "Slopes": "from a file"
+            if project.arcs
+            else slope.pattern or ("varied" if varied else f"{slope.angle or 45:g}°"),
+            "Pit": f"{plan.pit_row['blocks']:,} blocks" if plan.pit_row else "",
             "Shells": f"{len(plan.shells)}" if plan.shells else "",
             "Pushbacks": f"{len(plan.pushbacks)}" if plan.pushbacks else "",
             "Schedule": f"{len(plan.period_rows)} periods"
@@ -98,9 +111,10 @@ class Steps(Panel[StepsState]):
 
     def _steps(self) -> list[dict[str, Any]]:
         project, states, stale = self.session.project, self._states(), self.session.stale()
-        model = [list(fact) for fact in listings.model_facts(project)]
-        known = {"Model": [fact for fact in model if fact[0] not in listings.SLOPE_FACTS]}
-        known["Slopes"] = [fact for fact in model if fact[0] in listings.SLOPE_FACTS]
+        known = {"Model": listings.model_facts(project), "Slopes": listings.slope_facts(project)}
+        known["Pushbacks"] = [
+            (f"Widths cost, in {name}", text) for name, text in listings.width_costs(self.session.plan)
+        ]
         steps = []
         for title, entries in forms.form(project).items():
             fields = [self._field(project, entry) for entry in entries]
@@ -110,7 +124,9 @@ class Steps(Panel[StepsState]):
             if title == "Economics" and not project.has_values:
                 flag = flag or "start here"
             state = {"state": flag or states[title], "flagged": bool(flag)}
-            steps.append({"title": title, "facts": known.get(title, []), "fields": fields, **state})
+            steps.append(
+                {"title": title, "facts": [list(fact) for fact in known.get(title, [])], "fields": fields, **state}
+            )
         return steps
 
     def refresh(self) -> None:

@@ -8,6 +8,7 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine import Plan
+from viewer.listings import parameter_name
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, icon_button, labelled, options, show, tabs
 from viewer.wording import Units, mass, number
@@ -37,11 +38,13 @@ def step_figures(plan: Plan, family: str, step: int) -> str:
         "period": plan.period_rows,
     }
     row, units = rows[family][step - 1], Units.of(plan.project)
-    parts = [f"factor {number(row['parameter'])}"] if "parameter" in row else []
+    parts = (
+        [f"{parameter_name(plan).replace('Factor', 'factor')} {number(row['parameter'])}"] if "parameter" in row else []
+    )
     grade = f" at {units.grade(row['grade'])}" if row["grade"] is not None else ""
     parts += [f"{units.mass(row['ore_tonnes'])} ore{grade}", f"{units.mass(row['waste_tonnes'])} waste"]
     if family != "period":
-        return " · ".join([*parts, f"value {units.money(row['value'])}"])
+        return " · ".join(parts if row["value"] is None else [*parts, f"value {units.money(row['value'])}"])
     parts.append(f"cash {units.money(row['cash_flow'])}")
     if step < len(plan.period_rows):
         exposure = plan.project.problem.exposure

@@ -70,5 +70,5 @@ class Toolbar(Panel[ToolbarState]):
         data.project, data.headline = plan.project.name, headline(plan)
         data.doing, data.percent = _DOING.get(status.stage or "", ""), round(100 * status.fraction)
         data.stale, data.comparing = bool(session.stale()), session.pinned is not None
-        data.can_run = session.project.has_values and not session.rejected
+        data.can_run = session.project.can_plan and not session.rejected
         data.error, data.notice = status.error, status.notice

@@ -123,11 +123,17 @@ def attributes_of(plan: Plan, pair: tuple[Plan, Plan] | None = None) -> dict[str
         found[f"column:{name}"] = _of_column(
             name, column, project.products[graded[name]].unit if name in graded else ""
         )
+    if equivalent := project.equivalent:
+        found["equivalent"] = Attribute(
+            f"{next(iter(project.products))} equivalent", lambda: equivalent.grade, equivalent.unit
+        )
     if project.has_values:
         found["value"] = Attribute("Block value", lambda: project.valuation.value, project.settings.currency)
     found["bench"] = Attribute("Bench", lambda: _benches(plan), stops=palette.ORDERED["bench"], ordered=True)
     if shells := plan.shells:
         found["shell"] = _labels("Shell", "shell", len(shells), lambda: shells.label, "outside")
+        if shells.method == "grade" and project.main_product:
+            found["lambda"] = Attribute("Λ", shells.levels, project.main_product.unit)
     if pushbacks := plan.pushbacks:
         found["pushback"] = _labels("Pushback", "pushback", len(pushbacks), lambda: pushbacks.label, "outside")
     if schedule := plan.schedule:

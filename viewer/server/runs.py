@@ -8,6 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
+from engine.pipeline import compare_families
+from engine.results.tables import Row
 from viewer.session import Session
 
 Deliver = Callable[[Callable[[], None]], None]
@@ -53,6 +55,17 @@ class Runner:
         self._session.pin(replace(shown, project=without) if known else None)
         self._run_all(lambda start: [start] if known else [replace(start, project=without), start])
 
+    def compare_families(self) -> None:
+        session, start = self._session, self._session.begin()
+        session.report(stage="shells")
+
+        def show(rows: list[Row]) -> None:
+            session.families = start.project, rows
+            session.finish()
+            session.show(chart="families")
+
+        self._start(lambda _, deliver: deliver(partial(show, compare_families(start))))
+
     def _run_all(self, plans: Callable[[Plan], list[Plan]]) -> None:
         """Run each plan in turn; any but the last is pinned when it is done."""
         starts = plans(self._session.begin())
@@ -82,7 +95,7 @@ class Runner:
         self._start(work)
 
     def run_if_new(self) -> None:
-        if self._session.plan.pit is None and self._session.project.has_values:
+        if self._session.plan.pit is None and self._session.plan.shells is None and self._session.project.can_plan:
             self.run()
 
     def cancel(self) -> None:

@@ -1,0 +1,89 @@
+"""The three-period program, on the blocks of a few open benches."""
+
+from collections.abc import Sequence
+from concurrent.futures import Future
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Mask
+from engine.closure.graph import Arcs
+from engine.errors import NoPlanError
+from engine.model.precedence import Precedence
+from engine.model.settings import ScheduleSettings
+from engine.scheduling.bound.proof import Prover
+from engine.scheduling.control import Control
+from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+from engine.scheduling.search.optimise import optimise
+
+LOOK_AHEAD = 3
+_EFFORT = 0.04
+
+
+def open_blocks(problem: Problem, standing: Mask, within_reach: Mask, bench: Ints, benches: int) -> Ints:
+    """The blocks that can be mined by working only the most valuable run of so many benches."""
+    solver, value = problem.precedence.solver(), problem.values.max(axis=0)
+    left = np.flatnonzero(standing)
+    best, chosen = -1.0, left[:0]
+    for top in np.unique(bench[within_reach]):
+        near = left[bench[left] < top + benches]
+        allowed = within_reach[near] & (bench[near] >= top) & np.isfinite(value[near])
+        blocks = near[solver.solve(np.where(allowed, 1.0, -np.inf), near)]
+        if len(blocks) and (worth := float(value[blocks][solver.solve(value[blocks], blocks)].sum())) > best:
+            best, chosen = worth, blocks
+    return chosen
+
+
+def solve_window(control: Control, blocks: Ints, now: int, taken: tuple[Ints, Ints], seed: int) -> Schedule | None:
+    """Schedule `blocks` from period `now`, counted from 0, in which the `taken` blocks and destinations are set.
+
+    Minimums bind only in that period: the open benches need not hold enough for the later ones.
+    """
+    problem = control.problem
+    periods = range(now, min(now + LOOK_AHEAD, problem.periods))
+    needs, place = problem.precedence.predecessors(blocks), np.full(problem.values.shape[1], -1)
+    place[blocks] = np.arange(len(blocks))
+    among = place[needs.heads] >= 0
+    precedence = Precedence.from_arcs(Arcs.from_pairs(len(blocks), needs.tails()[among], place[needs.heads][among]))
+    reserve = np.zeros(len(periods))
+    reserve[0] = problem.exposure.minimum[now]
+    exposure = Exposure(problem.exposure.unit, problem.exposure.amount[:, blocks], reserve)
+    limits = tuple(side for limit in problem.limits for side in _remaining(limit, blocks, periods, taken))
+    values = problem.values[:, blocks]
+    window = Problem(precedence, values, problem.discount_rate, problem.discount[periods], limits, exposure)
+
+    inner, pit = Control(window, control.remaining, parent=control), precedence.solver().solve(values.max(axis=0))
+    inner.offer(Schedule("rolling", *np.zeros((2, len(blocks)), np.int32)))
+    prover, proved = Prover(inner, pit), Future[None]()
+    try:
+        prover.run()
+        proved.set_result(None)
+        optimise(pit, ScheduleSettings(effort=_EFFORT, seed=seed), inner, prover, proved)
+    except NoPlanError:
+        return None
+    return inner.best()
+
+
+def _remaining(limit: Limit, blocks: Ints, periods: Sequence[int], taken: tuple[Ints, Ints]) -> list[Limit]:
+    """What is left of a limit once the taken blocks have used some. A grade limit becomes linear ones."""
+    first, unlimited = np.arange(len(periods)) == 0, np.full(len(periods), np.inf)
+
+    def used(amounts: Floats) -> Floats:
+        return first * amounts[taken[1], taken[0]].sum()
+
+    lower, upper = limit.lower[list(periods)], limit.upper[list(periods)]
+    if limit.per is None:
+        room = np.maximum(upper - used(limit.use), 0)
+        return [
+            replace(
+                limit, use=limit.use[:, blocks], lower=np.where(first, lower - used(limit.use), -np.inf), upper=room
+            )
+        ]
+    sides = []
+    for sign, grades in ((1, upper), (-1, lower)):
+        for grade in np.unique(grades[np.isfinite(grades)]):
+            excess = sign * (limit.use - grade * limit.per)
+            sides.append(
+                Limit(limit.name, "", excess[:, blocks], -unlimited, np.where(grades == grade, -used(excess), np.inf))
+            )
+    return sides

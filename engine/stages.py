@@ -1,0 +1,140 @@
+"""The four stages. Each takes the plan so far, and yields the fraction done or a plan with its result."""
+
+import threading
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Mask
+from engine.errors import InputError
+from engine.model.economics import ore_in_blocks
+from engine.model.settings import ScheduleSettings
+from engine.pits import families
+from engine.pits.classic import classic_pit
+from engine.pits.pushbacks import Pushbacks, best_shell, choose_pushbacks
+from engine.pits.shells import Shells, nested
+from engine.pits.ultimate import pit_warnings
+from engine.project import Project
+from engine.results.plan import Plan
+from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+
+
+def pit(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    project, bound = current.project, None
+    settings, value = project.settings.pit, project.valuation.value
+    found = project.precedence.solver().solve(value)
+    notes = [] if found.any() else ["Nothing is worth mining: the ultimate pit is empty."]
+    if settings.method != "exact" or settings.max_tonnes:
+        bound = float(value[found].sum())
+    if settings.method != "exact":
+        found = classic_pit(settings.method, project.model, project.precedence, value)
+    elif settings.max_tonnes and project.model.tonnes[found].sum() > settings.max_tonnes:
+        limited = None
+        for step in _within_tonnes(project, found, settings.max_tonnes, cancel):
+            if isinstance(step, Schedule):
+                limited = step
+            else:
+                yield step
+        if limited is None:
+            return
+        found, bound = limited.period > 0, limited.bound
+    if project.arcs is None:
+        notes += pit_warnings(project.model, found)
+    yield replace(current, pit=found, pit_bound=bound, notes=(*current.notes, *notes))
+
+
+def _within_tonnes(
+    project: Project, ultimate: Mask, most: float, cancel: threading.Event
+) -> Iterator[float | Schedule]:
+    """The best pit under a tonnage limit is a schedule of one period. Its rate only sets the annealer's heat."""
+    from engine.scheduling.solve import Design, solve
+
+    model, values = project.model, project.valuation.value[None]
+    limit = Limit("mining", project.settings.model.mass_unit, model.tonnes[None], np.array([-np.inf]), np.array([most]))
+    problem = Problem(
+        project.precedence, values, 0.3, np.ones(1), (limit,), Exposure("", np.zeros(values.shape), np.zeros(1))
+    )
+    design = Design(model, ultimate, ultimate.astype(np.int32), np.zeros(len(model), np.int16), project.richness)
+    return solve(problem, design, ScheduleSettings(seed=project.settings.schedule.seed), cancel)
+
+
+def shells(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    project = current.project
+    settings, tonnes = project.settings.shells, project.model.tonnes
+    if settings.method in ("grade", "equal-grade") and not project.products:
+        raise InputError(
+            f"Shells by {settings.method} need grades, and this project names none. Add a [products.NAME] table, "
+            "or use method price or strip-ratio."
+        )
+    if settings.method == "grade":
+        found = yield from _grade_shells(project)
+    else:
+        assert current.pit is not None
+        if settings.method == "strip-ratio":
+            family = families.by_strip_ratio(project.valuation, tonnes, current.pit)
+        else:
+            by_factor = families.by_price if settings.method == "price" else families.by_equal_grade
+            family = by_factor(project.valuation, current.pit)
+        found = yield from nested(project.precedence.solver(), family, tonnes, settings)
+    yield replace(current, shells=found)
+
+
+def _grade_shells(project: Project) -> Generator[float, None, Shells]:
+    """A family for each cut-off. The one that holds the most profitable pit leads, or with no prices the first."""
+    settings, tonnes, solver = project.settings.shells, project.model.tonnes, project.precedence.solver()
+    grade, ore = next(iter(project.products.values())).grade, ore_in_blocks(project.model, project.settings)
+    found = []
+    for cutoff in settings.cutoff if isinstance(settings.cutoff, list) else [settings.cutoff or 0.0]:
+        family = families.by_grade(solver, tonnes, ore, grade, cutoff)
+        found.append(replace((yield from nested(solver, family, tonnes, settings)), cutoff=cutoff))
+    if project.has_values:
+        found.sort(key=lambda each: -best_shell(each, project.valuation.value)[1])
+    return replace(found[0], rivals=tuple(found[1:]))
+
+
+def pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    project = current.project
+    assert current.shells is not None
+    value = project.valuation.value if project.has_values else None
+    settings, tonnes = project.settings.pushbacks, project.model.tonnes
+    chosen = choose_pushbacks(current.shells, tonnes, value, settings)
+    if settings.choose == "npv" and settings.boundaries is None and chosen:
+        boundaries = project.cases(current.shells.label).tuned(chosen.boundaries)
+        chosen = choose_pushbacks(current.shells, tonnes, value, settings.model_copy(update={"boundaries": boundaries}))
+    yield replace(current, pushbacks=_minable(project, chosen) if settings.min_width or settings.min_bottom else chosen)
+
+
+def _minable(project: Project, narrow: Pushbacks) -> Pushbacks:
+    from engine.pits.widths import widened  # SciPy is slow to import.
+
+    settings = project.settings.pushbacks
+    label = widened(project.model, project.precedence, narrow.label, settings.min_width, settings.min_bottom)
+    kept = np.unique(label[label > 0])
+    label = np.searchsorted(kept, label, side="right").astype(np.int32)
+    cost = {}
+    if project.has_values:
+        cost["value"] = float(project.valuation.value[(narrow.label > 0) & (label == 0)].sum())
+        if project.has_periods:
+            before, after = (np.append(0, project.cases(each).best())[-1] for each in (narrow.label, label))
+            cost["npv"] = float(before - after)
+    # A pushback that has swallowed later ones now ends where the last of them did.
+    ends = (
+        [narrow.boundaries[following - 2] for following in [*kept[1:].tolist(), len(narrow) + 1]] if len(kept) else []
+    )
+    return Pushbacks(label, tuple(ends), cost)
+
+
+def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    from engine.scheduling.solve import Design, solve  # SciPy and HiGHS would slow the start of every other stage.
+
+    project = current.project
+    assert current.pit is not None and current.pushbacks is not None
+    problem, ultimate = project.problem, current.pit
+    if project.settings.pushbacks.final_shell or current.pushbacks.width_cost or current.pit_bound is not None:
+        # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
+        problem = replace(problem, values=np.where(current.pushbacks.label > 0, problem.values, -np.inf))
+        ultimate = project.precedence.solver().solve(problem.values.max(axis=0))
+    design = Design(project.model, ultimate, current.pushbacks.label, project.valuation.best, project.richness)
+    for step in solve(problem, design, project.settings.schedule, cancel):
+        yield replace(current, schedule=step) if isinstance(step, Schedule) else step
