@@ -23,10 +23,12 @@ from engine.scheduling.formulate import formulate
 from engine.scheduling.problem import Problem
 
 _MASS_KEYS = {"tonnes", "density", "length_unit", "mass_unit"}
+_FAMILY_KEYS = {"factors": "price", "cutoff": "grade"}
+"""Keys of [shells] that belong to one family, and go when another is chosen."""
+
 _RIVALS = [
     ("model", {"tonnes"}, {"density"}),
     ("slopes", {"angle"}, {"pattern", "precedence", "column"}),
-    ("shells", {"method"}, {"factors", "cutoff"}),
     ("slopes", {"column"}, {"angle", "pattern", "precedence", "zone", "zones"}),
     ("slopes", {"pattern"}, {"angle", "precedence", "column", "zone", "zones"}),
     ("model", {"density"}, {"tonnes"}),
@@ -44,6 +46,10 @@ def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
         change = changes.get(table)
         if isinstance(change, Mapping) and isinstance(document.get(table), Mapping) and any(map(change.get, keys)):
             document[table] = {key: value for key, value in document[table].items() if key not in rivals}
+    shells = changes.get("shells")
+    if isinstance(shells, Mapping) and (method := shells.get("method")) and isinstance(document.get("shells"), Mapping):
+        kept = document["shells"].items()
+        document["shells"] = {key: value for key, value in kept if _FAMILY_KEYS.get(key, method) == method}
     return _merged(document, changes)
 
 

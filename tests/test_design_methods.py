@@ -2,7 +2,9 @@
 
 import itertools
 import json
+import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -113,14 +115,16 @@ def test_the_best_pit_under_a_tonnage_limit_is_that_of_brute_force(most):
     assert row["tonnes"] <= most and row["bound"] + 1e-9 >= row["value"] == pytest.approx((sound @ value).max())
 
 
-def test_romans_sequence_is_worth_12_6012_and_enters_each_bench_once():
+def test_romans_sequence_is_that_of_their_figure_3():
     plan = engine.plan(engine.load("roman", schedule={"method": "sequence"}))
-    period, model = plan.schedule.period, plan.project.model
-    assert (round(plan.checked.npv, 4), sorted(period[period > 0])) == (12.6012, list(range(1, 31)))
-    ix, _, iz = model.grid.indices(model.cells).T
-    for level, until in itertools.product(set(iz), range(1, 31)):
-        across = ix[(iz == level) & (period > 0) & (period <= until)]
-        assert not len(across) or np.ptp(across) + 1 == len(across)
+    assert round(plan.checked.npv, 4) == 12.6012
+    assert plan.project.model.on_grid(plan.schedule.period)[:0:-1, 0, 2:12].tolist() == [
+        [26, 17, 10, 7, 1, 2, 3, 5, 13, 21],
+        [0, 27, 18, 11, 8, 4, 6, 14, 22, 0],
+        [0, 0, 28, 19, 12, 9, 15, 23, 0, 0],
+        [0, 0, 0, 29, 20, 16, 24, 0, 0, 0],
+        [0, 0, 0, 0, 30, 25, 0, 0, 0, 0],
+    ]
 
 
 def test_the_entry_rule_is_optional_and_a_large_model_is_refused(cli, tmp_path):
@@ -175,3 +179,32 @@ def test_widened_pushbacks_keep_the_slopes_and_have_room_on_every_bench():
     assert (np.ptp(floor, axis=0) + 1 >= 4).all()
     lost = plan.pit_row["value"] - sum(row["value"] for row in plan.pushback_rows)
     assert plan.summary()["width_cost"]["value"] == pytest.approx(lost) and lost > 0
+
+
+def test_djilanis_figure_29_in_which_a_block_needs_those_above_it_and_to_its_right(tmp_path):
+    grades = [[3, 6, 5, 5, 6], [3, 3, 3, 4, 5], [3, 2, 3, 2, 4], [5, 4, 3, 3, 1]]
+    rows = [(across, 0, 3 - down, 1, grade) for down, bench in enumerate(grades) for across, grade in enumerate(bench)]
+    needs = [[*([block + 1] if block % 5 < 4 else []), *([block - 5] if block >= 5 else [])] for block in range(20)]
+    (tmp_path / "cone.prec").write_text("\n".join(" ".join(map(str, [b, len(n), *n])) for b, n in enumerate(needs)))
+    products, slopes = {"q": {"column": "q", "unit": "%"}}, {"precedence": "cone.prec"}
+    path = write_project(tmp_path, rows, "x,y,z,tonnes,q", products=products, slopes=slopes)
+    assert shells_of(path, method="grade", count="all").shells.levels().round(2).reshape(4, 5).tolist() == [
+        [3, 5.33, 5.33, 5.33, 6],
+        [3, 3, 3, 4, 5],
+        [2.89, 2.89, 2.89, 2.89, 4],
+        [2.89, 2.89, 2.89, 2.89, 2.89],
+    ]
+
+
+def test_the_manuals_example_of_two_zones_runs():
+    manual = (Path(__file__).parents[1] / "docs" / "project-file.md").read_text(encoding="utf-8")
+    slopes = tomllib.loads(manual.split("```toml")[1].split("```")[0])["slopes"]
+    zones = engine.plan(engine.load("porphyry", slopes=slopes), "pit").summary()["slopes"]
+    assert [zone["zone"] for zone in zones] == ["gravel", "andesite", "(all others)"]
+    assert [round(zone["flattest"]) for zone in zones] == [30, 40, 42]
+
+
+def test_naming_a_family_keeps_its_own_settings_and_drops_those_of_others():
+    project = engine.load("ramazan", shells={"method": "grade", "cutoff": 0.05})
+    cutoffs = [project.with_settings(shells={"method": name}).settings.shells.cutoff for name in ("grade", "price")]
+    assert cutoffs == [0.05, None]
