@@ -86,7 +86,9 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
             ground = np.stack([np.arange(len(top) + 1).repeat(2)[1:-1], np.where(top, top, np.nan).repeat(2)], axis=1)
             strokes.append(Stroke(raster.place(ground), palette.GROUND, 2))
             keys.append([palette.GROUND, "terrain"])
-    strokes += [Stroke(floor(view.step), INK, 2.2), *_picked(view, blocks, raster)]
+    # Exposed ore lies right under the bold outline, which would hide blocks that are only a few pixels high.
+    exposed = Stroke(raster.place(outline(scene.exposed(view, blocks))), palette.EXPOSED, 2.2)
+    strokes += [Stroke(floor(view.step), INK, 2.2), exposed, *_picked(view, blocks, raster)]
     legend = replace(legend, swatches=legend.swatches + keys)
     title = f"Section: {cut.name}" if view.section != "bench" else cut.name
     focus = _around(rock, raster, 0.01)
