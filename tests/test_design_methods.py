@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import engine
 from tests.deposits import closure_by_min_cut, cone_arcs, graded, section, write_project
+from tests.reference import best_npv
 
 CLASSIC = ["floating-cone", "korobov", "korobov-corrected", "sections"]
 
@@ -208,3 +209,11 @@ def test_naming_a_family_keeps_its_own_settings_and_drops_those_of_others():
     project = engine.load("ramazan", shells={"method": "grade", "cutoff": 0.05})
     cutoffs = [project.with_settings(shells={"method": name}).settings.shells.cutoff for name in ("grade", "price")]
     assert cutoffs == [0.05, None]
+
+
+def test_the_sequence_of_a_small_3d_model_is_the_optimum_of_the_integer_program(tmp_path):
+    values = np.random.default_rng(1).integers(-3, 6, 12)
+    rows = [(x, y, z, 1, value) for (z, y, x), value in zip(np.ndindex(2, 2, 3), values, strict=True)]
+    schedule = {"periods": 7, "discount_rate": 0.1, "mining_capacity": 1, "method": "sequence", "one_entry": False}
+    project = engine.load(write_project(tmp_path, rows, schedule=schedule))
+    assert engine.plan(project).checked.npv == pytest.approx(best_npv(project.problem, whole=True))

@@ -51,7 +51,8 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
 
     if pit := plan.pit_row:
         click.echo(f"{plan.project.name}: {len(plan.project.model):,} blocks")
-        click.echo(f"Ultimate pit: {money(pit['value'])} in {pit['blocks']:,} blocks")
+        title = "Pit" if "bound" in pit else "Ultimate pit"
+        click.echo(f"{title}: {money(pit['value'])} in {pit['blocks']:,} blocks")
         if "bound" in pit:
             against = "The exact pit is worth" if pit["method"] != "exact" else "No pit of this mass is worth over"
             click.echo(f"  {against} {money(pit['bound'])}; this one is {money(pit['loss'])} below that")

@@ -31,7 +31,9 @@ def block_facts(scene: Scene, block: int, *, cone: bool) -> list[list[str]]:
         found.append(["Exposed", f"end of period {checked.exposed[block]}"])
     if cone:
         above = scene.cone(block)
-        found.append(["Cone", f"{above.sum():,} blocks, {units.mass(model.tonnes[above].sum())}"])
+        found.append(
+            ["Cone", f"{above.sum():,} block{'s' * int(above.sum() != 1)}, {units.mass(model.tonnes[above].sum())}"]
+        )
         if scene.plan.project.has_values:
             found.append(["Cone value", units.money(scene.plan.project.valuation.value[above].sum())])
     return found
