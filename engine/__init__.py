@@ -7,6 +7,7 @@
 """
 
 from engine.errors import InputError, NoPlanError
+from engine.exports import export
 from engine.loading import load
 from engine.pipeline import Improved, PeriodReady, Progress, StageDone, plan, stream
 from engine.project import Project
@@ -23,6 +24,7 @@ __all__ = [
     "Progress",
     "Project",
     "StageDone",
+    "export",
     "load",
     "open_result",
     "plan",

@@ -1,5 +1,6 @@
 """Opens any kind of input as a project."""
 
+import functools
 import time
 import tomllib
 from dataclasses import replace
@@ -11,22 +12,24 @@ import numpy as np
 
 import sample_models
 from engine.arrays import Ints
+from engine.assembly.assemble import Sources, assemble
 from engine.errors import InputError, suggest
-from engine.model.assemble import assemble
-from engine.model.blocks import BlockModel
 from engine.model.instance import Instance
-from engine.model.settings import ModelSettings, validate
+from engine.model.settings import ModelSettings, Settings, validate
 from engine.model.table import Table
 from engine.project import Project, overlay
+from engine.provenance import InputFile
 from engine.readers import minelib
-from engine.readers.delimited import read_delimited
+from engine.readers.frames import read_frame
+from engine.readers.models import read_model
 from engine.readers.number_lines import is_not_id, repeats
 from engine.readers.prec import read_prec
+from engine.readers.surfaces import read_terrain
 from engine.readers.text import read_utf8
 
 
-def load(source: str | PathLike[str], **changes: Any) -> Project:
-    """Open a project file, a MineLib problem, a bare block model or a bundled sample.
+def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
+    """Open a project file, a MineLib problem, a block model, a bundled sample, or a pandas or polars table.
 
     Keyword arguments are tables of the project file, and override it:
     `load("model.csv", economics={"value": "profit"}, slopes={"angle": 45})`.
@@ -35,21 +38,54 @@ def load(source: str | PathLike[str], **changes: Any) -> Project:
         InputError: A file or setting cannot be used.
     """
     started = time.perf_counter()
-    path = locate(source)
-    settings = validate(overlay(read_document(path), changes))
-    model_path = path.parent / settings.model.file
-    if model_path.suffix.lower() in minelib.SUFFIXES:
+    path = locate(source) if isinstance(source, str | PathLike) else None
+    settings = validate(overlay(read_document(path) if path else {"model": {"file": "table"}}, changes))
+    folder, instance = path.parent if path else Path(), None
+    model_path = folder / settings.model.file
+    named = [path, *named_files(folder, settings)] if path else named_files(folder, settings)[1:]
+    inputs = tuple(InputFile.of(file) for file in dict.fromkeys(named) if file.is_file())
+    if path is None:
+        table = read_frame("the table", source, settings.model.columns)
+    elif model_path.suffix.lower() in minelib.SUFFIXES:
         instance = minelib.read_instance(model_path)
-        table = _read_table(model_path.with_suffix(".blocks"), settings.model)
-        model = _minelib_model(table, settings.model, instance, model_path)
+        table = read_model(model_path.with_suffix(".blocks"), settings.model)
     else:
-        instance, table = None, _read_table(model_path, settings.model)
-        model = assemble(table, settings.model)
+        table = read_model(model_path, settings.model)
+    sources = _with_surroundings(table, folder, settings.model)
+    model = assemble(sources, _weighing(table, settings, instance, model_path) if instance else settings)
     arcs = None
+    if model.rows is not None and (instance or settings.slopes.precedence):
+        raise InputError(
+            "A precedence file or a MineLib problem numbers the rows, so they cannot be reblocked, cut by terrain or "
+            "given added waste."
+        )
     if settings.slopes.precedence:
-        arcs = read_prec(path.parent / settings.slopes.precedence, _block_ids(table))
-    name = settings.name or (path.name if instance else Path(path.name.removesuffix(".gz")).stem)
-    return Project(name, settings, model, arcs, instance, time.perf_counter() - started, path)
+        arcs = read_prec(folder / settings.slopes.precedence, _block_ids(table))
+    stem = "table" if path is None else path.name if instance else Path(path.name.removesuffix(".gz")).stem
+    project = Project(
+        settings.name or stem, settings, model, arcs, instance, time.perf_counter() - started, path, inputs
+    )
+    return project if model.rows is None else replace(project, sources=sources)
+
+
+def named_files(folder: Path, settings: Settings) -> list[Path]:
+    """The files that a project in this folder reads, the model first."""
+    files = [folder / name for name in settings.files]
+    if files[0].suffix.lower() in minelib.SUFFIXES:
+        files.append(files[0].with_suffix(".blocks"))
+    return files
+
+
+def _with_surroundings(table: Table, folder: Path, settings: ModelSettings) -> Sources:
+    terrain = functools.partial(read_terrain, folder / settings.topography) if settings.topography else None
+    if not (settings.lease or settings.exclusions):
+        return Sources(table, terrain)
+    from engine.readers.areas import read_boundary  # Shapely would slow the start of every other project.
+
+    lease = [read_boundary(folder / settings.lease, "lease")] if settings.lease else []
+    return Sources(
+        table, terrain, (*lease, *(read_boundary(folder / name, "exclusion") for name in settings.exclusions))
+    )
 
 
 def locate(source: str | PathLike[str]) -> Path:
@@ -64,6 +100,10 @@ def locate(source: str | PathLike[str]) -> Path:
     return path
 
 
+def is_bare_model(path: Path) -> bool:
+    return path.suffix.lower() not in (".toml", *minelib.SUFFIXES)
+
+
 def read_document(path: Path) -> dict[str, Any]:
     """The project file at `path`, or the one implied by a model or a MineLib problem there."""
     if path.suffix.lower() == ".toml":
@@ -74,14 +114,6 @@ def read_document(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in minelib.SUFFIXES:
         return {"model": {"file": path.name}, "slopes": {"precedence": f"{path.stem}.prec"}}
     return {"model": {"file": path.name}}
-
-
-def _read_table(path: Path, settings: ModelSettings) -> Table:
-    table = read_delimited(path, settings.columns)
-    if path.suffix.lower() == ".blocks" and "column_4" in table.columns:
-        names = ["id", "ix", "iy", "iz", *(f"attribute_{n}" for n in range(1, len(table.columns) - 3))]
-        table = replace(table, columns=dict(zip(names, table.columns.values(), strict=True)))
-    return table
 
 
 def _block_ids(table: Table) -> Ints:
@@ -97,13 +129,14 @@ def _block_ids(table: Table) -> Ints:
     return ids.astype(np.int64)
 
 
-def _minelib_model(table: Table, settings: ModelSettings, instance: Instance, problem: Path) -> BlockModel:
+def _weighing(table: Table, settings: Settings, instance: Instance, problem: Path) -> Settings:
+    """The settings, with the column that a MineLib problem takes for tonnes."""
     if not np.array_equal(_block_ids(table), np.arange(instance.values.shape[1])):
         raise InputError(f"{table.source} must list blocks 0 to {instance.values.shape[1] - 1} in order.")
-    if settings.tonnes is None and settings.density is None:
-        column = instance.tonnes_column(table) or _tonnes_from_sibling(table, problem)
-        settings = settings.model_copy(update={"tonnes": column})
-    return assemble(table, settings)
+    if settings.model.tonnes or settings.model.density:
+        return settings
+    column = instance.tonnes_column(table) or _tonnes_from_sibling(table, problem)
+    return settings.model_copy(update={"model": settings.model.model_copy(update={"tonnes": column})})
 
 
 def _tonnes_from_sibling(table: Table, problem: Path) -> str | None:

@@ -6,10 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from engine.arrays import Floats, Ints
+from engine.assembly.assemble import Sources, assemble, reweighed
 from engine.closure.graph import Arcs
 from engine.errors import InputError
-from engine.model.assemble import weigh
 from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation, has_economics, value_blocks
 from engine.model.instance import Instance
@@ -18,11 +20,13 @@ from engine.model.products import Product, equivalent_grade, read_products
 from engine.model.settings import Settings, validate
 from engine.model.slopes import TOLERANCE
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
+from engine.provenance import InputFile
 from engine.scheduling.cases import Cases
 from engine.scheduling.formulate import formulate
 from engine.scheduling.problem import Problem
 
-_MASS_KEYS = {"tonnes", "density", "length_unit", "mass_unit"}
+NO_SLOPE = f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°."
+_MASS_KEYS = {"tonnes", "density", "fill", "waste_density", "length_unit", "mass_unit"}
 _FAMILY_KEYS = {"factors": "price", "cutoff": "grade"}
 """Keys of [shells] that belong to one family, and go when another is chosen."""
 
@@ -60,6 +64,17 @@ def _merged(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in merged.items() if value is not None}
 
 
+def _column_uses(settings: Settings) -> set[tuple[str, str]]:
+    """What a column is used for decides how it is cut and merged: a value is summed, and a grade averaged."""
+    economics, slopes = settings.economics, settings.slopes
+    uses: dict[str, list[str | None]] = {
+        "value": [economics.value, economics.waste_value, *(process.value for process in settings.processes.values())],
+        "grade": [product.column for product in settings.products.values()],
+        "slope": [slopes.zone, slopes.column],
+    }
+    return {(use, name) for use, names in uses.items() for name in names if name}
+
+
 @dataclass(frozen=True, eq=False)
 class Project:
     """A block model and its settings. Get one from `load`.
@@ -68,7 +83,10 @@ class Project:
         name: The project's own `name`, or else its file's.
         settings: The project file's tables, validated.
         model: The blocks.
-        path: The file that was opened; None for a project that came out of a result folder.
+        path: The file that was opened; None for a table, or a project that came out of a result folder.
+        inputs: The files that were read.
+        changed_inputs: The names of those that have changed since the result folder was saved.
+        sources: What the blocks were made from, if they are not simply its rows.
     """
 
     name: str
@@ -78,6 +96,9 @@ class Project:
     instance: Instance | None = None
     seconds_to_read: float = 0.0
     path: Path | None = None
+    inputs: tuple[InputFile, ...] = ()
+    changed_inputs: tuple[str, ...] = ()
+    sources: Sources | None = None
 
     def with_settings(self, **changes: Any) -> "Project":
         """The same blocks under other settings, given as in the project file: `slopes={"angle": 40}`."""
@@ -90,8 +111,12 @@ class Project:
         ):
             raise InputError("That change needs files to be read again: pass it to load().")
         model = self.model
-        if changed & _MASS_KEYS:
-            model = weigh(model.grid, model.cells, model.table, settings.model, model.assumptions[0])
+        if model.rows is None:
+            model = reweighed(model, settings.model) if changed & _MASS_KEYS else model
+        elif changed - {"crs"} or not _column_uses(settings) <= _column_uses(self.settings):
+            if self.sources is None:
+                raise InputError("That change needs the blocks to be made again: open the project, not its result.")
+            model = assemble(self.sources, settings)
         return replace(self, settings=settings, model=model, arcs=self.arcs if settings.slopes.precedence else None)
 
     @property
@@ -137,8 +162,11 @@ class Project:
     @cached_property
     def valuation(self) -> Valuation:
         if self.instance is not None and not has_economics(self.settings):
-            return self.instance.valuation(self.model.tonnes)
-        return value_blocks(self.model, self.products, self.settings)
+            valuation = self.instance.valuation(self.model.tonnes)
+        else:
+            valuation = value_blocks(self.model, self.products, self.settings)
+        barred = self.model.barred
+        return valuation if barred is None else replace(valuation, values=np.where(barred, -np.inf, valuation.values))
 
     @cached_property
     def precedence(self) -> Precedence:
@@ -160,16 +188,34 @@ class Project:
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
 
+    @property
+    def input_warnings(self) -> list[str]:
+        return [
+            f"{name} has changed since this result was saved, so it is out of date." for name in self.changed_inputs
+        ]
+
+    def _seems_ore_only(self) -> bool:
+        sparse = len(self.model) < 0.7 * self.model.grid.cell_count and self.model.ground is None
+        if not sparse or self.arcs or not self.has_values or "absent" in self.settings.model.model_fields_set:
+            return False
+        return bool(np.mean(self.valuation.best > 0) > 0.85)
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = [
+        found = [*self.input_warnings, *self.model.warnings]
+        found += [
             f"Blocks with a blank or negative {name} grade count as barren: {product.unestimated:,} of them."
             for name, product in self.products.items()
             if product.unestimated
         ]
         slopes = self.settings.slopes
+        if self._seems_ore_only():
+            found.append(
+                "Nearly every block pays, and the empty cells around them count as air that is free to remove. "
+                'If the model holds only ore, set absent = "waste" under [model].'
+            )
         if self.can_plan and not (slopes.angle or slopes.pattern or slopes.precedence or slopes.zone or slopes.column):
-            found.append(f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°.")
+            found.append(NO_SLOPE)
         for zone, wall in self.precedence.walls.items():
             where = "" if zone == EVERYWHERE else f" in zone {zone}"
             if wall.too_steep > TOLERANCE and not slopes.benches and wall.benches < self.model.grid.shape[2] - 1:

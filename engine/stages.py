@@ -86,7 +86,7 @@ def _grade_shells(project: Project) -> Generator[float, None, Shells]:
     grade, ore = next(iter(project.products.values())).grade, ore_in_blocks(project.model, project.settings)
     found = []
     for cutoff in settings.cutoff if isinstance(settings.cutoff, list) else [settings.cutoff or 0.0]:
-        family = families.by_grade(solver, tonnes, ore, grade, cutoff)
+        family = families.by_grade(solver, project.model, ore, grade, cutoff)
         found.append(replace((yield from nested(solver, family, tonnes, settings)), cutoff=cutoff))
     if project.has_values:
         found.sort(key=lambda each: -best_shell(each, project.valuation.value)[1])

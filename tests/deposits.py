@@ -5,9 +5,11 @@ import math
 
 import networkx as nx
 import numpy as np
+import polars as pl
 import tomlkit
 
 import engine
+from engine.model.grid import Grid
 
 
 def write_project(folder, rows, header="x,y,z,tonnes,value", **tables):
@@ -71,3 +73,22 @@ def closure_by_brute_force(weights, arcs):
     subsets = (set(s) for size in range(len(weights) + 1) for s in itertools.combinations(range(len(weights)), size))
     closed = (s for s in subsets if all(head in s for tail, head in arcs if tail in s))
     return sorted(max(closed, key=lambda s: sum(weights[node] for node in s)))
+
+
+TURNED = Grid((14, 12, 6), (10, 12, 5), (412_345.4, 7_315_000.8, 1200), 25)
+COPPER = {
+    "slopes": {"angle": 40},
+    "economics": {"mining_cost": 2},
+    "products": {"cu": {"column": "cu", "unit": "%", "price": 6000, "per": "t"}},
+    "processes": {"mill": {"cost": 9, "recovery": {"cu": 0.9}}},
+}
+
+
+def orebody(grid=TURNED):
+    """A table of every block on a grid, with copper in the middle."""
+    cells = np.arange(grid.cell_count)
+    apart = np.linalg.norm((grid.indices(cells) + 0.5) / grid.shape - [0.5, 0.5, 0.55], axis=1)
+    cu = (2.5 * np.exp(-((apart / 0.22) ** 2)) * np.random.default_rng(1).uniform(0.6, 1.4, len(cells))).round(3)
+    rock = np.where(cu > 0.5, "=cmd()", "<b>grès</b>")
+    x, y, z = grid.centres(cells).T
+    return pl.DataFrame({"x": x, "y": y, "z": z, "density": 2.5 + cu / 10, "cu": cu, "rock": rock})

@@ -10,6 +10,7 @@ from viewer.panels.chart import ChartPanel
 from viewer.panels.colouring import Colouring
 from viewer.panels.drawing import DrawingPanel
 from viewer.panels.filters import Filters
+from viewer.panels.import_step import ImportStep
 from viewer.panels.inspector import Inspector
 from viewer.panels.layer_list import LayerList
 from viewer.panels.scene_tools import SceneTools
@@ -46,5 +47,6 @@ class App(TrameApp):
             DrawingPanel(page)
             ChartPanel(page)
             Timeline(page)
+            ImportStep(page)
         self.server.enable_module(_ASSETS)
         page.refresh()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from engine import InputError, Project
+from engine.model.names import grade_unit
 from engine.model.table import Category
 from engine.model.units import GradeUnit, PriceUnit
 from viewer.wording import plain
@@ -35,7 +36,7 @@ _SUFFIXES = {"k": 1e3, "M": 1e6}
 class Field:
     """One key of the project file.
 
-    `kind` is "number", "whole", "percent", "numbers" (one, or one per period), "wholes", "angles" or "choice".
+    `kind` is "number", "whole", "percent", "numbers" (one, or one per period), "wholes", "angles", "text" or "choice".
     `choices` maps a choice's value to its title. `group` heads this field and those after it.
     """
 
@@ -66,6 +67,8 @@ class Field:
     def parse(self, text: Any) -> Any:
         if self.kind == "choice":
             return text
+        if self.kind == "text":
+            return str(text or "").strip() or None
         if self.kind == "angles" and ":" in str(text):
             return [[_number(part) for part in pair.split(":")] for pair in str(text).replace(",", " ").split()]
         values = [_number(word.rstrip(",")) for word in str(text or "").replace(";", " ").split()]
@@ -121,8 +124,10 @@ def new_product(project: Project, column: str) -> Changes:
     settings = project.settings
     processes = {name: {"recovery": {column: 1.0}} for name, p in settings.processes.items() if not p.value}
     precious = column.lower().startswith(("au", "ag", "pt", "pd", "gold", "silver"))
-    unit = {"unit": "g/t", "per": "oz"} if precious else {"unit": "%", "per": "t"}
-    product = {"products": {column: {"column": column, "price": 0.0, **unit}}}
+    known = settings.products.get(column)
+    unit = known.unit if known else grade_unit(column) or ("g/t" if precious else "%")
+    per = "oz" if precious or unit not in ("%", "ppm") else "t"
+    product = {"products": {column: {"column": column, "price": 0.0, "unit": unit, "per": per}}}
     if settings.economics.value or project.instance:
         return product
     costs = {} if settings.economics.waste_value else {"mining_cost": settings.economics.mining_cost or 0.0}

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import Plan, Project
+from engine.model.codes import without_codes
+from engine.model.grid import turned
+from engine.model.names import grade_unit
 from engine.model.table import Category
 from engine.results.tables import Row
 from viewer.wording import AXES, Units, mass_scale, number, plain
@@ -153,10 +156,45 @@ def model_facts(project: Project) -> list[tuple[str, str]]:
         *((f"{axis} from", f"{plain(start)} {units.length}") for axis, start in zip(AXES, grid.origin, strict=True)),
     ]
     if grid.rotation:
-        facts.append(("Rotation", f"{plain(grid.rotation)}° clockwise"))
+        facts.append(("Rotation", turned(grid.rotation)))
     if project.settings.model.crs:
         facts.append(("Coordinates", project.settings.model.crs))
+    if model.barred is not None:
+        facts.append(("Out of bounds", f"{np.count_nonzero(model.barred):,} blocks"))
     return facts
+
+
+def result_facts(plan: Plan) -> list[tuple[str, str]]:
+    units, facts = Units.of(plan.project), []
+    if pit := plan.pit_row:
+        grade = "" if pit["grade"] is None else f" at {units.grade(pit['grade'])}"
+        facts += [
+            ("Pit value", f"{units.currency}{number(pit['value'], 4)}, by method {pit['method']}"),
+            ("Mined", f"{units.mass(pit['tonnes'])} in {pit['blocks']:,} blocks"),
+            ("Ore", units.mass(pit["ore_tonnes"]) + grade),
+            ("Strip ratio", number(pit["strip_ratio"])),
+        ]
+    if plan.schedule and plan.checked:
+        facts.append(("NPV", f"{units.currency}{number(plan.checked.npv, 4)}, by method {plan.schedule.method}"))
+        if plan.gap is not None:
+            facts.append(("Bound", f"{units.currency}{number(plan.schedule.bound, 4)}, a gap of {plan.gap:.2%}"))
+    return facts
+
+
+def reconciliation(project: Project) -> Listing:
+    steps, settings = project.model.reconciliation, project.settings.model
+    header = ["Step", "Blocks", f"Volume ({settings.length_unit}³)", f"Mass ({settings.mass_unit})"]
+    graded = list(steps[0]["grades"])[:3]
+    rows = [
+        [
+            step["step"],
+            f"{step['blocks']:,}",
+            *(number(step[key], 6) for key in ("volume", "tonnes")),
+            *(number(step[key][name], digits) for name in graded for key, digits in (("grades", 5), ("metals", 6))),
+        ]
+        for step in steps
+    ]
+    return Listing("Reconciliation", header + [title for name in graded for title in (name, f"{name} × mass")], rows)
 
 
 def slope_facts(project: Project) -> list[tuple[str, str]]:
@@ -177,17 +215,21 @@ def columns(project: Project) -> Listing:
             shown = ", ".join(column.names[:4]) + (", ..." if len(column.names) > 4 else "")
             rows.append([name, f"{np.count_nonzero(column.codes < 0):,}", "", f"{len(column.names)}: {shown}", ""])
         else:
-            known = column[np.isfinite(column)]
+            known = column if name == project.settings.economics.value else without_codes(column)
+            known = known[np.isfinite(known)]
             spread = [known.min(), known.mean(), known.max()] if len(known) else [None] * 3
             rows.append([name, f"{len(column) - len(known):,}", *(number(value, 4) for value in spread)])
-    return Listing("Columns", ["Column", "Blank", "Least", "Mean", "Most"], rows)
+    return Listing("Columns", ["Column", "Missing", "Least", "Mean", "Most"], rows)
 
 
 def benches(project: Project) -> Listing:
     model, grid = project.model, project.model.grid
     bench = grid.benches(model.cells)
     counts, tonnes = np.bincount(bench), np.bincount(bench, model.tonnes)
-    metal = [np.bincount(bench, model.tonnes * product.grade) for product in project.products.values()]
+    graded = {f"{name} ({product.unit})": product.grade for name, product in project.products.items()} or {
+        name: np.fmax(without_codes(column), 0) for name, column in model.table.numeric.items() if grade_unit(name)
+    }
+    metal = [np.bincount(bench, model.tonnes * grade) for grade in graded.values()]
     units = Units.of(project)
     rows = [
         [
@@ -199,5 +241,4 @@ def benches(project: Project) -> Listing:
         ]
         for n in np.flatnonzero(counts)
     ]
-    grades = [f"{name} ({product.unit})" for name, product in project.products.items()]
-    return Listing("Benches", ["Bench", f"Floor ({units.length})", "Blocks", "Mass", *grades], rows)
+    return Listing("Benches", ["Bench", f"Floor ({units.length})", "Blocks", "Mass", *graded], rows)

@@ -13,6 +13,7 @@ from engine.results.atomic import replacing
 from engine.results.project_file import project_text
 from engine.results.tables import Row
 from viewer import forms
+from viewer.importing import Import
 from viewer.scene.camera import Camera, framing
 from viewer.scene.fitting import LAST_STEP, first_view, fitted, middle_section
 from viewer.scene.scene import Scene
@@ -46,6 +47,7 @@ class Session:
     Attributes:
         project: The settings as edited. The plan on show may stem from earlier ones.
         rejected: By path, what was typed in a field and why it was refused.
+        importing: The bare model whose import step is open.
         scene: The plan on show.
         families: The comparison of shell families, and the project that it is for.
         pinned: A plan kept beside it for comparison.
@@ -93,6 +95,7 @@ class Session:
             self.pinned = None
         self.project, self._last_good, self.status = plan.project, plan, Status()
         self.rejected: dict[tuple[str, ...], tuple[Any, str]] = {}
+        self.importing: Import | None = None
         self._present(plan)
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
         self.camera = framing(self.scene.site, plan.pit)

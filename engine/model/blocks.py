@@ -1,23 +1,38 @@
 """The block model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
+from engine.model.boundaries import Boundary
 from engine.model.grid import Grid
 from engine.model.table import Table
 
 
+class InputRows(NamedTuple):
+    """The centre of each row of the input, and the block that holds it; -1 for air and strays."""
+
+    centres: Floats
+    blocks: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class BlockModel:
-    """Blocks on a grid, in the order of the input's rows. A cell with no block is air.
+    """Blocks on a grid. A cell with no block is air.
 
     Attributes:
         cells: The grid cell of each block.
         tonnes: The mass of each block, in the project's mass unit; 1 each where `weighed` is false.
         table: The input's columns, without the coordinates.
-        assumptions: What was inferred and not stated, one sentence each.
+        assumptions: What was inferred and not stated, one sentence each. The last is on mass.
+        guesses: The same, as keys of [model].
+        rows: None if the blocks are the input's rows, in order; not so after reblocking, terrain or added waste.
+        reconciliation: Tonnes and metal after each of those steps.
+        ground: By `[iy, ix]`, the terrain's height in benches above the grid's floor; NaN where it is not known.
+        barred: The blocks that the `boundaries` keep every pit out of.
     """
 
     grid: Grid
@@ -26,6 +41,13 @@ class BlockModel:
     table: Table
     weighed: bool = True
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    guesses: Mapping[str, Any] = field(default_factory=dict)
+    rows: InputRows | None = None
+    reconciliation: tuple[dict[str, Any], ...] = ()
+    ground: Floats | None = None
+    boundaries: tuple[Boundary, ...] = ()
+    barred: Mask | None = None
 
     def __len__(self) -> int:
         return len(self.cells)

@@ -62,6 +62,12 @@ class Grid:
     def centres(self, cells: Ints) -> Floats:
         return self.to_world((self.indices(cells) + 0.5) * self.block_size)
 
+    def cells_at(self, world: Floats) -> Ints:
+        """The cell that each point lies in, or -1. A point on a face is in the cell beyond it, despite rounding."""
+        index = np.floor(self.to_local(world) / self.block_size + 1e-6)
+        inside = ((index >= 0) & (index < self.shape)).all(axis=1)
+        return np.where(inside, index @ [1, self.shape[0], self.shape[0] * self.shape[1]], -1).astype(np.int64)
+
     def to_world(self, local: Floats) -> Floats:
         """From distances along the grid's axes to easting, northing and elevation."""
         return turn(local, self.rotation) + self.origin
@@ -76,3 +82,7 @@ def turn(points: Floats, degrees: float) -> Floats:
         return points
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     return points @ np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+
+
+def turned(degrees: float) -> str:
+    return f"{abs(degrees):g}° {'anti' * bool(degrees < 0)}clockwise"

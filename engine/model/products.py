@@ -7,6 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
+from engine.model.codes import without_codes
 from engine.model.settings import EQUIVALENT, Settings
 from engine.model.units import metal_per_mass, metal_unit
 
@@ -30,7 +31,7 @@ class Product:
 def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
     products = {}
     for name, product in settings.products.items():
-        grade = model.table.numbers(product.column, blanks=True)
+        grade = without_codes(model.table.numbers(product.column, blanks=True))
         if product.unit == "%" and (impossible := grade > 100).any():
             row = np.argmax(impossible)
             raise InputError(

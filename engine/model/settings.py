@@ -1,6 +1,7 @@
 """The project file's tables as typed, validated models."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, model_validator
@@ -10,6 +11,8 @@ from engine.errors import InputError, suggest
 from engine.model.units import GradeUnit, LengthUnit, MassUnit, PriceUnit
 
 FORMAT = 1
+_FILE_KEYS = {"model": ("file", "topography", "lease", "exclusions"), "slopes": ("precedence",)}
+"""By table, the keys that name files."""
 
 
 def _is_number(value: Any) -> bool:
@@ -67,18 +70,34 @@ class Section(BaseModel):
 
 class ModelSettings(Section):
     file: str
+    sheet: str | None = None
+    element: str | None = None
+    layout: Literal["rows", "section"] | None = None
     columns: list[str] | None = None
     x: str | None = None
     y: str | None = None
     z: str | None = None
+    z_down: bool = False
+    corners: bool = False
+    strays: Literal["refuse", "drop"] = "refuse"
     block_size: Annotated[list[Positive], _THREE] | None = None
     shape: Annotated[list[Count], _THREE] | None = None
     origin: Annotated[list[float], _THREE] | None = None
     rotation: float = 0.0
+    reblock: Annotated[list[Positive], _THREE] | None = None
     tonnes: str | None = None
     density: Annotated[float | str, PlainValidator(_density)] | None = None
     ore_tonnes: str | None = None
+    fill: str | None = None
     missing: float | list[float] | None = None
+    air: dict[str, str | float | list[str | float]] = {}
+    absent: Literal["air", "waste"] = "air"
+    padding: Annotated[int, Field(ge=0)] = 0
+    waste_density: Amount | None = None
+    waste_value: float | None = None
+    topography: str | None = None
+    lease: str | None = None
+    exclusions: list[str] = []
     length_unit: LengthUnit = "m"
     mass_unit: MassUnit = "t"
     crs: str | None = None
@@ -232,6 +251,12 @@ class Settings(Section):
     pushbacks: PushbackSettings = PushbackSettings()
     schedule: ScheduleSettings = ScheduleSettings()
 
+    @property
+    def files(self) -> list[str]:
+        """Those that it names, the model first."""
+        given = [getattr(getattr(self, table), key) for table, keys in _FILE_KEYS.items() for key in keys]
+        return [name for each in given if each is not None for name in ([each] if isinstance(each, str) else each)]
+
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         if "waste" in self.processes:
@@ -251,6 +276,20 @@ class Settings(Section):
         if exposure.cutoff and not self.products:
             raise ValueError("schedule.exposed_ore.cutoff is a grade, so it needs a [products.NAME] table")
         return self
+
+
+def with_files(document: dict[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
+    """A project document, which need not be valid, with each file that it names renamed."""
+    document = dict(document)
+    for table, keys in _FILE_KEYS.items():
+        if isinstance(document.get(table), dict):
+            document[table] = dict(document[table])
+            for key in keys:
+                if isinstance(given := document[table].get(key), str):
+                    document[table][key] = rename(given)
+                elif isinstance(given, list):
+                    document[table][key] = [rename(name) if isinstance(name, str) else name for name in given]
+    return document
 
 
 def validate(document: dict[str, Any]) -> Settings:
@@ -285,7 +324,7 @@ def _explain(problem: ErrorDetails) -> str:
 
 def _is_type_name(part: str) -> bool:
     """Pydantic adds the member of a union that it tried to an error's path."""
-    return part in ("float", "constrained-int") or part.startswith(("list[", "literal["))
+    return part in ("float", "str", "constrained-int") or part.startswith(("list[", "literal["))
 
 
 def _keys_of(path: list[str]) -> list[str]:

@@ -1,13 +1,15 @@
 """Named columns as a reader found them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, suggest
+from engine.model.names import plain
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +33,40 @@ Column = Floats | Category
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns of equal length; a blank number is NaN. `lines` gives each row's line in the file `source`."""
+    """Columns of equal length; a blank number is NaN.
+
+    Attributes:
+        lines: Each row's line in the file `source`, or its row if that is what `counted_in` says.
+        stated: What the file itself says of its grid, under the keys of [model].
+        notes: What the reader assumed, one sentence each.
+    """
 
     source: str
     columns: Mapping[str, Column]
     lines: Ints | range
+    counted_in: str = "line"
+    stated: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @classmethod
-    def from_frame(cls, source: str, frame: pl.DataFrame, lines: Ints | range) -> "Table":
-        return cls(source, {series.name: _column(series) for series in frame}, lines)
+    def from_frame(cls, source: str, frame: pl.DataFrame, lines: Ints | range | None = None) -> "Table":
+        columns = {series.name: _column(series) for series in frame}
+        return cls(source, columns, range(1, len(frame) + 1), "row") if lines is None else cls(source, columns, lines)
+
+    def take(self, rows: Ints) -> "Table":
+        columns = {
+            name: Category(column.codes[rows], column.names) if isinstance(column, Category) else column[rows]
+            for name, column in self.columns.items()
+        }
+        return replace(self, columns=columns, lines=np.asarray(self.lines)[rows])
+
+    def without(self, names: Iterable[str]) -> "Table":
+        gone = set(names)
+        return replace(self, columns={name: column for name, column in self.columns.items() if name not in gone})
+
+    @property
+    def numeric(self) -> dict[str, Floats]:
+        return {name: column for name, column in self.columns.items() if not isinstance(column, Category)}
 
     def to_frame(self) -> pl.DataFrame:
         return pl.DataFrame({name: _series(column) for name, column in self.columns.items()})
@@ -48,12 +75,27 @@ class Table:
         return len(self.lines)
 
     def place(self, row: int | np.integer) -> str:
-        return f"{self.source}, line {self.lines[int(row)]}"
+        return f"{self.source}, {self.counted_in} {self.lines[int(row)]}"
+
+    def places(self, rows: Ints) -> str:
+        """The first few of these rows, by name."""
+        listed = ", ".join(str(self.lines[row]) for row in rows[:5].tolist())
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        return f"{self.source}, {self.counted_in}{'s' * (len(rows) > 1)} {listed}{more}"
 
     def find(self, candidates: Iterable[str]) -> str | None:
-        """The first of these lower-case names that a column bears, in any letter case."""
-        by_lower = {name.lower(): name for name in reversed(list(self.columns))}
-        return next((by_lower[name] for name in candidates if name in by_lower), None)
+        """The first of these lower-case names that a column bears, whatever its case, accents, spacing or unit."""
+        names = list(self.columns)[::-1]
+        known = {plain(name): name for name in names} | {name.lower(): name for name in names}
+        return next((known[name] for name in candidates if name in known), None)
+
+    def could_be_centres(self, axes: list[Floats]) -> bool:
+        """For unnamed columns: whether the rows are in different places, and lie in a few benches."""
+        places = np.stack(axes, axis=1)[:: len(self) // 50_000 + 1]
+        counts = [len(np.unique(axis)) for axis in places.T]
+        apart = len(np.unique(places, axis=0)) >= 0.9 * len(places)
+        crowded = len(places) > 300 or (len(places) > len(self.columns) and 8 * len(places) > np.prod(counts))
+        return apart and bool(crowded) and 2 * counts[2] <= len(places) and counts[0] < len(places)
 
     def resolve(self, name: str) -> str:
         found = name if name in self.columns else self.find([name.lower()])
@@ -78,7 +120,7 @@ class Table:
 
 
 def _column(series: pl.Series) -> Column:
-    if series.dtype.is_numeric():
+    if series.dtype.is_numeric() or series.dtype in (pl.Boolean, pl.Null):
         return series.cast(pl.Float64).to_numpy()
     text = series.cast(pl.String)
     names = text.drop_nulls().unique().sort().to_list()

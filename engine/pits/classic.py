@@ -15,6 +15,8 @@ MOST_BLOCKS = 150_000
 
 
 def classic_pit(method: str, model: BlockModel, precedence: Precedence, value: Floats) -> Mask:
+    if not (allowed := np.isfinite(value)).all():  # Ore under a block that may not be mined is out of reach.
+        value = np.where(precedence.solver().solve(np.where(allowed, 1.0, -np.inf)), value, np.minimum(value, 0))
     if method == "sections":
         return _by_sections(model, precedence, value)
     blocks = np.flatnonzero(precedence.cone(np.flatnonzero(value > 0)))

@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.parametric import Family, Ring, Weights
 from engine.closure.solver import ClosureSolver
+from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation
 
 
@@ -54,12 +55,13 @@ def by_equal_grade(valuation: Valuation, pit: Mask) -> ShellFamily:
     return ShellFamily(Ring(np.flatnonzero(pit), 0.0, 1.0), _linear(richest * ore, revenue - valuation.value))
 
 
-def by_grade(solver: ClosureSolver, tonnes: Floats, ore: Floats, grade: Floats, cutoff: float) -> ShellFamily:
+def by_grade(solver: ClosureSolver, model: BlockModel, ore: Floats, grade: Floats, cutoff: float) -> ShellFamily:
     """Matheron's and Djilani's: the most metal, less `cutoff` a tonne of ore and a level a tonne of rock.
 
     The level falls as pits grow, so the parameter here is its negative. No price is needed.
     """
-    metal = ore * np.maximum(grade - cutoff, 0)
+    tonnes, metal = model.tonnes, ore * np.maximum(grade - cutoff, 0)
     richest = (metal[tonnes > 0] / tonnes[tonnes > 0]).max(initial=0)
-    whole = Ring(np.flatnonzero(solver.solve(metal)), -1.001 * richest, 0.0)
+    allowed = metal if model.barred is None else np.where(model.barred, -np.inf, metal)
+    whole = Ring(np.flatnonzero(solver.solve(allowed)), -1.001 * richest, 0.0)
     return ShellFamily(whole, _linear(tonnes, -metal), stated=abs)

@@ -11,5 +11,8 @@ def pit_warnings(model: BlockModel, pit: Mask) -> list[str]:
     mined = model.on_grid(pit)
     sides = [np.take(mined, [0, -1], axis=axis) for axis in (1, 2) if mined.shape[axis] > 1]
     if any((side[:-1] & side[1:]).any() for side in sides):
-        return ["The pit reaches the side of the model, so waste that lies beyond it is not counted."]
+        return [
+            "The pit reaches the side of the model, so waste that lies beyond it is not counted. To surround the "
+            "model with waste, set padding under [model] to a number of cells."
+        ]
     return []

@@ -3,19 +3,22 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from engine.errors import InputError
+from engine.model.names import CENTRES, plain
 from engine.model.table import Table
 from engine.readers.text import read_utf8
 
 _BLANKS = ["", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None"]
-_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_COMMENT = re.compile(rb"^[ \t]*(#(?!N/A)|%|sep=).*$", re.MULTILINE)
+_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+)([eE][-+]?\d+)?")
+_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A)|%|//|sep=)(.*)$", re.MULTILINE)
+_LABEL = re.compile(r"(variable |field )?(default|descri|type|unit|origin|width|precision|decimal)", re.IGNORECASE)
+_TYPE = re.compile(r"float|double|real|int(eger)?|short|long|byte|name|bool(ean)?|char(acter)?|[rncfls]", re.IGNORECASE)
 _SAMPLE_BYTES = 1 << 17
 
 
@@ -26,27 +29,52 @@ class _Layout:
     first_row: int
     """The line, from 0, on which the data starts."""
     sample: list[list[str]]
+    skipped: list[int]
+    """The lines, from 1, between the header and the data."""
 
 
 def read_delimited(path: Path, columns: list[str] | None = None) -> Table:
-    """Read a table. `columns` names the columns of a file that has no header, or renames those of one that has."""
-    data = read_utf8(path)
-    if b"#" in data or b"%" in data or data.startswith(b"sep="):
-        data = _COMMENT.sub(b"", data)
-    layout = _sniff(path.name, data)
-    names = _names(path.name, layout, columns)
-    start = 0
+    return parse_delimited(path.name, read_utf8(path), columns)
+
+
+def comments(data: bytes) -> list[str]:
+    """The comment lines near the top."""
+    return [line.decode(errors="replace").strip() for line in _COMMENT.findall(data[:_SAMPLE_BYTES])]
+
+
+def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, separators: str = ",;\t| ") -> Table:
+    """`columns` names the columns of a file that has no header, or renames those of one that has."""
+    remarks = comments(data)
+    if remarks or any(data.find(mark, _SAMPLE_BYTES - 1) > 0 for mark in (b"#", b"%")):
+        data = _without_comments(data)
+    layout = _sniff(source, data, separators)
+    if layout.header is None and remarks:  # NumPy writes its header as a comment.
+        words = _split(remarks[-1], layout.separator)
+        if len(words) == len(layout.sample[0]) and all({*map(plain, words)} & {*known} for known in CENTRES.values()):
+            layout = replace(layout, header=words)
+    names = _names(source, layout, columns)
+    start, end = 0, len(data)
     for _ in range(layout.first_row):
         start = data.index(b"\n", start) + 1
-    body = data[start:].rstrip(b"\n")
-    if layout.separator == " ":
-        body = _single_spaced(body)
-    frame = _parse(path.name, body, names, layout)
+    while data[end - 1] == ord("\n"):
+        end -= 1
+    body = _single_spaced(data[start:end]) if layout.separator == " " else data[start:end]
+    frame = _parse(source, body, names, layout)
     lines: range | np.ndarray = range(layout.first_row + 1, layout.first_row + 1 + len(frame))
     if all(series.has_nulls() for series in frame):
         filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         frame, lines = frame.filter(filled), np.asarray(lines)[filled.to_numpy()]
-    return Table.from_frame(path.name, frame, lines)
+    skipped = f"Under the header, line{'s' * (len(layout.skipped) > 1)} {', '.join(map(str, layout.skipped))}"
+    notes = (f"{skipped} held units, types or defaults, and no block.",) if layout.skipped else ()
+    return replace(Table.from_frame(source, frame, lines), notes=notes)
+
+
+def _without_comments(data: bytes) -> bytes:
+    """Their line feeds stay, so that lines keep their numbers. Most files have comments only at the top."""
+    end = data.find(b"\n", _SAMPLE_BYTES)
+    if end < 0 or any(data.find(mark, end) > 0 for mark in (b"#", b"%")):
+        return _COMMENT.sub(b"", data)
+    return _COMMENT.sub(b"", data[:end]) + memoryview(data)[end:]
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -62,7 +90,7 @@ def _count_numbers(fields: list[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(field)) for field in fields)
 
 
-def _sniff(source: str, data: bytes) -> _Layout:
+def _sniff(source: str, data: bytes, separators: str) -> _Layout:
     lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
     if len(data) > _SAMPLE_BYTES:
         lines.pop()
@@ -76,7 +104,7 @@ def _sniff(source: str, data: bytes) -> _Layout:
             field.endswith(",") for row in rows for field in row
         ), numbers
 
-    separator = max(",;\t| ", key=merit)
+    separator = max(separators, key=merit)
     rows = [(number, _split(line, separator)) for number, line in filled]
     counts = Counter(count for _, row in rows if (count := _count_numbers(row)))
     if not counts:
@@ -86,9 +114,23 @@ def _sniff(source: str, data: bytes) -> _Layout:
     # Three numbers are enough: a block may have its centre and nothing else.
     enough = min(usual // 2 + 1, 3)
     first = next(i for i, (_, row) in enumerate(rows) if _count_numbers(row) >= enough and 2 * len(row) > width)
-    above = [row for _, row in rows[:first] if 2 * sum(map(bool, row)) > width]
-    header = next((row for row in above if len(row) == width), above[-1] if above else None)
-    return _Layout(separator, header, rows[first][0], [row for _, row in rows[first:]])
+    above = [(number, row) for number, row in rows[:first] if 2 * sum(map(bool, row)) > width]
+    at, header = next((entry for entry in above if len(entry[1]) == width), above[-1] if above else (0, None))
+    while header and first + 1 < len(rows) and _is_no_block(rows[first][1], rows[first - 1][1], rows[-1][1]):
+        first += 1
+    skipped = [number + 1 for number, _ in rows[:first] if header and number > at]
+    return _Layout(separator, header, rows[first][0], [row for _, row in rows[first:]], skipped)
+
+
+def _is_no_block(row: list[str], before: list[str], block: list[str]) -> bool:
+    """Whether a row with numbers in it gives the columns' defaults, as Vulcan's third under the header does."""
+    if _NUMBER.fullmatch(block[0]) and _LABEL.match(row[0]):
+        return True
+    under_types = 2 * sum(bool(_TYPE.fullmatch(field)) for field in before) > sum(map(bool, before))
+    if not under_types or _count_numbers(before):
+        return False
+    numbers = [field for field in row if _NUMBER.fullmatch(field)]
+    return all(re.fullmatch(r"0|-9+|-1", re.sub(r"[.,]0*$", "", field)) for field in numbers)
 
 
 def _names(source: str, layout: _Layout, columns: list[str] | None) -> list[str]:
@@ -133,10 +175,22 @@ def _parse(source: str, body: bytes, names: list[str], layout: _Layout) -> pl.Da
 def _typed(series: pl.Series, layout: _Layout) -> pl.Series:
     text = series.str.strip_chars().str.strip_chars('"').replace(_BLANKS, None)
     digits = text.str.replace("−", "-", literal=True)
-    if layout.separator != "," and not text.str.contains(".", literal=True).any():
-        digits = digits.str.replace(",", ".", literal=True)
+    if digits.str.contains(",", literal=True).any():
+        digits = _without_commas(digits, layout.separator)
     numbers = digits.cast(pl.Float64, strict=False)
     return numbers if numbers.null_count() == text.null_count() else text
+
+
+def _without_commas(digits: pl.Series, separator: str) -> pl.Series:
+    """Commas are decimal marks, or else group thousands. A column that could be either stays text."""
+    for group, mark in (",", "."), (".", ","):
+        grouped = digits.str.contains(rf"^[-+]?(\d{{1,3}}([{group}]\d{{3}})*)([{mark}]\d+)?$")
+        if grouped.all() and digits.str.contains(rf"[{group}].*[.,]").any():
+            return digits.str.replace_all(group, "", literal=True).str.replace(mark, ".", literal=True)
+    might_group = separator == "," and digits.str.contains(r"^[-+]?[1-9]\d{0,2}(,\d{3})?$|^0$").all()
+    if might_group or digits.str.contains(".", literal=True).any():
+        return digits
+    return digits.str.replace(",", ".", literal=True)
 
 
 def _ragged(source: str, body: bytes, width: int, layout: _Layout) -> str:

@@ -6,12 +6,20 @@ import gzip
 import io
 import lzma
 import zipfile
-import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 from engine.errors import InputError
 
-_DECOMPRESSORS = {b"\x1f\x8b": gzip.decompress, b"BZh9": bz2.decompress, b"\xfd7zXZ": lzma.decompress}
+MAX_BYTES = 16 * 2**30
+"""The largest file that is read, before and after unpacking."""
+
+_SMALL, _GREATEST_RATIO = 2**29, 250
+"""No real table unpacks to both this many bytes and this many times its packed size."""
+
+_OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -20,14 +28,33 @@ _MARKS = {
 }
 
 
-def read_utf8(path: Path) -> bytes:
-    """The file's text as UTF-8 with no byte-order mark, and a bare line feed between lines."""
+@contextmanager
+def reading(path: Path, kind: str = "") -> Iterator[None]:
+    """Refuse a missing or oversized file, and turn a library's complaint about a damaged one into an InputError."""
     try:
-        data = _to_utf8(_decompress(path.read_bytes()))
+        if (size := path.stat().st_size) > MAX_BYTES:
+            raise InputError(
+                f"{path.name} is {size / 2**30:.0f} GB, and the limit is {MAX_BYTES >> 30} GB. "
+                "Export fewer columns, or only the part around the pit."
+            )
+        yield
     except FileNotFoundError:
         raise InputError(f"There is no file {path}.") from None
-    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in a library written in Rust is not an Exception.
+        reason = str(getattr(error, "strerror", None) or error).partition("\n")[0][:200] or "it is damaged"
+        raise InputError(f"Cannot read {path}{f' as {kind}' * bool(kind)}: {reason.rstrip('.')}.") from None
+
+
+def unpacked_limit(packed: int) -> int:
+    return min(MAX_BYTES, max(_SMALL, _GREATEST_RATIO * packed))
+
+
+def read_utf8(path: Path) -> bytes:
+    """The file's text as UTF-8 with no byte-order mark, and a bare line feed between lines."""
+    with reading(path):
+        data = _to_utf8(_decompress(path.read_bytes()))
     if b"\0" in data[:65536]:
         raise InputError(f"{path.name} is not a text file. Export the model as CSV.")
     if b"\r" in data:
@@ -41,11 +68,17 @@ def _decompress(data: bytes) -> bytes:
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
         if len(names) != 1:
             raise ValueError(f"it is an archive of {len(names)} files, not a table. Export the model as CSV")
-        return archive.read(names[0])
-    for magic, decompress in _DECOMPRESSORS.items():
-        if data.startswith(magic):
-            return decompress(data)
-    return data
+        stream = archive.open(names[0])
+    elif opener := next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None):
+        stream = opener(io.BytesIO(data))
+    else:
+        return data
+    unpacked, limit = io.BytesIO(), unpacked_limit(len(data))
+    while chunk := stream.read(1 << 24):
+        if unpacked.tell() + len(chunk) > limit:
+            raise ValueError(f"it unpacks to over {limit >> 20:,} MB, the limit for a file of its size")
+        unpacked.write(chunk)
+    return unpacked.getvalue()
 
 
 def _to_utf8(data: bytes) -> bytes:

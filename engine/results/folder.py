@@ -12,7 +12,8 @@ import polars as pl
 
 from engine.closure.graph import Arcs
 from engine.errors import InputError
-from engine.model.blocks import BlockModel
+from engine.model.blocks import BlockModel, InputRows
+from engine.model.boundaries import Boundary
 from engine.model.grid import Grid
 from engine.model.instance import Instance
 from engine.model.settings import validate
@@ -20,9 +21,10 @@ from engine.model.table import Table
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
+from engine.provenance import InputFile, changed
 from engine.results import atomic
 from engine.results.plan import RESULT_FORMAT, Plan
-from engine.results.sheets import sheets
+from engine.results.sheets import guarded, sheets
 from engine.scheduling.problem import Schedule
 
 _RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
@@ -32,6 +34,7 @@ FILES = (
     _MODEL,
     "summary.json",
     "blocks.csv",
+    "added_blocks.csv",
     "shells.csv",
     "pushbacks.csv",
     "periods.csv",
@@ -63,11 +66,15 @@ def save(plan: Plan, folder: str | PathLike[str]) -> None:
     folder = Path(folder)
     with atomic.replacing_files(folder, check_writable(folder)) as draft:
         for name, sheet in sheets(plan).items():
-            sheet.write_csv(draft / f"{name}.csv")
+            guarded(sheet).write_csv(draft / f"{name}.csv")
         (draft / "summary.json").write_text(json.dumps(plan.summary(), indent=2) + "\n", encoding="utf-8")
         plan.project.model.table.to_frame().write_parquet(draft / _MODEL)
         np.savez_compressed(draft / _ARRAYS, allow_pickle=False, **_arrays(plan))
-        record = _record(plan) | {"files": sorted([_RECORD, *(file.name for file in draft.iterdir())])}
+        inputs = [file.record(folder) for file in plan.project.inputs]
+        record = _record(plan) | {
+            "inputs": inputs,
+            "files": sorted([_RECORD, *(file.name for file in draft.iterdir())]),
+        }
         (draft / _RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
 
 
@@ -80,6 +87,12 @@ def _record(plan: Plan) -> dict[str, Any]:
         "grid": asdict(model.grid),
         "weighed": model.weighed,
         "assumptions": model.assumptions,
+        "warnings": model.warnings,
+        "reconciliation": model.reconciliation,
+        "boundaries": [
+            {"source": each.source, "kind": each.kind, "rings": [ring.tolist() for ring in each.rings]}
+            for each in model.boundaries
+        ],
         "notes": plan.notes,
         "pit_bound": plan.pit_bound,
         "seconds": dict(plan.seconds),
@@ -103,6 +116,9 @@ def _record(plan: Plan) -> dict[str, Any]:
 def _arrays(plan: Plan) -> dict[str, np.ndarray]:
     project = plan.project
     arrays = {"cell_steps": np.diff(project.model.cells, prepend=0), "tonnes": project.model.tonnes}
+    if project.model.rows is not None:
+        arrays |= {f"row_{name}": array for name, array in project.model.rows._asdict().items()}
+    arrays |= {name: array for name in ("ground", "barred") if (array := getattr(project.model, name)) is not None}
     if project.arcs is not None:
         arrays |= {"arc_starts": project.arcs.starts, "arc_heads": project.arcs.heads}
     if project.instance is not None:
@@ -133,19 +149,28 @@ def _read_record(folder: Path) -> dict[str, Any]:
 
 
 def open_result(folder: str | PathLike[str]) -> Plan:
-    """Reopen a result folder without solving again. It needs none of the original input files.
+    """Reopen a result folder without solving again.
+
+    It needs none of the original input files. If they are still there and have changed, the plan's warnings say so.
 
     Raises:
         InputError: The folder is not a result, is damaged, or comes from a newer Highwall.
     """
-    folder = Path(folder)
+    plan = read_result(Path(folder))
+    return replace(plan, project=replace(plan.project, changed_inputs=tuple(changed(plan.project.inputs))))
+
+
+def read_result(folder: Path) -> Plan:
+    """This looks at no file outside the folder."""
     if not is_result(folder):
         raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.")
     record = _read_record(folder)
     try:
         with np.load(folder / _ARRAYS, allow_pickle=False) as stored:
             arrays = dict(stored)
-        plan = _plan(_project(record, arrays, pl.read_parquet(folder / _MODEL, glob=False)), record, arrays)
+        project = _project(record, arrays, pl.read_parquet(folder / _MODEL, glob=False))
+        inputs = tuple(InputFile.recorded(folder, entry) for entry in record.get("inputs", ()))
+        plan = _plan(replace(project, inputs=inputs), record, arrays)
         broken = plan.checked.violations if plan.checked else ()
     except (
         OSError,
@@ -168,12 +193,27 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
     arcs = Arcs(arrays["arc_starts"], arrays["arc_heads"]) if "arc_starts" in arrays else None
     # Kernels index with these and check no bounds.
     sound = cells.min() >= 0 and cells.max() < grid.cell_count and (arcs is None or arcs.is_sound(len(cells)))
-    per_block = [arrays[name] for name in ("tonnes", "pit", "pushback", "period") if name in arrays]
+    per_block = [arrays[name] for name in ("tonnes", "pit", "pushback", "period", "barred") if name in arrays]
     per_block += list(arrays.get("shells", ()))
     if not sound or any(array.shape != cells.shape for array in per_block):
         raise ValueError("its arrays do not fit its grid.")
-    table = Table.from_frame(_MODEL, frame, range(1, len(cells) + 1))
-    model = BlockModel(grid, cells, arrays["tonnes"], table, record["weighed"], tuple(record["assumptions"]))
+    model = BlockModel(
+        grid,
+        cells,
+        arrays["tonnes"],
+        replace(Table.from_frame(_MODEL, frame), lines=range(1, len(cells) + 1)),
+        record["weighed"],
+        tuple(record["assumptions"]),
+        tuple(record.get("warnings", ())),
+        rows=InputRows(arrays["row_centres"], arrays["row_blocks"]) if "row_blocks" in arrays else None,
+        reconciliation=tuple(record.get("reconciliation", ())),
+        ground=arrays["ground"].reshape(shape[1::-1]) if "ground" in arrays else None,
+        boundaries=tuple(
+            Boundary(each["source"], each["kind"], tuple(map(np.array, each["rings"])))
+            for each in record.get("boundaries", ())
+        ),
+        barred=arrays.get("barred"),
+    )
     instance = None
     if "instance_values" in arrays:
         instance = Instance(*(arrays[f"instance_{name}"] for name in Instance._fields))

@@ -21,7 +21,7 @@ RESULT_FORMAT = 1
 class Plan:
     """The results of the stages that have run; each is None until its stage has.
 
-    Every array has one entry per block, in the order of the input's rows.
+    Every array has one entry per block. Blocks are the input's rows, in order, unless `project.model.rows` is set.
 
     Attributes:
         pit: Whether each block is in the ultimate pit.
@@ -102,6 +102,8 @@ class Plan:
             {"zone": zone, "benches": wall.benches, "flattest": wall.flattest, "steepest": wall.steepest}
             for zone, wall in project.precedence.walls.items()
         ]
+        if model.reconciliation:
+            summary["reconciliation"] = list(model.reconciliation)
         if self.pit is not None:
             summary["pit"] = self.pit_row
         if self.shells is not None:

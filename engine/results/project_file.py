@@ -6,12 +6,12 @@ from typing import Any
 
 import tomlkit
 
-from engine.model.settings import FORMAT
+from engine.loading import named_files
+from engine.model.settings import FORMAT, with_files
 from engine.project import Project
-from engine.readers import minelib
 from engine.readers.text import read_utf8
 
-_INLINE = ("recovery", "min_grade", "max_grade")
+_INLINE = ("recovery", "min_grade", "max_grade", "air")
 
 
 def project_text(project: Project, *, flat: bool = False) -> str:
@@ -20,11 +20,7 @@ def project_text(project: Project, *, flat: bool = False) -> str:
     original = read_utf8(path).decode() if path and path.suffix.lower() == ".toml" and path.is_file() else ""
     document = tomlkit.parse(original)
     settings = {"format": FORMAT, **project.settings.model_dump(exclude_unset=True)}
-    if flat:
-        for table, key in (("model", "file"), ("slopes", "precedence")):
-            if name := settings.get(table, {}).get(key):
-                settings[table][key] = Path(name).name
-    _update(document, settings)
+    _update(document, with_files(settings, lambda name: Path(name).name) if flat else settings)
     return tomlkit.dumps(document)
 
 
@@ -32,11 +28,8 @@ def input_files(project: Project) -> list[Path]:
     """The files that the project reads, as far as they can still be found."""
     if project.path is None:
         return []
-    names = [project.settings.model.file, project.settings.slopes.precedence]
-    files = [project.path.parent / name for name in names if name]
-    if files[0].suffix.lower() in minelib.SUFFIXES:
-        files.append(files[0].with_suffix(".blocks"))
-    return [file for file in files if file.is_file()]
+    files = named_files(project.path.parent, project.settings)
+    return [file for file in dict.fromkeys([*files, *(file.with_suffix(".prj") for file in files)]) if file.is_file()]
 
 
 def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:

@@ -33,11 +33,15 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
         return check(problem, given, model.describe)
     if path.is_dir():
         atomic.finish(path)
-    table = read_delimited(path / "blocks.csv" if path.is_dir() else path)
+    path_of_blocks = path / "blocks.csv" if path.is_dir() else path
+    table = read_delimited(path_of_blocks)
     blocks = _blocks_of_rows(project, table)
     period, destination = np.zeros(len(model), np.int64), np.zeros(len(model), np.int64)
-    period[blocks] = _whole_numbers(table, "period")
-    destination[blocks] = _destinations(project, table, blocks, period[blocks] > 0)
+    if model.rows is not None and (beside := path_of_blocks.with_name("added_blocks.csv")).is_file():
+        added = read_delimited(beside)
+        _enter(project, added, _blocks_of_rows(project, added), period, destination)
+    table, blocks = table.take(np.flatnonzero(blocks >= 0)), blocks[blocks >= 0]
+    _enter(project, table, blocks, period, destination)
     result = check(problem, Schedule("file", period, destination), model.describe)
 
     claims = []
@@ -75,15 +79,22 @@ def _blocks_of_rows(project: Project, table: Table) -> Ints:
                 f"{table.source} has {len(table):,} rows and no x, y, z, but there are {len(model):,} blocks."
             )
         return np.arange(len(model))
-    index = np.floor(grid.to_local(np.stack([table.numbers(axis) for axis in "xyz"], axis=1)) / grid.block_size)
-    inside = np.asarray(((index >= 0) & (index < grid.shape)).all(axis=1))
-    ix, iy, iz = np.where(inside[:, None], index, 0).astype(np.int64).T
-    blocks = model.on_grid(np.arange(len(model)), -1)[iz, iy, ix]
-    if (unknown := ~inside | (blocks < 0)).any():
+    cells = grid.cells_at(np.stack([table.numbers(axis) for axis in "xyz"], axis=1))
+    blocks = np.append(model.on_grid(np.arange(len(model)), -1), -1)[cells]
+    # Where blocks are not the input's rows, a row may be air, and several may share a block.
+    unknown = (blocks < 0) & (model.rows is None or _whole_numbers(table, "period") != 0)
+    if unknown.any():
         raise InputError(f"{table.place(np.argmax(unknown))}: the model has no block at this position.")
-    if (twice := np.bincount(blocks)[blocks] > 1).any():
+    if model.rows is None and (twice := np.bincount(blocks)[blocks] > 1).any():
         raise InputError(f"{table.place(np.flatnonzero(twice)[-1])}: this block is listed twice.")
     return blocks
+
+
+def _enter(project: Project, table: Table, blocks: Ints, period: Ints, destination: Ints) -> None:
+    period[blocks] = when = _whole_numbers(table, "period")
+    destination[blocks] = where = _destinations(project, table, blocks, when > 0)
+    if (split := (period[blocks] != when) | (destination[blocks] != where)).any():
+        raise InputError(f"{table.place(np.argmax(split))}: another row in the same block is mined differently.")
 
 
 def _destinations(project: Project, table: Table, blocks: Ints, mined: np.ndarray) -> Ints:

@@ -56,7 +56,9 @@ def check(problem: Problem, schedule: Schedule, describe: Callable[[int], str] =
 
     values = problem.values[where, mined]
     if len(barred := mined[~np.isfinite(values)]):
-        message = _about(barred, describe, "goes to a destination that it may not go to")
+        anywhere = np.isfinite(problem.values[:, barred[0]]).any()
+        fault = "goes to a destination that it may not go to" if anywhere else "is mined, where no mining is allowed"
+        message = _about(barred, describe, fault)
         violations.append(Violation("destination", int(period[barred[0]]), message))
     npv = float(np.sum(values * problem.discount[when - 1], where=np.isfinite(values)))
 

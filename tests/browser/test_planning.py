@@ -23,6 +23,7 @@ def npv_text(project):
 def test_an_uploaded_model_is_priced_planned_and_downloaded(launch, tmp_path):
     screen = launch("view", "djilani-grades")
     screen.upload(sample_models.project_file("gold").with_suffix(".csv"))
+    screen.button("Import").click()
     expect(screen[".hw-project"]).to_have_text("gold")
     expect(screen.button("Run")).to_be_disabled()
     screen.unfold("Model")
@@ -52,7 +53,8 @@ def test_an_uploaded_model_is_priced_planned_and_downloaded(launch, tmp_path):
 
     (tmp_path / "bad.csv").write_text("x,y,z\n1,1,1\n2,two,1\n")
     screen.upload(tmp_path / "bad.csv")
-    expect(screen[".hw-error"]).to_contain_text("bad.csv, line 3: column 'y' holds 'two'")
+    expect(screen[".hw-refusal"]).to_contain_text("bad.csv, line 3: column 'y' holds 'two'")
+    screen.button("Close").click()
     expect(screen[".hw-headline"]).to_have_text(f"Pit value {value}")
 
 

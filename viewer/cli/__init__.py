@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from viewer.cli import export, info, samples, stages, verify, view
+from viewer.cli import export, info, init, samples, stages, verify, view
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
@@ -21,7 +21,7 @@ def highwall(context: click.Context, port: int | None, no_browser: bool) -> None
         context.invoke(view.view, port=port, no_browser=no_browser)
 
 
-for _command in (view.view, info.info, *stages.COMMANDS, verify.verify, export.export, samples.samples):
+for _command in (view.view, info.info, init.init, *stages.COMMANDS, verify.verify, export.export, samples.samples):
     highwall.add_command(_command)
 
 

@@ -28,5 +28,7 @@ def info(source: str, as_json: bool) -> None:
     click.echo("\nAssumed")
     for sentence in project.model.assumptions:
         click.echo(f"  {sentence}")
+    if project.model.reconciliation:
+        printing.print_listing(listings.reconciliation(project))
     printing.print_listing(listings.columns(project))
     printing.print_listing(listings.benches(project))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from engine import Project
+    from engine import Plan, Project
 
 Command = Callable[..., Any]
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -41,6 +41,11 @@ def _toml_value(text: str) -> Any:
         return text
 
 
+def _full_path(text: str) -> str:
+    """A path in a setting is relative to the project, but one in an option is relative to the current folder."""
+    return str(Path(text).absolute())
+
+
 def _remember_assignments(context: click.Context, _: click.Parameter, assignments: tuple[str, ...]) -> None:
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
@@ -61,6 +66,8 @@ model_options = combine(
     setting("--density", "model.density", type=_toml_value, metavar="D", help="A density, or its column."),
     setting("--block-size", "model.block_size", type=float, nargs=3, metavar="X Y Z", help="The block size."),
     setting("--shape", "model.shape", type=int, nargs=3, metavar="NX NY NZ", help="The cells along each axis."),
+    setting("--reblock", "model.reblock", type=float, nargs=3, metavar="X Y Z", help="Merge blocks to this size."),
+    setting("--topography", "model.topography", type=_full_path, metavar="FILE", help="The terrain."),
     setting(
         "--columns", "model.columns", type=lambda text: text.split(","), metavar="A,B,...",
         help="Column names, for a file with no header.",
@@ -93,6 +100,15 @@ def open_project(source: str) -> "Project":
     if Path(source).is_dir() and (Path(source) / "plan.json").exists():
         return engine.open_result(source).project.with_settings(**changes())
     return engine.load(source, **changes())
+
+
+def open_result(folder: Path) -> "Plan":
+    import engine
+
+    plan = engine.open_result(folder)
+    for warning in plan.project.input_warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    return plan
 
 
 def explained(command: Command) -> Command:

@@ -49,6 +49,8 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
     def money(value: float) -> str:
         return f"{units.currency}{number(value, 4)}"
 
+    if plan.project.model.reconciliation:
+        print_listing(listings.reconciliation(plan.project))
     if pit := plan.pit_row:
         click.echo(f"{plan.project.name}: {len(plan.project.model):,} blocks")
         title = "Pit" if "bound" in pit else "Ultimate pit"

@@ -21,6 +21,7 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
     from viewer.wording import number
 
     project = options.open_project(source)
+    printing.print_warnings(project.input_warnings)
     result = engine.verify(project, schedule)
     if as_json:
         violations = [asdict(violation) for violation in result.violations]

@@ -25,7 +25,7 @@ def view(source: str | None, port: int | None, no_browser: bool, compare: Path |
     import sample_models
 
     if source and Path(source).is_dir() and not options.changes():
-        plan = engine.open_result(source)
+        plan = options.open_result(Path(source))
     else:
         plan = engine.Plan(options.open_project(source or sample_models.DEFAULT))
         plan.project.check()

@@ -12,6 +12,7 @@ from viewer.geometry.ground import pit_floor
 from viewer.geometry.outlines import contours, joined, outline
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
+from viewer.scene.boundaries import crossings
 from viewer.scene.layers import terrain_colours
 from viewer.scene.scene import Scene
 from viewer.scene.section import Section
@@ -40,6 +41,11 @@ def _plan_titles(scene: Scene) -> tuple[str, str]:
 
 def _picked(view: View, blocks: Ints, raster: Raster) -> list[Stroke]:
     return [] if view.picked is None else [Stroke(raster.place(outline(blocks == view.picked)), palette.PICKED, 2.5)]
+
+
+def _boundaries(scene: Scene, view: View) -> list[Stroke]:
+    shown = scene.site.model.boundaries if view.boundaries else ()
+    return [Stroke(joined(list(each.rings)), palette.BOUNDARIES[each.kind], 2.2) for each in shown]
 
 
 def _around(mask: Mask, raster: Raster, margin: float) -> tuple[float, float, float, float] | None:
@@ -78,14 +84,21 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     keys = [[INK, scene.caption(view).lower()]] if view.step else []
     if view.section == "bench":
         titles = _plan_titles(scene)
+        strokes += _boundaries(scene, view)
     else:
         unit = scene.plan.project.settings.model.length_unit
         titles = f"{cut.across_title} ({unit})", f"Elevation ({unit})"
         if view.terrain and not scene.site.is_section:
             top = scene.site.top[raster.iy, raster.ix]
             ground = np.stack([np.arange(len(top) + 1).repeat(2)[1:-1], np.where(top, top, np.nan).repeat(2)], axis=1)
+            if (surveyed := scene.site.model.ground) is not None:
+                height = surveyed[raster.iy, raster.ix]
+                ground = np.stack([np.arange(len(top)) + 0.5, np.where(np.isnan(height), top, height)], axis=1)
             strokes.append(Stroke(raster.place(ground), palette.GROUND, 2))
             keys.append([palette.GROUND, "terrain"])
+        for kind, along in crossings(scene.site, cut.trace()) if view.boundaries else ():
+            post = np.array([[along * len(raster.ix), 0], [along * len(raster.ix), len(blocks)]])
+            strokes.append(Stroke(raster.place(post), palette.BOUNDARIES[kind], 2, dashed=True))
     # Exposed ore lies right under the bold outline, which would hide blocks that are only a few pixels high.
     exposed = Stroke(raster.place(outline(scene.exposed(view, blocks))), palette.EXPOSED, 2.2)
     strokes += [Stroke(floor(view.step), INK, 2.2), exposed, *_picked(view, blocks, raster)]
@@ -106,7 +119,7 @@ def _from_above(scene: Scene, view: View) -> tuple[Ints, Mask, Ints]:
 
 
 def _plan_strokes(scene: Scene, view: View, blocks: Ints) -> list[Stroke]:
-    strokes = _picked(view, blocks, scene.site.plan)
+    strokes = _boundaries(scene, view) + _picked(view, blocks, scene.site.plan)
     if view.section != "bench":
         strokes.append(Stroke(Section(scene.site, view).trace(), palette.SECTION, 1.6, dashed=True))
     if view.marks:

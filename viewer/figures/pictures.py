@@ -1,5 +1,6 @@
 """Writes any view of a plan as a picture, a booklet or an animation."""
 
+import io
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +13,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from PIL import Image
 
-from engine import InputError
+from engine.errors import InputError, suggest
+from engine.extras import optional
 from engine.results.atomic import replacing
 from viewer.figures import paper
 from viewer.figures.charts import CHARTS
@@ -23,7 +25,7 @@ from viewer.scene.layers import layers
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
 
-STILLS, FILMS = (".png", ".svg", ".pdf"), (".gif", ".mp4")
+FILMS = (".gif", ".mp4")
 _MODES = {"ground": "The pit in the block model", "surface": "The pit surface", "solid": "The mined-out solid"}
 _BOOKLET = ("pits", "plan", "surface", "section", "solid", "benches", "maps", *list(CHARTS)[1:])
 _MOST_FRAMES = 120
@@ -53,9 +55,30 @@ def _required(name: str, scene: Scene, view: View, camera: Camera) -> Figure:
     return figure
 
 
+def _booklet(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:
+    for page in _BOOKLET:
+        by_label = page == "solid" and view.family in scene.attributes
+        shown = replace(view, colour=view.family, span=None) if by_label else view
+        seen = replace(camera, elevation=SOLID_ELEVATION) if page == "solid" else camera
+        if isinstance(figure := _figure(page, scene, shown, seen), Figure):
+            yield figure
+
+
+def booklet_images(scene: Scene, view: View, camera: Camera) -> list[tuple[str, bytes]]:
+    """The title and PNG of each view that the plan has."""
+    images = []
+    with _one_at_a_time, matplotlib.rc_context(paper.STYLE):  # type: ignore[arg-type]
+        for figure in _booklet(scene, view, camera):
+            figure.savefig(image := io.BytesIO(), format="png", dpi=130)
+            images.append((figure.texts[0].get_text(), image.getvalue()))
+    return images
+
+
 def write_picture(path: Path, name: str, scene: Scene, view: View, camera: Camera, *, speed: float = 1.0) -> None:
     """The format follows the extension. The name "all" makes a PDF with a page for each view that the plan has."""
     suffix = path.suffix.lower()
+    if name not in (known := ("all", *_MODES, *DRAWINGS, *CHARTS)):
+        raise InputError(f"There is no view {name!r}. {suggest(name, known)}")
     with _one_at_a_time, matplotlib.rc_context(paper.STYLE), replacing(path) as draft:  # type: ignore[arg-type]
         if suffix in FILMS:
             frames = _frames(name, scene, view, camera)
@@ -64,12 +87,8 @@ def write_picture(path: Path, name: str, scene: Scene, view: View, camera: Camer
             if suffix != ".pdf":
                 raise InputError("Only a PDF can hold all the views. Choose one view, or end the name with .pdf.")
             with PdfPages(draft) as booklet:
-                for page in _BOOKLET:
-                    by_label = page == "solid" and view.family in scene.attributes
-                    shown = replace(view, colour=view.family, span=None) if by_label else view
-                    seen = replace(camera, elevation=SOLID_ELEVATION) if page == "solid" else camera
-                    if isinstance(figure := _figure(page, scene, shown, seen), Figure):
-                        booklet.savefig(figure, dpi=200)
+                for figure in _booklet(scene, view, camera):
+                    booklet.savefig(figure, dpi=200)
         else:
             _required(name, scene, view, camera).savefig(draft, dpi=170)
 
@@ -98,10 +117,7 @@ def _write_gif(path: Path, frames: Iterator[Image.Image], seconds: float) -> Non
 
 
 def _write_video(path: Path, frames: Iterator[Image.Image], seconds: float) -> None:
-    try:
-        import imageio_ffmpeg
-    except ImportError:
-        raise InputError('Video needs the extra "video": run pip install ".[video]" in the source folder.') from None
+    imageio_ffmpeg = optional("imageio_ffmpeg", "video", "Video")
     pictures = list(frames)
     writer = imageio_ffmpeg.write_frames(
         str(path), pictures[0].size, fps=1 / seconds, output_params=["-r", "25"], ffmpeg_log_level="error"

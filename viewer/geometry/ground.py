@@ -27,16 +27,23 @@ class Terrain:
     """A smooth surface through the stairs of the block tops, given at the corners of the columns.
 
     Moving every corner on the stairs onto it flattens the risers away, and leaves the blocks watertight.
+    Where the columns' heights were `surveyed`, it follows those.
     """
 
-    def __init__(self, top: Ints) -> None:
+    def __init__(self, top: Ints, surveyed: Floats | None = None) -> None:
         padded = np.pad(np.where(top > 0, top, np.nan), 1, constant_values=np.nan)
         around = np.stack([padded[:-1, :-1], padded[:-1, 1:], padded[1:, :-1], padded[1:, 1:]])
         known = np.isfinite(around).any(axis=0)
         self._low, self._high = np.fmin.reduce(around), np.fmax.reduce(around)
         middle = np.where(known, (self._low + self._high) / 2, 0)
         smooth = gaussian_filter(middle, 1.6) / np.maximum(gaussian_filter(known.astype(float), 1.6), 1e-9)
-        slack = 0.6 * (np.isfinite(around).sum(axis=0) > 1)  # A block that stands alone keeps its shape.
+        if surveyed is not None:
+            edged = np.pad(surveyed, 1, mode="edge")
+            exact = (edged[:-1, :-1] + edged[:-1, 1:] + edged[1:, :-1] + edged[1:, 1:]) / 4
+            smooth = np.where(np.isnan(exact), smooth, exact)
+        slack = (0.6 if surveyed is None else 1.0) * (
+            np.isfinite(around).sum(axis=0) > 1
+        )  # A block that stands alone keeps its shape.
         self.height: Floats = np.where(known, np.clip(smooth, self._low - slack, self._high + slack), 0)
         self._gentle = self._high - self._low <= _CLIFF
 

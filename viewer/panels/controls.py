@@ -69,6 +69,27 @@ def facts(pairs: str) -> None:
         html.Dd(show("fact[1]"))
 
 
+def table(header: str, rows: str, classes: str) -> None:
+    """A plain table, from state."""
+    with html.Div(classes=f"hw-table {classes}"), html.Table():
+        with html.Thead(), html.Tr():
+            html.Th(show("title"), v_for=f"title in {header}")
+        with html.Tbody(), html.Tr(v_for=f"row in {rows}"):
+            html.Td(show("cell"), v_for="cell in row")
+
+
+def form_field(edit: Any) -> None:
+    """The control for the `field` of an enclosing loop. `edit` gets its path and what was typed or chosen."""
+    common = {"label": ("field.label",), "model_value": ("field.text",), **OUTLINED}
+    common |= {"error_messages": ("field.error",), "classes": ("{wide: field.wide, guessed: field.guessed}",)}
+    chosen = (edit, "[field.path, $event]")
+    v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
+    v3.VTextField(
+        v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
+        __events=["change"], change=(edit, "[field.path, $event.target.value]"), **common,
+    )  # fmt: skip
+
+
 def legend(state: str, classes: str) -> None:
     """Draws the fields of a `Legend`, from state. It is HTML because the browser's renderer drops VTK's own."""
     with html.Div(v_if=f"{state}.swatches", classes=classes):

@@ -44,8 +44,12 @@ class ExportMenu(Panel[ExportMenuState]):
         if session.steps:
             rows += [["Animation in 3D", "scene", "gif", "mp4"], ["Animation of the section", "section", "gif", "mp4"]]
         rows += [
+            *([["Pit on show", "pit", "dxf", "tif", "geojson", "gpkg"]] if session.steps else []),
+            ["Blocks", "blocks", "csv", "parquet", "vtu", "omf"],
+            ["Report", "report", "html"],
+            ["Tables", "tables", "xlsx"],
+            *([["MineLib solution", "solution", "sol"]] if session.steps else []),
             ["Result folder", "result", "zip"],
-            ["Blocks", "blocks", "csv"],
             ["Project and model", "project", "zip"],
         ]
         self.data.rows, self.data.can_save = rows, session.can_save

@@ -15,6 +15,7 @@ _LAYERS = {
     "exposed": "Exposed ore",
     "cone": "Cone of a pick",
     "shells": "Shell surfaces",
+    "boundaries": "Boundaries",
 }
 
 
@@ -22,6 +23,7 @@ _LAYERS = {
 class LayerListState:
     shells: list[dict[str, Any]] = field(default_factory=list)
     overlay: list[int] = field(default_factory=list)
+    bounded: bool = False
 
 
 class LayerList(Panel[LayerListState]):
@@ -31,7 +33,8 @@ class LayerList(Panel[LayerListState]):
         view = vars(self.page.view)
         with fold("Layers", unfolded=True):
             for name, title in _LAYERS.items():
-                with html.Div(classes=f"hw-layer hw-layer-{name}"):
+                offered = self.name.bounded if name == "boundaries" else "true"
+                with html.Div(v_if=offered, classes=f"hw-layer hw-layer-{name}"):
                     v3.VCheckbox(label=title, v_model=view[name], **COMPACT)
                     v3.VSlider(
                         v_model=view[f"{name}_opacity"], min=0.05, max=1, step=0.05, disabled=(f"!{view[name]}",),
@@ -48,4 +51,5 @@ class LayerList(Panel[LayerListState]):
 
     def refresh(self) -> None:
         self.data.shells = options({row["shell"]: str(row["shell"]) for row in self.session.plan.shell_rows})
+        self.data.bounded = bool(self.session.plan.project.model.boundaries)
         self.data.overlay = list(self.session.view.overlay)

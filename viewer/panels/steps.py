@@ -7,9 +7,11 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine import Project
+from engine.loading import is_bare_model
 from viewer import forms, listings
+from viewer.importing import Import
 from viewer.panels.base import Panel
-from viewer.panels.controls import OUTLINED, adder, facts, icon_button, options, show
+from viewer.panels.controls import adder, facts, form_field, icon_button, options, show
 from viewer.wording import Units
 
 _STAGE_OF = {
@@ -28,6 +30,7 @@ class StepsState:
     steps: list[dict[str, Any]] = field(default_factory=list)
     unsold: list[dict[str, Any]] = field(default_factory=list)
     exposure_set: bool = False
+    importable: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
@@ -45,14 +48,7 @@ class Steps(Panel[StepsState]):
                     html.Span(show("field.group"))
                     remove = {"v_if": "field.path[0] == 'products'", "size": "x-small"}
                     icon_button("mdi-close", "Remove this product", (self._remove, "[field.group]"), **remove)
-                common = {"label": ("field.label",), "model_value": ("field.text",), **OUTLINED}
-                common |= {"error_messages": ("field.error",), "classes": ("{wide: field.wide}",)}
-                chosen = (self._edit, "[field.path, $event]")
-                v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
-                v3.VTextField(
-                    v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
-                    __events=["change"], change=(self._edit, "[field.path, $event.target.value]"), **common,
-                )  # fmt: skip
+                form_field(self._edit)
             adder(
                 "Product", self.name.unsold, self._add, v_if=f"step.title == 'Economics' && {self.name.unsold}.length"
             )
@@ -60,12 +56,20 @@ class Steps(Panel[StepsState]):
                 "Compare with and without", v_if="step.title == 'Schedule'", disabled=(f"!{self.name.exposure_set}",),
                 click=self.page.runner.compare_exposure, variant="tonal", color="primary", block=True, classes="mt-2",
             )  # fmt: skip
+            v3.VBtn(
+                "How it is read…", v_if=f"step.title == 'Model' && {self.name.importable}", click=self._import,
+                variant="tonal", color="primary", block=True, classes="mt-2",
+            )  # fmt: skip
             families = {"v_if": "step.title == 'Shells'", "click": self.page.runner.compare_families}
             v3.VBtn("Compare the families", variant="tonal", color="primary", block=True, classes="mt-2", **families)
         html.P(show("warning"), v_for=f"warning in {self.name.warnings}", classes="hw-warning")
 
     def _edit(self, path: list[str], text: Any) -> None:
         self.session.type_in(tuple(path), text)
+
+    def _import(self) -> None:
+        if self.data.importable:
+            self.page.runner.open(Import.of_project(self.session.project).tried)
 
     def _add(self, column: str) -> None:
         self._apply(forms.new_product(self.session.project, column))
@@ -133,9 +137,11 @@ class Steps(Panel[StepsState]):
         session = self.session
         key = session.project, session.plan, dict(session.rejected)
         self.data.steps = self.memo("steps", key, self._steps)
-        sold = {product.column for product in session.project.settings.products.values()}
+        settings = session.project.settings
+        sold = {product.column for product in settings.products.values() if product.per or session.project.has_values}
         self.data.unsold = options({name: name for name in forms.number_columns(session.project) if name not in sold})
         project = session.project
         ready = project.has_values and project.has_periods and not session.rejected
         self.data.exposure_set = ready and project.problem.exposure.required
+        self.data.importable = bool(project.path and is_bare_model(project.path))
         self.data.warnings = list(session.plan.warnings)

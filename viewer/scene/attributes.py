@@ -9,6 +9,7 @@ from scipy.ndimage import minimum_filter
 
 from engine import Plan
 from engine.arrays import Floats, Ints, Mask
+from engine.model.codes import without_codes
 from engine.model.table import Category, Column
 from viewer.scene import palette
 from viewer.scene.view import Filter
@@ -182,7 +183,9 @@ def _of_column(name: str, column: Column, unit: str) -> Attribute:
     if isinstance(column, Category):
         return Attribute(name, lambda: column, swatches=tuple(palette.distinct(len(column.names))))
     # A negative grade is a missing-value code.
-    return Attribute(name, lambda: np.where(column >= 0, column, np.nan) if unit else column, unit)
+    return Attribute(
+        name, lambda: np.where(column >= 0, without_codes(column), np.nan) if unit else without_codes(column), unit
+    )
 
 
 def first_colour(plan: Plan, attributes: dict[str, Attribute]) -> str:

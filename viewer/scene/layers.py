@@ -8,12 +8,13 @@ from engine.arrays import Floats, Ints, Mask
 from viewer.geometry.faces import FOREVER, UP, Faces, compact, find_faces, with_backing
 from viewer.geometry.ground import hillshade, pit_floor
 from viewer.scene import palette
+from viewer.scene.boundaries import fences
 from viewer.scene.meshes import Layer, Mesh, Surface, grid_quads, merged, shaded
 from viewer.scene.scene import Scene
 from viewer.scene.site import Site
 from viewer.scene.view import View
 
-NAMES = ("blocks", "pit", "terrain", "terrain over the pit", "shells", "cone", "picked")
+NAMES = ("blocks", "pit", "terrain", "terrain over the pit", "shells", "boundaries", "cone", "picked")
 MOST_FACES = 1_200_000
 """Past this many faces at once, as when a filter keeps scattered blocks of a huge model, blocks are thinned."""
 
@@ -37,6 +38,8 @@ def layers(scene: Scene, view: View) -> dict[str, Layer]:
     if view.shells and view.overlay:
         shells = scene.memo("shells", (view.overlay, scene.cut_key(view)), lambda: _shells(scene, view))
         found["shells"] = Layer(shells, view.shells_opacity)
+    if view.boundaries and scene.site.model.boundaries:
+        found["boundaries"] = Layer(scene.memo("fences", None, lambda: fences(scene.site)), view.boundaries_opacity)
     if (block := view.picked) is not None:
         found["picked"] = Layer(scene.memo("picked", block, lambda: _picked(scene.site, block)))
         if view.cone:

@@ -14,6 +14,7 @@ BLANK = "#8b9199"
 PICKED = "#00c2ff"
 GROUND = "#5f8a3c"
 SECTION = "#0b63ce"
+BOUNDARIES = {"lease": "#332288", "exclusion": "#d55e00"}
 
 GRADE = ("#dedad2", "#f2dc96", "#f5b04c", "#e8712b", "#bf2c22", "#6b0c1e")
 TERRAIN = ("#8fa678", "#a9b486", "#c5bd92", "#d3bf9c")

@@ -86,6 +86,8 @@ class Scene:
         legend = self.attributes[view.colour].legend(view.span)
         extra = [[palette.EXPOSED, "exposed ore"]] if self.shows_exposed(view) else []
         extra += [[self.label_colours("shell")[n - 1], f"shell {n}"] for n in view.overlay if view.shells]
+        kinds = dict.fromkeys(boundary.kind for boundary in self.site.model.boundaries if view.boundaries)
+        extra += [[palette.BOUNDARIES[kind], kind] for kind in kinds]
         return Legend(legend.title, legend.swatches + extra, legend.stops, legend.ticks)
 
     def time(self, view: View) -> int:

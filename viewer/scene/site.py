@@ -53,7 +53,7 @@ class Site:
 
     @cached_property
     def terrain(self) -> Terrain:
-        return Terrain(self.top)
+        return Terrain(self.top, self.model.ground)
 
     @cached_property
     def plan(self) -> Raster:

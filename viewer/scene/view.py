@@ -53,6 +53,8 @@ class View:
     shells_opacity: float = 0.45
     overlay: tuple[int, ...] = ()
     """The shells drawn as translucent surfaces."""
+    boundaries: bool = True
+    boundaries_opacity: float = 0.6
     cone: bool = True
     cone_opacity: float = 0.2
 

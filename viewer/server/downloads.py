@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from aiohttp import web
@@ -14,14 +15,16 @@ from aiohttp import web
 import engine
 from engine import Plan, Project
 from engine.results.project_file import input_files, project_text
-from engine.results.sheets import block_sheet
+from viewer.exports.files import export, write_drawn
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
 from viewer.scene.scene import Scene
 from viewer.server.runs import explain
 from viewer.session import Session
 
-_PICTURE = re.compile(rf"(scene|all|{'|'.join([*DRAWINGS, *CHARTS])})\.(png|svg|pdf|gif|mp4)")
+_PICTURE = re.compile(rf"(scene|all|{'|'.join([*DRAWINGS, *CHARTS])})\.(png|svg|pdf|gif|mp4)|report\.html")
+_PIT = ("pit.dxf", "pit.tif", "pit.geojson", "pit.gpkg")
+_WHOLE = ("blocks.csv", "blocks.parquet", "blocks.vtu", "blocks.omf", "tables.xlsx", "solution.sol")
 
 
 def file_stem(project: Project) -> str:
@@ -42,18 +45,17 @@ class Downloads:
             view, camera = session.view, session.camera
             scene = Scene(plan, session.scene.site, (session.pinned.plan, plan) if session.pinned else None)
 
-            def write(path: Path) -> None:
-                from viewer.figures.pictures import write_picture  # Matplotlib is slow to import.
-
-                write_picture(
-                    path, view.mode if picture[1] == "scene" else picture[1], scene, view, camera, speed=view.speed
-                )
-
-            return write
+            return lambda path: write_drawn(
+                path, view.mode if picture[1] == "scene" else picture[1], scene, view, camera
+            )
+        if name in _PIT:  # The pit on show.
+            stepped = session.view.family in ("shell", "pushback", "period") and session.view.step
+            step: dict[str, Any] = {session.view.family: session.view.step} if stepped else {}
+            return partial(export, plan, **step)
         writers: dict[str, Callable[[Path], None]] = {
             "result.zip": partial(_zip_result, plan),
             "project.zip": partial(_zip_project, session.project),
-            "blocks.csv": lambda path: block_sheet(plan).write_csv(path),
+            **dict.fromkeys(_WHOLE, partial(export, plan)),
         }
         if name not in writers:
             raise web.HTTPNotFound(text="There is no such download.")

@@ -10,6 +10,7 @@ from functools import partial
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
 from engine.pipeline import compare_families
 from engine.results.tables import Row
+from viewer.importing import Import
 from viewer.session import Session
 
 Deliver = Callable[[Callable[[], None]], None]
@@ -82,15 +83,16 @@ class Runner:
 
         self._start(work)
 
-    def open(self, read: Callable[[], Plan]) -> None:
-        """Show what `read` returns, and plan it if it has values and no results yet."""
+    def open(self, read: Callable[[], Plan | Import]) -> None:
+        """Show what `read` returns: an import step, or a plan, which is run if it has values and no results yet."""
         self._session.begin()
         self._session.report(stage="read")
 
         def work(cancel: threading.Event, deliver: Deliver) -> None:
-            plan = read()
-            plan.project.check()
-            deliver(partial(self._session.finish, cancelled=True) if cancel.is_set() else partial(self._opened, plan))
+            found = read()
+            if isinstance(found, Plan):
+                found.project.check()
+            deliver(partial(self._session.finish, cancelled=True) if cancel.is_set() else partial(self._opened, found))
 
         self._start(work)
 
@@ -101,9 +103,13 @@ class Runner:
     def cancel(self) -> None:
         self._cancel.set()
 
-    def _opened(self, plan: Plan) -> None:
-        self._session.open(plan)
-        self.run_if_new()
+    def _opened(self, found: Plan | Import) -> None:
+        if isinstance(found, Import):
+            self._session.importing = found
+            self._session.finish(cancelled=True)
+        else:
+            self._session.open(found)
+            self.run_if_new()
 
     def _start(self, work: Callable[[threading.Event, Deliver], None]) -> None:
         self.cancel()

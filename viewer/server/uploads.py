@@ -10,8 +10,10 @@ from aiohttp import web
 import engine
 from engine import InputError, Plan
 from engine.loading import read_document
+from engine.model.settings import with_files
 from engine.readers import minelib
-from engine.results.folder import FILES, is_result
+from engine.results.folder import FILES, is_result, read_result
+from viewer.importing import Import, without_folder
 
 MOST_BYTES = 4 * 2**30
 _PLAIN_NAME = re.compile(
@@ -54,36 +56,41 @@ class Uploads:
             raise web.HTTPBadRequest(text=getattr(error, "strerror", None) or str(error)) from None
         return web.Response(status=204)
 
-    def open(self, batch: str) -> Plan:
+    def open(self, batch: str) -> Plan | Import:
+        """A project or a result, ready to show; or a bare model, for the import step."""
         folder = self._batch(batch)
         try:
             return _open(folder)
         except InputError as error:
-            raise InputError(str(error).replace(str(folder / "_")[:-1], "")) from None
+            raise InputError(without_folder(error, folder)) from None
 
 
-def _open(folder: Path) -> Plan:
+def _open(folder: Path) -> Plan | Import:
     files = sorted(folder.glob("*"))
     if len(files) == 1 and files[0].suffix.lower() == ".zip":
         _unpack(files[0])
         files = sorted(folder.glob("*"))
     if is_result(folder):
-        return engine.open_result(folder)
+        return read_result(folder)
     for suffix in (".toml", *reversed(minelib.SUFFIXES)):
         if chosen := [file for file in files if file.suffix.lower() == suffix]:
-            files = chosen
             break
-    if len(files) != 1:
-        raise InputError("Choose one block model, or one project file together with the files that it names.")
-    # Whatever paths a project file gives, its files are looked for beside it and nowhere else.
-    document, beside = read_document(files[0]), {}
-    for table, key in (("model", "file"), ("slopes", "precedence")):
-        if isinstance(document.get(table), dict) and isinstance(given := document[table].get(key), str):
-            name = re.split(r"[/\\:]", given)[-1]
-            if not _PLAIN_NAME.fullmatch(name) or not (folder / name).is_file():
-                raise InputError(f"{files[0].name} needs {name}. Choose both files together.")
-            beside[table] = {key: name}
-    return Plan(engine.load(files[0], **beside))
+    else:
+        return Import.of_files(files).tried()
+    if len(chosen) > 1:
+        raise InputError("Choose one project file, together with the files that it names.")
+
+    def beside(given: str) -> str:
+        """Whatever paths a project file gives, its files are looked for beside it and nowhere else."""
+        name = re.split(r"[/\\:]", given)[-1]
+        if not _PLAIN_NAME.fullmatch(name) or not (folder / name).is_file():
+            raise InputError(f"{chosen[0].name} needs {name}. Choose both files together.")
+        return name
+
+    document = with_files(read_document(chosen[0]), beside)
+    return Plan(
+        engine.load(chosen[0], **{table: document[table] for table in ("model", "slopes") if table in document})
+    )
 
 
 def _unpack(archive: Path) -> None:

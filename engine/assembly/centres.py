@@ -1,0 +1,121 @@
+"""Finds where a table's rows say they are: their centres and sizes."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.errors import InputError
+from engine.model import names
+from engine.model.grid import turn
+from engine.model.settings import ModelSettings
+from engine.model.table import Table
+
+_DATAMINE = ("x0", "y0", "z0", "xmorig", "ymorig", "zmorig")
+_DATAMINE_TURNS = [(f"angle{n}", f"rotaxis{n}") for n in (1, 2, 3)]
+
+
+@dataclass(frozen=True, eq=False)
+class Centres:
+    """World coordinates by axis, and the columns that they came from.
+
+    Attributes:
+        corners: Whether they are each block's lowest corner instead.
+        sizes: By axis, each row's size, if the file gives them.
+        stated: What the file says of its grid, under the keys of [model].
+        spent: The columns that have no further use.
+    """
+
+    axes: list[Floats]
+    columns: list[str]
+    corners: bool
+    z_down: bool
+    sizes: list[Floats | None]
+    stated: dict[str, Any]
+    spent: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
+
+    def far(self) -> Mask:
+        """The few rows that lie several times the model's size away from the rest."""
+        sample = np.sort([values[:: len(values) // 20_000 + 1] for values in self.axes])
+        far, trim = np.zeros(len(self.axes[0]), bool), sample.shape[1] // 50 + 3
+        if sample.shape[1] >= 12:
+            low, high = sample[:, trim], sample[:, -trim - 1]
+            reach = 5 * np.maximum(high - low, 0.4 * (high - low).max())
+            for values, least, most in zip(self.axes, low - reach, high + reach, strict=True):
+                if reach.all() and (values.min() < least or values.max() > most):
+                    far |= (values < least) | (values > most)
+        return far
+
+
+def size_columns(table: Table) -> list[str | None]:
+    return [table.find(names.SIZES[axis]) for axis in "xyz"]
+
+
+def find_centres(table: Table, settings: ModelSettings) -> Centres | None:
+    given = [table.resolve(name) if (name := getattr(settings, axis)) else None for axis in "xyz"]
+    found = [name or table.find(names.CENTRES[axis]) for name, axis in zip(given, "xyz", strict=True)]
+    found[2] = found[2] or table.find(names.DEPTH)
+    corners, guessed = settings.corners, ""
+    if not any(found):
+        found = [table.find(names.CORNERS[axis]) for axis in "xyz"]
+        corners = corners or (all(found) and "corners" not in settings.model_fields_set)
+    if not any(found) and not settings.shape:
+        found, guessed = _unnamed(table), " With no header, that is a guess."
+    columns = [name for name in found if name]
+    if len(columns) < 3 or [name.lower() for name in columns] == ["ix", "iy", "iz"]:
+        return None
+    axes = [table.numbers(name) for name in columns]
+    is_depth = names.plain(columns[2]) in names.DEPTH and axes[2].min() >= 0
+    z_down = settings.z_down if "z_down" in settings.model_fields_set else is_depth
+    notes = [f"Block {'corners' if corners else 'centres'} are in columns {', '.join(columns)}.{guessed}"]
+    if z_down:
+        axes[2] = -axes[2]
+        notes.append(f"Column {columns[2]} runs downward, so elevations are its negative.")
+    stated, spent = dict(table.stated), list(columns)
+    if columns[0].lower() == "xc":
+        axes = _datamine(table, axes, stated, spent)
+        parents = table.numeric.get(table.find(["ijk"]) or "", np.arange(2))[:1000]
+        if len(np.unique(parents)) < len(parents) and not (settings.block_size or settings.reblock):
+            notes.append(
+                "Rows share IJK numbers, so they are sub-blocks. Give block_size to choose their parents' size."
+            )
+    sizes = [_sizes(table, name) if name else None for name in size_columns(table)]
+    return Centres(axes, columns, corners, z_down, sizes, stated, spent, tuple(notes))
+
+
+def _unnamed(table: Table) -> list[str | None]:
+    """In a file with no header: the first three columns, or the three after a column of ids."""
+    numeric = table.numeric
+    for first in (1, 2):
+        columns = [f"column_{first + axis}" for axis in range(3)]
+        if all(name in numeric for name in columns) and table.could_be_centres([numeric[name] for name in columns]):
+            return list(columns)
+    return [None] * 3
+
+
+def _sizes(table: Table, name: str) -> Floats:
+    sizes = table.numbers(name)
+    if sizes.min() <= 0:
+        row = np.argmax(sizes <= 0)
+        raise InputError(f"{table.place(row)}: {name} is {sizes[row]:g}, and a block's size must be above 0.")
+    return sizes
+
+
+def _datamine(table: Table, axes: list[Floats], stated: dict[str, Any], spent: list[str]) -> list[Floats]:
+    """Datamine repeats its grid's origin in every row. A rotated model's centres are measured along its own axes."""
+    used = {key: name for key in (*_DATAMINE, *sum(_DATAMINE_TURNS, ())) if (name := table.find([key]))}
+    first = {key: float(np.nan_to_num(table.numbers(name, blanks=True)[0])) for key, name in used.items()}
+    origin = np.array([first.get(key, 0.0) for key in _DATAMINE[3:]])
+    if "xmorig" in first:
+        stated["origin"] = origin.tolist()
+    if not {"x0", "y0", "angle1"} <= first.keys():
+        return axes
+    turns = [(first[angle], first.get(axis, 3)) for angle, axis in _DATAMINE_TURNS if first.get(angle)]
+    if any(axis != 3 for _, axis in turns):
+        raise InputError(f"{table.source} is tilted, so its benches are not level. Export one turned only about Z.")
+    stated["rotation"] = sum(angle for angle, _ in turns)
+    stated["origin"] = [first.get(key, 0.0) for key in _DATAMINE[:3]]
+    spent += used.values()
+    return list((turn(np.stack(axes, axis=1) - origin, stated["rotation"]) + stated["origin"]).T)

@@ -1,0 +1,146 @@
+"""Fits a grid to block centres."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Mask
+from engine.assembly.axes import TOLERANCE, few, fit_axis, simplest
+from engine.assembly.centres import Centres
+from engine.assembly.placement import Placement, cells_of, coarsened, make_grid, refuse_repeats
+from engine.assembly.rotation import find_rotation
+from engine.errors import InputError
+from engine.model.grid import Grid, turn, turned
+from engine.model.settings import ModelSettings
+from engine.model.table import Table
+
+
+class OffGridError(InputError):
+    def __init__(self, message: str, rows: Mask) -> None:
+        super().__init__(message)
+        self.rows = rows
+
+
+def fit_grid(table: Table, settings: ModelSettings, centres: Centres, rows: Ints | slice) -> Placement:
+    anchor = np.array(settings.origin or [values[rows][0] for values in centres.axes], float)
+    axes = [values[rows] - start for values, start in zip(centres.axes, anchor, strict=True)]
+    if max(max(values.max(), -values.min()) for values in axes) > 1e12:
+        row = np.argmax(np.abs(axes).max(axis=0))
+        raise InputError(f"{table.place(row)}: this block is too far from the others for any grid of cells.")
+    sizes = [None if values is None else values[rows] for values in centres.sizes]
+    largest = [0.0 if values is None else float(values.max()) for values in sizes]
+    mixed = any(values is not None and values.min() < 0.999 * values.max() for values in sizes)
+    frame = _Frame(table, settings, centres, anchor, axes)
+    frame.turn_upright(sizes if all(largest) else None, largest if all(largest) else settings.block_size)
+    if mixed:
+        if not all(largest):
+            raise InputError(f"{table.source} has blocks of several sizes, so it needs a size column for each axis.")
+        return frame.sub_blocks(np.stack([values for values in sizes if values is not None], axis=1))
+    asked = settings.block_size
+    if asked and not any(size and abs(size / step - 1) > TOLERANCE for size, step in zip(largest, asked, strict=True)):
+        try:
+            return frame.regular(asked, settings.origin, settings.shape)
+        except InputError as error:
+            try:
+                own = frame.regular(largest, None, None, flat=asked)
+            except InputError:
+                raise error from None
+            ratio = np.divide(asked, own.grid.block_size)
+            if ratio.min() < 1 - TOLERANCE or ratio.max() < 1 + TOLERANCE:
+                raise
+    elif asked:
+        own = frame.regular(largest, None, None, flat=asked)
+    else:
+        return frame.regular(largest, settings.origin, settings.shape)
+    return coarsened(own, asked, settings.origin, settings.shape)
+
+
+class _Frame:
+    """Positions along the grid's own axes, measured from `anchor` so that large coordinates lose no digits."""
+
+    def __init__(
+        self, table: Table, settings: ModelSettings, centres: Centres, anchor: Floats, axes: list[Floats]
+    ) -> None:
+        self._table, self._settings, self._centres, self._anchor, self._axes = table, settings, centres, anchor, axes
+        self._rotation, self._notes = settings.rotation, list(centres.notes)
+
+    def turn_upright(self, sizes: list[Any] | None, size: list[float] | None) -> None:
+        if "rotation" not in self._settings.model_fields_set:
+            x, y, stated = *self._axes[:2], self._centres.stated.get("rotation")
+            if sizes and (np.ptp(sizes[0]) or np.ptp(sizes[1])):  # Sub-blocks of one size lie on a grid of their own.
+                kinds, counts = np.unique(both := sizes[0] + 1j * sizes[1], return_counts=True)
+                usual = kinds[np.argmax(counts)]
+                x, y, size = x[both == usual], y[both == usual], [usual.real, usual.imag]
+            self._rotation = find_rotation(x, y, size, stated)
+            if not self._rotation and size and not sizes and self._settings.block_size:
+                self._rotation = find_rotation(x, y, None, stated) if not _fits(x, size[0]) else 0.0
+            if self._rotation:
+                source = "as the file says" if self._rotation == stated else "which is inferred from the centres"
+                self._notes.append(f"The grid is turned {turned(self._rotation)}, {source}.")
+        if self._rotation:
+            self._axes = list(turn(np.stack(self._axes, axis=1), -self._rotation).T)
+
+    def _placement(self, grid: Grid, note: str, cells: Ints | None, boxes: Floats | None = None) -> Placement:
+        centres = self._centres
+        guesses = dict(zip("xyz", centres.columns, strict=True)) | {
+            "block_size": list(grid.block_size),
+            "rotation": grid.rotation,
+        }
+        flags = {"corners": centres.corners, "z_down": centres.z_down}
+        notes = (f"{self._notes[0]} {note}".strip(), *self._notes[1:])
+        return Placement(grid, cells, centres.spent, notes, guesses | flags, boxes, centres=centres)
+
+    def _world(self, local: Any) -> Floats:
+        return self._anchor + turn(np.array(local, float), self._rotation)
+
+    def regular(
+        self, steps: list[float], origin: list[float] | None, shape: list[int] | None, flat: list[float] | None = None
+    ) -> Placement:
+        """A step of 0 is to be inferred. An axis one block thick takes its step from `flat`, or from another axis."""
+        fits = [fit_axis(values, step or None) for values, step in zip(self._axes, steps, strict=True)]
+        fallback = flat or [next((fit.step for fit in fits if fit.step), 1.0)] * 3
+        size = [fit.step or other for fit, other in zip(fits, fallback, strict=True)]
+        inset, corner, index = 0.0 if self._centres.corners else 0.5, [], []
+        for name, values, fit, step in zip(self._centres.columns, self._axes, fits, size, strict=True):
+            first = inset * step if origin else fit.centre + np.rint((values.min() - fit.centre) / step) * step
+            exact = (values - first) / step
+            index.append(np.rint(exact))
+            if (astray := np.abs(exact - index[-1]) > TOLERANCE).any():
+                row = np.argmax(astray)
+                count = int(np.count_nonzero(astray))
+                others = f" Nor are {count - 1:,} others." * (count > 1)
+                drop = ', or set strays = "drop"' * bool(count <= few(len(values)))
+                raise OffGridError(
+                    f"{self._table.place(row)}: {name} = {self._table.numbers(name)[row]:.10g} is not a block centre "
+                    f"on a grid with a step of {step:.6g}.{others} Check that row, and block_size, origin and "
+                    f"rotation under [model]{drop}.",
+                    astray,
+                )
+            corner.append(first - inset * step)
+        counts = shape or [values.max() + 1 for values in index]
+        grid = make_grid(counts, size, self._world(corner), self._rotation)
+        note = "" if self._settings.block_size else f"The block size, {_times(size)}, is inferred."
+        return self._placement(grid, note, cells_of(self._table, grid, index))
+
+    def sub_blocks(self, sizes: Floats) -> Placement:
+        """The parents are as the file says, or else the size of the largest blocks and in line with them."""
+        low = np.stack(self._axes, axis=1) - (0 if self._centres.corners else sizes / 2)
+        refuse_repeats(self._table, np.rint(low / sizes.min(axis=0) * 8))
+        parent = np.array(self._centres.stated.get("block_size") or sizes.max(axis=0))
+        phase = low[sizes.argmax(axis=0), range(3)]
+        start = phase + np.floor((low.min(axis=0) - phase) / parent + 0.002) * parent
+        origin = [simplest(at, lambda near, at=at: max(abs(near - at), 1e-6)) for at in self._world(start)]  # type: ignore[misc]
+        tight = make_grid([1] * 3, parent, origin, self._rotation)
+        note = f"Blocks are of several sizes, and their parents are taken to be {_times(parent)}."
+        placement = self._placement(tight, note, None, np.stack([low - start, low - start + sizes]))
+        settings = self._settings
+        return coarsened(placement, settings.block_size or parent.tolist(), settings.origin, settings.shape)
+
+
+def _fits(values: Floats, step: float) -> bool:
+    exact = (values - values[0]) / step
+    return bool(np.median(np.abs(exact - np.rint(exact))) <= TOLERANCE)
+
+
+def _times(size: Any) -> str:
+    return " × ".join(f"{step:g}" for step in size)

@@ -1,0 +1,87 @@
+"""Gives rows their tonnes."""
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.errors import InputError
+from engine.model import names
+from engine.model.settings import ModelSettings
+from engine.model.table import Category, Table
+from engine.model.units import GRAMS, METRES
+
+
+def mass_columns(table: Table, settings: ModelSettings) -> tuple[str | None, str | float | None]:
+    """The column of tonnes, or else the density, as given or guessed."""
+    if settings.density is None and (name := settings.tonnes or table.find(names.TONNES)):
+        return name, None
+    return None, settings.density or table.find(names.DENSITY)
+
+
+def density_factor(largest: float, settings: ModelSettings) -> float:
+    """No rock weighs half a ton per cubic foot, so in feet such a density is a specific gravity."""
+    specific = settings.length_unit == "ft" and largest > 0.5
+    return METRES["ft"] ** 3 * GRAMS["t"] / GRAMS[settings.mass_unit] if specific else 1.0
+
+
+def waste_density(settings: ModelSettings) -> float | None:
+    given = settings.waste_density
+    return None if given is None else given * density_factor(given, settings)
+
+
+def rock_share(table: Table, settings: ModelSettings) -> Floats | float:
+    if not settings.fill:
+        return 1.0
+    share = table.numbers(settings.fill)
+    if (bad := (share < 0) | (share > 1.001)).any():
+        row = np.argmax(bad)
+        raise InputError(f"{table.place(row)}: column {settings.fill!r} holds {share[row]:g}; a fill runs from 0 to 1.")
+    return np.minimum(share, 1)
+
+
+def air_rows(table: Table, settings: ModelSettings) -> Mask:
+    air = np.zeros(len(table), bool)
+    for name, given in settings.air.items():
+        column = Category.of(table.columns[table.resolve(name)])
+        wanted = {
+            f"{each:.10g}" if isinstance(each, float) else each.lower() for each in np.array([given], object).ravel()
+        }
+        air |= np.array([*(each.lower() in wanted for each in column.names), False])[column.codes]
+    return air
+
+
+def weigh(table: Table, settings: ModelSettings, volume: Floats | float) -> tuple[Floats | None, str]:
+    """Each row's mass, if it can be told, and a sentence on how."""
+    tonnes, given = mass_columns(table, settings)
+    volume, fallback = volume * rock_share(table, settings), waste_density(settings)
+    air = air_rows(table, settings) if settings.air else None
+    if tonnes:
+        mass, note = _not_negative(table, tonnes, fallback, air), f"Tonnes are in column {tonnes}."
+    elif given is None:
+        return None, "With no tonnes or density, each block counts as one tonne."
+    else:
+        density = _not_negative(table, given, fallback, air) if isinstance(given, str) else np.full(len(table), given)
+        factor = density_factor(np.fmax.reduce(density), settings)
+        unit = f"{settings.mass_unit}/{settings.length_unit}³" if factor == 1 else "t/m³"
+        source = f"column {given}" if isinstance(given, str) else f"{given:g}"
+        mass, note = density * (volume * factor), f"Tonnes are volume times density ({source}, in {unit})."
+    if fallback is not None and (blank := np.isnan(mass)).any():
+        mass = np.where(blank, volume * fallback, mass)
+        note += f" {np.count_nonzero(blank):,} blocks have none, and take waste_density."
+    return mass if air is None else np.where(air, 0, mass), note
+
+
+def _not_negative(table: Table, name: str, fallback: float | None, air: Mask | None) -> Floats:
+    values = table.numbers(name, blanks=True)
+    lacking = ~(values >= 0) if air is None else ~(values >= 0) & ~air
+    if fallback is None and lacking.any():
+        row = np.argmax(lacking)
+        found = (
+            "is blank, and it needs a number"
+            if np.isnan(values[row])
+            else f"holds {values[row]:g}, and it cannot be negative"
+        )
+        raise InputError(
+            f"{table.place(row)}: column {name!r} {found}. Give waste_density under [model] for the "
+            f"{np.count_nonzero(lacking):,} such blocks; 0 makes them weightless."
+        )
+    return np.where(values >= 0, values, np.nan) if lacking.any() or air is not None else values

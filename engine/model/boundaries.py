@@ -1,0 +1,38 @@
+"""Leases and exclusion zones."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.model.grid import Grid
+
+Kind = Literal["lease", "exclusion"]
+_TOUCH = 0.001
+"""A block may cross a boundary by this fraction of its width, so that a line along its side does not bar it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """The area inside an odd number of `rings`, each of eastings and northings. It holds at every depth."""
+
+    source: str
+    kind: Kind
+    rings: tuple[Floats, ...]
+    crs: str | None = None
+
+    def covers(self, grid: Grid) -> tuple[Mask, Mask]:
+        """By `[iy, ix]`: the columns that lie wholly inside the area, and those that lie at least partly inside."""
+        import shapely
+
+        local = [grid.to_local(np.pad(ring, ((0, 0), (0, 1))))[:, :2] / grid.block_size[:2] for ring in self.rings]
+        area = shapely.build_area(shapely.MultiLineString(local))
+        edge = area.boundary
+        shapely.prepare([area, edge])
+        iy, ix = np.indices(grid.shape[1::-1])
+        inside, crossed = shapely.contains_xy(area, ix + 0.5, iy + 0.5), np.zeros(ix.shape, bool)
+        for row, x in enumerate(ix):
+            boxes = shapely.box(x + _TOUCH, row + _TOUCH, x + 1 - _TOUCH, row + 1 - _TOUCH)
+            crossed[row] = shapely.intersects(edge, boxes)
+        return inside & ~crossed, inside | crossed

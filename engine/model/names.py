@@ -1,0 +1,66 @@
+"""The usual names of columns, in English, Spanish and Portuguese, and in the mining packages' exports."""
+
+import re
+import unicodedata
+
+
+def plain(name: str) -> str:
+    """A name without its case, accents, spacing or unit. A leading underscore stays: it marks Micromine's sizes.
+
+    >>> plain("Elevación (m)"), plain("Centroid_X"), plain("_EAST")
+    ('elevacion', 'centroidx', '_east')
+    """
+    bare = re.sub(r"[(\[][^()\[\]]*[)\]]$", "", unicodedata.normalize("NFKD", name.strip()).lower())
+    return "_" * bare.startswith("_") + re.sub(r"[\W_]", "", bare)
+
+
+def _by_axis(patterns: str, x: str = "", y: str = "", z: str = "") -> dict[str, tuple[str, ...]]:
+    others = {"x": x, "y": y, "z": z}
+    return {axis: (*patterns.replace("?", axis).split(), *names.split()) for axis, names in others.items()}
+
+
+CENTRES = _by_axis(
+    "? ?c centroid? ?centre ?center ?world ?centroid centre? center? ?cen ?cent ?coord coord? coordenada? ?loc "
+    "centro? ?centro centroide? ?m mid? ?mid",
+    x="east easting este leste eastm",
+    y="north northing norte northm",
+    z="rl elev elevation cota elevacion elevacao altitud altitude altura rlm elevm",
+)
+CORNERS = _by_axis("?min min? ?corner corner?")
+SIZES = _by_axis(
+    "d? ?inc dim? ?size size? ?dim ?siz ?axislen ?length tam? tamano? tamanho? _?", "_east", "_north", "_rl"
+)
+INDICES = _by_axis("i? ?index", "i", "j", "k")
+DEPTH = ("depth", "profundidad", "profundidade")
+TONNES = (
+    *("tonnes", "tons", "tonnage", "ton", "tonn", "mass", "tonne", "blocktonnes", "blocktonnage"),
+    *("toneladas", "tonelaje", "tonelagem", "masa", "massa", "peso"),
+)
+DENSITY = ("density", "dens", "sg", "bulkdensity", "specificgravity", "densidad", "densidade", "pesoespecifico")
+VALUE = (
+    *("value", "profit", "blockvalue", "netvalue", "economicvalue", "ebv", "bev"),
+    *("valor", "beneficio", "utilidad", "lucro"),
+)
+ORE_TONNES = ("oretonnes", "oretons", "toneladasmineral", "toneladasminerio")
+VOLUME = ("volume", "vol", "volumen")
+AIR = ("air", "aire", "ar")
+
+_PRECIOUS = "au|ag|pt|pd|gold|silver|oro|plata|ouro|prata"
+_BASE = "cu|zn|pb|ni|mo|fe|co|mn|sn|al2o3|p2o5|li2o|u3o8|copper|zinc|nickel|iron|cobre|zinco|hierro|ferro"
+_GRADE = re.compile(
+    rf"(?:(?:grade|ley|teor)(?:de)?)?(?:({_PRECIOUS})|{_BASE})?(?:grade|t|eq|ok|est|id\d?)?(?:pct|pc|ppm|gpt|gt|opt|oz)?"
+)
+_UNITS = {"ppm": "ppm", r"g/t|gpt|[\W_]gt\b": "g/t", "opt|oz/st": "oz/st", "oz/t": "oz/t", r"%|pct|[\W_]pc\b": "%"}
+
+
+def grade_unit(name: str) -> str | None:
+    """The unit that a column's name suggests for its grades; None if it does not sound like a grade.
+
+    >>> [grade_unit(name) for name in ("Ley_Cu", "AU", "Mo (ppm)", "cost")]
+    ['%', 'g/t', 'ppm', None]
+    """
+    found = _GRADE.fullmatch(plain(name))
+    if not found or not re.search(f"{_PRECIOUS}|{_BASE}|grade|ley|teor", found[0]):
+        return None
+    stated = (unit for pattern, unit in _UNITS.items() if re.search(pattern, name.lower()))
+    return next(stated, "g/t" if found[1] else "%")

@@ -1,0 +1,105 @@
+"""A surveyed ground surface, and its height over a grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, kernel
+from engine.errors import InputError
+from engine.model.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Triangles:
+    """`corners` has three rows of `points` for each triangle."""
+
+    points: Floats
+    corners: Ints
+
+    @classmethod
+    def through(cls, source: str, points: Floats) -> "Triangles":
+        """Delaunay's triangulation of those points that have a height."""
+        from scipy.spatial import Delaunay, QhullError
+
+        points = points[np.isfinite(points).all(axis=1)]
+        try:
+            return cls(points, Delaunay(points[:, :2] - points[0, :2]).simplices)
+        except (QhullError, ValueError, IndexError):
+            raise InputError(f"{source} needs at least three points with heights, not all in one line.") from None
+
+    @property
+    def outline(self) -> Floats:
+        return self.points[:, :2]
+
+    def sample(self, grid: Grid, per_cell: int) -> Floats:
+        local = grid.to_local(self.points)
+        local[:, :2] = local[:, :2] / grid.block_size[:2] * per_cell - 0.5
+        heights = np.full((grid.shape[1] * per_cell, grid.shape[0] * per_cell), np.nan)
+        _rasterise(np.ascontiguousarray(local[np.asarray(self.corners)]), heights)
+        return heights + grid.origin[2]
+
+
+@kernel
+def _rasterise(triangles: Floats, heights: Floats) -> None:
+    """Where triangles lie over one another, as on a closed solid, the highest is the ground."""
+    rows, columns = heights.shape
+    for a, b, c in triangles:
+        area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
+        if not 1e-12 < abs(area) < np.inf:
+            continue
+        left, right = max(min(a[0], b[0], c[0]) - 1e-6, 0.0), min(max(a[0], b[0], c[0]) + 1e-6, columns - 1.0)
+        bottom, top = max(min(a[1], b[1], c[1]) - 1e-6, 0.0), min(max(a[1], b[1], c[1]) + 1e-6, rows - 1.0)
+        if left > right or bottom > top:
+            continue
+        for y in range(int(np.ceil(bottom)), int(top) + 1):
+            for x in range(int(np.ceil(left)), int(right) + 1):
+                to_b = ((x - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y - a[1])) / area
+                to_c = ((b[0] - a[0]) * (y - a[1]) - (x - a[0]) * (b[1] - a[1])) / area
+                if min(to_b, to_c, 1 - to_b - to_c) >= -1e-7:
+                    height = a[2] + to_b * (b[2] - a[2]) + to_c * (c[2] - a[2])
+                    if not heights[y, x] > height:
+                        heights[y, x] = height
+
+
+@dataclass(frozen=True, eq=False)
+class Heights:
+    """A raster with NaN in its holes. `transform @ (column, row, 1)` is the position of a pixel's first corner."""
+
+    values: Floats
+    transform: Floats
+
+    @property
+    def outline(self) -> Floats:
+        return np.array([[0, 0, 1], [*self.values.shape[::-1], 1]]) @ self.transform.T
+
+    def sample(self, grid: Grid, per_cell: int) -> Floats:
+        """Bilinear between the pixels' centres. A hole among known heights takes the nearest of them."""
+        from scipy import ndimage
+
+        values, unknown = self.values, np.isnan(self.values)
+        y, x = (np.indices((grid.shape[1] * per_cell, grid.shape[0] * per_cell)) + 0.5) / per_cell
+        world = grid.to_world(np.stack([x, y, 0 * x], axis=-1) * grid.block_size)[..., :2]
+        pixel = np.moveaxis((world - self.transform[:, 2]) @ np.linalg.pinv(self.transform[:, :2]).T, -1, 0)[::-1] - 0.5
+        surveyed = ~unknown
+        if unknown.any() and not unknown.all():
+            apart, nearest = ndimage.distance_transform_edt(unknown, return_indices=True)
+            values, surveyed = values[tuple(nearest)], ndimage.binary_fill_holes(apart < 2)
+        covered = ndimage.map_coordinates(surveyed.astype(np.uint8), pixel, order=0, mode="grid-constant")
+        return np.where(covered, ndimage.map_coordinates(values, pixel, order=1, mode="nearest"), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    source: str
+    surface: Triangles | Heights
+    crs: str | None = None
+
+    def over(self, grid: Grid) -> Floats:
+        """Heights in benches above the grid's floor, by `[iy, ix, sample]`. A column has all its samples or none."""
+        (nx, ny, _), bench = grid.shape, grid.block_size[2]
+        across = 4 if nx * ny <= 1_000_000 else 2
+        heights = self.surface.sample(grid, across).reshape(ny, across, nx, across).swapaxes(1, 2).reshape(ny, nx, -1)
+        known = np.isfinite(heights)
+        with np.errstate(invalid="ignore"):
+            mean = np.sum(heights, axis=2, where=known, keepdims=True) / known.sum(axis=2, keepdims=True)
+        return (np.where(known, heights, mean) - grid.origin[2]) / bench

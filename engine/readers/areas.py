@@ -1,0 +1,76 @@
+"""Reads leases and exclusion zones: DXF, GeoJSON and shapefiles."""
+
+import json
+import logging
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.model.boundaries import Boundary, Kind
+from engine.readers import dxf
+from engine.readers.surfaces import crs_beside, refuse_dwg
+from engine.readers.text import read_utf8, reading
+
+
+def read_boundary(path: Path, kind: Kind) -> Boundary:
+    """Polygons, and lines that close. In a DXF, a closed line inside another is a hole in a lease."""
+    suffix, crs = path.suffix.lower(), crs_beside(path)
+    refuse_dwg(path)
+    if suffix not in (".dxf", ".geojson", ".json", ".shp"):
+        raise InputError(f"{path.name} cannot be a boundary: give a .dxf, a .geojson or a .shp.")
+    with reading(path, "a boundary"):
+        if suffix == ".dxf":
+            shapes = [shapely.LineString(line) for line in dxf.read_lines(path) if len(line) > 1]
+        elif suffix == ".shp":
+            shapes = _shapefile(path)
+        else:
+            document = json.loads(read_utf8(path))
+            shapes, crs = list(_geometries(document)), _named_crs(document) or crs
+        parts = shapely.get_parts(shapely.get_parts(shapely.force_2d(np.array(shapes, object))))
+        if not np.isfinite(shapely.get_coordinates(parts)).all():
+            raise ValueError("a coordinate is not a number")
+        dimension = shapely.get_dimensions(parts)
+        enclosed = _enclosed(parts[dimension == 1], holes=kind == "lease")
+        area = shapely.union_all([*shapely.make_valid(parts[dimension == 2]), enclosed])
+        rings = shapely.get_rings(shapely.get_parts(area))
+    if not len(rings):
+        raise InputError(f"{path.name} encloses no area. A boundary is a polygon, or a line that closes.")
+    return Boundary(path.name, kind, tuple(map(shapely.get_coordinates, rings)), crs)
+
+
+def _enclosed(lines: Floats, *, holes: bool) -> Any:
+    """Ends that meet to a millimetre are joined."""
+    noded = shapely.union_all(lines, grid_size=0.001)
+    return shapely.build_area(noded) if holes else shapely.union_all(shapely.polygonize(shapely.get_parts(noded)))
+
+
+def _geometries(entry: dict[str, Any]) -> Iterator[Any]:
+    if entry["type"] == "FeatureCollection":
+        for feature in entry["features"]:
+            yield from _geometries(feature)
+    elif geometry := entry.get("geometry") if entry["type"] == "Feature" else entry:
+        yield shape(geometry)
+
+
+def _named_crs(document: dict[str, Any]) -> str | None:
+    name = str((document.get("crs") or {}).get("properties", {}).get("name", ""))
+    code = re.search(r"EPSG:[\d.]*:?(\d{4,6})$", name)
+    return f"EPSG:{code[1]}" if code else name or None
+
+
+def _shapefile(path: Path) -> list[Any]:
+    """The `.shp` alone is enough, since its attributes are not wanted."""
+    import shapefile
+
+    logging.getLogger("shapefile").setLevel(logging.ERROR)
+    # A damaged file gets only a warning from the library, and would lose zones.
+    with warnings.catch_warnings(action="error"), path.open("rb") as file:
+        return [shape(each) for each in shapefile.Reader(shp=file).iterShapes() if each and each.points]

@@ -1,0 +1,63 @@
+"""Reads a block model in any format as a table."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.model.settings import ModelSettings
+from engine.model.table import Table
+from engine.readers import frames, gslib, leapfrog, omf, workbooks
+from engine.readers.delimited import comments, parse_delimited
+from engine.readers.text import read_utf8, reading
+
+_VENDORS = {".dm": "Datamine", ".dmx": "Datamine", ".bmf": "Vulcan", ".mdl": "Surpac"}
+_MOST_BENCHES = 300
+
+
+def read_model(path: Path, settings: ModelSettings) -> Table:
+    suffix = path.suffix.lower()
+    if suffix in _VENDORS:
+        raise InputError(
+            f"{path.name} is in {_VENDORS[suffix]}'s own binary format. Export the model from {_VENDORS[suffix]} as "
+            "CSV, with the block centres and sizes."
+        )
+    if suffix in (".dwg", ".dxf"):
+        raise InputError(f"{path.name} is a drawing. Export the model as CSV; a DXF can be its topography or lease.")
+    with reading(path), path.open("rb") as file:
+        magic = file.read(4)
+    if magic == omf.MAGIC or suffix == ".omf":
+        return omf.read_volume(path, settings.element)
+    if magic == b"PAR1" or suffix == ".parquet":
+        return frames.read_parquet(path, settings.columns)
+    if suffix in workbooks.SUFFIXES:
+        table = workbooks.read_sheet(path, settings.sheet, settings.columns)
+    else:
+        data = read_utf8(path)
+        table = gslib.parse(path.name, data, settings) or parse_delimited(path.name, data, settings.columns)
+        table = replace(table, stated={**table.stated, **leapfrog.stated_grid(path.name, comments(data))})
+    if suffix == ".blocks" and "column_4" in table.columns:
+        names = ["id", "ix", "iy", "iz", *(f"attribute_{n}" for n in range(1, len(table.columns) - 3))]
+        return replace(table, columns=dict(zip(names, table.columns.values(), strict=True)))
+    return _section(table) if _is_section(table, settings) else table
+
+
+def _is_section(table: Table, settings: ModelSettings) -> bool:
+    """Whether a table with no header is a picture of a section, and not a list of blocks that starts with centres."""
+    if settings.layout or settings.x or settings.shape:
+        return settings.layout == "section"
+    width, columns = len(table.columns), list(table.numeric.values())
+    unnamed = all(name.startswith("column_") for name in table.columns)
+    if not unnamed or len(columns) < max(width, 5) or len(table) > _MOST_BENCHES:
+        return False
+    return not any(table.could_be_centres(columns[first : first + 3]) for first in (0, 1))
+
+
+def _section(table: Table) -> Table:
+    values = np.stack([table.numbers(name, blanks=True) for name in table.columns], axis=1)
+    down, across = np.nonzero(~np.isnan(values))
+    columns = {"ix": across * 1.0, "iy": across * 0.0, "iz": len(values) - 1.0 - down, "value": values[down, across]}
+    note = "The table is a section with its top row first, and its numbers are the column value. Blanks are air."
+    lines = np.asarray(table.lines)[down]
+    return replace(table, columns=columns, lines=lines, stated={"layout": "section"}, notes=(note,))

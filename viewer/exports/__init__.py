@@ -1,0 +1,1 @@
+"""The exports that need the viewer: pictures, the report and VTK."""
