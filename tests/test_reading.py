@@ -113,3 +113,9 @@ def test_any_damage_gets_a_message_and_never_a_traceback(tmp_path_factory, suffi
 def test_a_first_row_of_mostly_blanks_is_data(tmp_path):
     (tmp_path / "model.csv").write_text("x,y,z,a,b,c,d,e\n5,5,5,,,,,\n15,5,5,1,2,3,4,5\n25,5,5,1,2,3,4,5\n")
     assert len(engine.load(tmp_path / "model.csv").model) == 3
+
+
+def test_a_row_that_starts_with_a_spreadsheet_error_is_no_comment(tmp_path):
+    (tmp_path / "model.csv").write_text(CLEAN.replace("15,5", "#DIV/0!,5"), "utf-8")
+    with pytest.raises(engine.InputError, match="line 3: column 'X' holds '#DIV/0!'"):
+        engine.load(tmp_path / "model.csv")

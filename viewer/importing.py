@@ -195,7 +195,7 @@ class Import:
                 numbers("density", "Density or its column", "2.7", "number"),
                 choice("mass_unit", "Masses in", {"t": "Tonnes", "st": "Short tons"}),
                 Field(GRADE, "Main grade", kind="choice", choices=columns),
-                Field(UNIT, "Its unit", kind="choice", choices={unit: unit for unit in get_args(GradeUnit)}),
+                Field(UNIT, "Grade unit", kind="choice", choices={unit: unit for unit in get_args(GradeUnit)}),
                 Field(("economics", "value"), "Block values", kind="choice", choices=columns),
                 numbers("missing", "Missing-value codes", "none"),
                 choice("absent", "Empty cells are", {"air": "Air", "waste": "Waste"}),

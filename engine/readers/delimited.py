@@ -16,7 +16,7 @@ from engine.readers.text import read_utf8
 
 _BLANKS = ["", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None"]
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+)([eE][-+]?\d+)?")
-_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A)|%|//|sep=)(.*)$", re.MULTILINE)
+_COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//|sep=)(.*)$", re.MULTILINE)
 _LABEL = re.compile(r"(variable |field )?(default|descri|type|unit|origin|width|precision|decimal)", re.IGNORECASE)
 _TYPE = re.compile(r"float|double|real|int(eger)?|short|long|byte|name|bool(ean)?|char(acter)?|[rncfls]", re.IGNORECASE)
 _SAMPLE_BYTES = 1 << 17
@@ -65,7 +65,9 @@ def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, 
         filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         frame, lines = frame.filter(filled), np.asarray(lines)[filled.to_numpy()]
     skipped = f"Under the header, line{'s' * (len(layout.skipped) > 1)} {', '.join(map(str, layout.skipped))}"
-    notes = (f"{skipped} held units, types or defaults, and no block.",) if layout.skipped else ()
+    notes: tuple[str, ...] = (f"{skipped} held units, types or defaults, and no block.",) if layout.skipped else ()
+    if gaps := len(lines) and int(lines[-1] - lines[0] + 1 - len(lines)):
+        notes += (f"Among the rows, {gaps:,} blank or comment line{'s are' if gaps > 1 else ' is'} skipped.",)
     return replace(Table.from_frame(source, frame, lines), notes=notes)
 
 
