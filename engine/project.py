@@ -166,7 +166,7 @@ class Project:
         else:
             valuation = value_blocks(self.model, self.products, self.settings)
         barred = self.model.barred
-        return valuation if barred is None else replace(valuation, values=np.where(barred, -np.inf, valuation.values))
+        return valuation if barred is None else valuation.barring(barred)
 
     @cached_property
     def precedence(self) -> Precedence:

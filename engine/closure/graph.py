@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Ints, kernel
+from engine.arrays import Ints
+from engine.kernels import kernel
 
 
 class Graph(NamedTuple):

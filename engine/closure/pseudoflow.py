@@ -11,194 +11,264 @@ throughout:
 
 By the first, a strong tree above an unused label can reach no deficit, so it is mined. By the second, a mined
 tree holds only nodes that its excess can reach, so the closure found is the smallest of the best ones.
+
+Three things make it fast. Air, which is worth nothing and needs nothing else, is set aside. Ore enters one block at
+a time from the top, so what pays for itself is gone before deeper ore can send flow through it. And a node gets a
+record only when flow reaches it, which keeps the forest small and together in memory.
 """
+
+from typing import Any
 
 import numpy as np
 
-from engine.arrays import Ints, Mask, bare_kernel, inlined
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Graph
+from engine.kernels import bare_kernel, bare_step
 
 SETTLED = np.iinfo(np.int32).max
 """The label of a node that takes no part: it is mined already, or lies outside the problem."""
 
-NONE = -1
-LINKS = 8
-PARENT, FIRST_CHILD, NEXT, PREVIOUS, NEXT_SCAN, NEXT_ARC, LAST_ARC, NEEDS_PARENT = range(LINKS)
-"""The columns of `links`. NEXT joins siblings, and also the roots that wait under one label."""
+AIR = SETTLED - 1
+NONE = 0
+"""Records are numbered from 1."""
 
-HEAD, TAIL, COUNT = range(3)
-"""The columns of `levels`: the queue of strong roots under a label, and how many nodes bear it."""
+_LINKS = ("parent", "first_child", "next", "previous")
+_ARCS = ("first_arc", "next_arc", "last_arc")
+RECORD = np.dtype([("amount", "i8"), *((name, "u4") for name in (*_LINKS, *_ARCS, "node", "label", "needs_parent"))])
+"""`amount` is a root's excess, and for any other record the flow between it and its parent. `next` joins siblings,
+and also the roots that wait under one label."""
 
+LEVEL = np.dtype([("head", "u4"), ("tail", "u4"), ("count", "u4")])
+"""The queue of strong roots under a label, and how many nodes bear it."""
 
-@inlined
-def _attach(links: Ints, parent: int, child: int) -> None:
-    sibling = links[parent, FIRST_CHILD]
-    links[child, PARENT] = parent
-    links[child, NEXT] = sibling
-    links[child, PREVIOUS] = NONE
-    if sibling != NONE:
-        links[sibling, PREVIOUS] = child
-    links[parent, FIRST_CHILD] = child
+Records = Any
 
 
-@inlined
-def _detach(links: Ints, parent: int, child: int) -> None:
-    before, after = links[child, PREVIOUS], links[child, NEXT]
+@bare_step
+def _attach(forest: Records, parent: int, child: int) -> None:
+    sibling = forest[parent].first_child
+    forest[child].parent, forest[child].next, forest[child].previous = parent, sibling, NONE
+    forest[sibling].previous = child  # Record 0 is there to take this write when there is no sibling.
+    forest[parent].first_child = child
+
+
+@bare_step
+def _detach(forest: Records, parent: int, child: int) -> None:
+    before, after = forest[child].previous, forest[child].next
     if before == NONE:
-        links[parent, FIRST_CHILD] = after
+        forest[parent].first_child = after
     else:
-        links[before, NEXT] = after
-    if after != NONE:
-        links[after, PREVIOUS] = before
-    links[child, PARENT] = NONE
+        forest[before].next = after
+    forest[after].previous = before
+    forest[child].parent = NONE
 
 
-@inlined
-def _enqueue(links: Ints, levels: Ints, level: int, root: int) -> None:
-    links[root, NEXT] = NONE
-    if levels[level, HEAD] == NONE:
-        levels[level, HEAD] = root
+@bare_step
+def _enqueue(forest: Records, levels: Records, root: int) -> None:
+    level = levels[forest[root].label]
+    forest[root].next = NONE
+    if level.head == NONE:
+        level.head = root
     else:
-        links[levels[level, TAIL], NEXT] = root
-    levels[level, TAIL] = root
+        forest[level.tail].next = root
+    level.tail = root
 
 
-@inlined
-def _hang(links: Ints, amount: Ints, node: int, needed: int) -> None:
-    """Make `node` the root of its tree, then hang it from `needed` by an arc with no flow."""
+@bare_step
+def _hang(forest: Records, at: int, needed: int) -> None:
+    """Make `at` the root of its tree, then hang it from `needed` by an arc with no flow."""
     parent, flow, needs_parent = needed, 0, 1
-    while node != NONE:
-        old_parent, old_flow, old_needs = links[node, PARENT], amount[node], links[node, NEEDS_PARENT]
+    while at != NONE:
+        record = forest[at]
+        old_parent, old_flow, old_needs = record.parent, record.amount, record.needs_parent
         if old_parent != NONE:
-            _detach(links, old_parent, node)
-        _attach(links, parent, node)
-        amount[node] = flow
-        links[node, NEEDS_PARENT] = needs_parent
-        parent, node, flow, needs_parent = node, old_parent, old_flow, 1 - old_needs
+            _detach(forest, old_parent, at)
+        _attach(forest, parent, at)
+        record.amount, record.needs_parent = flow, needs_parent
+        parent, at, flow, needs_parent = at, old_parent, old_flow, 1 - old_needs
 
 
-@inlined
-def _push(links: Ints, amount: Ints, label: Ints, levels: Ints, node: int, excess: int) -> None:
-    """Send `excess` from `node` to its root. An arc that cannot take it all breaks off a strong tree."""
+@bare_step
+def _push(forest: Records, levels: Records, at: int, excess: int) -> None:
+    """Send `excess` from `at` to its root. An arc that cannot take it all breaks off a strong tree."""
     while excess > 0:
-        parent = links[node, PARENT]
+        record = forest[at]
+        parent = record.parent
         if parent == NONE:
-            if amount[node] <= 0 < amount[node] + excess:
-                _enqueue(links, levels, label[node], node)
-            amount[node] += excess
+            if record.amount <= 0 < record.amount + excess:
+                _enqueue(forest, levels, at)
+            record.amount += excess
             break
-        if links[node, NEEDS_PARENT]:
-            amount[node] += excess
-        elif amount[node] >= excess:
-            amount[node] -= excess
+        if record.needs_parent:
+            record.amount += excess
+        elif record.amount >= excess:
+            record.amount -= excess
         else:
-            excess, amount[node] = amount[node], excess - amount[node]
-            _detach(links, parent, node)
-            _enqueue(links, levels, label[node], node)
-        node = parent
+            excess, record.amount = record.amount, excess - record.amount
+            _detach(forest, parent, at)
+            _enqueue(forest, levels, at)
+        at = parent
 
 
-@inlined
-def _find_lower(links: Ints, label: Ints, offsets: Ints, node: int, lower: int) -> int:
-    """A node that `node` needs and that bears the label `lower`, going on from where the last search ended."""
-    found = NONE
-    arc, last = links[node, NEXT_ARC], links[node, LAST_ARC]
-    while arc < last:
-        if label[node + offsets[arc]] == lower:
-            found = node + offsets[arc]
+@bare_step
+def _find_lower(record: Records, label: Ints, offsets: Ints, lower: int) -> int:
+    """A node that this one needs and that bears the label `lower`, or -1. It goes on from where it last ended."""
+    found, node = -1, record.node
+    for arc in range(record.next_arc, record.last_arc):
+        if label[np.uint32(node + offsets[arc])] == lower:
+            found, record.next_arc = node + offsets[arc], arc
             break
-        arc += 1
-    links[node, NEXT_ARC] = arc
     return found
 
 
-@inlined
-def _settle(links: Ints, label: Ints, levels: Ints, root: int) -> None:
-    node = root
-    while node != NONE:
-        child = links[node, FIRST_CHILD]
+@bare_step
+def _search(forest: Records, levels: Records, label: Ints, offsets: Ints, root: int) -> tuple[int, int]:
+    """Look for a way down from the part of a tree that bears its root's label; give the record and the node it needs.
+
+    A node with no way down is relabelled once its children have been. If the root is too, the record is NONE.
+    """
+    level, at, needed = forest[root].label, root, -1
+    while at != NONE:
+        if level > 0:
+            needed = _find_lower(forest[at], label, offsets, level - 1)
+            if needed >= 0:
+                break
+        child = forest[at].first_child
+        while at != NONE:
+            while child != NONE and forest[child].label != level:
+                child = forest[child].next
+            if child != NONE:
+                at = child
+                break
+            record = forest[at]
+            record.label, record.next_arc = level + 1, record.first_arc
+            label[record.node] = level + 1
+            levels[level].count -= 1
+            levels[level + 1].count += 1
+            child, at = record.next, record.parent
+    return at, needed
+
+
+@bare_step
+def _settle(forest: Records, levels: Records, label: Ints, at: int) -> None:
+    while at != NONE:
+        record = forest[at]
+        child = record.first_child
         if child != NONE:
-            links[node, FIRST_CHILD] = links[child, NEXT]
-            node = child
+            record.first_child = forest[child].next
+            at = child
         else:
-            levels[label[node], COUNT] -= 1
-            label[node] = SETTLED
-            node = links[node, PARENT]
+            levels[record.label].count -= 1
+            label[record.node] = SETTLED
+            at = record.parent
+
+
+@bare_step
+def _integer(weight: float, scale: float, floor: float) -> int:
+    return int(np.rint(max(weight, floor) * scale))
+
+
+@bare_step
+def _plant(record: Records, graph: Graph, node: int, level: int, amount: int) -> None:
+    record.parent = record.first_child = NONE
+    record.first_arc = record.next_arc = graph.starts[graph.pattern[node]]
+    record.last_arc, record.node, record.label, record.amount = graph.stops[graph.pattern[node]], node, level, amount
+
+
+@bare_step
+def _needs_only_air(graph: Graph, label: Ints, node: int) -> bool:
+    lowest = SETTLED
+    for arc in range(graph.starts[graph.pattern[node]], graph.stops[graph.pattern[node]]):
+        lowest = min(lowest, label[np.uint32(node + graph.offsets[np.uint32(arc)])])
+    return lowest >= AIR
+
+
+@bare_step
+def _mine_air_over(graph: Graph, label: Ints, node: int) -> None:
+    for arc in range(graph.starts[graph.pattern[node]], graph.stops[graph.pattern[node]]):
+        label[np.uint32(node + graph.offsets[np.uint32(arc)])] = SETTLED
 
 
 @bare_kernel
 def solve(
     graph: Graph,
     nodes: Ints,
-    weights: Ints,
+    weights: Floats,
+    scale: float,
+    floor: float,
     chosen: Mask,
     label: Ints,
-    links: Ints,
-    amount: Ints,
-    levels: Ints,
+    place: Ints,
+    forest: Records,
+    levels: Records,
 ) -> None:
     """Mark in `chosen` which `nodes` form the smallest closure of greatest weight, all other nodes counting as mined.
 
-    The last four arrays are work space. `label` must be SETTLED everywhere, and is left so. `amount` holds a
-    root's excess, and for any other node the flow between it and its parent.
+    Weights are clipped at `floor`, multiplied by `scale` and rounded. Any order of nodes is right, and one in which
+    each comes before those it needs is fastest.
+
+    The last four arrays are work space. `label` must be SETTLED everywhere, and is left so. `place` holds a node's
+    record, or until it has one the complement of its index in `nodes`.
     """
-    pattern, starts, stops, offsets = graph
     for level in range(3):
-        levels[level, HEAD], levels[level, COUNT] = NONE, 0
-    opened = 2
-    for i, node in enumerate(nodes):
-        links[node, PARENT] = links[node, FIRST_CHILD] = NONE
-        links[node, NEXT_ARC], links[node, LAST_ARC] = starts[pattern[node]], stops[pattern[node]]
-        amount[node] = weights[i]
-        label[node] = weights[i] > 0
-        levels[label[node], COUNT] += 1
-        if weights[i] > 0:
-            _enqueue(links, levels, 1, node)
+        levels[level].head = levels[level].count = 0
+    for i in range(len(nodes)):
+        label[nodes[i]] = 0
+    ore = airs = 0
+    for i in range(len(nodes) - 1, -1, -1):
+        node, amount = nodes[i], _integer(weights[i], scale, floor)
+        place[node] = ~i
+        if amount > 0:
+            ore += 1
+            _plant(forest[ore], graph, node, 1, 0)
+            label[node], place[node] = 1, ore
+        elif amount == 0 and _needs_only_air(graph, label, node):
+            label[node] = AIR
+            airs += 1
+    levels[0].count, levels[1].count = len(nodes) - ore - airs, ore
 
-    level = 1
-    while level >= 0:
-        root = levels[level, HEAD]
-        if root == NONE:
-            level -= 1
+    planted, opened, entered = ore, 2, 0
+    for i in range(len(nodes) - 1, -1, -1):
+        amount = _integer(weights[i], scale, floor)
+        if amount <= 0:
             continue
-        levels[level, HEAD] = links[root, NEXT]
-        if level > 0 and levels[level - 1, COUNT] == 0:
-            _settle(links, label, levels, root)
+        entered += 1
+        if label[nodes[i]] == SETTLED:
             continue
-        if level == opened:
-            opened += 1
-            levels[opened, HEAD], levels[opened, COUNT] = NONE, 0
+        level = int(forest[entered].label)  # No tree that this makes strong can have a higher one.
+        _push(forest, levels, entered, amount)
+        while level >= 0:
+            root = levels[level].head
+            if root == NONE:
+                level -= 1
+                continue
+            levels[level].head = forest[root].next
+            if level > 0 and levels[level - 1].count == 0:
+                _settle(forest, levels, label, root)
+                continue
+            if level == opened:
+                opened += 1
+                levels[opened].head = levels[opened].count = 0
+            at, needed = _search(forest, levels, label, graph.offsets, root)
+            if at == NONE:
+                level += 1
+                _enqueue(forest, levels, root)
+                continue
+            if place[needed] < 0:
+                planted += 1
+                _plant(forest[planted], graph, needed, 0, _integer(weights[~place[needed]], scale, floor))
+                place[needed] = planted
+            excess = forest[root].amount
+            _hang(forest, at, place[needed])
+            _push(forest, levels, root, excess)
 
-        # Search the part of the tree that bears the root's label. A node with no way down is relabelled
-        # once its children have been.
-        node, entering = root, True
-        while node != NONE:
-            if entering:
-                needed = _find_lower(links, label, offsets, node, level - 1) if level > 0 else NONE
-                if needed != NONE:
-                    excess = amount[root]
-                    _hang(links, amount, node, needed)
-                    _push(links, amount, label, levels, root, excess)
-                    break
-                child = links[node, FIRST_CHILD]
-            else:
-                child = links[node, NEXT_SCAN]
-            while child != NONE and label[child] != level:
-                child = links[child, NEXT]
-            entering = child != NONE
-            if entering:
-                links[node, NEXT_SCAN] = links[child, NEXT]
-                node = child
-            else:
-                label[node] = level + 1
-                levels[level, COUNT] -= 1
-                levels[level + 1, COUNT] += 1
-                links[node, NEXT_ARC] = starts[pattern[node]]
-                node = links[node, PARENT]
-        if node == NONE:
-            level += 1
-            _enqueue(links, levels, level, root)
-
-    for i, node in enumerate(nodes):
-        chosen[i] = label[node] == SETTLED
-        label[node] = SETTLED
+    if airs:
+        for at in range(1, planted + 1):
+            if label[forest[at].node] == SETTLED:
+                _mine_air_over(graph, label, forest[at].node)
+        for node in nodes:
+            if label[node] == SETTLED and place[node] < 0:
+                _mine_air_over(graph, label, node)
+    for i in range(len(nodes)):
+        chosen[i] = label[nodes[i]] == SETTLED
+        label[nodes[i]] = SETTLED

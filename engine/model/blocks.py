@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,8 +53,15 @@ class BlockModel:
     def __len__(self) -> int:
         return len(self.cells)
 
+    @cached_property
+    def is_whole_grid(self) -> bool:
+        """Whether block `n` is cell `n`, for every cell."""
+        return len(self) == self.grid.cell_count and bool((self.cells[1:] > self.cells[:-1]).all())
+
     def on_grid(self, values: np.ndarray, fill: float = 0) -> np.ndarray:
         """Spread one value per block over an array indexed `[iz, iy, ix]`."""
+        if self.is_whole_grid:
+            return values.reshape(self.grid.array_shape).copy()
         spread = np.full(self.grid.cell_count, fill, values.dtype)
         spread[self.cells] = values
         return spread.reshape(self.grid.array_shape)

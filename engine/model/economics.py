@@ -1,12 +1,11 @@
 """What each block is worth at each destination."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.model.products import Product
@@ -18,7 +17,6 @@ _FORBIDDEN = -1e18
 """Ready-made values below this mean "not allowed", as MineLib's -5e19 does."""
 
 
-@dataclass(frozen=True, eq=False)
 class Valuation:
     """Arrays with a row per destination and a column per block.
 
@@ -28,10 +26,16 @@ class Valuation:
         processed: The tonnes of the block that count as ore there.
     """
 
-    destinations: tuple[str, ...]
-    values: Floats
-    revenue: Floats
-    processed: Floats
+    def __init__(self, destinations: tuple[str, ...], values: Floats, revenue: Floats, processed: Floats) -> None:
+        self.destinations, self.values, self.revenue, self.processed = destinations, values, revenue, processed
+
+    def of(self, blocks: Ints) -> "Valuation":
+        """The same, for only these blocks."""
+        arrays = (array.take(blocks, axis=1) for array in (self.values, self.revenue, self.processed))
+        return Valuation(self.destinations, *arrays)
+
+    def barring(self, blocks: Mask) -> "Valuation":
+        return Valuation(self.destinations, np.where(blocks, -np.inf, self.values), self.revenue, self.processed)
 
     @cached_property
     def value(self) -> Floats:
@@ -57,12 +61,48 @@ class Valuation:
         return lambda factor: (values + (factor - 1) * revenue).max(axis=0)
 
 
+class _ReadyMade(Valuation):
+    """One value per block: a block that pays is ore, and any other is waste. A pit needs nothing more, so the
+    arrays by destination, six times the size, are made only if they are asked for.
+    """
+
+    def __init__(self, process: str, value: Floats, ore: Floats) -> None:
+        self.destinations, self.value, self._ore = (WASTE, process), value, ore
+
+    @cached_property
+    def values(self) -> Floats:  # type: ignore[override]
+        return np.where([self.value <= 0, self.value > 0], self.value, -np.inf)
+
+    @cached_property
+    def revenue(self) -> Floats:  # type: ignore[override]
+        return np.maximum(self.value, 0) * [[0], [1]]
+
+    @cached_property
+    def processed(self) -> Floats:  # type: ignore[override]
+        return self._ore * (self.value > 0) * [[0], [1]]
+
+    @cached_property
+    def best(self) -> Ints:
+        return (self.value > 0).astype(np.int16)
+
+    def of(self, blocks: Ints) -> Valuation:
+        return _ReadyMade(self.destinations[1], self.value[blocks], self._ore[blocks])
+
+    def barring(self, blocks: Mask) -> Valuation:
+        return _ReadyMade(self.destinations[1], np.where(blocks, -np.inf, self.value), self._ore)
+
+    def by_price_factor(self, blocks: Ints) -> Callable[[float], Floats]:
+        value = self.value[blocks]
+        revenue = np.maximum(value, 0)
+        return lambda factor: value + (factor - 1) * revenue
+
+
 def has_economics(settings: Settings) -> bool:
     return bool(settings.economics.value or settings.processes)
 
 
 def forbid(values: Floats) -> Floats:
-    return np.where(values < _FORBIDDEN, -np.inf, values)
+    return np.where(values < _FORBIDDEN, -np.inf, values) if values.min(initial=0) < _FORBIDDEN else values
 
 
 def value_blocks(model: BlockModel, products: Mapping[str, Product], settings: Settings) -> Valuation:
@@ -97,20 +137,13 @@ def margin(value: Floats, waste: Floats) -> Floats:
 
 
 def _ready_made(model: BlockModel, settings: Settings, column: str) -> Valuation:
-    """One value per block: a block that pays is ore, and any other is waste."""
     if len(settings.processes) > 1 or any(p.value or p.cost or p.recovery for p in settings.processes.values()):
         raise InputError(
             "economics.value fixes each block's value, so [processes] can only hold the limits of one process. "
             "Use economics.waste_value with a value column per process to choose between destinations."
         )
-    value = forbid(model.table.numbers(column))
-    pays = value > 0
-    values = np.full((2, len(model)), -np.inf)
-    revenue, processed = np.zeros(values.shape), np.zeros(values.shape)
-    np.copyto(values[0], value, where=~pays)
-    values[1, pays] = revenue[1, pays] = value[pays]
-    processed[1, pays] = ore_in_blocks(model, settings)[pays]
-    return Valuation((WASTE, next(iter(settings.processes), "ore")), values, revenue, processed)
+    process = next(iter(settings.processes), "ore")
+    return _ReadyMade(process, forbid(model.table.numbers(column)), ore_in_blocks(model, settings))
 
 
 def ore_in_blocks(model: BlockModel, settings: Settings) -> Floats:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Ints, Mask, kernel
+from engine.arrays import Ints, Mask
 from engine.closure.graph import Arcs, Graph
 from engine.closure.solver import ClosureSolver
+from engine.kernels import kernel
 from engine.model.blocks import BlockModel
 from engine.model.slopes import SlopePattern
 
@@ -39,7 +40,8 @@ class Precedence:
         dx, dy, dz = np.concatenate([wall.offsets for wall in patterns]).T
         wide, long = nx + int(np.abs(dx).max()), ny + int(np.abs(dy).max())
         cell_nodes = np.arange(nz * long * wide, dtype=np.int32).reshape(nz, long, wide)[:, :ny, :nx].ravel()
-        nodes, absent = cell_nodes[model.cells], np.delete(cell_nodes, model.cells)
+        nodes = cell_nodes if model.is_whole_grid else cell_nodes[model.cells]
+        absent = np.delete(cell_nodes, model.cells) if len(nodes) < len(cell_nodes) else np.empty(0, np.int32)
         pattern = np.repeat(np.arange(nz, dtype=np.int32), long * wide)
         if zone is not None:
             pattern[nodes] += (nz * zone).astype(np.int32)

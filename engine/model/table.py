@@ -111,9 +111,8 @@ class Table:
             row = np.argmax(is_text[column.codes] & (column.codes >= 0))
             text = column.names[column.codes[row]]
             raise InputError(f"{self.place(row)}: column {name!r} holds {text[:40]!r}, which is not a number.")
-        bad = np.isinf(column) if blanks else ~np.isfinite(column)
-        if bad.any():
-            row = np.argmax(bad)
+        if np.isinf(column).any() if blanks else not np.isfinite(column).all():
+            row = np.argmax(np.isinf(column) if blanks else ~np.isfinite(column))
             found = "is blank" if np.isnan(column[row]) else f"holds {column[row]}"
             raise InputError(f"{self.place(row)}: column {name!r} {found}, and it needs a number.")
         return column

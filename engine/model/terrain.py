@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, kernel
+from engine.arrays import Floats, Ints
 from engine.errors import InputError
+from engine.kernels import kernel
 from engine.model.grid import Grid
 
 

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, inlined, kernel
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.solver import to_integers
 from engine.errors import InputError
+from engine.kernels import inlined, kernel
 from engine.model.blocks import BlockModel
 from engine.model.precedence import Precedence
 

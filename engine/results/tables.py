@@ -42,8 +42,9 @@ def material(
 
     value = None
     if project.has_values:
-        where = (project.valuation.best if destination is None else destination)[blocks]
-        processed, value = project.valuation.processed[where, blocks], total(project.valuation.values[where, blocks])
+        valuation = project.valuation.of(blocks)
+        where = valuation.best if destination is None else destination[blocks], np.arange(len(blocks))
+        processed, value = valuation.processed[where], total(valuation.values[where])
     if cutoff is not None and main:
         is_ore = (main.grade[blocks] >= cutoff) & (main.grade[blocks] > 0)
         processed = ore_in_blocks(project.model, project.settings)[blocks] * is_ore

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, kernel
+from engine.arrays import Floats, Ints
 from engine.closure.graph import Arcs
 from engine.closure.solver import ClosureSolver
+from engine.kernels import kernel
 from engine.model.blocks import BlockModel
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.compact import Compact

@@ -8,8 +8,9 @@ In these terms every rule is an arc, exposure included, and only the limits are 
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, kernel
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Graph
+from engine.kernels import kernel
 from engine.scheduling.compact import Compact
 
 

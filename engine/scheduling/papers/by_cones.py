@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, kernel
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.solver import ClosureSolver
+from engine.kernels import kernel
 from engine.scheduling.compact import Compact
 from engine.scheduling.papers.solvers import Run
 from engine.scheduling.papers.starts import earliest_starts, overhead_totals, reach

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask, kernel
+from engine.arrays import Floats, Ints, Mask
+from engine.kernels import kernel
 from engine.scheduling.compact import Compact
 from engine.scheduling.control import Control
 

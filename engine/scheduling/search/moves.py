@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, bare_kernel, inlined
+from engine.arrays import Floats, Ints
+from engine.kernels import bare_kernel, inlined
 
 
 class Site(NamedTuple):

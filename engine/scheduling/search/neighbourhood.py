@@ -10,8 +10,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from engine.arrays import Floats, Ints, Mask, kernel
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs, Graph
+from engine.kernels import kernel
 from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.control import Control
 from engine.scheduling.linear import differences, maximise
