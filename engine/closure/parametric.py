@@ -6,7 +6,7 @@ of blocks between two known shells.
 
 import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,17 +32,24 @@ class Ring:
         return Ring(self.items[inside], self.low, parameter), Ring(self.items[~inside], parameter, self.high)
 
 
-def rings_at(solver: ClosureSolver, family: Family, ring: Ring, parameters: Sequence[float]) -> Iterator[Ring]:
-    """The non-empty rings that the rising `parameters` cut `ring` into, innermost first."""
-    if not len(ring.items):
-        return
-    if not parameters:
-        yield ring
-        return
-    middle = len(parameters) // 2
-    inner, outer = ring.split(solver, family(ring.items), parameters[middle])
-    yield from rings_at(solver, family, inner, parameters[:middle])
-    yield from rings_at(solver, family, outer, parameters[middle + 1 :])
+def rings_at(
+    solver: ClosureSolver, family: Family, ring: Ring, parameters: Sequence[float]
+) -> Generator[float, None, list[Ring]]:
+    """Yields the fraction done, and returns the non-empty rings that the rising `parameters` cut `ring` into."""
+    if not len(ring.items) or not parameters:
+        return [ring] * bool(len(ring.items))
+    weights = family(ring.items)
+    lowest, highest = weights(parameters[0]), weights(parameters[-1])
+    rising = np.flatnonzero((highest > lowest) | (highest > 0))
+    weights = family(ring.items[rising])
+    with solver.ascent(lowest, highest, rising, ring.items) as ascent:
+        for done, parameter in enumerate(parameters):
+            ascent.raise_to(weights(parameter))
+            yield done / len(parameters)
+    stage, bounds = ascent.stages, [ring.low, *parameters, ring.high]
+    stage[stage == 0] = len(parameters) + 1
+    groups = np.split(ring.items[np.argsort(stage, kind="stable")], np.cumsum(np.bincount(stage))[:-1])
+    return [Ring(items, bounds[n - 1], bounds[n]) for n, items in enumerate(groups) if len(items)]
 
 
 class Refinement:
@@ -53,12 +60,12 @@ class Refinement:
     `settled` counts the items in rings that cannot be split.
     """
 
-    def __init__(self, solver: ClosureSolver, family: Family, whole: Ring, size: Floats, step: float) -> None:
+    def __init__(self, solver: ClosureSolver, family: Family, rings: list[Ring], size: Floats, step: float) -> None:
         self._solver, self._family, self._size, self._step = solver, family, size, step
         self._done: list[Ring] = []
         self._waiting: list[tuple[float, int, Ring]] = []
         self.settled = 0
-        self._queue([whole])
+        self._queue(rings)
 
     def __len__(self) -> int:
         return len(self._done) + len(self._waiting)

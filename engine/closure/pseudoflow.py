@@ -17,11 +17,11 @@ a time from the top, so what pays for itself is gone before deeper ore can send 
 record only when flow reaches it, which keeps the forest small and together in memory.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.arrays import Floats, Ints
 from engine.closure.graph import Graph
 from engine.kernels import bare_kernel, bare_step
 
@@ -32,16 +32,39 @@ AIR = SETTLED - 1
 NONE = 0
 """Records are numbered from 1."""
 
-_LINKS = ("parent", "first_child", "next", "previous")
-_ARCS = ("first_arc", "next_arc", "last_arc")
-RECORD = np.dtype([("amount", "i8"), *((name, "u4") for name in (*_LINKS, *_ARCS, "node", "label", "needs_parent"))])
+_FIELDS = ("parent", "first_child", "next", "previous", "first_arc", "next_arc", "last_arc", "node", "label")
+RECORD = np.dtype([("amount", "i8"), *((name, "u4") for name in _FIELDS), ("needs_parent", "u2"), ("stage", "u2")])
 """`amount` is a root's excess, and for any other record the flow between it and its parent. `next` joins siblings,
-and also the roots that wait under one label."""
+and also the roots that wait under one label. `stage` is the call of `raise_weights` that settled it."""
+
+PARCEL = np.dtype([("carry", "i8"), ("waiting", "u4"), ("own", "u4")])
+"""For each record: excess on its way to the root, how many parcels must join it first, and whether one is its own."""
 
 LEVEL = np.dtype([("head", "u4"), ("tail", "u4"), ("count", "u4")])
 """The queue of strong roots under a label, and how many nodes bear it."""
 
 Records = Any
+
+
+class Space(NamedTuple):
+    """The work space.
+
+    Attributes:
+        label: By node. It is SETTLED everywhere between problems.
+        place: By node, its record; or until it has one, the complement of its place in the problem's nodes.
+        parcels: Zero between calls.
+        counts: Of records in use, of levels in use, and of air.
+    """
+
+    label: Ints
+    place: Ints
+    forest: Records
+    levels: Records
+    parcels: Records
+    counts: Ints
+
+
+RECORDS, LEVELS, AIRS = range(3)
 
 
 @bare_step
@@ -89,25 +112,30 @@ def _hang(forest: Records, at: int, needed: int) -> None:
 
 
 @bare_step
-def _push(forest: Records, levels: Records, at: int, excess: int) -> None:
-    """Send `excess` from `at` to its root. An arc that cannot take it all breaks off a strong tree."""
-    while excess > 0:
-        record = forest[at]
-        parent = record.parent
-        if parent == NONE:
-            if record.amount <= 0 < record.amount + excess:
-                _enqueue(forest, levels, at)
-            record.amount += excess
-            break
-        if record.needs_parent:
-            record.amount += excess
-        elif record.amount >= excess:
-            record.amount -= excess
-        else:
-            excess, record.amount = record.amount, excess - record.amount
-            _detach(forest, parent, at)
+def _pass_on(forest: Records, levels: Records, at: int, excess: int) -> int:
+    """How much of `excess` goes on to the parent. An arc that cannot take it all breaks off a strong tree."""
+    record = forest[at]
+    if record.parent == NONE:
+        if record.amount <= 0 < record.amount + excess:
             _enqueue(forest, levels, at)
-        at = parent
+        record.amount += excess
+        return 0
+    if record.needs_parent:
+        record.amount += excess
+    elif record.amount >= excess:
+        record.amount -= excess
+    else:
+        excess, record.amount = record.amount, excess - record.amount
+        _detach(forest, record.parent, at)
+        _enqueue(forest, levels, at)
+    return excess
+
+
+@bare_step
+def _push(forest: Records, levels: Records, at: int, excess: int) -> None:
+    while excess > 0:
+        parent = forest[at].parent
+        excess, at = _pass_on(forest, levels, at, excess), parent
 
 
 @bare_step
@@ -150,7 +178,7 @@ def _search(forest: Records, levels: Records, label: Ints, offsets: Ints, root: 
 
 
 @bare_step
-def _settle(forest: Records, levels: Records, label: Ints, at: int) -> None:
+def _settle(forest: Records, levels: Records, label: Ints, at: int, stage: int) -> None:
     while at != NONE:
         record = forest[at]
         child = record.first_child
@@ -159,20 +187,20 @@ def _settle(forest: Records, levels: Records, label: Ints, at: int) -> None:
             at = child
         else:
             levels[record.label].count -= 1
-            label[record.node] = SETTLED
+            label[record.node], record.stage = SETTLED, stage
             at = record.parent
+
+
+@bare_step
+def _plant(record: Records, graph: Graph, node: int, level: int, amount: int) -> None:
+    record.parent = record.first_child = record.stage = NONE
+    record.first_arc = record.next_arc = graph.starts[graph.pattern[node]]
+    record.last_arc, record.node, record.label, record.amount = graph.stops[graph.pattern[node]], node, level, amount
 
 
 @bare_step
 def _integer(weight: float, scale: float, floor: float) -> int:
     return int(np.rint(max(weight, floor) * scale))
-
-
-@bare_step
-def _plant(record: Records, graph: Graph, node: int, level: int, amount: int) -> None:
-    record.parent = record.first_child = NONE
-    record.first_arc = record.next_arc = graph.starts[graph.pattern[node]]
-    record.last_arc, record.node, record.label, record.amount = graph.stops[graph.pattern[node]], node, level, amount
 
 
 @bare_step
@@ -183,92 +211,130 @@ def _needs_only_air(graph: Graph, label: Ints, node: int) -> bool:
     return lowest >= AIR
 
 
-@bare_step
-def _mine_air_over(graph: Graph, label: Ints, node: int) -> None:
-    for arc in range(graph.starts[graph.pattern[node]], graph.stops[graph.pattern[node]]):
-        label[np.uint32(node + graph.offsets[np.uint32(arc)])] = SETTLED
-
-
 @bare_kernel
-def solve(
-    graph: Graph,
-    nodes: Ints,
-    weights: Floats,
-    scale: float,
-    floor: float,
-    chosen: Mask,
-    label: Ints,
-    place: Ints,
-    forest: Records,
-    levels: Records,
+def begin(
+    graph: Graph, space: Space, nodes: Ints, weights: Floats, scale: float, floor: float, rising: Ints, given: Ints
 ) -> None:
-    """Mark in `chosen` which `nodes` form the smallest closure of greatest weight, all other nodes counting as mined.
+    """Set up a problem on `nodes`, all others counting as mined. Any order is right, and bottom first is fastest.
 
-    Weights are clipped at `floor`, multiplied by `scale` and rounded. Any order of nodes is right, and one in which
-    each comes before those it needs is fastest.
-
-    The last four arrays are work space. `label` must be SETTLED everywhere, and is left so. `place` holds a node's
-    record, or until it has one the complement of its index in `nodes`.
+    Weights are clipped at `floor`, multiplied by `scale` and rounded. `rising` lists, top first, the places in
+    `nodes` whose weights are or will be above zero, or will change. They become records 1, 2, ..., and start from
+    no more than zero; `given` keeps how much each has had.
     """
+    label, place, forest, levels, _, counts = space
     for level in range(3):
         levels[level].head = levels[level].count = 0
     for i in range(len(nodes)):
-        label[nodes[i]] = 0
-    ore = airs = 0
-    for i in range(len(nodes) - 1, -1, -1):
-        node, amount = nodes[i], _integer(weights[i], scale, floor)
-        place[node] = ~i
-        if amount > 0:
-            ore += 1
-            _plant(forest[ore], graph, node, 1, 0)
-            label[node], place[node] = 1, ore
-        elif amount == 0 and _needs_only_air(graph, label, node):
-            label[node] = AIR
-            airs += 1
-    levels[0].count, levels[1].count = len(nodes) - ore - airs, ore
-
-    planted, opened, entered = ore, 2, 0
-    for i in range(len(nodes) - 1, -1, -1):
+        label[np.uint32(nodes[i])], place[np.uint32(nodes[i])] = 0, ~i
+    for n, i in enumerate(rising):
         amount = _integer(weights[i], scale, floor)
-        if amount <= 0:
-            continue
-        entered += 1
-        if label[nodes[i]] == SETTLED:
-            continue
-        level = int(forest[entered].label)  # No tree that this makes strong can have a higher one.
-        _push(forest, levels, entered, amount)
-        while level >= 0:
-            root = levels[level].head
-            if root == NONE:
-                level -= 1
-                continue
-            levels[level].head = forest[root].next
-            if level > 0 and levels[level - 1].count == 0:
-                _settle(forest, levels, label, root)
-                continue
-            if level == opened:
-                opened += 1
-                levels[opened].head = levels[opened].count = 0
-            at, needed = _search(forest, levels, label, graph.offsets, root)
-            if at == NONE:
-                level += 1
-                _enqueue(forest, levels, root)
-                continue
-            if place[needed] < 0:
-                planted += 1
-                _plant(forest[planted], graph, needed, 0, _integer(weights[~place[needed]], scale, floor))
-                place[needed] = planted
-            excess = forest[root].amount
-            _hang(forest, at, place[needed])
-            _push(forest, levels, root, excess)
+        label[nodes[i]], place[nodes[i]] = amount > 0, n + 1
+        _plant(forest[n + 1], graph, nodes[i], label[nodes[i]], min(amount, 0))
+        given[n] = min(amount, 0)
+        levels[1].count += amount > 0
+    air = 0
+    for i in range(len(nodes) - 1, -1, -1):
+        if weights[i] == 0 and place[nodes[i]] < 0 and _needs_only_air(graph, label, nodes[i]):
+            label[nodes[i]] = AIR
+            air += 1
+    levels[0].count = len(nodes) - levels[1].count - air
+    counts[RECORDS], counts[LEVELS], counts[AIRS] = len(rising), 2, air
 
-    if airs:
-        for at in range(1, planted + 1):
-            if label[forest[at].node] == SETTLED:
-                _mine_air_over(graph, label, forest[at].node)
-        for node in nodes:
-            if label[node] == SETTLED and place[node] < 0:
-                _mine_air_over(graph, label, node)
+
+@bare_step
+def _balance(graph: Graph, space: Space, weights: Floats, scale: float, floor: float, level: int, stage: int) -> None:
+    """Work until no strong tree is left, given that none has a label above `level`."""
+    label, place, forest, levels, _, counts = space
+    while level >= 0:
+        root = levels[level].head
+        if root == NONE:
+            level -= 1
+            continue
+        levels[level].head = forest[root].next
+        if level > 0 and levels[level - 1].count == 0:
+            _settle(forest, levels, label, root, stage)
+            continue
+        if level == counts[LEVELS]:
+            counts[LEVELS] += 1
+            levels[level + 1].head = levels[level + 1].count = 0
+        at, needed = _search(forest, levels, label, graph.offsets, root)
+        if at == NONE:
+            level += 1
+            _enqueue(forest, levels, root)
+            continue
+        if place[needed] < 0:
+            counts[RECORDS] += 1
+            _plant(forest[counts[RECORDS]], graph, needed, 0, _integer(weights[~place[needed]], scale, floor))
+            place[needed] = counts[RECORDS]
+        excess = forest[root].amount
+        _hang(forest, at, place[needed])
+        _push(forest, levels, root, excess)
+
+
+@bare_step
+def _push_together(forest: Records, levels: Records, parcels: Records, count: int) -> None:
+    """Send the parcels of records 1 to `count` to their roots. Those whose paths meet go on as one."""
+    for first in range(1, count + 1):
+        at = first if parcels[first].own else NONE
+        while at != NONE:
+            parcels[at].waiting += 1
+            at = forest[at].parent if parcels[at].waiting == 1 else NONE
+    for first in range(1, count + 1):
+        at = first if parcels[first].own else NONE
+        parcels[first].own = False
+        while at != NONE:
+            parcels[at].waiting -= 1
+            if parcels[at].waiting:
+                break
+            parent, excess = forest[at].parent, parcels[at].carry
+            parcels[at].carry = 0
+            parcels[parent].carry += _pass_on(forest, levels, at, excess)
+            at = parent
+
+
+@bare_kernel
+def raise_weights(
+    graph: Graph, space: Space, weights: Floats, scale: float, floor: float, given: Ints, risen: Floats, stage: int
+) -> None:
+    """Give the rising nodes these weights, and settle what then pays, marking it with `stage`, from 1."""
+    _, _, forest, levels, parcels, counts = space
+    for n in range(len(risen)):
+        gain = _integer(risen[n], scale, floor) - given[n]
+        if gain > 0 and not forest[n + 1].stage:
+            given[n] += gain
+            if stage > 1:
+                parcels[n + 1].carry, parcels[n + 1].own = gain, True
+                continue
+            level = int(forest[n + 1].label)  # No tree that this makes strong can have a higher one.
+            _push(forest, levels, n + 1, gain)
+            _balance(graph, space, weights, scale, floor, level, stage)
+    if stage > 1:
+        _push_together(forest, levels, parcels, len(risen))
+        _balance(graph, space, weights, scale, floor, counts[LEVELS], stage)
+
+
+@bare_step
+def _date_air_over(graph: Graph, label: Ints, node: int, stage: int) -> None:
+    for arc in range(graph.starts[graph.pattern[node]], graph.stops[graph.pattern[node]]):
+        head = np.uint32(node + graph.offsets[np.uint32(arc)])
+        if stage < label[head] < SETTLED:
+            label[head] = stage
+
+
+@bare_kernel
+def finish(graph: Graph, space: Space, nodes: Ints, stages: Ints) -> None:
+    """Write the stage that settled each node, or 0; air goes with the first to need it. This resets `label`."""
+    label, place, forest, _, _, counts = space
+    for at in range(1, counts[RECORDS] + 1):
+        label[forest[at].node] = forest[at].stage
+    if counts[AIRS]:
+        for at in range(1, counts[RECORDS] + 1):
+            if forest[at].stage:
+                _date_air_over(graph, label, forest[at].node, forest[at].stage)
+        for i in range(len(nodes)):  # Air needs only air that comes after it.
+            node = np.uint32(nodes[i])
+            if 0 < label[node] < AIR and place[node] < 0:
+                _date_air_over(graph, label, node, label[node])
     for i in range(len(nodes)):
-        chosen[i] = label[nodes[i]] == SETTLED
-        label[nodes[i]] = SETTLED
+        node = np.uint32(nodes[i])
+        stages[i], label[node] = label[node] if label[node] < AIR else 0, SETTLED

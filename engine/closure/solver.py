@@ -1,6 +1,9 @@
 """Maximum closure on real-valued weights."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -57,7 +60,7 @@ class ClosureSolver:
     """Solves closures on one graph, reusing its work space, so that each costs only the nodes it is given.
 
     `nodes` maps the caller's items to the graph's nodes. `passages` are nodes of no weight through which
-    precedence runs, such as absent cells. A solver is for one thread; `twin` makes another.
+    precedence runs, such as absent cells.
     """
 
     def __init__(self, graph: Graph, nodes: Ints | None = None, passages: Ints | None = None) -> None:
@@ -65,25 +68,65 @@ class ClosureSolver:
         self._graph = graph
         self._nodes = np.arange(size, dtype=np.int32) if nodes is None else nodes
         self._passages = np.empty(0, np.int32) if passages is None else passages
-        self._label, self._place = np.full(size, pseudoflow.SETTLED, np.int32), np.empty(size, np.int32)
-        # Pages that are never touched cost nothing, and most of these are not.
-        self._forest, self._levels = np.empty(size + 1, pseudoflow.RECORD), np.empty(size + 4, pseudoflow.LEVEL)
-
-    def twin(self) -> "ClosureSolver":
-        return ClosureSolver(self._graph, self._nodes, self._passages)
+        # Pages that are never touched cost nothing, and most of the records' are not.
+        self._space = pseudoflow.Space(
+            np.full(size, pseudoflow.SETTLED, np.int32),
+            np.empty(size, np.int32),
+            np.empty(size + 1, pseudoflow.RECORD),
+            np.empty(size + 4, pseudoflow.LEVEL),
+            np.zeros(size + 1, pseudoflow.PARCEL),
+            np.zeros(3, np.int64),
+        )
 
     def solve(self, weights: Floats, items: Ints | None = None) -> Mask:
         """The smallest closure of greatest weight among `items` (all by default), as a mask over them.
 
         Whatever those items need, and is not among them, counts as mined already.
         """
-        nodes, count = self._nodes if items is None else self._nodes[items], len(weights)
+        gaining = np.flatnonzero(weights > 0)
+        with self.ascent(weights, weights, gaining, items) as ascent:
+            ascent.raise_to(weights[gaining])
+        return ascent.stages > 0
+
+    @contextmanager
+    def ascent(self, lowest: Floats, highest: Floats, rising: Ints, items: Ints | None = None) -> Iterator["Ascent"]:
+        """Solve a series of closures, each going on from the last, as weights rise from `lowest` to at most `highest`.
+
+        `rising` is the places among the items whose weights change or end above zero.
+        """
+        nodes, count = self._nodes if items is None else self._nodes[items], len(lowest)
         if len(self._passages):
-            nodes, weights = np.append(nodes, self._passages), np.append(weights, np.zeros(len(self._passages)))
-        order = np.argsort(nodes) if (nodes[1:] < nodes[:-1]).any() else slice(None)  # A grid's nodes run upward.
-        weights, chosen = _plain(weights[order]), np.empty(len(nodes), np.bool_)
-        space = self._label, self._place, self._forest, self._levels
-        pseudoflow.solve(self._graph, nodes[order], weights, *_scaling(weights), chosen, *space)
-        if not isinstance(order, slice):
-            chosen[order] = chosen.copy()
-        return chosen[:count]
+            nodes, lowest = np.append(nodes, self._passages), np.append(lowest, np.zeros(len(self._passages)))
+        top_first, rank = np.arange(len(rising))[::-1], None
+        if (nodes[1:] < nodes[:-1]).any():  # A grid's nodes run upward.
+            order, rank = np.argsort(nodes), np.empty(len(nodes), np.int64)
+            rank[order] = np.arange(len(nodes))
+            nodes, lowest, rising = nodes[order], lowest[order], rank[rising]
+            top_first = np.argsort(-rising)
+        weights = (_plain(lowest), *_scaling(_plain(highest)))
+        given = np.empty(len(rising), np.int64)
+        pseudoflow.begin(self._graph, self._space, nodes, *weights, rising[top_first], given)
+        ascent = Ascent(partial(pseudoflow.raise_weights, self._graph, self._space, *weights, given), top_first)
+        try:
+            yield ascent
+        finally:
+            stages = np.empty(len(nodes), np.uint16)
+            pseudoflow.finish(self._graph, self._space, nodes, stages)
+            ascent.stages = stages[:count] if rank is None else stages[rank[:count]]
+
+
+class Ascent:
+    """Once it is over, `stages` has for each item the call of `raise_to`, from 1, that took it in; or 0.
+
+    There may be up to 65,000 calls.
+    """
+
+    stages: Ints
+
+    def __init__(self, raise_weights: Callable[[Floats, int], None], top_first: Ints) -> None:
+        self._raise, self._top_first, self._stage = raise_weights, top_first, 0
+
+    def raise_to(self, weights: Floats) -> None:
+        """`weights` are those of the rising items."""
+        self._stage += 1
+        self._raise(np.asarray(weights[self._top_first], float), self._stage)

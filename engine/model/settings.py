@@ -185,7 +185,7 @@ class ShellSettings(Section):
     cutoff: Annotated[float | list[float], PlainValidator(_cutoffs)] | None = None
     min_tonnes: Positive | None = None
     count: Count | Literal["all"] = 20
-    factors: Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(min_length=1)] | None = None
+    factors: Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(min_length=1, max_length=65_000)] | None = None
 
     @model_validator(mode="after")
     def _keys_suit_method(self) -> Self:

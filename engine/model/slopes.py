@@ -65,11 +65,10 @@ def cone_pattern(grid: Grid, angle: float | list[list[float]], benches: int | No
             reached = heads_there & in_cone(rest_x, rest_y, level - step_z)
             x, y = x[~reached], y[~reached]
         offsets = np.concatenate([offsets, np.stack([x, y, np.full(len(x), level)], axis=1)])
-        pattern = _measured(grid, offsets, level, asked)
         spans_grid = level * shortest_run >= math.hypot((nx - 1) * dx, (ny - 1) * dy)
-        if spans_grid or (benches is None and pattern.too_steep <= TOLERANCE):
+        if spans_grid or (benches is None and len(x) and _measured(grid, offsets, level, asked).too_steep <= TOLERANCE):
             break
-    return pattern
+    return _measured(grid, offsets, level, asked)
 
 
 def fixed_pattern(grid: Grid, name: str) -> SlopePattern:

@@ -11,6 +11,11 @@ from engine.closure.solver import ClosureSolver
 from engine.model.settings import ShellSettings
 from engine.pits.families import ShellFamily
 
+_LARGE = 60_000
+"""In a pit of more blocks, price shells start from one ascent through these factors, which beats halving."""
+
+_HUNDREDTHS = [n / 100 for n in range(1, 100)]
+
 
 @dataclass(frozen=True, eq=False)
 class Shells:
@@ -43,12 +48,13 @@ def nested(
     """
     whole, rings = family.whole, []
     if settings.factors:
-        for ring in rings_at(solver, family.weights, whole, sorted(set(settings.factors) - {1.0})):
-            rings.append(ring)
-            yield ring.high
+        rings = yield from rings_at(solver, family.weights, whole, sorted(set(settings.factors) - {1.0}))
     else:
         count = np.inf if settings.count == "all" else settings.count
-        refinement = Refinement(solver, family.weights, whole, tonnes, family.step if count < np.inf else 0)
+        rings = [whole]
+        if family.step and count < np.inf and len(whole.items) > _LARGE:
+            rings = _fewer((yield from rings_at(solver, family.weights, whole, _HUNDREDTHS)), tonnes, count)
+        refinement = Refinement(solver, family.weights, rings, tonnes, family.step if count < np.inf else 0)
         while len(refinement) < count and refinement.split(at_least=settings.min_tonnes or 0):
             if len(refinement) < 100 or len(refinement) % 100 == 0:
                 yield max(len(refinement) / count, refinement.settled / len(whole.items))
@@ -66,6 +72,19 @@ def nested(
     return Shells(settings.method, label, tuple(map(family.stated, parameters)))
 
 
+def _fewer(rings: list[Ring], tonnes: Floats, count: float) -> list[Ring]:
+    """Merge the lightest pair of neighbours until no more than `count` are left."""
+    masses = [float(tonnes[ring.items].sum()) for ring in rings]
+    while len(rings) > count:
+        at = int(np.argmin(np.add(masses[:-1], masses[1:])))
+        masses[at : at + 2], rings[at : at + 2] = [masses[at] + masses[at + 1]], [_joined(rings[at : at + 2])]
+    return rings
+
+
+def _joined(run: list[Ring]) -> Ring:
+    return Ring(np.concatenate([ring.items for ring in run]), run[0].low, run[-1].high)
+
+
 def _thinned(rings: list[Ring], tonnes: Floats, least: float) -> list[Ring]:
     """Merge rings outward until each adds at least so many tonnes. What is left over joins the last."""
     runs: list[list[Ring]] = []
@@ -78,4 +97,4 @@ def _thinned(rings: list[Ring], tonnes: Floats, least: float) -> list[Ring]:
         added += tonnes[ring.items].sum()
     if added < least and len(runs) > 1:
         runs[-2:] = [runs[-2] + runs[-1]]
-    return [Ring(np.concatenate([ring.items for ring in run]), run[0].low, run[-1].high) for run in runs]
+    return list(map(_joined, runs))

@@ -41,7 +41,9 @@ class Terrain:
             edged = np.pad(surveyed, 1, mode="edge")
             exact = (edged[:-1, :-1] + edged[:-1, 1:] + edged[1:, :-1] + edged[1:, 1:]) / 4
             smooth = np.where(np.isnan(exact), smooth, exact)
-        slack = 0.6 * (np.isfinite(around).sum(axis=0) > 1) if surveyed is None else 1.5  # A block that stands alone keeps its shape.
+        slack = (
+            0.6 * (np.isfinite(around).sum(axis=0) > 1) if surveyed is None else 1.5
+        )  # A block that stands alone keeps its shape.
         self.height: Floats = np.where(known, np.clip(smooth, self._low - slack, self._high + slack), 0)
         self._gentle = self._high - self._low <= _CLIFF
 
