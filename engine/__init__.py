@@ -14,6 +14,7 @@ from engine.project import Project
 from engine.results.folder import open_result, save
 from engine.results.plan import Plan
 from engine.results.verify import verify
+from engine.sweeps import sweep
 
 __all__ = [
     "Improved",
@@ -30,5 +31,6 @@ __all__ = [
     "plan",
     "save",
     "stream",
+    "sweep",
     "verify",
 ]

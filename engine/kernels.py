@@ -22,7 +22,13 @@ def kernel(function: _Function) -> _Function:
 
 def bare_kernel(function: _Function) -> _Function:
     """A kernel that allocates nothing, so Numba need not count references to arrays inside its loops."""
-    return _cached(function, _nrt=False)
+    compiled = _cached(function, _nrt=False)
+    # Before it loads machine code, Numba imports its whole compiler. Code that calls nothing needs none of it, and
+    # that takes longer than most pits do. If Numba no longer works this way, loading is only slower.
+    cache: Any = getattr(compiled, "_cache", None)
+    if hasattr(cache, "_load_overload"):
+        cache.load_overload = cache._load_overload
+    return compiled
 
 
 def inlined(function: _Function) -> _Function:

@@ -122,12 +122,17 @@ def compare_families(done: Plan) -> list[Row]:
 def still_valid(done: Plan, project: Project) -> Plan:
     """A plan for `project` that keeps those stages of `done` which its changed settings do not touch."""
     before, after = _inputs(done.project), _inputs(project)
-    if done.project.model is not project.model or before["pit"] != after["pit"]:
+    if not same_pit(done.project, project):
         return Plan(project)
     stale = next((place for place, stage in enumerate(STAGES) if before[stage] != after[stage]), len(STAGES))
     dropped: dict[str, Any] = dict.fromkeys(STAGES[stale:])
     seconds = {stage: taken for stage, taken in done.seconds.items() if stage not in dropped}
     return replace(done, project=project, seconds=seconds, **dropped)
+
+
+def same_pit(first: Project, second: Project) -> bool:
+    """Whether the two must have the same ultimate pit."""
+    return first.model is second.model and _inputs(first)["pit"] == _inputs(second)["pit"]
 
 
 def _inputs(project: Project) -> dict[Stage, object]:

@@ -87,6 +87,7 @@ class Project:
         inputs: The files that were read.
         changed_inputs: The names of those that have changed since the result folder was saved.
         sources: What the blocks were made from, if they are not simply its rows.
+        factors: On revenue and on costs, in a project from `scaled`.
     """
 
     name: str
@@ -99,6 +100,7 @@ class Project:
     inputs: tuple[InputFile, ...] = ()
     changed_inputs: tuple[str, ...] = ()
     sources: Sources | None = None
+    factors: tuple[float, float] = (1.0, 1.0)
 
     def with_settings(self, **changes: Any) -> "Project":
         """The same blocks under other settings, given as in the project file: `slopes={"angle": 40}`."""
@@ -118,6 +120,22 @@ class Project:
                 raise InputError("That change needs the blocks to be made again: open the project, not its result.")
             model = assemble(self.sources, settings)
         return replace(self, settings=settings, model=model, arcs=self.arcs if settings.slopes.precedence else None)
+
+    def price_changes(self, factor: float) -> dict[str, Any]:
+        """The changes that multiply every price; none if the values do not come from prices alone."""
+        processes, products = self.settings.processes.values(), self.settings.products.items()
+        if not processes or not all(process.recovery and not process.value for process in processes):
+            return {}
+        return {
+            "products": {name: {"price": float(f"{each.price * factor:.12g}")} for name, each in products if each.price}
+        }
+
+    def scaled(self, price: float = 1.0, cost: float = 1.0) -> "Project":
+        """With every price and every cost multiplied; or of ready-made values, the gains and the losses."""
+        if price == cost == 1:
+            return self
+        changes = self.price_changes(price)
+        return replace(self.with_settings(**changes), factors=(1.0 if changes else price, cost))
 
     @property
     def has_values(self) -> bool:
@@ -165,6 +183,7 @@ class Project:
             valuation = self.instance.valuation(self.model.tonnes)
         else:
             valuation = value_blocks(self.model, self.products, self.settings)
+        valuation = valuation if self.factors == (1, 1) else valuation.scaled(*self.factors)
         barred = self.model.barred
         return valuation if barred is None else valuation.barring(barred)
 

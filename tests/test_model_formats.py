@@ -127,7 +127,7 @@ def test_a_file_with_no_header_starts_with_its_centres_and_a_matrix_is_a_section
 
 def test_gslib_with_no_coordinates_asks_for_its_shape_and_sets_realisations_side_by_side(tmp_path):
     (tmp_path / "sim.out").write_text("SGSIM\n1\nau\n" + "\n".join(map(str, range(12))))
-    with pytest.raises(engine.InputError, match="12 rows.*--shape"):
+    with pytest.raises(engine.InputError, match=r"12 rows.*--shape"):
         engine.load(tmp_path / "sim.out")
     assert engine.load(tmp_path / "sim.out", model={"shape": [3, 2, 1]}).model.table.numbers("au_2")[0] == 6
 
@@ -150,7 +150,7 @@ def test_missing_value_codes_are_counted_and_never_taken_for_grades():
 
 def test_a_coded_density_is_named_and_can_be_given():
     coded = TABLE.with_columns(TABLE["density"].clone().scatter(7, -99))
-    with pytest.raises(engine.InputError, match="row 8: column 'density' holds -99.*waste_density"):
+    with pytest.raises(engine.InputError, match=r"row 8: column 'density' holds -99.*waste_density"):
         engine.load(coded)
     assert engine.load(coded, model={"waste_density": 2}).model.tonnes[7] == pytest.approx(1200)
 

@@ -53,7 +53,7 @@ def test_stray_rows_are_named_and_can_be_dropped(tmp_path, grid, shift, message)
 
 
 def test_duplicate_rows_are_named():
-    with pytest.raises(engine.InputError, match="row 1009: .* on row 4. 2 rows repeat"):
+    with pytest.raises(engine.InputError, match=r"row 1009: .* on row 4. 2 rows repeat"):
         engine.load(pl.concat([orebody(), orebody()[3:5]]))
 
 

@@ -10,7 +10,7 @@ from engine.model.grid import turned
 from engine.model.names import grade_unit
 from engine.model.table import Category
 from engine.results.tables import Row
-from viewer.wording import AXES, Units, mass_scale, number, plain
+from viewer.wording import AXES, Units, level_text, mass_scale, number, plain
 
 
 @dataclass(frozen=True)
@@ -120,6 +120,33 @@ def families(project: Project, rows: list[Row]) -> Listing:
     return columns.listing("NPV of each family of shells")
 
 
+def scenarios(plan: Plan) -> Listing:
+    """Those that finished."""
+    assert plan.sweep is not None
+    rows = [row | {axis: level_text(axis, row[axis]) for axis in plan.sweep.axes} for row in plan.sweep.finished]
+    columns = _Columns(plan.project, rows)
+    columns.count("Scenario", "scenario")
+    for axis in plan.sweep.axes:
+        columns.text(axis if "." in axis else axis.capitalize(), axis)
+    columns.mass("Mined", "tonnes")
+    columns.mass("Ore", "ore_tonnes")
+    if product := plan.project.main_product:
+        columns.ratio(f"{product.name} ({product.unit})", "grade")
+    columns.money("Value", "value")
+    columns.money("Schedule's NPV", "npv")
+    return columns.listing("Scenarios")
+
+
+def sweep_facts(plan: Plan) -> list[tuple[str, str]]:
+    summary, money = plan.sweep.summary() if plan.sweep else {}, Units.of(plan.project).money
+    spreads = {"Value of the pits": summary.get("value"), "NPV of the schedule": summary.get("schedule", {}).get("npv")}
+    return [
+        (name, ", ".join(f"{key.upper()} {money(value)}" for key, value in spread.items()))
+        for name, spread in spreads.items()
+        if spread
+    ]
+
+
 def stripping(plan: Plan, period: int) -> Listing:
     """Djilani's priority table, at the end of a period."""
     from engine.scheduling.rolling.stripping import priorities
@@ -178,7 +205,7 @@ def result_facts(plan: Plan) -> list[tuple[str, str]]:
         facts.append(("NPV", f"{units.currency}{number(plan.checked.npv, 4)}, by method {plan.schedule.method}"))
         if plan.gap is not None:
             facts.append(("Bound", f"{units.currency}{number(plan.schedule.bound, 4)}, a gap of {plan.gap:.2%}"))
-    return facts
+    return facts + sweep_facts(plan)
 
 
 def reconciliation(project: Project) -> Listing:

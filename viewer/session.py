@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from engine import Improved, InputError, PeriodReady, Plan, Progress, Project, StageDone
-from engine.pipeline import STAGES, Event, still_valid
+from engine.pipeline import STAGES, Event, same_pit, still_valid
+from engine.prices import OWN_STEP, PricePits
 from engine.results.atomic import replacing
 from engine.results.project_file import project_text
 from engine.results.tables import Row
@@ -48,6 +49,7 @@ class Session:
         project: The settings as edited. The plan on show may stem from earlier ones.
         rejected: By path, what was typed in a field and why it was refused.
         importing: The bare model whose import step is open.
+        prices: The pits at every price, for the settings as edited or as they were a moment ago.
         scene: The plan on show.
         families: The comparison of shell families, and the project that it is for.
         pinned: A plan kept beside it for comparison.
@@ -96,16 +98,32 @@ class Session:
         self.project, self._last_good, self.status = plan.project, plan, Status()
         self.rejected: dict[tuple[str, ...], tuple[Any, str]] = {}
         self.importing: Import | None = None
+        self.prices: PricePits | None = None
         self._present(plan)
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
         self.camera = framing(self.scene.site, plan.pit)
         self._following = self._framing = True
+        self._previewing = False
         self._charting = ""
         self._update()
 
     def edit(self, project: Project) -> None:
-        self.project = project
+        """A change that moves the pit turns the view to the slider's pit, which follows the settings without a run."""
+        moved, self.project = not same_pit(self.project, project), project
         self.report(notice="")
+        if moved and project.has_values and self.plan.pit is not None:
+            self._previewing = True
+
+    @property
+    def prices_are_current(self) -> bool:
+        return self.prices is not None and same_pit(self.prices.project, self.project)
+
+    def receive_prices(self, prices: PricePits) -> None:
+        self.prices, previewing, self._previewing = prices, self._previewing, False
+        if previewing:
+            self.show(family="price", step=OWN_STEP)
+        else:
+            self._update()
 
     def type_in(self, path: tuple[str, ...], text: Any) -> None:
         """Set a field of the form. A value that is refused is kept, with the reason, until it or another is mended."""
@@ -114,7 +132,7 @@ class Session:
         for tried in (waiting, {path: text}):
             try:
                 changes = [fields[key].changes(self.project, typed) for key, typed in tried.items()]
-                self.project = forms.edited(self.project, *changes)
+                self.edit(forms.edited(self.project, *changes))
             except InputError as error:
                 self.rejected[path] = text, str(error)
             else:
@@ -150,7 +168,8 @@ class Session:
         """Change fields of the view. Once the user has chosen a step, new results no longer move the timeline."""
         if changes.keys() & {"family", "step"}:
             self._following = False
-            changes = {"family": self.view.family, "step": LAST_STEP} | changes
+            family = changes.get("family", self.view.family)
+            changes = {"family": family, "step": OWN_STEP if family == "price" else LAST_STEP} | changes
         if "section" in changes:
             changes.setdefault("section_at", middle_section(self.scene, changes["section"]))
             if changes["section"] == "line" and not changes.get("line", self.view.line):
@@ -189,7 +208,7 @@ class Session:
         """Start a run. Returns the plan to go on from: what is still valid, short of the schedule."""
         if self.status.stage is None:
             self._last_good = self.plan
-        self._following = True
+        self._following, self._previewing = True, False
         # The convergence chart takes the place of this one while the optimiser works, unless another is chosen.
         watched = self.project.settings.schedule.method == "optimise" and not self.pinned
         self._charting = (self._charting or self.view.chart) if watched else ""
@@ -228,13 +247,15 @@ class Session:
         self.status, self._charting = Status(error=error), ""
         self._update()
 
-    def _present(self, plan: Plan) -> None:
+    def _present(self, plan: Plan, prices: PricePits | None = None) -> None:
         pair = (self.pinned.plan, plan) if self.pinned else None
-        self.scene = Scene(plan, self.scene.site, pair)
+        self.scene = Scene(plan, self.scene.site, pair, prices)
         if self.pinned:
             self.pinned = Scene(self.pinned.plan, self.pinned.site, pair)
 
     def _update(self, **changes: Any) -> None:
         self._wanted = replace(self._wanted, **changes)
+        if self._wanted.family == "price" and self.scene.prices is not self.prices:
+            self._present(self.plan, self.prices)
         self.view = fitted(self._wanted, self.scene)
         self.on_change()

@@ -71,6 +71,20 @@ class Units:
         return NOTHING if value is None else f"{number(value)}{'' if unit == '%' else ' '}{unit}"
 
 
+def level_text(axis: str, level: object) -> str:
+    """One level of a sweep's axis."""
+    text = plain(level) if isinstance(level, float) else str(level)
+    return {"price": f"×{text}", "cost": f"×{text}", "slope": f"{text}°"}.get(axis, text)
+
+
+def price_text(project: Project, factor: float) -> str:
+    """The main product's price times a factor; or just the factor, where values do not come from prices."""
+    settings = project.settings
+    for name, changed in project.price_changes(factor).get("products", {}).items():
+        return f"{name} {settings.currency}{number(changed['price'])}/{settings.products[name].per} · {factor:.0%}"
+    return f"{factor:.0%} of revenue"
+
+
 def headline(plan: Plan) -> str:
     units = Units.of(plan.project)
     if (pit := plan.pit_row) and not pit["blocks"] and not (plan.checked and plan.checked.npv):

@@ -334,7 +334,7 @@ def finish(graph: Graph, space: Space, nodes: Ints, stages: Ints) -> None:
         for i in range(len(nodes)):  # Air needs only air that comes after it.
             node = np.uint32(nodes[i])
             if 0 < label[node] < AIR and place[node] < 0:
-                _date_air_over(graph, label, node, label[node])
+                _date_air_over(graph, label, nodes[i], label[node])
     for i in range(len(nodes)):
         node = np.uint32(nodes[i])
         stages[i], label[node] = label[node] if label[node] < AIR else 0, SETTLED

@@ -19,7 +19,7 @@ def export(
     shell: int | None = None,
     pushback: int | None = None,
     period: int | None = None,
-    each: Literal["shell", "pushback", "period"] | None = None,
+    each: Literal["shell", "pushback", "period", "probability"] | None = None,
 ) -> None:
     """Write a plan in the format that the file's extension names.
 
@@ -27,7 +27,7 @@ def export(
     outlines to `.dxf`, `.geojson` and `.gpkg`; the tables to `.xlsx`; and a MineLib solution to `.sol`.
 
     The pit is the ultimate one, or else the one at a `shell`, `pushback` or `period`. With `each`, the file
-    holds every shell, pushback or period.
+    holds every shell, pushback or period, or a sweep's pits at each tenth of probability.
 
     Raises:
         InputError: The format is unknown, the plan has no such pit, or the file cannot be written.

@@ -12,6 +12,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.results.plan import Plan
+from engine.results.sweep import CONTOURS
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,12 +92,17 @@ class Pit:
         return shapely.transform(shapely.force_3d(parts), lambda index: self._placed(index, level), include_z=True)
 
 
+def _name(family: str, step: int) -> str:
+    return f"{family} {100 - (step - 1) * 100 // CONTOURS if family == 'probability' else step}"
+
+
 def chosen_pits(plan: Plan, steps: Mapping[str, int | None], each: str | None, *, required: bool) -> list[Pit]:
     """The pits that `steps` or `each` ask for, by family; or else the ultimate pit."""
     families = {
         "shell": (plan.shells.label, len(plan.shells)) if plan.shells else None,
         "pushback": (plan.pushbacks.label, len(plan.pushbacks)) if plan.pushbacks else None,
         "period": (plan.schedule.period, plan.project.problem.periods) if plan.schedule else None,
+        "probability": (plan.sweep.label, CONTOURS) if plan.sweep else None,
     }
     asked = [(family, step) for family, step in steps.items() if step is not None] + [(each, None)] * bool(each)
     if len(asked) > 1:
@@ -107,7 +113,7 @@ def chosen_pits(plan: Plan, steps: Mapping[str, int | None], each: str | None, *
         if not 1 <= (1 if step is None else step) <= count:
             raise InputError(f"There is no {family} {'' if step is None else step}: the result has {count or 'none'}.")
         numbers = [step] if step else range(1, count + 1)
-        pits = [Pit(f"{family} {number}", plan.project.model, label, number) for number in numbers]
+        pits = [Pit(_name(str(family), number), plan.project.model, label, number) for number in numbers]
     else:
         whole = plan.shells.label > 0 if plan.pit is None and plan.shells else plan.pit
         pits = [] if whole is None else [Pit("pit", plan.project.model, whole, 1)]

@@ -34,6 +34,11 @@ class Valuation:
         arrays = (array.take(blocks, axis=1) for array in (self.values, self.revenue, self.processed))
         return Valuation(self.destinations, *arrays)
 
+    def scaled(self, revenue: float, costs: float) -> "Valuation":
+        values = np.where(np.isfinite(self.values), revenue * self.revenue, -np.inf)
+        values -= costs * np.where(np.isfinite(self.values), self.revenue - self.values, 0)
+        return Valuation(self.destinations, values, revenue * self.revenue, self.processed)
+
     def barring(self, blocks: Mask) -> "Valuation":
         return Valuation(self.destinations, np.where(blocks, -np.inf, self.values), self.revenue, self.processed)
 
@@ -87,6 +92,10 @@ class _ReadyMade(Valuation):
 
     def of(self, blocks: Ints) -> Valuation:
         return _ReadyMade(self.destinations[1], self.value[blocks], self._ore[blocks])
+
+    def scaled(self, revenue: float, costs: float) -> Valuation:
+        factor = np.where(self.value > 0, revenue, np.where(np.isfinite(self.value), costs, 1))
+        return _ReadyMade(self.destinations[1], self.value * factor, self._ore)
 
     def barring(self, blocks: Mask) -> Valuation:
         return _ReadyMade(self.destinations[1], np.where(blocks, -np.inf, self.value), self._ore)

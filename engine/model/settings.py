@@ -237,6 +237,20 @@ class ScheduleSettings(Section):
     exposed_ore: ExposureSettings = ExposureSettings()
 
 
+class SweepSettings(Section):
+    prices: list[Amount] = []
+    costs: list[Amount] = []
+    slopes: list[float] = []
+    vary: dict[str, list[bool | int | float | str]] = {}
+    realisations: str | dict[str, str] | None = None
+
+    @model_validator(mode="after")
+    def _keys_are_dotted(self) -> Self:
+        if bare := [key for key in self.vary if "." not in key]:
+            raise ValueError(f"vary needs whole keys such as economics.mining_cost, and {bare[0]!r} is not one")
+        return self
+
+
 class Settings(Section):
     format: int = FORMAT
     name: str | None = None
@@ -250,6 +264,7 @@ class Settings(Section):
     shells: ShellSettings = ShellSettings()
     pushbacks: PushbackSettings = PushbackSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    sweep: SweepSettings = SweepSettings()
 
     @property
     def files(self) -> list[str]:
@@ -324,7 +339,7 @@ def _explain(problem: ErrorDetails) -> str:
 
 def _is_type_name(part: str) -> bool:
     """Pydantic adds the member of a union that it tried to an error's path."""
-    return part in ("float", "str", "constrained-int") or part.startswith(("list[", "literal["))
+    return part in ("float", "str", "int", "bool", "constrained-int") or part.startswith(("list[", "dict[", "literal["))
 
 
 def _keys_of(path: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -25,20 +26,13 @@ from engine.provenance import InputFile, changed
 from engine.results import atomic
 from engine.results.plan import RESULT_FORMAT, Plan
 from engine.results.sheets import guarded, sheets
+from engine.results.sweep import Sweep
 from engine.scheduling.problem import Schedule
 
 _RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
-FILES = (
-    _RECORD,
-    _ARRAYS,
-    _MODEL,
-    "summary.json",
-    "blocks.csv",
-    "added_blocks.csv",
-    "shells.csv",
-    "pushbacks.csv",
-    "periods.csv",
-)
+_USUAL = (_RECORD, _ARRAYS, _MODEL, "summary.json", "blocks.csv", "shells.csv", "pushbacks.csv", "periods.csv")
+SWEEP_FILES = ("scenarios.csv", "tornado.png")
+FILES = (*_USUAL, "added_blocks.csv", *SWEEP_FILES)
 
 
 def is_result(path: Path) -> bool:
@@ -47,12 +41,12 @@ def is_result(path: Path) -> bool:
     return (path / _RECORD).is_file() and (path / _ARRAYS).is_file()
 
 
-def check_writable(folder: Path) -> list[str]:
+def check_writable(folder: Path, more: Iterable[str] = ()) -> list[str]:
     """The files of an earlier result in `folder`. Refuses a folder where saving would replace any other."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and a result needs a folder.")
     own = list(_read_record(folder).get("files", [])) if is_result(folder) else []
-    if taken := [name for name in FILES if name not in own and (folder / name).exists()]:
+    if taken := [name for name in (*_USUAL, *more) if name not in own and (folder / name).exists()]:
         raise InputError(f"{folder / taken[0]} is not part of a Highwall result. Move it, or choose another folder.")
     return [name for name in own if name in FILES]
 
@@ -63,10 +57,16 @@ def save(plan: Plan, folder: str | PathLike[str]) -> None:
     Raises:
         InputError: The folder cannot be written, or holds a file of the same name that is not a result's.
     """
-    folder = Path(folder)
-    with atomic.replacing_files(folder, check_writable(folder)) as draft:
-        for name, sheet in sheets(plan).items():
-            guarded(sheet).write_csv(draft / f"{name}.csv")
+    save_with(plan, Path(folder), {})
+
+
+def save_with(plan: Plan, folder: Path, pictures: Mapping[str, bytes]) -> None:
+    tables = {f"{name}.csv": sheet for name, sheet in sheets(plan).items()}
+    with atomic.replacing_files(folder, check_writable(folder, [*tables, *pictures])) as draft:
+        for name, sheet in tables.items():
+            guarded(sheet).write_csv(draft / name)
+        for name, picture in pictures.items():
+            (draft / name).write_bytes(picture)
         (draft / "summary.json").write_text(json.dumps(plan.summary(), indent=2) + "\n", encoding="utf-8")
         plan.project.model.table.to_frame().write_parquet(draft / _MODEL)
         np.savez_compressed(draft / _ARRAYS, allow_pickle=False, **_arrays(plan))
@@ -110,6 +110,8 @@ def _record(plan: Plan) -> dict[str, Any]:
             "bound": plan.schedule.bound,
             "history": plan.schedule.history,
         }
+    if plan.sweep is not None:
+        record["sweep"] = {"base": plan.sweep.base, "rows": plan.sweep.rows}
     return record
 
 
@@ -131,6 +133,8 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
         arrays["pushback"] = plan.pushbacks.label
     if plan.schedule is not None:
         arrays |= {"period": plan.schedule.period, "destination": plan.schedule.destination}
+    if plan.sweep is not None:
+        arrays["probability"] = plan.sweep.probability
     return arrays
 
 
@@ -193,7 +197,9 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
     arcs = Arcs(arrays["arc_starts"], arrays["arc_heads"]) if "arc_starts" in arrays else None
     # Kernels index with these and check no bounds.
     sound = cells.min() >= 0 and cells.max() < grid.cell_count and (arcs is None or arcs.is_sound(len(cells)))
-    per_block = [arrays[name] for name in ("tonnes", "pit", "pushback", "period", "barred") if name in arrays]
+    per_block = [
+        arrays[name] for name in ("tonnes", "pit", "pushback", "period", "barred", "probability") if name in arrays
+    ]
     per_block += list(arrays.get("shells", ()))
     if not sound or any(array.shape != cells.shape for array in per_block):
         raise ValueError("its arrays do not fit its grid.")
@@ -242,4 +248,5 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         record["seconds"],
         tuple(record["notes"]),
         record["pit_bound"],
+        Sweep(record["sweep"]["base"], record["sweep"]["rows"], arrays["probability"]) if "sweep" in record else None,
     )

@@ -10,6 +10,7 @@ from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import tables
+from engine.results.sweep import Sweep
 from engine.results.tables import Row
 from engine.scheduling.check import Check, check
 from engine.scheduling.problem import Schedule
@@ -30,6 +31,7 @@ class Plan:
         schedule: A `period` and a `destination` per block.
         pit_bound: For a classic method, the exact pit's value. Under a tonnage limit, a value that no pit exceeds.
         seconds: How long each stage took.
+        sweep: The scenarios' `rows`, and each block's `probability` of being mined.
     """
 
     project: Project
@@ -40,6 +42,7 @@ class Plan:
     seconds: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     pit_bound: float | None = None
+    sweep: Sweep | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -127,6 +130,8 @@ class Plan:
                 "npv_given_up": None if self.schedule.bound is None else self.schedule.bound - self.checked.npv,
                 "periods": self.period_rows,
             }
+        if self.sweep:
+            summary["sweep"] = self.sweep.summary()
         return summary | {"seconds": {"read": project.seconds_to_read, **self.seconds}}
 
     def _units(self) -> dict[str, str | None]:

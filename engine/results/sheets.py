@@ -43,6 +43,8 @@ def block_sheet(plan: Plan) -> pl.DataFrame:
         columns["period"] = plan.schedule.period
         columns["destination"] = names.gather(plan.schedule.destination)
         columns["exposed"] = plan.checked.exposed
+    if plan.sweep:
+        columns["probability"] = plan.sweep.probability
     if equivalent := plan.project.equivalent:
         columns["equivalent"] = equivalent.grade
     return pl.DataFrame(columns)
@@ -54,7 +56,10 @@ def _row_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     if rows is None:
         return {"blocks": blocks}
     labels = blocks.drop("x", "y", "z").select(pl.all().gather(pl.Series(rows.blocks).replace(-1, None)))
-    labels = labels.with_columns(pl.selectors.integer().fill_null(0), pl.selectors.string().fill_null(WASTE))
+    labels = labels.with_columns(
+        (pl.selectors.integer() | pl.selectors.matches("^probability$")).fill_null(0),
+        pl.selectors.string().fill_null(WASTE),
+    )
     found = {"blocks": pl.DataFrame(rows.centres.round(8), list("xyz"), orient="row").hstack(labels.get_columns())}
     added = np.ones(len(blocks), bool)
     added[rows.blocks[rows.blocks >= 0]] = False
@@ -84,4 +89,7 @@ def stage_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     ):
         if stage is not None:
             found[name] = table_sheet(rows) if rows else pl.DataFrame(schema=[name[:-1], "blocks", "tonnes"])
+    if plan.sweep:
+        rows = [{key: value for key, value in row.items() if key != "cash_flows"} for row in plan.sweep.rows]
+        found["scenarios"] = pl.DataFrame(rows, infer_schema_length=None, strict=False)
     return found

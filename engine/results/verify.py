@@ -27,25 +27,12 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
     Raises:
         InputError: The file is not a schedule for this project's blocks.
     """
-    path, problem, model = Path(schedule), project.problem, project.model
-    if path.suffix.lower() == ".sol":
-        given = Schedule("file", *read_solution(path, len(model), len(problem.values)))
-        return check(problem, given, model.describe)
-    if path.is_dir():
-        atomic.finish(path)
-    path_of_blocks = path / "blocks.csv" if path.is_dir() else path
-    table = read_delimited(path_of_blocks)
-    blocks = _blocks_of_rows(project, table)
-    period, destination = np.zeros(len(model), np.int64), np.zeros(len(model), np.int64)
-    if model.rows is not None and (beside := path_of_blocks.with_name("added_blocks.csv")).is_file():
-        added = read_delimited(beside)
-        _enter(project, added, _blocks_of_rows(project, added), period, destination)
-    table, blocks = table.take(np.flatnonzero(blocks >= 0)), blocks[blocks >= 0]
-    _enter(project, table, blocks, period, destination)
-    result = check(problem, Schedule("file", period, destination), model.describe)
-
+    path, model = Path(schedule), project.model
+    _ = project.problem  # A mistake in the project is named before any in the file.
+    given, table, blocks = read_schedule(project, path)
+    result = check(project.problem, given, model.describe)
     claims = []
-    if table.find(["exposed"]):
+    if table and table.find(["exposed"]):
         claimed = _whole_numbers(table, "exposed")
         if (false := (claimed != 0) & (claimed != result.exposed[blocks])).any():
             row = np.argmax(false)
@@ -54,6 +41,29 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
     if path.is_dir() and (npv := _claimed_npv(path)) is not None and not np.isclose(npv, result.npv, rtol=1e-7):
         claims.append(Violation("npv", None, f"summary.json gives an NPV of {npv:,.2f}, and it is {result.npv:,.2f}"))
     return replace(result, violations=(*result.violations, *claims))
+
+
+def read_schedule(project: Project, path: Path) -> tuple[Schedule, Table | None, Ints]:
+    """The schedule; and unless it is a `.sol`, the file's rows and the block of each."""
+    model = project.model
+    if path.suffix.lower() == ".sol":
+        return (
+            Schedule("file", *read_solution(path, len(model), len(project.valuation.destinations))),
+            None,
+            np.empty(0),
+        )
+    if path.is_dir():
+        atomic.finish(path)
+        path = path / "blocks.csv"
+    table = read_delimited(path)
+    blocks = _blocks_of_rows(project, table)
+    period, destination = np.zeros(len(model), np.int64), np.zeros(len(model), np.int64)
+    if model.rows is not None and (beside := path.with_name("added_blocks.csv")).is_file():
+        added = read_delimited(beside)
+        _enter(project, added, _blocks_of_rows(project, added), period, destination)
+    table, blocks = table.take(np.flatnonzero(blocks >= 0)), blocks[blocks >= 0]
+    _enter(project, table, blocks, period, destination)
+    return Schedule("file", period, destination), table, blocks
 
 
 def _claimed_npv(folder: Path) -> float | None:

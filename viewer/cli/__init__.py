@@ -1,11 +1,13 @@
 """The `highwall` command. Each command imports what it needs when it runs, so `highwall pit` never loads VTK."""
 
+import atexit
+import gc
 import io
 import sys
 
 import click
 
-from viewer.cli import export, info, init, samples, stages, verify, view
+from viewer.cli import export, info, init, samples, stages, sweep, verify, view
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
@@ -21,7 +23,16 @@ def highwall(context: click.Context, port: int | None, no_browser: bool) -> None
         context.invoke(view.view, port=port, no_browser=no_browser)
 
 
-for _command in (view.view, info.info, init.init, *stages.COMMANDS, verify.verify, export.export, samples.samples):
+for _command in (
+    view.view,
+    info.info,
+    init.init,
+    *stages.COMMANDS,
+    sweep.sweep,
+    verify.verify,
+    export.export,
+    samples.samples,
+):
     highwall.add_command(_command)
 
 
@@ -29,4 +40,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A console in a legacy code page lacks × and °.
+    # Searching the many objects of NumPy, Numba and Polars for garbage would take a third of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     highwall(prog_name="highwall")

@@ -9,7 +9,7 @@ from viewer.cli import options
 
 VIEWS = (
     *("ground", "surface", "solid", "plan", "section", "benches", "maps"),
-    *("pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage", "search", "all"),
+    *("pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage", "search", "tornado", "spread", "all"),
 )
 
 
@@ -20,7 +20,9 @@ VIEWS = (
 @click.option("--shell", type=int, help="Show this shell.")
 @click.option("--pushback", type=int, help="Show the pit after this pushback.")
 @click.option("--period", type=int, help="Show the pit at the end of this period.")
-@click.option("--each", type=click.Choice(["shell", "pushback", "period"]), help="For CAD and GIS: all of them.")
+@click.option(
+    "--each", type=click.Choice(["shell", "pushback", "period", "probability"]), help="For CAD and GIS: all of them."
+)
 @click.option("--colour", metavar="NAME", help="A column, or value, bench, shell, pushback, period, uncovered, ...")
 @click.option("--northing", type=float, help="Cut east-west here.")
 @click.option("--easting", type=float, help="Cut north-south here.")

@@ -34,7 +34,7 @@ def _put(document: dict[str, Any], key: str, value: Any) -> None:
     document[last] = value
 
 
-def _toml_value(text: str) -> Any:
+def toml_value(text: str) -> Any:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
@@ -51,7 +51,7 @@ def _remember_assignments(context: click.Context, _: click.Parameter, assignment
         key, equals, text = assignment.partition("=")
         if not equals:
             raise click.BadParameter(f"{assignment!r} is not of the form KEY=VALUE.")
-        _put(context.meta.setdefault("changes", {}), key.strip(), _toml_value(text))
+        _put(context.meta.setdefault("changes", {}), key.strip(), toml_value(text))
 
 
 def combine(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -63,7 +63,7 @@ model_options = combine(
     setting("--slope", "slopes.angle", type=float, metavar="DEGREES", help="The overall wall angle."),
     setting("--benches", "slopes.benches", type=int, help="How many benches the slope pattern spans."),
     setting("--tonnes", "model.tonnes", metavar="COLUMN", help="The column of block tonnes."),
-    setting("--density", "model.density", type=_toml_value, metavar="D", help="A density, or its column."),
+    setting("--density", "model.density", type=toml_value, metavar="D", help="A density, or its column."),
     setting("--block-size", "model.block_size", type=float, nargs=3, metavar="X Y Z", help="The block size."),
     setting("--shape", "model.shape", type=int, nargs=3, metavar="NX NY NZ", help="The cells along each axis."),
     setting("--reblock", "model.reblock", type=float, nargs=3, metavar="X Y Z", help="Merge blocks to this size."),
@@ -111,6 +111,14 @@ def open_result(folder: Path) -> "Plan":
     return plan
 
 
+@functools.cache
+def _announce_compiling() -> None:
+    from engine.kernels import on_compiling
+
+    message = "Compiling the solver for this machine. That takes a moment, and is not done again."
+    on_compiling(functools.cache(lambda: click.echo(message, err=True)))
+
+
 def explained(command: Command) -> Command:
     """Turn the engine's errors into a short message and an exit status."""
 
@@ -119,6 +127,7 @@ def explained(command: Command) -> Command:
         try:
             from engine import InputError, NoPlanError
 
+            _announce_compiling()
             try:
                 command(*args, **kwargs)
             except (InputError, NoPlanError) as error:

@@ -77,6 +77,45 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
             click.echo(f"Bound: {money(bound)}, a gap of {plan.gap:.2%}; this schedule gives up at most {given_up}")
 
 
+def print_sweep(plan: Plan) -> None:
+    from viewer.figures.shapes import Tornado
+    from viewer.figures.sweep_charts import tornado_of
+
+    assert plan.sweep is not None
+    print_listing(listings.scenarios(plan))
+    if isinstance(tornado := tornado_of(plan), Tornado):
+        _console().print(f"{tornado.title}. {tornado.x_title}, around {number(tornado.base, 4)}:")
+        least, most = min(each.low for each in tornado.swings), max(each.high for each in tornado.swings)
+        wide = max(len(each.name) + len(each.low_at) for each in tornado.swings) + 2
+        for each in tornado.swings:
+            start, end = (round(30 * (value - least) / (most - least or 1)) for value in (each.low, each.high))
+            name = f"{each.name}{each.low_at:>{wide - len(each.name)}}"
+            bar = f"{' ' * start}{'#' * max(end - start, 1):<{31 - start}}"
+            click.echo(f"  {name} {number(each.low, 4):>8} {bar} {number(each.high, 4):<8} {each.high_at}")
+    for name, text in listings.sweep_facts(plan):
+        click.echo(f"{name}: {text}")
+
+
+@contextmanager
+def counter(title: str) -> Iterator[Callable[[int, int], None]]:
+    columns = (
+        progress.TextColumn(title),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False) as bar:
+
+        def count(done: int, total: int) -> None:
+            if not bar.tasks:
+                bar.add_task(title)
+                if done:
+                    bar.console.print(f"{done:,} of the {total:,} {title} were finished earlier, and are kept.")
+            bar.update(bar.task_ids[0], completed=done, total=total)
+
+        yield count
+
+
 @contextmanager
 def progress_bars() -> Iterator[Callable[[Event], None]]:
     stage, news = (

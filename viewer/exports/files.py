@@ -28,7 +28,7 @@ def export(
     shell: int | None = None,
     pushback: int | None = None,
     period: int | None = None,
-    each: Literal["shell", "pushback", "period"] | None = None,
+    each: Literal["shell", "pushback", "period", "probability"] | None = None,
     colour: str | None = None,
     northing: float | None = None,
     easting: float | None = None,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from html import escape
 from importlib.metadata import version
+from typing import Any
 
 from assets import WEB
 from engine.results.project_file import project_text
@@ -38,11 +39,12 @@ def _table(listing: listings.Listing) -> str:
 
 def report(scene: Scene, view: View, camera: Camera) -> str:
     plan, project = scene.plan, scene.plan.project
-    staged = (
+    staged: tuple[Any, ...] = (
         (plan.shell_rows, listings.shells),
         (plan.pushback_rows, listings.pushbacks),
         (plan.period_rows, listings.periods),
     )
+    staged += ((plan.sweep.rows if plan.sweep else [], listings.scenarios),)
     figures = [
         f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(image).decode()}">'
         for title, image in booklet_images(scene, view, camera)

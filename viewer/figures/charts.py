@@ -1,13 +1,14 @@
 """The charts: pit by pit, the schedule against its limits, and the grade-tonnage curve."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.results.tables import Row
-from viewer.figures.shapes import INK, Absent, Chart, Series
+from viewer.figures.shapes import INK, Absent, Chart, Series, Tornado
+from viewer.figures.sweep_charts import spread, tornado
 from viewer.scene import palette
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
@@ -173,7 +174,7 @@ def search(scene: Scene, view: View) -> Chart | Absent:
     return Chart(title, "Time (s)", f"NPV ({money})", [round(at, 2) for at in seconds], series)
 
 
-CHARTS = {
+CHARTS: dict[str, Callable[[Scene, View], Chart | Tornado | Absent]] = {
     "pits": pit_by_pit,
     "tonnes": tonnes,
     "grade": head_grade,
@@ -181,4 +182,6 @@ CHARTS = {
     "exposed": exposed_ore,
     "grade-tonnage": grade_tonnage,
     "search": search,
+    "tornado": tornado,
+    "spread": spread,
 }

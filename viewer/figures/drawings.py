@@ -79,7 +79,7 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
 
     colours = scene.label_colours(view.family)
     numbers = range(labelling.count, 0, -math.ceil(labelling.count / _MOST_OUTLINES) or -1)
-    strokes = [Stroke(floor(number), colours[number - 1], 1.3) for number in numbers]
+    strokes = [Stroke(floor(number), colours[number - 1], 1.3) for number in numbers if view.family != "price"]
     legend = scene.legend(view)
     keys = [[INK, scene.caption(view).lower()]] if view.step else []
     if view.section == "bench":

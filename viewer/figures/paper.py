@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from viewer.figures.shapes import INK, Chart, Drawing
+from viewer.figures.shapes import INK, Chart, Drawing, Tornado
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
 from viewer.scene.camera import Camera
@@ -121,6 +121,24 @@ def print_chart(chart: Chart, subtitle: str) -> Figure:
         axes.set_xlim(0.4, len(x) + 0.6)
         axes.bar(x, 0.012, 1, -0.012, color=chart.tints, transform=axes.get_xaxis_transform(), clip_on=False)
     figure.legend(*zip(*keys, strict=True), loc="lower left", bbox_to_anchor=(0.07, 0.815), ncols=6, frameon=False)
+    return figure
+
+
+def print_tornado(tornado: Tornado, subtitle: str) -> Figure:
+    height = 2.0 + 0.6 * len(tornado.swings)
+    figure = _sheet(tornado.title, subtitle, height)
+    axes = figure.add_axes((0.22, 0.7 / height, 0.74, 1 - 1.6 / height), xlabel=tornado.x_title, xlim=tornado.span)
+    for row, swing in enumerate(tornado.swings):
+        for end, text, colour, side in (
+            (swing.low, swing.low_at, palette.FALL, -1),
+            (swing.high, swing.high_at, palette.RISE, 1),
+        ):
+            axes.barh(row, end - tornado.base, 0.6, tornado.base, color=colour)
+            aside = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "center"}
+            axes.annotate(text, (end, row), (5 * side, 0), **aside)  # type: ignore[arg-type]
+    axes.axvline(tornado.base, color=_INK, linewidth=1)
+    axes.set_yticks(range(len(tornado.swings)), [swing.name for swing in tornado.swings])
+    axes.set_ylim(len(tornado.swings) - 0.4, -0.6)
     return figure
 
 

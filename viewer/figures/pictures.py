@@ -13,13 +13,15 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from PIL import Image
 
+from engine import Plan
 from engine.errors import InputError, suggest
 from engine.extras import optional
 from engine.results.atomic import replacing
 from viewer.figures import paper
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
-from viewer.figures.shapes import Absent, Chart
+from viewer.figures.shapes import Absent, Chart, Tornado
+from viewer.figures.sweep_charts import tornado_of
 from viewer.scene.camera import SOLID_ELEVATION, Camera
 from viewer.scene.layers import layers
 from viewer.scene.scene import Scene
@@ -45,6 +47,8 @@ def _figure(name: str, scene: Scene, view: View, camera: Camera) -> Figure | Abs
     shape = CHARTS[name](scene, view) if name in CHARTS else DRAWINGS[name](scene, view, 2)
     if isinstance(shape, Absent):
         return shape
+    if isinstance(shape, Tornado):
+        return paper.print_tornado(shape, project.name)
     return paper.print_chart(shape, project.name) if isinstance(shape, Chart) else paper.print_drawing(shape, subtitle)
 
 
@@ -72,6 +76,14 @@ def booklet_images(scene: Scene, view: View, camera: Camera) -> list[tuple[str, 
             figure.savefig(image := io.BytesIO(), format="png", dpi=130)
             images.append((figure.texts[0].get_text(), image.getvalue()))
     return images
+
+
+def tornado_image(plan: Plan) -> bytes | None:
+    if isinstance(shape := tornado_of(plan), Absent):
+        return None
+    with _one_at_a_time, matplotlib.rc_context(paper.STYLE):  # type: ignore[arg-type]
+        paper.print_tornado(shape, plan.project.name).savefig(image := io.BytesIO(), format="png", dpi=130)
+    return image.getvalue()
 
 
 def write_picture(path: Path, name: str, scene: Scene, view: View, camera: Camera, *, speed: float = 1.0) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from viewer.figures.shapes import INK, Absent, Chart, Drawing, Series
+from viewer.figures.shapes import INK, Absent, Chart, Drawing, Series, Tornado
 from viewer.scene import palette
 
 Json = dict[str, Any]
@@ -19,7 +19,7 @@ def _text(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%\u200b{")
 
 
-def to_plotly(figure: Chart | Drawing | Absent, dark: bool, revision: str = "") -> Json:
+def to_plotly(figure: Chart | Tornado | Drawing | Absent, dark: bool, revision: str = "") -> Json:
     """The user's zoom is kept for as long as `revision` stays the same."""
     theme = palette.theme(dark)
     layout: Json = {
@@ -31,7 +31,8 @@ def to_plotly(figure: Chart | Drawing | Absent, dark: bool, revision: str = "") 
     }
     if isinstance(figure, Absent):
         return {"data": [], "layout": layout | {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-    data, more = _chart(figure, theme) if isinstance(figure, Chart) else _drawing(figure, theme)
+    draw: Any = {Chart: _chart, Tornado: _tornado, Drawing: _drawing}[type(figure)]
+    data, more = draw(figure, theme)
     return {"data": data, "layout": layout | more}
 
 
@@ -142,6 +143,32 @@ def _chart(chart: Chart, theme: palette.Theme) -> tuple[list[Json], Json]:
             hoverformat=",.4~r",
         )
     return [_trace(chart, series, theme) for series in chart.series], layout
+
+
+def _tornado(tornado: Tornado, theme: palette.Theme) -> tuple[list[Json], Json]:
+    bars = {"type": "bar", "orientation": "h", "base": tornado.base, "width": 0.6, "textposition": "outside"}
+    bars |= {"y": [_text(swing.name) for swing in tornado.swings], "hovertemplate": "%{x:,.4~r}<extra></extra>"}
+    ends = (
+        (palette.FALL, [(swing.low, swing.low_at) for swing in tornado.swings]),
+        (palette.RISE, [(swing.high, swing.high_at) for swing in tornado.swings]),
+    )
+    data = [
+        bars
+        | {
+            "x": [end - tornado.base for end, _ in side],
+            "text": [_text(at) for _, at in side],
+            "marker": {"color": colour},
+        }
+        for colour, side in ends
+    ]
+    line = {"type": "line", "x0": tornado.base, "x1": tornado.base, "yref": "paper", "y0": 0, "y1": 1}
+    return data, {
+        "xaxis": _axis(tornado.x_title, theme, range=tornado.span, fixedrange=True),
+        "yaxis": _axis("", theme, autorange="reversed", type="category", fixedrange=True),
+        "shapes": [line | {"line": {"color": theme.ink, "width": 1}}],
+        "barmode": "overlay",
+        "showlegend": False,
+    }
 
 
 def _drawing(drawing: Drawing, theme: palette.Theme) -> tuple[list[Json], Json]:

@@ -90,6 +90,32 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Swing:
+    """The least and greatest value that varying one thing gives, and at which of its levels."""
+
+    name: str
+    low: float
+    high: float
+    low_at: str
+    high_at: str
+
+
+@dataclass(frozen=True)
+class Tornado:
+    title: str
+    x_title: str
+    base: float
+    swings: list[Swing]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """With room for the labels at the ends of the bars."""
+        least, most = min(each.low for each in self.swings), max(each.high for each in self.swings)
+        room = 0.22 * (most - least or 1)
+        return least - room, most + room
+
+
+@dataclass(frozen=True)
 class Absent:
     """In place of a figure that the plan has no results for."""
 

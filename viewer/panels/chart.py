@@ -9,7 +9,7 @@ from viewer import forms, listings
 from viewer.comparison import differences
 from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
-from viewer.figures.shapes import Absent, Chart
+from viewer.figures.shapes import Absent
 from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, options, show, tabs
 
@@ -22,6 +22,7 @@ CHART_TITLES = {
     "grade-tonnage": "Cut-off",
     "search": "Search",
 }
+SWEEP_TITLES = {"tornado": "Tornado", "spread": "Spread"}
 _CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
 _LISTINGS = {"shell": listings.shells, "pushback": listings.pushbacks, "period": listings.periods}
 
@@ -96,7 +97,10 @@ class ChartPanel(Panel[ChartState]):
             ("families", "Families"): session.families and session.families[0] is session.project,
             ("priority", "Priority"): self._is_rolling(),
         }
-        self.data.tabs = options(CHART_TITLES | {"table": "Table"} | dict(tab for tab in offered if offered[tab]))
+        # A sweep has no shells or schedule, so its charts take their place until it has.
+        swept = SWEEP_TITLES | {"scenarios": "Scenarios"} if session.plan.sweep else {}
+        usual = {"grade-tonnage": "Cut-off"} if swept and not session.plan.shells else CHART_TITLES
+        self.data.tabs = options(swept | usual | {"table": "Table"} | dict(tab for tab in offered if offered[tab]))
         self.memo(
             "figure",
             (session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark),
@@ -108,7 +112,7 @@ class ChartPanel(Panel[ChartState]):
         data.reason, data.selectable = "", view.chart == "table" and view.family in _LISTINGS
         if view.chart in CHARTS:
             chart = CHARTS[view.chart](session.scene, view)
-            self._family, data.title = (chart.family, chart.title) if isinstance(chart, Chart) else ("", "")
+            self._family, data.title = getattr(chart, "family", ""), getattr(chart, "title", "")
             data.header, data.reason = [], chart.reason if isinstance(chart, Absent) else ""
             self.page.server.state.chart_figure = to_plotly(chart, view.dark, view.chart)
             return
@@ -116,6 +120,8 @@ class ChartPanel(Panel[ChartState]):
             listing = differences(session.pinned.plan, session.plan)
         elif session.families and view.chart == "families":
             listing = listings.families(*session.families)
+        elif session.plan.sweep and view.chart == "scenarios":
+            listing = listings.scenarios(session.plan)
         elif self._is_rolling() and view.chart == "priority":
             listing = listings.stripping(session.plan, view.step if view.family == "period" else 0)
         elif view.family in _LISTINGS:

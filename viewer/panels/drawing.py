@@ -16,7 +16,19 @@ from viewer.scene.view import Point
 
 DRAWING_TITLES = {"section": "Section", "plan": "Plan", "benches": "Bench numbers", "maps": "Bench maps"}
 _POINT = "[$event.points[0].x, $event.points[0].y]"
-_DEPENDS_ON = ("family", "step", "mode", "colour", "span", "filters", "section", "section_at", "line", "terrain")
+_DEPENDS_ON = (
+    "family",
+    "step",
+    "mode",
+    "colour",
+    "span",
+    "filters",
+    "section",
+    "section_at",
+    "line",
+    "terrain",
+    "boundaries",
+)
 
 
 @dataclass

@@ -6,7 +6,7 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from viewer.panels.base import Panel
-from viewer.panels.chart import CHART_TITLES
+from viewer.panels.chart import CHART_TITLES, SWEEP_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
 
@@ -39,8 +39,9 @@ class ExportMenu(Panel[ExportMenuState]):
     def refresh(self) -> None:
         session = self.session
         rows = [["3D view", "scene", *_STILLS], *([title, name, *_STILLS] for name, title in DRAWING_TITLES.items())]
-        chart = session.view.chart if session.view.chart in CHART_TITLES else "pits"
-        rows += [[f"Chart: {CHART_TITLES[chart].lower()}", chart, *_STILLS], ["Every view", "all", "pdf"]]
+        titles = CHART_TITLES | SWEEP_TITLES
+        chart = session.view.chart if session.view.chart in titles else "pits"
+        rows += [[f"Chart: {titles[chart].lower()}", chart, *_STILLS], ["Every view", "all", "pdf"]]
         if session.steps:
             rows += [["Animation in 3D", "scene", "gif", "mp4"], ["Animation of the section", "section", "gif", "mp4"]]
         rows += [

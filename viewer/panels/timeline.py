@@ -7,16 +7,25 @@ from dataclasses import dataclass, field
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
-from engine import Plan
+from engine.results.tables import Row, material
 from viewer.listings import parameter_name
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, icon_button, labelled, options, show, tabs
+from viewer.scene.scene import Scene
 from viewer.wording import Units, mass, number
 
 _SECONDS_A_STEP = 0.8
 _STEP_KEYS = {"ArrowLeft": -1, "ArrowRight": 1}
 _SECTION_KEYS = {"ArrowUp": 1, "PageUp": 1, "]": 1, "ArrowDown": -1, "PageDown": -1, "[": -1}
-_TABS = {"model": "Model", "pit": "Pit", "shell": "Shells", "pushback": "Pushbacks", "period": "Periods"}
+_TABS = {
+    "model": "Model",
+    "pit": "Pit",
+    "shell": "Shells",
+    "pushback": "Pushbacks",
+    "period": "Periods",
+    "price": "Price",
+    "probability": "Probability",
+}
 
 
 @dataclass
@@ -28,16 +37,20 @@ class TimelineState:
     playing: bool = False
 
 
-def step_figures(plan: Plan, family: str, step: int) -> str:
+def _row(scene: Scene, family: str, step: int) -> Row:
+    plan = scene.plan
+    if family == "price" and scene.prices:
+        return scene.prices.row(step)
+    if family == "probability" and plan.sweep:
+        return material(plan.project, (plan.sweep.label > 0) & (plan.sweep.label <= step), 1)[0]
+    rows = {"pit": [plan.pit_row or {}], "shell": plan.shell_rows, "pushback": plan.pushback_rows}
+    return rows.get(family, plan.period_rows)[step - 1]
+
+
+def step_figures(scene: Scene, family: str, step: int) -> str:
     if not step:
         return "Before mining" if family != "model" else ""
-    rows = {
-        "pit": [plan.pit_row or {}],
-        "shell": plan.shell_rows,
-        "pushback": plan.pushback_rows,
-        "period": plan.period_rows,
-    }
-    row, units = rows[family][step - 1], Units.of(plan.project)
+    plan, row, units = scene.plan, _row(scene, family, step), Units.of(scene.plan.project)
     parts = (
         [f"{parameter_name(plan).replace('Factor', 'factor')} {number(row['parameter'])}"] if "parameter" in row else []
     )
@@ -125,4 +138,6 @@ class Timeline(Panel[TimelineState]):
         self.data.families = options({family: _TABS[family] for family in scene.labellings})
         self.data.count, self.data.playing = self.session.steps, self._playback is not None
         self.data.caption = scene.caption(view)
-        self.data.figures = step_figures(scene.plan, view.family, view.step)
+        self.data.figures = self.memo(
+            "figures", (scene, view.family, view.step), lambda: step_figures(scene, view.family, view.step)
+        )

@@ -147,6 +147,11 @@ def attributes_of(plan: Plan, pair: tuple[Plan, Plan] | None = None) -> dict[str
         found["destination"] = Attribute(
             "Destination", lambda: Category(codes, names), swatches=swatches, blank="not mined"
         )
+    if sweep := plan.sweep:
+        stops = palette.ORDERED["probability"][::-1]
+        found["probability"] = Attribute(
+            "Probability of mining", lambda: 100 * sweep.probability, "%", stops=stops, ordered=True
+        )
     if pair and (before := pair[0].schedule) and (after := pair[1].schedule):
         found["change"] = Attribute(
             "Change of period, A to B",
@@ -190,6 +195,8 @@ def _of_column(name: str, column: Column, unit: str) -> Attribute:
 
 def first_colour(plan: Plan, attributes: dict[str, Attribute]) -> str:
     """What shows the ore best: the main grade, or else the value, or else a category."""
+    if plan.sweep:
+        return "probability"
     if plan.project.products:
         return next(iter(attributes))
     categories = [key for key, attribute in attributes.items() if len(attribute.swatches) > 1]

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.prices import OWN_STEP
+from engine.results.sweep import CONTOURS
 from viewer.scene.attributes import first_colour
 from viewer.scene.scene import Scene
 from viewer.scene.section import Section
@@ -28,6 +30,8 @@ def fitted(view: View, scene: Scene) -> View:
         overlay=tuple(shell for shell in view.overlay if shell <= len(scene.plan.shell_rows)),
         section="east-west" if view.section == "line" and not view.line else view.section,
     )
+    if view.family == "price" and scene.prices and not scene.prices.complete:
+        view = replace(view, step=OWN_STEP)
     positions = Section(scene.site, view).positions
     return replace(view, section_at=min(max(int(view.section_at), positions.start), positions.stop - 1))
 
@@ -37,7 +41,7 @@ def first_view(scene: Scene) -> View:
     section = "north-south" if scene.site.grid.shape[0] == 1 else "east-west"
     colour, family = first_colour(scene.plan, scene.attributes), list(scene.labellings)[-1]
     view = View(family, LAST_STEP, colour=colour, section=section, section_at=middle_section(scene, section))
-    return fitted(view, scene)
+    return fitted(replace(view, step=CONTOURS // 2 + 1, chart="tornado") if family == "probability" else view, scene)
 
 
 def middle_section(scene: Scene, section: str) -> int:

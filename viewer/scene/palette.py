@@ -21,6 +21,7 @@ TERRAIN = ("#8fa678", "#a9b486", "#c5bd92", "#d3bf9c")
 ORDERED = {
     "period": ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154"),
     "shell": ("#fff0a8", "#a8dcb0", "#45b5c4", "#2477b6", "#253494", "#101a4d"),
+    "probability": ("#08306b", "#2171b5", "#6baed6", "#c6dbef", "#f1ead8"),
     "bench": ("#f1ead8", "#c3b88f", "#808b76", "#47596b", "#17294d"),
 }
 CHANGE = {
@@ -32,6 +33,7 @@ CHANGE = {
     "only in A": "#4d4d4d",
     "only in B": "#1b9e77",
 }
+FALL, RISE = "#d55e00", "#2b7fd4"
 ORE, WASTE, LIMIT = "#e8962b", "#a3abb5", "#d43d2a"
 _DISTINCT = (
     *("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00"),

@@ -6,6 +6,8 @@ import numpy as np
 
 from engine import Plan
 from engine.arrays import Floats, Ints, Mask
+from engine.prices import FACTORS, PricePits
+from engine.results.sweep import CONTOURS
 from viewer.geometry.faces import FOREVER
 from viewer.geometry.rays import traverse
 from viewer.memo import Memo
@@ -14,6 +16,7 @@ from viewer.scene.attributes import Legend, attributes_of
 from viewer.scene.section import Section
 from viewer.scene.site import Site
 from viewer.scene.view import View
+from viewer.wording import price_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +28,10 @@ class Labelling:
     count: int
 
 
-def labellings(plan: Plan) -> dict[str, Labelling]:
+def labellings(plan: Plan, prices: PricePits | None) -> dict[str, Labelling]:
     found = {"model": Labelling("Model", np.zeros(len(plan.project.model), np.int8), 0)}
+    if prices:
+        found["price"] = Labelling("Price", prices.label, len(FACTORS))
     if plan.shells:
         found["shell"] = Labelling("Shell", plan.shells.label, len(plan.shells))
     elif plan.pit is not None and plan.pit.any():
@@ -35,6 +40,8 @@ def labellings(plan: Plan) -> dict[str, Labelling]:
         found["pushback"] = Labelling("Pushback", plan.pushbacks.label, len(plan.pushbacks))
     if plan.schedule:
         found["period"] = Labelling("Period", plan.schedule.period, plan.project.problem.periods)
+    if plan.sweep:
+        found["probability"] = Labelling("Probability", plan.sweep.label, CONTOURS)
     return found
 
 
@@ -54,21 +61,37 @@ class Totals:
 
 
 class Scene:
-    """`site` is reused if it is this plan's. `pair` is the two plans on show, if this is one of them."""
+    """`site` is reused if it is this plan's. `pair` is the two plans on show, if this is one of them.
 
-    def __init__(self, plan: Plan, site: Site | None = None, pair: tuple[Plan, Plan] | None = None) -> None:
-        self.plan = plan
+    `prices` are the price slider's pits, which follow the settings as edited and not the plan.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        site: Site | None = None,
+        pair: tuple[Plan, Plan] | None = None,
+        prices: PricePits | None = None,
+    ) -> None:
+        self.plan, self.prices = plan, prices
         self.site = site if site and site.model is plan.project.model else Site(plan.project.model)
         self.attributes = attributes_of(plan, pair)
-        self.labellings = labellings(plan)
+        self.labellings = labellings(plan, prices)
         self.memo = Memo()
 
     def caption(self, view: View) -> str:
         labelling = self.labellings[view.family]
+        if view.step and self.prices and view.family == "price":
+            return f"Pit at {price_text(self.prices.project, FACTORS[view.step - 1])}"
+        if view.step and view.family == "probability":
+            return f"Mined in {100 - (view.step - 1) * 100 // CONTOURS}% of scenarios{' or more' * (view.step > 1)}"
         return f"{labelling.title} {view.step} of {labelling.count}" if labelling.count else "Block model"
 
     def label_colours(self, family: str) -> tuple[str, ...]:
-        return self.attributes[family].swatches if family in self.attributes else (palette.ORE,)
+        if family == "probability":
+            return tuple(palette.label_colours(family, CONTOURS))
+        known = self.attributes.get(family)
+        return known.swatches if known else (palette.ORE,) * self.labellings[family].count
 
     def shows_exposed(self, view: View) -> bool:
         return view.exposed and view.family == "period" and view.step > 0 and view.mode != "solid"

@@ -21,7 +21,8 @@ class View:
     """The page binds its controls to these fields, so a script and a click change the same object."""
 
     family: str = "model"
-    """The labelling that the timeline steps through: "model", "pit", "shell", "pushback" or "period"."""
+    """The labelling that the timeline steps through: "model", "pit", "shell", "pushback", "period",
+    "price" (the slider's pits) or "probability" (a sweep's)."""
     step: int = 0
     """How many of its labels are mined."""
     mode: str = "ground"

@@ -43,12 +43,19 @@ class Downloads:
         session, plan = self._session, self._session.plan
         if picture := _PICTURE.fullmatch(name):
             view, camera = session.view, session.camera
-            scene = Scene(plan, session.scene.site, (session.pinned.plan, plan) if session.pinned else None)
+            scene = Scene(
+                plan, session.scene.site, (session.pinned.plan, plan) if session.pinned else None, session.scene.prices
+            )
 
             return lambda path: write_drawn(
                 path, view.mode if picture[1] == "scene" else picture[1], scene, view, camera
             )
         if name in _PIT:  # The pit on show.
+            if session.view.family == "probability":
+                return partial(export, plan, each="probability")
+            if session.view.family == "price" and (prices := session.scene.prices):
+                inside = (prices.label > 0) & (prices.label <= session.view.step)
+                return partial(export, Plan(prices.project, inside))
             stepped = session.view.family in ("shell", "pushback", "period") and session.view.step
             step: dict[str, Any] = {session.view.family: session.view.step} if stepped else {}
             return partial(export, plan, **step)

@@ -8,7 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
-from engine.pipeline import compare_families
+from engine.pipeline import compare_families, same_pit
+from engine.prices import PricePits, price_pits
 from engine.results.tables import Row
 from viewer.importing import Import
 from viewer.session import Session
@@ -42,6 +43,31 @@ class Runner:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._cancel = threading.Event()
+        self._pricing: Project | None = None
+
+    def keep_prices_current(self) -> None:
+        """Find the price slider's pits beside any other job, once there is a pit and whenever an edit moves it."""
+        session, project = self._session, self._session.project
+        if session.plan.pit is None or not project.has_values or session.status.stage in ("read", "pit", "shells"):
+            return
+        if self._pricing and same_pit(self._pricing, project):
+            return
+        self._pricing, loop = project, asyncio.get_running_loop()
+
+        def show(prices: PricePits) -> None:
+            if self._pricing is project and same_pit(project, session.project):
+                session.receive_prices(prices)
+            elif self._pricing is project:
+                self._pricing = None
+
+        def work() -> None:
+            for prices in price_pits(project):
+                if self._pricing is not project or loop.is_closed():
+                    return
+                if prices:
+                    loop.call_soon_threadsafe(show, prices)
+
+        threading.Thread(target=work, daemon=True).start()
 
     def run(self) -> None:
         """Plan the session's project."""
@@ -108,6 +134,7 @@ class Runner:
             self._session.importing = found
             self._session.finish(cancelled=True)
         else:
+            self._pricing = None
             self._session.open(found)
             self.run_if_new()
 

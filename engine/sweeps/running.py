@@ -1,0 +1,57 @@
+"""Runs scenarios, and yields each one's number and outcome as it ends."""
+
+import os
+import uuid
+from collections.abc import Generator
+from concurrent import futures
+
+from engine.errors import InputError
+from engine.extras import optional
+from engine.sweeps.study import Outcome, Scenario, Study
+
+Outcomes = Generator[tuple[int, Outcome], None, None]
+_CONNECT_SECONDS = 10
+
+
+def on_cores(study: Study, scenarios: dict[int, Scenario], workers: int | None) -> Outcomes:
+    """Threads are enough, since the kernel releases the GIL, and they share the model."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = futures.ThreadPoolExecutor(workers or usable)
+    try:
+        started = {pool.submit(study.run, scenario): number for number, scenario in scenarios.items()}
+        for future in futures.as_completed(started):
+            yield started.pop(future), future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(study: Study, scenarios: dict[int, Scenario], address: str) -> Outcomes:
+    """Dask runs a lost worker's scenarios on another. One that kills worker after worker counts as failed."""
+    distributed = optional("distributed", "cluster", "A Dask cluster")
+    from engine.sweeps.worker import Shipment, run
+
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}.") from None
+    name = f"highwall-{uuid.uuid4().hex}"
+    with client:
+        try:
+            client.register_plugin(Shipment(study), name=name)
+        except Exception as error:
+            raise InputError(
+                f"The cluster cannot take the model: {error!r}. Its scheduler and workers need this same Highwall."
+            ) from None
+        try:
+            started = {
+                client.submit(run, name, each, key=f"{name}-{number}"): number for number, each in scenarios.items()
+            }
+            for future in distributed.as_completed(list(started), loop=client.loop):
+                try:
+                    outcome = future.result()
+                except (Exception, futures.CancelledError) as error:
+                    outcome = Outcome.failed(error)
+                yield started.pop(future), outcome
+        finally:
+            if client.status == "running":
+                client.unregister_worker_plugin(name)
