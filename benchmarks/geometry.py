@@ -1,6 +1,6 @@
 """The cost of one period step in the viewer, beside PyVista's threshold and extract_surface.
 
-Run it as `python benchmarks/geometry.py`, alone on the machine.
+Run it as `python -m benchmarks.geometry`, alone on the machine.
 """
 
 import statistics

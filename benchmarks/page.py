@@ -13,7 +13,7 @@ _FRAME = ".hw-side-b .hw-stage"
 
 
 @contextmanager
-def _launched(*arguments: object) -> Iterator[tuple[Screen, float]]:
+def launched(*arguments: object) -> Iterator[tuple[Screen, float]]:
     """The browser is open already, as a user's is."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
@@ -27,14 +27,14 @@ def _launched(*arguments: object) -> Iterator[tuple[Screen, float]]:
 
 
 def first_picture() -> float:
-    with _launched() as (_, seconds):
+    with launched() as (_, seconds):
         return seconds
 
 
 def redraws(project: Path) -> Iterator[tuple[str, float, float]]:
     """From the user's act to the new figures on the page, and to the new picture. Each has its target, or 0."""
     expect.set_options(timeout=120_000)
-    with _launched("view", project) as (screen, _):
+    with launched("view", project) as (screen, _):
 
         def timed(work: str, act: Callable[[], None], target: float) -> Iterator[tuple[str, float, float]]:
             expect(screen[".hw-price .v-slider--disabled"]).to_have_count(0)

@@ -4,6 +4,7 @@ Run it as `python -m benchmarks.speed DATA [PART ...]`, alone on a Linux machine
 MineLib's files in `minelib/`, and project files for MineFlow's three grids in `projects/`.
 """
 
+import itertools
 import json
 import subprocess
 import sys
@@ -158,16 +159,22 @@ def large(_: Path, scratch: Path) -> Rows:
 
 
 def scaling(_: Path, scratch: Path) -> Rows:
-    found = []
-    for shape in ((116, 116, 37), (250, 250, 80)):
+    """Blocks are added in two ways: by mining a wider deposit, and by dividing the same one more finely."""
+    found = {}
+    for name, shape in ("small", (116, 116, 37)), ("wider", (367, 367, 37)), ("finer", (250, 250, 80)):
         project = write_deposit(scratch, shape)
-        found.append(json.loads(run(sys.executable, "-m", "benchmarks.stages", project)[0]))
-    for stage, (small, little) in found[0].items():
-        seconds, memory = found[1][stage]
+        found[name] = json.loads(run(sys.executable, "-m", "benchmarks.stages", project)[0])
+    for name, stage in itertools.product(("wider", "finer"), found["small"]):
+        (small, little), (seconds, memory) = found["small"][stage], found[name][stage]
         ours, ratios = f"{seconds:.3g} s, {memory:,.0f} MB", (seconds / small, memory / little)
         result = "{:.1f}× the time, {:.1f}× the memory".format(*ratios)
         yield row(
-            f"5 million blocks against 0.5: {stage}", ours, "", result, "15×, 12×", ratios[0] <= 15 and ratios[1] <= 12
+            f"5 million blocks against 0.5, {name}: {stage}",
+            ours,
+            "",
+            result,
+            "15×, 12×",
+            ratios[0] <= 15 and ratios[1] <= 12,
         )
     (ours, peer), (loaded, frame) = race(lambda: engine.load(project), lambda: pl.read_csv(scratch / "model.csv"))
     assert np.array_equal(loaded.model.table.numbers("cu"), frame["cu"].to_numpy())
@@ -187,7 +194,7 @@ def page(_: Path, scratch: Path) -> Rows:
 
     for work, seconds, target in (
         ("`highwall --help`", race(lambda: subprocess.run([*COMMAND, "--help"], capture_output=True))[0][0], 0.3),
-        ("Launch to first picture", min(first_picture() for _ in range(2)), 8),
+        ("Launch to first picture", min(first_picture() for _ in range(3)), 8),
         *redraws(write_deposit(scratch, (160, 160, 40))),
     ):
         yield row(work, f"{seconds:.2g} s", "", "", f"{target:g} s" if target else "", not target or seconds <= target)

@@ -1,11 +1,17 @@
 """The guard, on a server that the test starts on the loopback address."""
 
 import http.client
+import socket
 
+import psutil
 import pytest
+from aiohttp import web
+from aiohttp.test_utils import make_mocked_request
 
+import engine
 from engine import InputError
 from tests.browser.driver import Server
+from viewer.server.guard import Guard
 from viewer.server.uploads import Uploads
 
 UPGRADE = {
@@ -14,7 +20,14 @@ UPGRADE = {
     "Sec-WebSocket-Version": "13",
     "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
 }
-ROUTES = [("/index.html", {}, 200), ("/assets-highwall/stage.js", {}, 200), ("/ws", UPGRADE, 101)]
+ROUTES = [
+    ("/", {}, 302),
+    ("/index.html", {}, 200),
+    ("/assets-highwall/stage.js", {}, 200),
+    ("/ws", UPGRADE, 101),
+    ("/download/blocks.csv", {}, 200),
+    ("/no-such-route", {}, 404),
+]
 
 
 @pytest.fixture(scope="module")
@@ -65,10 +78,11 @@ def test_a_port_in_use_is_bad_input(server):
         Server("view", "roman", "--port", server.port)
 
 
-@pytest.mark.parametrize(("method", "path"), [("PUT", "/upload/0123abcd/model.csv"), ("GET", "/download/blocks.csv")])
-def test_transfers_are_behind_the_guard(server, cookie, method, path):
+def test_an_upload_is_behind_the_guard(server, cookie):
+    method, path = "PUT", "/upload/0123abcd/model.csv"
     assert ask(server, path, cookie, method, b"").status in (200, 204)
     assert ask(server, path, {}, method, b"").status == 403
+    assert ask(server, path, cookie | {"Host": "rebound.example"}, method, b"").status == 403
     assert ask(server, path, cookie | {"Origin": "http://127.0.0.1:1"}, method, b"").status == 403
 
 
@@ -82,10 +96,52 @@ def test_an_oversized_upload_is_refused_before_it_is_sent_and_a_download_names_n
     assert ask(server, "/download/..%2F0123abcd%2Fmodel.csv", cookie).status == 404
 
 
-def test_an_uploaded_project_reads_only_the_files_that_came_with_it(tmp_path):
-    (tmp_path / "private.csv").write_text("x,y,z\n1,1,1\n")
+@pytest.mark.parametrize(
+    "line",
+    [
+        'file = "{}"',
+        *(
+            f'file = "own.csv"\n{key}'
+            for key in ('topography = "{}"', 'lease = "{}"', 'exclusions = ["{}"]', '[slopes]\nprecedence = "{}"')
+        ),
+    ],
+)
+def test_an_uploaded_project_reads_only_the_files_that_came_with_it(tmp_path, line):
     (tmp_path / "0123abcd").mkdir()
+    for file in ("private.csv", "0123abcd/own.csv"):
+        (tmp_path / file).write_text("x,y,z\n1,1,1\n")
     for name in ("../private.csv", (tmp_path / "private.csv").as_posix()):
-        (tmp_path / "0123abcd" / "project.toml").write_text(f'[model]\nfile = "{name}"')
+        (tmp_path / "0123abcd" / "project.toml").write_text(f"[model]\n{line.format(name)}")
         with pytest.raises(InputError, match=r"needs private\.csv"):
             Uploads(tmp_path).open("0123abcd")
+
+
+def test_the_import_step_and_an_uploaded_result_look_at_no_other_file(tmp_path):
+    (tmp_path / "0123abcd").mkdir()
+    for file in ("private.csv", "0123abcd/own.csv", "0123abcd/topo.csv"):
+        (tmp_path / file).write_text("x,y,z,v\n1,1,1,1\n")
+    step = Uploads(tmp_path).open("0123abcd")
+    for key in ("topography", "lease", "file"):
+        project = step.corrected(("model", key), "../private.csv").tried().project
+        assert project is None or "private" not in repr(project.settings)
+    engine.save(
+        engine.plan(engine.load(tmp_path / "private.csv", economics={"value": "v"}), "pit"), tmp_path / "4567abcd"
+    )
+    (tmp_path / "private.csv").write_text("changed")
+    assert not Uploads(tmp_path).open("4567abcd").project.changed_inputs
+
+
+def test_the_server_listens_on_loopback_alone_unless_told(server):
+    listening = [each.laddr for each in psutil.Process(server.process.pid).net_connections() if each.status == "LISTEN"]
+    assert listening == [("127.0.0.1", server.port)]
+
+
+def test_bound_beyond_loopback_the_guard_takes_the_machines_own_names_and_still_wants_the_token():
+    """The guard alone, so that the test opens no port to the network."""
+    guard, near = Guard("0.0.0.0"), Guard("127.0.0.1")
+    for host in ("192.0.2.7:8050", "[2001:db8::1]:8050", socket.gethostname()):
+        assert guard.answers_to(host) and (not near.answers_to(host) or host == "localhost")
+        with pytest.raises(web.HTTPForbidden) as refusal:
+            guard.admit(make_mocked_request("GET", "/index.html", {"Host": host}))
+        assert "token" in refusal.value.text
+    assert not any(map(guard.answers_to, ("rebound.example", "127.0.0.1.rebound.example", "")))

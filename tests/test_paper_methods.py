@@ -204,7 +204,7 @@ def test_an_impossible_minimum_is_named_with_its_period_and_shortfall(tmp_path, 
 def test_nothing_is_called_impossible_from_the_pit_alone(tmp_path, monkeypatch):
     problem = section(tmp_path, [[1, 1, -1]], schedule={"periods": 1, "mining_minimum": 3}).problem
     assert run(problem).npv == 1
-    monkeypatch.setattr(methods, "FEW_BLOCKS", 2)
+    monkeypatch.setattr("engine.scheduling.compact.FEW_BLOCKS", 2)
     control = run(problem)
     assert control.best() is None
     assert control.near_miss[0].rule == "mining"

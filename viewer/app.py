@@ -35,7 +35,7 @@ _ASSETS = {
 class App(TrameApp):
     def __init__(self, session: Session, runner: Runner, uploads: Uploads) -> None:
         super().__init__(client_type="vue3")
-        page = Page(self.server, session, runner, uploads)
+        self.page = page = Page(self.server, session, runner, uploads)
         layout = VAppLayout(self.server, theme=(f"{page.view.dark} ? 'dark' : 'light'",))
         with layout, html.Div(classes=("['hw-page', {folded: !side_open}]",)):
             Toolbar(page)

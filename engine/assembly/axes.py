@@ -24,8 +24,14 @@ def few(rows: int) -> int:
     return max(rows // 50, int(rows >= 12))
 
 
+def sample(rows: int, most: int = 200_000) -> Ints | slice:
+    """Some of many rows, at random: every n-th could fall in step with the grid."""
+    return np.sort(np.random.default_rng(0).integers(0, rows, most)) if rows > most else slice(None)
+
+
 def fit_axis(values: Floats, step: float | None = None) -> Axis:
     """The coarsest spacing that all but a few values keep to. Whoever calls this checks each of them."""
+    values = values[sample(len(values))]
     positions, counts = _positions(values, step)
     if len(positions) == 1:
         return Axis(float(positions[0]), step or 0.0)

@@ -103,9 +103,9 @@ class _Frame:
         inset, corner, index = 0.0 if self._centres.corners else 0.5, [], []
         for name, values, fit, step in zip(self._centres.columns, self._axes, fits, size, strict=True):
             first = inset * step if origin else fit.centre + np.rint((values.min() - fit.centre) / step) * step
-            exact = (values - first) / step
-            index.append(np.rint(exact))
-            if (astray := np.abs(exact - index[-1]) > TOLERANCE).any():
+            nearest, astray = _snapped(values, first, step)
+            index.append(nearest)
+            if astray.any():
                 row = np.argmax(astray)
                 count = int(np.count_nonzero(astray))
                 others = f" Nor are {count - 1:,} others." * (count > 1)
@@ -135,6 +135,16 @@ class _Frame:
         placement = self._placement(tight, note, None, np.stack([low - start, low - start + sizes]))
         settings = self._settings
         return coarsened(placement, settings.block_size or parent.tolist(), settings.origin, settings.shape)
+
+
+def _snapped(values: Floats, first: float, step: float) -> tuple[Floats, Mask]:
+    """Each value's number of steps from the first, and whether it is too far off. Slices stay in the cache."""
+    index, astray = np.empty(len(values)), np.empty(len(values), bool)
+    for start in range(0, len(values), 16_384):
+        part = slice(start, start + 16_384)
+        exact = (values[part] - first) / step
+        astray[part] = np.abs(exact - np.rint(exact, out=index[part])) > TOLERANCE
+    return index, astray
 
 
 def _fits(values: Floats, step: float) -> bool:

@@ -69,7 +69,10 @@ def cells_of(table: Table, grid: Grid, index: list[Floats]) -> Ints:
                 f"{table.place(np.argmax((values < 0) | (values >= count)))}: the block lies outside the grid along "
                 f"{axis}. Check shape and origin under [model]."
             )
-    cells = (index[0] + grid.shape[0] * (index[1] + grid.shape[1] * index[2])).astype(np.int64)
+    cells = index[2].astype(np.int64)
+    for axis_index, count in (index[1], grid.shape[1]), (index[0], grid.shape[0]):
+        cells *= count
+        np.add(cells, axis_index, out=cells, casting="unsafe")
     taken = np.zeros(grid.cell_count, bool)
     taken[cells] = True
     if np.count_nonzero(taken) < len(table):

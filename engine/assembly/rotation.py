@@ -3,10 +3,8 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.assembly.axes import TOLERANCE, few, fit_axis, simplest
+from engine.assembly.axes import TOLERANCE, few, fit_axis, sample, simplest
 from engine.model.grid import turn
-
-_MOST_POINTS = 100_000
 
 
 def cell_area(plan: Floats, degrees: float, size: list[float] | None) -> float:
@@ -42,11 +40,10 @@ def find_rotation(x: Floats, y: Floats, size: list[float] | None, stated: float 
 
 
 def _plan(x: Floats, y: Floats) -> Floats:
-    """Distinct points, as rows of x, y and 0. Of very many, a cross of strips keeps both neighbours and long lines."""
-    points = np.unique((x + 1j * y)[:: len(x) // (20 * _MOST_POINTS) * 2 + 1].round(6))
-    if len(points) > _MOST_POINTS:
-        apart = np.minimum(np.abs(points.real - np.median(points.real)), np.abs(points.imag - np.median(points.imag)))
-        points = points[np.argsort(apart)[:_MOST_POINTS]]
+    """Distinct points, as rows of x, y and 0."""
+    rows = sample(len(x))
+    points = np.sort((x[rows] + 1j * y[rows]).round(6))
+    points = points[np.append(True, points[1:] != points[:-1])]
     return np.stack([points.real, points.imag, 0 * points.real], axis=1)
 
 

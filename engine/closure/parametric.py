@@ -47,9 +47,11 @@ def rings_at(
             ascent.raise_to(weights(parameter))
             yield done / len(parameters)
     stage, bounds = ascent.stages, [ring.low, *parameters, ring.high]
-    stage[stage == 0] = len(parameters) + 1
-    groups = np.split(ring.items[np.argsort(stage, kind="stable")], np.cumsum(np.bincount(stage))[:-1])
-    return [Ring(items, bounds[n - 1], bounds[n]) for n, items in enumerate(groups) if len(items)]
+    inside = np.flatnonzero(stage)
+    ends = np.cumsum(np.bincount(stage[inside], minlength=len(parameters) + 1))
+    groups = np.split(ring.items[inside[np.argsort(stage[inside], kind="stable")]], ends[1:-1])
+    groups.append(ring.items[stage == 0])
+    return [Ring(items, bounds[n], bounds[n + 1]) for n, items in enumerate(groups) if len(items)]
 
 
 class Refinement:

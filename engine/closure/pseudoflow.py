@@ -29,6 +29,7 @@ SETTLED = np.iinfo(np.int32).max
 """The label of a node that takes no part: it is mined already, or lies outside the problem."""
 
 AIR = SETTLED - 1
+_ALL_GIVEN = 2**61
 NONE = 0
 """Records are numbered from 1."""
 
@@ -37,8 +38,8 @@ RECORD = np.dtype([("amount", "i8"), *((name, "u4") for name in _FIELDS), ("need
 """`amount` is a root's excess, and for any other record the flow between it and its parent. `next` joins siblings,
 and also the roots that wait under one label. `stage` is the call of `raise_weights` that settled it."""
 
-PARCEL = np.dtype([("carry", "i8"), ("waiting", "u4"), ("own", "u4")])
-"""For each record: excess on its way to the root, how many parcels must join it first, and whether one is its own."""
+PARCEL = np.dtype([("carry", "i8"), ("waiting", "u4"), ("next", "u4")])
+"""For each record: excess on its way to the root, how many parcels must join it first, and the next sender."""
 
 LEVEL = np.dtype([("head", "u4"), ("tail", "u4"), ("count", "u4")])
 """The queue of strong roots under a label, and how many nodes bear it."""
@@ -52,7 +53,7 @@ class Space(NamedTuple):
     Attributes:
         label: By node. It is SETTLED everywhere between problems.
         place: By node, its record; or until it has one, the complement of its place in the problem's nodes.
-        parcels: Zero between calls.
+        parcels: Empty between calls.
         counts: Of records in use, of levels in use, and of air.
     """
 
@@ -272,16 +273,17 @@ def _balance(graph: Graph, space: Space, weights: Floats, scale: float, floor: f
 
 
 @bare_step
-def _push_together(forest: Records, levels: Records, parcels: Records, count: int) -> None:
-    """Send the parcels of records 1 to `count` to their roots. Those whose paths meet go on as one."""
-    for first in range(1, count + 1):
-        at = first if parcels[first].own else NONE
+def _push_together(forest: Records, levels: Records, parcels: Records, senders: int) -> None:
+    """Send parcels to their roots, from a list of records. Those whose paths meet go on as one."""
+    sender = senders
+    while sender != NONE:
+        at, sender = sender, parcels[sender].next
         while at != NONE:
             parcels[at].waiting += 1
             at = forest[at].parent if parcels[at].waiting == 1 else NONE
-    for first in range(1, count + 1):
-        at = first if parcels[first].own else NONE
-        parcels[first].own = False
+    sender = senders
+    while sender != NONE:
+        at, sender = sender, parcels[sender].next
         while at != NONE:
             parcels[at].waiting -= 1
             if parcels[at].waiting:
@@ -298,19 +300,22 @@ def raise_weights(
 ) -> None:
     """Give the rising nodes these weights, and settle what then pays, marking it with `stage`, from 1."""
     _, _, forest, levels, parcels, counts = space
+    senders = last = NONE
     for n in range(len(risen)):
-        gain = _integer(risen[n], scale, floor) - given[n]
-        if gain > 0 and not forest[n + 1].stage:
-            given[n] += gain
-            if stage > 1:
-                parcels[n + 1].carry, parcels[n + 1].own = gain, True
-                continue
-            level = int(forest[n + 1].label)  # No tree that this makes strong can have a higher one.
-            _push(forest, levels, n + 1, gain)
+        gain, at = _integer(risen[n], scale, floor) - given[n], n + 1
+        if gain <= 0:
+            continue
+        if forest[at].stage:
+            given[n] = _ALL_GIVEN
+        elif stage == 1:
+            given[n], level = given[n] + gain, int(forest[at].label)  # No tree that it makes strong is higher.
+            _push(forest, levels, at, gain)
             _balance(graph, space, weights, scale, floor, level, stage)
-    if stage > 1:
-        _push_together(forest, levels, parcels, len(risen))
-        _balance(graph, space, weights, scale, floor, counts[LEVELS], stage)
+        else:
+            given[n], parcels[at].carry, parcels[at].next, parcels[last].next = given[n] + gain, gain, NONE, at
+            senders, last = senders or at, at
+    _push_together(forest, levels, parcels, senders)
+    _balance(graph, space, weights, scale, floor, counts[LEVELS], stage)
 
 
 @bare_step

@@ -122,7 +122,7 @@ def _column(series: pl.Series) -> Column:
     if series.dtype.is_numeric() or series.dtype in (pl.Boolean, pl.Null):
         return series.cast(pl.Float64).to_numpy()
     text = series.cast(pl.String)
-    names = text.drop_nulls().unique().sort().to_list()
+    names = text.unique().drop_nulls().sort().to_list()
     codes = text.cast(pl.Enum(names)).to_physical().cast(pl.Int32).fill_null(-1)
     return Category(codes.to_numpy(), tuple(names))
 

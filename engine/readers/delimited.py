@@ -158,23 +158,30 @@ def _single_spaced(body: bytes) -> bytes:
 
 
 def _parse(source: str, body: bytes, names: list[str], layout: _Layout) -> pl.DataFrame:
-    """Try the types that the first rows suggest, which is fast; fall back on reading text and converting it."""
-
-    def read(schema: dict[str, type[pl.DataType]]) -> pl.DataFrame:
-        return pl.read_csv(body, has_header=False, separator=layout.separator, schema=schema, null_values=_BLANKS)
-
-    numeric = [all(_NUMBER.fullmatch(row[i]) for row in layout.sample if row[i:]) for i in range(len(names))]
-    try:
-        frame = read({name: pl.Float64 if number else pl.String for name, number in zip(names, numeric, strict=True)})
-    except pl.exceptions.PolarsError:
+    """Try the types that the first rows suggest, which is fast; then with words for blanks; then all as text."""
+    fields = [[row[i] for row in layout.sample if row[i:] and row[i] not in _BLANKS] for i in range(len(names))]
+    likely = [pl.Float64 if each and all(map(_NUMBER.fullmatch, each)) else pl.String for each in fields]
+    for types, blanks in (likely, None), (likely, _BLANKS), ([pl.String] * len(names), None):
+        schema = dict(zip(names, types, strict=True))
         try:
-            frame = read(dict.fromkeys(names, pl.String))
+            frame = pl.read_csv(body, has_header=False, separator=layout.separator, schema=schema, null_values=blanks)
         except pl.exceptions.PolarsError:
-            raise InputError(_ragged(source, body, len(names), layout)) from None
-    return pl.DataFrame([_typed(series, layout) if series.dtype == pl.String else series for series in frame])
+            continue
+        return pl.DataFrame([_typed(series, layout) if series.dtype == pl.String else series for series in frame])
+    raise InputError(_ragged(source, body, len(names), layout))
 
 
 def _typed(series: pl.Series, layout: _Layout) -> pl.Series:
+    """Names repeat, so it is far quicker to convert each once."""
+    if series.head(1000).n_unique() > 500 or (distinct := series.unique().drop_nulls()).is_empty():
+        return _converted(series, layout)
+    converted = _converted(distinct, layout)
+    if converted.equals(distinct, check_dtypes=True):
+        return series
+    return series.replace_strict(distinct, converted, return_dtype=converted.dtype)
+
+
+def _converted(series: pl.Series, layout: _Layout) -> pl.Series:
     text = series.str.strip_chars().str.strip_chars('"').replace(_BLANKS, None)
     digits = text.str.replace("−", "-", literal=True)
     if digits.str.contains(",", literal=True).any():

@@ -27,23 +27,26 @@ def find_chromium():
 class Server:
     """`highwall view` on a free port of this machine, with no display."""
 
-    def __init__(self, *arguments):
+    def __init__(self, *arguments, command=(sys.executable, "-m", "viewer.cli")):
         environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
-        command = [sys.executable, "-m", "viewer.cli", *map(str, arguments), "--no-browser"]
+        command = [*command, *map(str, arguments), "--no-browser"]
         self.process = subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
         )
         first = self.process.stdout.readline()
+        self._earlier = ""
+        while first.startswith(("Compiling", "Warning")):
+            self._earlier, first = self._earlier + first, self.process.stdout.readline()
         found = re.search(r"(http://127\.0\.0\.1:(\d+))/\?token=(\S+)", first)
         assert found, first + self.stop()
         self.address, self.origin, self.port, self.token = found[0], found[1], int(found[2]), found[3]
 
     def stop(self):
-        """Interrupt the server, and return all that it printed after its address."""
+        """Interrupt the server, and return all that it printed but its address."""
         if self.process.poll() is None:
             self.process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
         try:
-            return self.process.communicate(timeout=30)[0]
+            return self._earlier + self.process.communicate(timeout=30)[0]
         finally:
             self.process.kill()
 

@@ -14,13 +14,13 @@ from viewer.cli import export, info, init, samples, stages, sweep, verify, view
 @click.version_option(package_name="highwall")
 @view.server_options
 @click.pass_context
-def highwall(context: click.Context, port: int | None, no_browser: bool) -> None:
+def highwall(context: click.Context, host: str, port: int | None, no_browser: bool) -> None:
     """An open-pit mine planner. With no command, it opens a sample deposit in the browser and plans it.
 
     INPUT is a project file, a block model, a MineLib .upit, .cpit or .pcpsp, or a sample's name.
     """
     if context.invoked_subcommand is None:
-        context.invoke(view.view, port=port, no_browser=no_browser)
+        context.invoke(view.view, host=host, port=port, no_browser=no_browser)
 
 
 for _command in (

@@ -7,7 +7,8 @@ import click
 from viewer.cli import options
 
 server_options = options.combine(
-    click.option("--port", type=click.IntRange(0, 65535), help="The port on 127.0.0.1; a free one by default."),
+    click.option("--port", type=click.IntRange(0, 65535), help="The port; a free one by default."),
+    click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Listen here, and not on loopback alone."),
     click.option("--no-browser", is_flag=True, help="Print the address, and open nothing."),
 )
 
@@ -19,7 +20,7 @@ server_options = options.combine(
 @options.schedule_options
 @options.model_options
 @options.explained
-def view(source: str | None, port: int | None, no_browser: bool, compare: Path | None) -> None:
+def view(source: str | None, host: str, port: int | None, no_browser: bool, compare: Path | None) -> None:
     """Open a project, a block model or a result folder in the browser."""
     import engine
     import sample_models
@@ -34,4 +35,4 @@ def view(source: str | None, port: int | None, no_browser: bool, compare: Path |
 
     from viewer.server.start import serve
 
-    serve(plan, pinned=pinned, home=home, port=port or 0, open_browser=not no_browser)
+    serve(plan, pinned=pinned, home=home, host=host or "127.0.0.1", port=port or 0, open_browser=not no_browser)

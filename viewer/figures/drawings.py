@@ -81,7 +81,8 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     numbers = range(labelling.count, 0, -math.ceil(labelling.count / _MOST_OUTLINES) or -1)
     strokes = [Stroke(floor(number), colours[number - 1], 1.3) for number in numbers if view.family != "price"]
     legend = scene.legend(view)
-    keys = [[INK, scene.caption(view).lower()]] if view.step else []
+    name = "this pit" if view.family in ("price", "probability") else scene.caption(view).lower()
+    keys = [[INK, name]] if view.step else []
     if view.section == "bench":
         titles = _plan_titles(scene)
         strokes += _boundaries(scene, view)

@@ -30,6 +30,7 @@ class Page:
         self.panels: list[Panel[Any]] = []
         self.drawn = asyncio.Event()
         self.drawn.set()
+        self.first_drawn = asyncio.Event()
         self.on_cursor: Callable[[Floats | None], None] = lambda _: None
         self._names = {f.name: f"view_{f.name}" for f in fields(View) if isinstance(f.default, int | float | str)}
         self.view = SimpleNamespace(**self._names)

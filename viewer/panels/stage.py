@@ -65,6 +65,7 @@ class Stage(Panel[StageState]):
 
     def _loaded(self, side: str) -> None:
         self.data.frame += 1
+        self.page.first_drawn.set()
         self._awaited.discard(side)
         if not self._awaited:
             self.page.drawn.set()

@@ -71,16 +71,21 @@ class Attribute:
         low, high = -np.inf if rule.low is None else rule.low, np.inf if rule.high is None else rule.high
         return (self.column >= low) & (self.column <= high)
 
+    @cached_property
+    def _table(self) -> Ints:
+        """The colours, with that of a blank last."""
+        if isinstance(self.column, Category):
+            return np.array([palette.rgb(colour) for colour in (*self.swatches, palette.NEUTRAL)])
+        return np.vstack([palette.ramp(self.stops, np.linspace(0, 1, 255)), palette.rgb(palette.BLANK)])
+
     def colours(self, blocks: Ints, span: tuple[float, float] | None = None) -> Ints:
         """Rows of red, green and blue."""
         if isinstance(self.column, Category):
-            table = np.array([palette.rgb(colour) for colour in (*self.swatches, palette.NEUTRAL)])
-            return table[self.column.codes[blocks]]
+            return self._table[self.column.codes[blocks]]
         low, high = span or self.span
-        table = np.vstack([palette.ramp(self.stops, np.linspace(0, 1, 255)), palette.rgb(palette.BLANK)])
         values = self.column[blocks]
         place = np.clip((values - low) * (254 / (high - low or 1)), 0, 254)
-        return table[np.where(np.isnan(values), 255, place + 0.5).astype(np.intp)]
+        return self._table[np.where(np.isnan(values), 255, place + 0.5).astype(np.intp)]
 
     def legend(self, span: tuple[float, float] | None = None) -> "Legend":
         if not isinstance(self.column, Category):

@@ -3,11 +3,13 @@
 import hmac
 import re
 import secrets
+import socket
+from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-_LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?")
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?")
 """Any port is allowed, because an SSH tunnel may forward from another."""
 
 _REDIRECTING = ("sessionURL", "sessionManagerURL")
@@ -16,10 +18,23 @@ _REDIRECTING = ("sessionURL", "sessionManagerURL")
 _HEADERS = {"X-Frame-Options": "SAMEORIGIN", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 
 
+def _address(name: str) -> IPv4Address | IPv6Address | None:
+    try:
+        return ip_address(name)
+    except ValueError:
+        return None
+
+
+def is_loopback(name: str) -> bool:
+    address = _address(name)
+    return address.is_loopback if address else name == "localhost"
+
+
 class Guard:
     """Trades the token in the printed address for a cookie, which every route and the WebSocket then require."""
 
-    def __init__(self) -> None:
+    def __init__(self, bound_to: str) -> None:
+        self._bound_to = bound_to.lower()
         self.token = secrets.token_urlsafe(24)
         # Cookies ignore ports, so each server needs a name of its own.
         self._cookie = f"highwall-{secrets.token_hex(4)}"
@@ -27,7 +42,7 @@ class Guard:
     def install(self, app: web.Application) -> None:
         @web.middleware
         async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
-            self._admit(request)
+            self.admit(request)
             return await handler(request)
 
         async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
@@ -36,13 +51,22 @@ class Guard:
         app.middlewares.insert(0, guard)
         app.on_response_prepare.append(add_headers)
 
+    def answers_to(self, host: str) -> bool:
+        """Another site can point a name of its own at this machine, so only names that it cannot have will do."""
+        if not (found := _HOST.fullmatch(host.lower())):
+            return False
+        name = found[1] or found[2]
+        if is_loopback(name) or is_loopback(self._bound_to):
+            return is_loopback(name)
+        return _address(name) is not None or name in (self._bound_to, socket.gethostname().lower())
+
     def _matches(self, offered: str) -> bool:
         return hmac.compare_digest(offered.encode(errors="replace"), self.token.encode())
 
-    def _admit(self, request: web.Request) -> None:
+    def admit(self, request: web.Request) -> None:
         host = request.headers.get("Host", "")
-        if not _LOOPBACK.fullmatch(host):
-            raise web.HTTPForbidden(text="Highwall answers only to 127.0.0.1 and localhost.")
+        if not self.answers_to(host):
+            raise web.HTTPForbidden(text="Highwall answers only at the address that it printed, and on loopback.")
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
             raise web.HTTPForbidden(text="Highwall refuses requests from other sites.")
         if any(name.lower() in request.query_string.lower() for name in _REDIRECTING):

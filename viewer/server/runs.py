@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -66,6 +67,7 @@ class Runner:
                     return
                 if prices:
                     loop.call_soon_threadsafe(show, prices)
+                    time.sleep(min(len(project.model) / 1e6, 1))  # Leave the cores to the picture of this pit.
 
         threading.Thread(target=work, daemon=True).start()
 
@@ -123,7 +125,13 @@ class Runner:
         self._start(work)
 
     def run_if_new(self) -> None:
-        if self._session.plan.pit is None and self._session.plan.shells is None and self._session.project.can_plan:
+        session = self._session
+        if (
+            session.plan.pit is None
+            and session.plan.shells is None
+            and session.project.can_plan
+            and not session.status.stage
+        ):
             self.run()
 
     def cancel(self) -> None:

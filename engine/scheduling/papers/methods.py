@@ -11,7 +11,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError, NoPlanError
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.check import check
-from engine.scheduling.compact import FEW_BLOCKS, Compact, pit_suffices
+from engine.scheduling.compact import Compact, candidates
 from engine.scheduling.control import Control
 from engine.scheduling.papers.by_cones import greedy_by_cones
 from engine.scheduling.papers.by_periods import greedy_by_periods
@@ -58,7 +58,7 @@ def _reduced(problem: Problem, pit: Mask, periods_at_once: int) -> Compact:
                 "Use --method optimise."
             )
 
-    chosen = np.ones_like(pit) if len(pit) <= FEW_BLOCKS and not pit_suffices(problem) else pit
+    chosen = candidates(problem, pit)
     refuse_over(_MOST_VARIABLES, int(np.isfinite(problem.values[:, chosen]).sum() + chosen.sum()), "variables")
     mine = Compact.of(problem, chosen)
     refuse_over(_MOST_ARC_ROWS, len(mine.arcs.heads), "precedence constraints")

@@ -1,17 +1,17 @@
 """The three-period program, on the blocks of a few open benches."""
 
-from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.arrays import Ints, Mask
 from engine.closure.graph import Arcs
 from engine.errors import NoPlanError
 from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.proof import Prover
+from engine.scheduling.compact import Row, rows_of
 from engine.scheduling.control import Control
 from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
 from engine.scheduling.search.optimise import optimise
@@ -48,7 +48,7 @@ def solve_window(control: Control, blocks: Ints, now: int, taken: tuple[Ints, In
     reserve = np.zeros(len(periods))
     reserve[0] = problem.exposure.minimum[now]
     exposure = Exposure(problem.exposure.unit, problem.exposure.amount[:, blocks], reserve)
-    limits = tuple(side for limit in problem.limits for side in _remaining(limit, blocks, periods, taken))
+    limits = tuple(_remaining(row, blocks, periods, taken) for row in rows_of(problem))
     values = problem.values[:, blocks]
     window = Problem(precedence, values, problem.discount_rate, problem.discount[periods], limits, exposure)
 
@@ -64,26 +64,11 @@ def solve_window(control: Control, blocks: Ints, now: int, taken: tuple[Ints, In
     return inner.best()
 
 
-def _remaining(limit: Limit, blocks: Ints, periods: Sequence[int], taken: tuple[Ints, Ints]) -> list[Limit]:
-    """What is left of a limit once the taken blocks have used some. A grade limit becomes linear ones."""
-    first, unlimited = np.arange(len(periods)) == 0, np.full(len(periods), np.inf)
-
-    def used(amounts: Floats) -> Floats:
-        return first * amounts[taken[1], taken[0]].sum()
-
-    lower, upper = limit.lower[list(periods)], limit.upper[list(periods)]
-    if limit.per is None:
-        room = np.maximum(upper - used(limit.use), 0)
-        return [
-            replace(
-                limit, use=limit.use[:, blocks], lower=np.where(first, lower - used(limit.use), -np.inf), upper=room
-            )
-        ]
-    sides = []
-    for sign, grades in ((1, upper), (-1, lower)):
-        for grade in np.unique(grades[np.isfinite(grades)]):
-            excess = sign * (limit.use - grade * limit.per)
-            sides.append(
-                Limit(limit.name, "", excess[:, blocks], -unlimited, np.where(grades == grade, -used(excess), np.inf))
-            )
-    return sides
+def _remaining(row: Row, blocks: Ints, periods: range, taken: tuple[Ints, Ints]) -> Limit:
+    """What is left of one side of a limit once the taken blocks have used some."""
+    first, none = np.arange(len(periods)) == 0, np.full(len(periods), np.inf)
+    room = row.cap[list(periods)] - first * row.use[taken[1], taken[0]].sum()
+    if row.limit.per is not None:
+        return Limit(row.limit.name, "", row.use[:, blocks], -none, room)
+    lower, upper = (-none, np.maximum(room, 0)) if row.sign > 0 else (np.where(first, -room, -np.inf), none)
+    return replace(row.limit, use=row.limit.use[:, blocks], lower=lower, upper=upper)
