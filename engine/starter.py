@@ -17,6 +17,7 @@ _COMMENTS = {
     "model.rotation": "degrees clockwise, seen from above",
     "model.tonnes": "or give density, as a column or a number",
     "model.density": "a column or a number; or give tonnes",
+    "model.ore_tonnes": "grades apply to this part of each block",
     "model.missing": "codes that stand for a blank",
     "model.length_unit": 'or "ft"',
     "model.mass_unit": 'or "st"',
@@ -35,11 +36,13 @@ _OPTIONAL = {
 
 
 def guess_economics(project: Project) -> dict[str, Any]:
-    """The column of values and the grades, by their names. No price or cost is invented."""
+    """The columns of values, ore tonnes and grades, by their names. No price or cost is invented."""
     table, settings = project.model.table, project.settings
     guessed: dict[str, Any] = {}
     if not project.has_values and (value := table.find(names.VALUE)) in table.numeric:
         guessed["economics"] = {"value": value}
+    if not settings.model.ore_tonnes and (ore := table.find(names.ORE_TONNES)) in table.numeric:
+        guessed["model"] = {"ore_tonnes": ore}
     units = {name: unit for name in table.numeric if (unit := names.grade_unit(name))}
     if units and not settings.products:
         # Several estimates of one metal are common, so only the first column of each is taken.
@@ -62,8 +65,8 @@ def starter_text(project: Project, moved: Callable[[str], str]) -> str:
     model = {"file": "", **project.model.guesses}
     model |= {"absent": None if project.arcs else "air", "length_unit": "m", "mass_unit": "t"}
     given = with_files(project.settings.model_dump(exclude_unset=True), moved)
-    guessed = {"format": FORMAT, "model": model, "slopes": {"angle": DEFAULT_SLOPE}, **guess_economics(project)}
-    document = overlay(overlay({}, guessed), given)
+    guessed = {"format": FORMAT, "model": model, "slopes": {"angle": DEFAULT_SLOPE}}
+    document = overlay(overlay(overlay({}, guessed), guess_economics(project)), given)
     lines = ["# These settings were guessed from the model. Check them with `highwall info`.", f"format = {FORMAT}"]
     lines += [
         _line("", key, value) for key, value in document.items() if key != "format" and not isinstance(value, dict)

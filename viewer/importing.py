@@ -123,6 +123,8 @@ class Import:
         guessed = guess_economics(project)
         if ("economics", "value") in self.typed:
             guessed.pop("economics", None)
+        if ("model", "ore_tonnes") in self.typed:
+            guessed.pop("model", None)
         products = guessed.pop("products", {})
         main = self.typed.get(GRADE, next(iter(products), None))
         if main and not project.products:
@@ -139,8 +141,8 @@ class Import:
         if project and key[0] == "grade":
             main = next(iter(project.settings.products.values()), None)
             guess = getattr(main, key[1], None)
-        elif project and key == ("economics", "value"):
-            guess = project.settings.economics.value
+        elif project and key[1] in ("value", "ore_tonnes"):
+            guess = getattr(getattr(project.settings, key[0]), key[1])
         elif project and given is None:
             guess = project.model.guesses.get(key[1])
         default = {
@@ -193,6 +195,7 @@ class Import:
             "Rock": [
                 choice("tonnes", "Tonnes", columns),
                 numbers("density", "Density or its column", "2.7", "number"),
+                choice("ore_tonnes", "Ore tonnes", columns),
                 choice("mass_unit", "Masses in", {"t": "Tonnes", "st": "Short tons"}),
                 Field(GRADE, "Main grade", kind="choice", choices=columns),
                 Field(UNIT, "Grade unit", kind="choice", choices={unit: unit for unit in get_args(GradeUnit)}),
