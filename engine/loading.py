@@ -14,10 +14,11 @@ import sample_models
 from engine.arrays import Ints
 from engine.assembly.assemble import Sources, assemble
 from engine.errors import InputError, suggest
+from engine.model.documents import overlay
 from engine.model.instance import Instance
 from engine.model.settings import ModelSettings, Settings, validate
 from engine.model.table import Table
-from engine.project import Project, overlay
+from engine.project import Project
 from engine.provenance import InputFile
 from engine.readers import minelib
 from engine.readers.frames import read_frame

@@ -1,6 +1,7 @@
 """A block model together with the settings that say how to plan it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,12 +14,14 @@ from engine.assembly.assemble import Sources, assemble, reweighed
 from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
+from engine.model.documents import overlay
 from engine.model.economics import Valuation, has_economics, value_blocks
 from engine.model.instance import Instance
 from engine.model.precedence import Precedence
 from engine.model.products import Product, equivalent_grade, read_products
 from engine.model.settings import Settings, validate
 from engine.model.slopes import TOLERANCE
+from engine.model.units import GRAMS, METRES
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
 from engine.provenance import InputFile
 from engine.scheduling.cases import Cases
@@ -27,50 +30,14 @@ from engine.scheduling.problem import Problem
 
 NO_SLOPE = f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°."
 _MASS_KEYS = {"tonnes", "density", "fill", "waste_density", "length_unit", "mass_unit"}
-_FAMILY_KEYS = {"factors": "price", "cutoff": "grade"}
-"""Keys of [shells] that belong to one family, and go when another is chosen."""
-
-_RIVALS = [
-    ("model", {"tonnes"}, {"density"}),
-    ("slopes", {"angle"}, {"pattern", "precedence", "column"}),
-    ("slopes", {"column"}, {"angle", "pattern", "precedence", "zone", "zones"}),
-    ("slopes", {"pattern"}, {"angle", "precedence", "column", "zone", "zones"}),
-    ("model", {"density"}, {"tonnes"}),
-    ("economics", {"value"}, {"mining_cost", "ore_mining_cost", "mining_cost_per_depth", "waste_value"}),
-    ("shells", {"count"}, {"factors"}),
-    ("pushbacks", {"count", "choose"}, {"boundaries"}),
-]
-"""In each table, a change to one of the first keys drops the second, which would contradict it."""
-
-
-def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A project document with `changes` laid over it, table by table. A value of None removes a key."""
-    document = dict(document)
-    for table, keys, rivals in _RIVALS:
-        change = changes.get(table)
-        if isinstance(change, Mapping) and isinstance(document.get(table), Mapping) and any(map(change.get, keys)):
-            document[table] = {key: value for key, value in document[table].items() if key not in rivals}
-    shells = changes.get("shells")
-    if isinstance(shells, Mapping) and (method := shells.get("method")) and isinstance(document.get("shells"), Mapping):
-        kept = document["shells"].items()
-        document["shells"] = {key: value for key, value in kept if _FAMILY_KEYS.get(key, method) == method}
-    return _merged(document, changes)
-
-
-def _merged(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(document) if isinstance(document, Mapping) else {}
-    for key, value in changes.items():
-        merged[key] = _merged(merged.get(key), value) if isinstance(value, Mapping) else value
-    return {key: value for key, value in merged.items() if value is not None}
 
 
 def _column_uses(settings: Settings) -> set[tuple[str, str]]:
     """What a column is used for decides how it is cut and merged: a value is summed, and a grade averaged."""
-    economics, slopes = settings.economics, settings.slopes
-    uses: dict[str, list[str | None]] = {
-        "value": [economics.value, economics.waste_value, *(process.value for process in settings.processes.values())],
+    uses: dict[str, Sequence[str | None]] = {
+        "value": settings.value_columns,
         "grade": [product.column for product in settings.products.values()],
-        "slope": [slopes.zone, slopes.column],
+        "slope": [settings.slopes.zone, settings.slopes.column],
     }
     return {(use, name) for use, names in uses.items() for name in names if name}
 
@@ -213,8 +180,18 @@ class Project:
             f"{name} has changed since this result was saved, so it is out of date." for name in self.changed_inputs
         ]
 
+    def _odd_density(self) -> list[str]:
+        """Only if the block size is known: grid indices and bare lists give unit cubes."""
+        model, units = self.model, self.settings.model
+        if not model.weighed or model.grid.block_size == (1, 1, 1):
+            return []
+        cubic_metres = math.prod(model.grid.block_size) * METRES[units.length_unit] ** 3
+        density = float(model.tonnes.max()) * GRAMS[units.mass_unit] / GRAMS["t"] / cubic_metres
+        cure = "No rock is so dense: check the units of density, tonnes and length."
+        return [f"Blocks weigh up to {density:,.0f} t/m³. {cure}"] * (density > 23)
+
     def _seems_ore_only(self) -> bool:
-        sparse = len(self.model) < 0.7 * self.model.grid.cell_count and self.model.ground is None
+        sparse = len(self.model) < 0.7 * self.model.grid.cell_count
         if not sparse or self.arcs or not self.has_values or "absent" in self.settings.model.model_fields_set:
             return False
         return bool(np.mean(self.valuation.best > 0) > 0.85)
@@ -228,6 +205,7 @@ class Project:
             if product.unestimated
         ]
         slopes = self.settings.slopes
+        found += self._odd_density()
         if self._seems_ore_only():
             found.append(
                 "Nearly every block pays, and the empty cells around them count as air that is free to remove. "

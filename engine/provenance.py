@@ -16,6 +16,7 @@ class InputFile:
     size: int
     modified: int | None = None
     digest: str | None = None
+    first_path: Path | None = None
 
     @classmethod
     def of(cls, path: Path) -> "InputFile":
@@ -31,20 +32,28 @@ class InputFile:
             near = Path(os.path.relpath(self.path, folder.resolve())).as_posix()
         except ValueError:  # It is on another drive.
             near = self.path.as_posix()
-        return {"path": near, "size": self.size, "sha256": digest}
+        return {
+            "path": near,
+            "full_path": (self.first_path or self.path).as_posix(),
+            "size": self.size,
+            "sha256": digest,
+        }
 
     @classmethod
     def recorded(cls, folder: Path, record: dict[str, Any]) -> "InputFile":
-        return cls((folder / record["path"]).resolve(), record["size"], digest=record["sha256"])
+        """It is looked for by its path from the folder, in case the two have moved together, and then where it was."""
+        near = Path(os.path.normpath(folder.resolve() / record["path"]))
+        return cls(near, record["size"], digest=record["sha256"], first_path=Path(record["full_path"]))
 
 
 def changed(files: Iterable[InputFile]) -> list[str]:
     """The names of those that now differ. One that is gone does not count: the result may have been sent elsewhere."""
-    return [
-        file.path.name
-        for file in files
-        if os.path.isfile(file.path) and (file.path.stat().st_size != file.size or _digest(file.path) != file.digest)  # noqa: PTH113
-    ]
+    differing = []
+    for file in files:
+        path = next((each for each in (file.path, file.first_path) if each and os.path.isfile(each)), None)  # noqa: PTH113
+        if path and (path.stat().st_size != file.size or _digest(path) != file.digest):
+            differing.append(path.name)
+    return differing
 
 
 def _digest(path: Path) -> str | None:

@@ -7,9 +7,10 @@ import tomlkit
 
 from engine.model import names
 from engine.model.codes import missing_codes
-from engine.model.settings import FORMAT, with_files
+from engine.model.documents import overlay, with_files
+from engine.model.settings import FORMAT
 from engine.model.walls import DEFAULT_SLOPE
-from engine.project import Project, overlay
+from engine.project import Project
 
 _COMMENTS = {
     "model.x": "the columns that place each block",
@@ -21,13 +22,13 @@ _COMMENTS = {
     "model.missing": "codes that stand for a blank",
     "model.length_unit": 'or "ft"',
     "model.mass_unit": 'or "st"',
-    "model.absent": 'cells with no row; "waste" for a model of the ore alone',
     "slopes.angle": "overall, in degrees",
     "economics.value": "ready-made block values; remove this to use prices and costs",
-    "products.unit": "guessed from the name: %, ppm, g/t, oz/st or oz/t",
+    "products.unit": "guessed from the name: %, ppm, ppb, g/t, oz/st or oz/t",
 }
 _OPTIONAL = {
     "density": "density = 2.7",
+    "absent": 'absent = "waste"  # for a model of the ore alone; otherwise cells with no row are air',
     "crs": 'crs = "EPSG:32719"',
     "topography": 'topography = "terrain.dxf"',
     "lease": 'lease = "lease.geojson"',
@@ -63,7 +64,7 @@ def _over_100(project: Project, name: str) -> bool:
 def starter_text(project: Project, moved: Callable[[str], str]) -> str:
     """Every guess as a setting, and what is left to fill in as comments. `moved` gives a file's path from there."""
     model = {"file": "", **project.model.guesses}
-    model |= {"absent": None if project.arcs else "air", "length_unit": "m", "mass_unit": "t"}
+    model |= {"length_unit": "m", "mass_unit": "t"}
     given = with_files(project.settings.model_dump(exclude_unset=True), moved)
     guessed = {"format": FORMAT, "model": model, "slopes": {"angle": DEFAULT_SLOPE}}
     document = overlay(overlay(overlay({}, guessed), guess_economics(project)), given)
@@ -86,6 +87,9 @@ def starter_text(project: Project, moved: Callable[[str], str]) -> str:
             lines += [f"# {line}" for key, line in _OPTIONAL.items() if key not in known]
     if not priced:
         recovery = _line("", "recovery", dict.fromkeys(document.get("products", ["cu"]), 0.9))
+        if "products" not in document:
+            lines += ["", "# No column is named like a grade.", "# [products.cu]", '# column = "cu"', '# unit = "%"']
+            lines += ["# price = 0", '# per = "t"']
         lines += ["", "# To value the blocks, give each product its price, and fill in these costs per tonne."]
         lines += ["# [economics]", "# mining_cost = 0", "#", "# [processes.mill]", "# cost = 0", f"# {recovery}"]
     if "schedule" not in document:

@@ -156,7 +156,7 @@ def test_a_coded_density_is_named_and_can_be_given():
 
 
 @pytest.mark.parametrize(
-    ("unit", "per_percent"), [("ppm", 1e4), ("g/t", 1e4), ("oz/st", 291.6666667), ("oz/t", 321.507466)]
+    ("unit", "per_percent"), [("ppm", 1e4), ("ppb", 1e7), ("g/t", 1e4), ("oz/st", 291.6666667), ("oz/t", 321.507466)]
 )
 @pytest.mark.parametrize("imperial", [False, True])
 def test_a_deposit_gives_the_same_pit_in_any_units(unit, per_percent, imperial):

@@ -220,3 +220,8 @@ def test_no_method_leaves_the_final_pit_that_the_planner_chose(tmp_path, method)
     plan = engine.plan(graded(tmp_path, 0, pushbacks={"final_shell": 12}, schedule=schedule))
     mined = plan.schedule.period > 0
     assert mined.any() and not mined[(plan.shells.label > 12) | ~plan.pit].any()
+
+
+def test_a_reserve_that_the_mill_could_never_take_is_proved_impossible_at_once(tmp_path):
+    with pytest.raises(engine.NoPlanError, match=r"exposed ore at the end of period 1.*mill takes at most 2,100 t"):
+        engine.plan(graded(tmp_path, 0, schedule={"exposed_ore": {"minimum": 2101}}))

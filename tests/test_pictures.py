@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import imageio_ffmpeg
 import numpy as np
+import polars as pl
 import pytest
 from PIL import Image
 
@@ -49,7 +50,8 @@ def test_the_format_follows_the_extension(cli, result, tmp_path):
         assert cli("export", result, tmp_path / name).exit_code == 0
     assert len(np.unique(np.asarray(Image.open(tmp_path / "a.png")).reshape(-1, 4), axis=0)) > 500
     assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 13
-    assert (tmp_path / "a.csv").read_bytes() == (result / "blocks.csv").read_bytes()
+    saved = pl.read_csv(result / "blocks.csv")
+    assert pl.read_csv(tmp_path / "a.csv")[:, : saved.width].equals(saved)
     assert set(VIEWS) == {"all", "ground", "surface", "solid", *CHARTS, *drawings.DRAWINGS}
 
 

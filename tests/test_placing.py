@@ -152,3 +152,39 @@ def test_init_writes_the_guesses_as_a_project_that_runs_once_it_is_filled_in(cli
     (tmp_path / "plans" / "a.toml").write_text(text.replace("price = 0", "price = 900"), "utf-8")
     assert json.loads(cli("pit", tmp_path / "plans" / "a.toml", "--json").stdout)["pit"]["value"] > 0
     assert "exists already" in cli("init", tmp_path / "mine.csv", "--out", tmp_path / "plans" / "a.toml").stderr
+
+
+@pytest.mark.parametrize("rotation", [0, 25])
+def test_a_rounded_size_column_gives_way_to_the_centres(rotation):
+    grid = Grid((90, 4, 2), (10 / 3, 5, 5), TURNED.origin, rotation)
+    model = engine.load(orebody(grid).with_columns(pl.col("x", "y").round(2), dx=3.33, dy=5, dz=5)).model
+    assert model.grid.shape == grid.shape and model.grid.block_size == pytest.approx(grid.block_size, rel=1e-4)
+
+
+def test_sub_blocks_of_any_size_in_a_turned_model_find_their_parents():
+    random, table = np.random.default_rng(0), orebody()
+    split, cut = random.random(len(table)) < 0.4, random.uniform(0.2, 0.8, len(table)).round(2)
+    centres = table["x", "y", "z"].to_numpy()
+    east = TURNED.to_world(np.array([10.0, 0, 0])) - TURNED.origin
+    parts = [table.filter(~split).with_columns(dx=10.0)]
+    for shift, width in ((cut - 1) / 2, cut), (cut / 2, 1 - cut):
+        x, y, _ = (centres + shift[:, None] * east).T
+        parts.append(table.with_columns(x=x, y=y, dx=10 * width).filter(split))
+    model = engine.load(pl.concat(parts).with_columns(dy=12, dz=5)).model
+    assert (model.grid.shape, model.grid.rotation) == (TURNED.shape, 25)
+    assert model.on_grid(model.tonnes).ravel() == pytest.approx(600 * table["density"].to_numpy())
+
+
+@pytest.mark.parametrize("settings", [{}, {"rotation": 25}, {"rotation": 25, "block_size": [10, 12, 5]}])
+def test_sub_blocks_whose_size_columns_are_not_known_are_never_taken_for_small_blocks(settings):
+    table = sub_blocked().drop("tonnes").rename({"dx": "a", "dy": "b", "dz": "c"})
+    with pytest.raises(engine.InputError, match="name their three size columns"):
+        engine.load(table, model=settings)
+    model = engine.load(table, model=settings | {"sizes": ["a", "b", "c"]}).model
+    assert model.tonnes.sum() == pytest.approx(sub_blocked()["tonnes"].sum())
+
+
+def test_a_density_in_kilograms_and_a_detection_limit_among_grades_get_warnings():
+    assert "No rock is so dense" in engine.load(orebody().with_columns(pl.col("density") * 1000)).warnings[0]
+    limited = orebody().with_columns(pl.col("cu").cast(pl.String).replace("0.0", "<0.001"))
+    assert "row 1: column 'cu' holds '<0.001'" in engine.load(limited).warnings[0]

@@ -54,17 +54,17 @@ def test_a_kill_while_saving_leaves_the_last_result_whole(tmp_path):
 
 
 def test_the_first_run_says_that_it_compiles_and_writes_nothing_into_the_installation(tmp_path):
-    """It also runs on a console that has only ASCII, from a folder whose name has more."""
+    """It also runs on a console whose code page has no pound sign, from a folder with an awkward name."""
     site = tmp_path / "sité packages"
     for package in ("engine", "viewer", "sample_models"):
         shutil.copytree(ROOT / package, site / package, ignore=shutil.ignore_patterns("__pycache__"))
     files = sorted(site.rglob("*"))
     (tmp_path / "no cache").touch()  # So the user's cache folder cannot be made either.
     settings = {"XDG_CACHE_HOME": tmp_path / "no cache", "TMPDIR": tmp_path, "PYTHONPATH": site, "NUMBA_CACHE_DIR": ""}
-    environment = os.environ | {key: str(value) for key, value in settings.items()} | {"PYTHONIOENCODING": "ascii"}
+    environment = os.environ | {key: str(value) for key, value in settings.items()} | {"PYTHONIOENCODING": "cp1251"}
     command = [sys.executable, "-B", "-m", "viewer.cli", "shells", "gold"]
     first, second = (
-        subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True) for _ in "12"
+        subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="cp1251") for _ in "12"
     )
     assert first.stderr.count("Compiling") == 1 and "Compiling" not in second.stderr
     assert "Ultimate pit: ?" in first.stdout == second.stdout and sorted(site.rglob("*")) == files

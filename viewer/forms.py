@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from engine import InputError, Project
+from engine.model.documents import overlay
 from engine.model.names import grade_unit
 from engine.model.table import Category
 from engine.model.units import GradeUnit, PriceUnit
@@ -29,6 +30,7 @@ _METHODS = {
     "rolling": "Rolling horizon (1997)",
     "sequence": "Block sequence (1973)",
 }
+_PRECIOUS = ("au", "ag", "pt", "pd", "gold", "silver")
 _SUFFIXES = {"k": 1e3, "M": 1e6}
 
 
@@ -86,6 +88,11 @@ class Field:
 
     def changes(self, project: Project, text: Any) -> Changes:
         changes = self.parse(text)
+        product = project.settings.products.get(self.path[1]) if self.path[::2] == ("products", "price") else None
+        if product and product.per is None and changes is not None:  # Its first price puts it on sale.
+            return overlay(
+                new_product(project, product.column, self.path[1]), {"products": {self.path[1]: {"price": changes}}}
+            )
         by_value = self.path == ("economics", "value") and changes
         for key in reversed(self.path):
             changes = {key: changes}
@@ -119,19 +126,21 @@ def number_columns(project: Project) -> list[str]:
     return [name for name, column in project.model.table.columns.items() if not isinstance(column, Category)]
 
 
-def new_product(project: Project, column: str) -> Changes:
+def _usually_per(column: str, unit: str) -> str:
+    return "oz" if column.lower().startswith(_PRECIOUS) or unit not in ("%", "ppm") else "t"
+
+
+def new_product(project: Project, column: str, name: str | None = None) -> Changes:
     """Sell the metal in this column: at no price until the user gives one, and through a mill if there is none."""
-    settings = project.settings
-    processes = {name: {"recovery": {column: 1.0}} for name, p in settings.processes.items() if not p.value}
-    precious = column.lower().startswith(("au", "ag", "pt", "pd", "gold", "silver"))
-    known = settings.products.get(column)
-    unit = known.unit if known else grade_unit(column) or ("g/t" if precious else "%")
-    per = "oz" if precious or unit not in ("%", "ppm") else "t"
-    product = {"products": {column: {"column": column, "price": 0.0, "unit": unit, "per": per}}}
+    settings, name = project.settings, name or column
+    processes = {key: {"recovery": {name: 1.0}} for key, p in settings.processes.items() if not p.value}
+    known = settings.products.get(name)
+    unit = known.unit if known else grade_unit(column) or ("g/t" if column.lower().startswith(_PRECIOUS) else "%")
+    product = {"products": {name: {"column": column, "price": 0.0, "unit": unit, "per": _usually_per(column, unit)}}}
     if settings.economics.value or project.instance:
         return product
     costs = {} if settings.economics.waste_value else {"mining_cost": settings.economics.mining_cost or 0.0}
-    mill = {"mill": {"cost": 0.0, "recovery": {column: 1.0}}}
+    mill = {"mill": {"cost": 0.0, "recovery": {name: 1.0}}}
     return product | {"economics": costs, "processes": processes if settings.processes else mill}
 
 
@@ -224,6 +233,12 @@ def _economics(project: Project) -> list[Field]:
             )
             fields.append(Field((*key, "price"), "Price", f"{money}/{product.per}"))
             fields.append(Field((*key, "selling_cost"), "Selling cost", f"{money}/{product.per}"))
+        elif priced:
+            fields.append(
+                Field(
+                    (*key, "price"), "Price", f"{money}/{_usually_per(product.column, product.unit)}", hint="not sold"
+                )
+            )
     for name, process in settings.processes.items():
         if priced and not process.value:
             fields.append(Field(("processes", name, "cost"), "Processing cost", f"{money}/{mass}", group=name))

@@ -11,10 +11,10 @@ import numpy as np
 import engine
 from engine import InputError, Project
 from engine.model import names
+from engine.model.documents import overlay
 from engine.model.settings import validate
 from engine.model.table import Category, Table
 from engine.model.units import GradeUnit
-from engine.project import overlay
 from engine.readers.models import read_model
 from engine.starter import guess_economics
 from viewer.forms import Changes, Field
@@ -24,6 +24,16 @@ GRADE, UNIT, AIR = ("grade", "column"), ("grade", "unit"), ("model", "air")
 _SURFACES = (".dxf", ".tif", ".tiff", ".asc", ".xyz", ".csv", ".txt")
 _AREAS = (".dxf", ".geojson", ".json", ".shp")
 _SIDECARS = (".prj", ".dbf", ".shx", ".cpg", ".tfw")
+_LABELS = {
+    " under [model]": "",
+    "(--shape NX NY NZ)": "under Cells",
+    "with x, y and z": "under Easting, Northing and Elevation",
+    "with sizes": "under Size columns",
+    'absent = "waste"': "Empty cells to Waste",
+    'strays = "drop"': "Stray rows to Leave them out",
+    "waste_density": "Waste density",
+    "block_size": "Block size",
+}
 _ROLES = {
     "topography": r"topo|terr|surf|superf|d[et]m|\.(tiff?|asc|xyz)$",
     "exclusions": r"exclu|no.?go|buffer|restri",
@@ -34,6 +44,13 @@ _ROLES = {
 def without_folder(error: InputError, folder: Path) -> str:
     """The message, without the path of the folder that uploads are kept in."""
     return str(error).replace(str(folder / "_")[:-1], "")
+
+
+def in_page_words(message: str) -> str:
+    """A message that names keys of the project file, with the fields of the import step in their place."""
+    for key, label in _LABELS.items():
+        message = message.replace(key, label)
+    return message
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +115,7 @@ class Import:
             project.check()
             return replace(found, project=project, error="")
         except InputError as error:
-            return replace(found, project=None, error=without_folder(error, self.path.parent))
+            return replace(found, project=None, error=in_page_words(without_folder(error, self.path.parent)))
 
     def _corrections(self) -> Changes:
         changes: Changes = {}
@@ -114,6 +131,8 @@ class Import:
                 if key != ("model", "density") or text not in (self.head.columns if self.head else ()):
                     raise InputError(f"{fields[key].label}: {error}") from None
                 value = text
+            if key[1] == "sizes" and value:
+                value = [name.strip() for name in value.split("," if "," in value else None)]
             if key == AIR:
                 value = {value: self.airs[value]} if value else None
             changes.setdefault(key[0], {})[key[1]] = [value] if key[1] == "exclusions" and value else value
@@ -156,6 +175,8 @@ class Import:
         value: Any = next((each for each in (given, guess) if each is not None), default.get(key[1]))
         if key[1] in ("exclusions", "air") and value:
             return next(iter(value)), False
+        if key[1] == "sizes" and value:
+            return ", ".join(value), False
         if isinstance(value, list | float):
             value = " ".join(f"{number:.10g}" for number in np.ravel(value))
         return value, guess is not None and given is None
@@ -183,6 +204,7 @@ class Import:
                     for key, label in zip("xyz", ("Easting", "Northing", "Elevation"), strict=True)
                 ),
                 numbers("block_size", "Block size", "x y z"),
+                numbers("sizes", "Size columns", "dx, dy, dz", "text"),
                 numbers("rotation", "Rotation, clockwise", "0", "number"),
                 numbers("shape", "Cells", "nx ny nz", "wholes"),
                 choice("corners", "Coordinates are", {False: "Centres", True: "Lowest corners"}),
@@ -202,7 +224,7 @@ class Import:
                 Field(("economics", "value"), "Block values", kind="choice", choices=columns),
                 numbers("missing", "Missing-value codes", "none"),
                 choice("absent", "Empty cells are", {"air": "Air", "waste": "Waste"}),
-                numbers("waste_density", "Waste density", "the median", "number"),
+                numbers("waste_density", "Waste density", "also for blanks", "number"),
                 numbers("padding", "Padding, in cells", "0", "whole"),
                 *(
                     [choice("air", "Air is named in", {None: "No column", **{n: n for n in self.airs}})]
@@ -210,7 +232,7 @@ class Import:
                     else []
                 ),
                 *file("topography", "Terrain", _SURFACES),
-                *file("lease", "Lease", _AREAS),
-                *file("exclusions", "Exclusion zones", _AREAS),
+                *file("lease", "Lease", (*_AREAS, ".csv")),
+                *file("exclusions", "Exclusion zones", (*_AREAS, ".csv")),
             ],
         }

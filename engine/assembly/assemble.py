@@ -44,8 +44,7 @@ def assemble(sources: Sources, settings: Settings) -> BlockModel:
     grid, boxes = placement.grid, placement.boxes
     volume = math.prod(grid.block_size) if boxes is None else (boxes[1] - boxes[0]).prod(axis=1)
     tonnes, weighed_by = mass.weigh(table, given, volume)
-    valued = [settings.economics.value, settings.economics.waste_value, *(p.value for p in settings.processes.values())]
-    missing, codes = remarks.missing_values(table, valued)
+    missing, codes = remarks.missing_values(table, settings.value_columns)
     masses = np.ones(len(table)) if tonnes is None else tonnes
     guessed = dict(zip(("tonnes", "density"), mass.mass_columns(table, given), strict=True))
     chosen = {key: table.stated[key] for key in ("sheet", "element", "layout") if key in table.stated}
@@ -56,7 +55,7 @@ def assemble(sources: Sources, settings: Settings) -> BlockModel:
         table,
         tonnes is not None,
         assumptions=(*table.notes, *placement.notes, *missing, weighed_by),
-        warnings=(*placement.warnings, *remarks.air_as_rock(table, masses, given)),
+        warnings=(*placement.warnings, *remarks.air_as_rock(table, masses, given), *remarks.nearly_numbers(table)),
         guesses={
             key: value for key, value in (chosen | placement.guesses | guessed | {"missing": codes}).items() if value
         },
@@ -95,14 +94,17 @@ def _reshaped(model: BlockModel, placement: Placement, sources: Sources, setting
         if given.absent == "waste" and not given.shape:
             pieces = ground.regridded(pieces, (0, 0), math.ceil(np.fmax.reduce(heights, None, initial=nz) - 1e-3))
         warnings += remarks.other_crs(terrain.source, terrain.crs, given)
-        warnings += remarks.terrain_cover(terrain.source, terrain.surface.outline, heights, pieces.grid)
+        warnings += remarks.terrain_cover(
+            terrain.source, terrain.surface.outline, heights, pieces.grid, given.length_unit
+        )
         pieces = ground.cut_to(pieces, heights)
         tallies.append(pieces.tally("under the terrain"))
     if not pieces.rock.any():
         cause = f"{given.topography} lies below the whole model. Check its datum and units" if given.topography else ""
         raise InputError(f"No rock is left: {cause or 'every row is air'}.")
     if given.absent == "waste" or given.padding:
-        pieces = ground.with_waste(pieces, heights, margin, given if model.weighed else _weightless(given))
+        waste = given if model.weighed else given.model_copy(update={"waste_density": None})
+        pieces = ground.with_waste(pieces, heights, margin, waste)
         tallies.append(pieces.tally("with added waste"))
     pieces = pieces.take(np.flatnonzero(pieces.rock > 0))
     table = pieces.table
@@ -121,17 +123,18 @@ def _reshaped(model: BlockModel, placement: Placement, sources: Sources, setting
     )
 
 
-def _weightless(settings: ModelSettings) -> ModelSettings:
-    return settings.model_copy(update={"waste_density": None})
-
-
 def _as_blocks(model: BlockModel, placement: Placement, settings: Settings) -> tuple[Pieces, list[dict[str, Any]]]:
     grid, boxes, given, table = placement.grid, placement.boxes, settings.model, model.table
     size = np.ones(len(table)) if boxes is None else ((boxes[1] - boxes[0]) / grid.block_size).prod(axis=1)
     air, rock = mass.air_rows(table, given), size * mass.rock_share(table, given)
     if boxes is not None:
-        table = table.without(name for name in (*size_columns(table), given.fill) if name)
+        table = table.without(name for name in (*size_columns(table, given), given.fill) if name)
     tonnes, roles = model.tonnes if model.weighed else rock, Roles.of(table, settings)
+    if roles.density and given.waste_density is not None:
+        density = table.numeric[roles.density]
+        table = replace(
+            table, columns={**table.columns, roles.density: np.where(density >= 0, density, given.waste_density)}
+        )
     rows = Pieces(grid, model.cells, table, tonnes, rock, np.where(air, size, rock), roles).cleaned()
     rows = rows.scaled(~air * 1.0)
     if boxes is None:

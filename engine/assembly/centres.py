@@ -49,7 +49,9 @@ class Centres:
         return far
 
 
-def size_columns(table: Table) -> list[str | None]:
+def size_columns(table: Table, settings: ModelSettings) -> list[str | None]:
+    if settings.sizes:
+        return list(map(table.resolve, settings.sizes))
     return [table.find(names.SIZES[axis]) for axis in "xyz"]
 
 
@@ -81,7 +83,14 @@ def find_centres(table: Table, settings: ModelSettings) -> Centres | None:
             notes.append(
                 "Rows share IJK numbers, so they are sub-blocks. Give block_size to choose their parents' size."
             )
-    sizes = [_sizes(table, name) if name else None for name in size_columns(table)]
+    sizes: list[Floats | None] = [None] * 3
+    try:
+        sizes = [_sizes(table, name) if name else None for name in size_columns(table, settings)]
+    except InputError:
+        if (
+            settings.sizes or not settings.block_size
+        ):  # With a size given, columns that cannot be sizes are something else.
+            raise
     return Centres(axes, columns, corners, z_down, sizes, stated, spent, tuple(notes))
 
 

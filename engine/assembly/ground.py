@@ -111,7 +111,7 @@ def _waste_value(pieces: Pieces, settings: ModelSettings) -> float:
     """Of a whole block. By default, the median of the blocks that lose money at their best destination."""
     if settings.waste_value is not None:
         return settings.waste_value
-    best = np.max([pieces.table.numbers(name) for name in pieces.roles.values], axis=0)
+    best = np.max([pieces.table.numbers(name, blanks=True) for name in pieces.roles.values], axis=0)
     losing = (best < 0) & (best > -1e18) & (pieces.rock > 0)
     if not losing.any():
         raise InputError(

@@ -90,4 +90,6 @@ def _by_centres(table: Table, settings: ModelSettings, centres: Centres) -> Plac
             return replace(placement, warnings=(f'{named} To leave them out, set strays = "drop" under [model].',))
     except InputError:
         pass
-    raise InputError(f'{named} They would stretch the grid\'s cells. Mend them, or set strays = "drop" under [model].')
+    raise InputError(
+        f'{named} No grid of a usable number of cells holds them. Mend them, or set strays = "drop" under [model].'
+    )

@@ -48,9 +48,9 @@ class Roles:
             return next(iter(known(given)), None)
 
         tonnes, density = mass_columns(table, settings.model)
-        economics, ore = settings.economics, settings.model.ore_tonnes
+        ore = settings.model.ore_tonnes
         grades = known(*(product.column for product in settings.products.values()))
-        values = known(economics.value, economics.waste_value, *(each.value for each in settings.processes.values()))
+        values = known(*settings.value_columns)
         usual = known(*map(table.find, (names.VALUE, names.TONNES, names.ORE_TONNES, names.VOLUME))) - grades
         sums = values | known(tonnes, ore) | usual
         codes = known(settings.slopes.zone) | {
@@ -101,7 +101,11 @@ class Pieces:
         return replace(self, table=self.table.take(pieces), **arrays)
 
     def scaled(self, share: Floats) -> "Pieces":
-        sums = {name: column * share for name, column in self.table.numeric.items() if name in self.roles.sums}
+        sums = {
+            name: np.where(share > 0, column * share, 0)
+            for name, column in self.table.numeric.items()
+            if name in self.roles.sums
+        }
         table = replace(self.table, columns={**self.table.columns, **sums})
         return replace(self, table=table, tonnes=self.tonnes * share, rock=self.rock * share)
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
 from engine.arrays import Floats
 from engine.model import names
@@ -13,12 +14,12 @@ from engine.model.settings import ModelSettings
 from engine.model.table import Category, Table
 
 
-def missing_values(table: Table, valued: list[str | None]) -> tuple[list[str], list[float]]:
+def missing_values(table: Table, valued: list[str]) -> tuple[list[str], list[float]]:
     """A sentence that counts them, if there are any; and the codes that are nowhere a real number.
 
     In the `valued` columns, and in one named like them, -99 is a loss of 99.
     """
-    skipped = {name.lower() for name in valued if name}
+    skipped = {name.lower() for name in valued}
     counts, coded = [], {}
     for name, column in table.numeric.items():
         coded[name] = [] if name.lower() in skipped or names.plain(name) in names.VALUE else missing_codes(column)
@@ -43,6 +44,17 @@ def air_as_rock(table: Table, tonnes: Floats, settings: ModelSettings) -> Iterat
                     f"{count:,} rows say {text!r} in column {name}, but count as rock. If they are air, set "
                     f'air = {{ "{name}" = "{text}" }} under [model].'
                 )
+
+
+def nearly_numbers(table: Table) -> Iterator[str]:
+    """A stray word, such as <0.01 for a detection limit, turns a column of grades into text."""
+    for name, column in table.columns.items():
+        if isinstance(column, Category) and len(column.names) >= 10:
+            words = pl.Series(column.names).cast(pl.Float64, strict=False).is_null().to_numpy()
+            if 0 < words.mean() < 0.3:
+                row = np.argmax(words[column.codes] & (column.codes >= 0))
+                text = column.names[column.codes[row]][:40]
+                yield f"{table.place(row)}: column {name!r} holds {text!r}, so it counts as text and not as numbers."
 
 
 def other_crs(source: str, crs: str | None, settings: ModelSettings) -> Iterator[str]:
@@ -78,7 +90,7 @@ def misses(source: str, points: Floats, grid: Grid, result: str) -> str:
     )
 
 
-def terrain_cover(source: str, outline: Floats, heights: Floats, grid: Grid) -> Iterator[str]:
+def terrain_cover(source: str, outline: Floats, heights: Floats, grid: Grid, unit: str) -> Iterator[str]:
     known = np.isfinite(heights[..., 0])
     if not known.any():
         yield misses(source, outline, grid, "it cuts nothing")
@@ -86,6 +98,6 @@ def terrain_cover(source: str, outline: Floats, heights: Floats, grid: Grid) -> 
         yield f"{source} misses {np.count_nonzero(~known):,} of the model's {known.size:,} columns, which stay uncut."
     if known.any() and (excess := np.nanmax(heights) - grid.shape[2]) > 1:
         yield (
-            f"{source} rises up to {excess * grid.block_size[2]:,.0f} above the model's top, and the rock between is "
-            'not counted. Set absent = "waste" under [model] to add it.'
+            f"{source} rises up to {excess * grid.block_size[2]:,.0f} {unit} above the model's top, and the rock "
+            'between is not counted. Set absent = "waste" under [model] to add it.'
         )

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from engine.assembly.centres import size_columns
 from engine.exports.pits import Pit
+from engine.model.names import SIZES
 from engine.results.plan import Plan
 from engine.results.sheets import block_sheet, guarded
 from engine.scheduling.problem import Schedule
@@ -25,7 +25,8 @@ def block_table(plan: Plan) -> pl.DataFrame:
     if project.has_values:
         added["value"] = np.where(np.isfinite(project.valuation.value), project.valuation.value, np.nan)
     frame = block_sheet(plan).with_columns(**{name: pl.Series(column) for name, column in added.items()})
-    for column in model.table.without(filter(None, size_columns(model.table))).to_frame():
+    sizes = (model.table.find(SIZES[axis]) for axis in "xyz")
+    for column in model.table.without(filter(None, sizes)).to_frame():
         name = column.name
         if name.lower() in added and np.array_equal(added[name.lower()], column.to_numpy()):
             continue

@@ -22,13 +22,16 @@ def _by_axis(patterns: str, x: str = "", y: str = "", z: str = "") -> dict[str, 
 CENTRES = _by_axis(
     "? ?c centroid? ?centre ?center ?world ?centroid centre? center? ?cen ?cent ?coord coord? coordenada? ?loc "
     "centro? ?centro centroide? ?m mid? ?mid",
-    x="east easting este leste eastm",
-    y="north northing norte northm",
-    z="rl elev elevation cota elevacion elevacao altitud altitude altura rlm elevm",
+    x="east easting este leste eastm mide mideast",
+    y="north northing norte northm midn midnorth",
+    z="rl elev elevation cota elevacion elevacao altitud altitude altura rlm elevm midrl midelev",
 )
 CORNERS = _by_axis("?min min? ?corner corner?")
 SIZES = _by_axis(
-    "d? ?inc dim? ?size size? ?dim ?siz ?axislen ?length tam? tamano? tamanho? _?", "_east", "_north", "_rl"
+    "d? ?inc dim? ?size size? ?dim ?siz ?axislen ?length len? ?len tam? tamano? tamanho? _?",
+    "_east lene",
+    "_north lenn",
+    "_rl lenrl",
 )
 INDICES = _by_axis("i? ?index", "i", "j", "k")
 DEPTH = ("depth", "profundidad", "profundidade")
@@ -48,9 +51,16 @@ AIR = ("air", "aire", "ar")
 _PRECIOUS = "au|ag|pt|pd|gold|silver|oro|plata|ouro|prata"
 _BASE = "cu|zn|pb|ni|mo|fe|co|mn|sn|al2o3|p2o5|li2o|u3o8|copper|zinc|nickel|iron|cobre|zinco|hierro|ferro"
 _GRADE = re.compile(
-    rf"(?:(?:grade|ley|teor)(?:de)?)?(?:({_PRECIOUS})|{_BASE})?(?:grade|t|eq|ok|est|id\d?)?(?:pct|pc|ppm|gpt|gt|opt|oz)?"
+    rf"(?:(?:grade|ley|teor)(?:de)?)?(?:({_PRECIOUS})|{_BASE})?(?:grade|t|eq|ok|est|id\d?)?(?:pct|pc|ppm|ppb|gpt|gt|opt|oz)?"
 )
-_UNITS = {"ppm": "ppm", r"g/t|gpt|[\W_]gt\b": "g/t", "opt|oz/st": "oz/st", "oz/t": "oz/t", r"%|pct|[\W_]pc\b": "%"}
+_UNITS = {
+    "ppb": "ppb",
+    "ppm": "ppm",
+    r"g/t|gpt|[\W_]gt\b": "g/t",
+    "opt|oz/st": "oz/st",
+    "oz/t": "oz/t",
+    r"%|pct|[\W_]pc\b": "%",
+}
 
 
 def grade_unit(name: str) -> str | None:

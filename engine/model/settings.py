@@ -1,7 +1,6 @@
 """The project file's tables as typed, validated models."""
 
 import math
-from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError, model_validator
@@ -11,7 +10,7 @@ from engine.errors import InputError, suggest
 from engine.model.units import GradeUnit, LengthUnit, MassUnit, PriceUnit
 
 FORMAT = 1
-_FILE_KEYS = {"model": ("file", "topography", "lease", "exclusions"), "slopes": ("precedence",)}
+FILE_KEYS = {"model": ("file", "topography", "lease", "exclusions"), "slopes": ("precedence",)}
 """By table, the keys that name files."""
 
 
@@ -77,6 +76,7 @@ class ModelSettings(Section):
     x: str | None = None
     y: str | None = None
     z: str | None = None
+    sizes: Annotated[list[str], _THREE] | None = None
     z_down: bool = False
     corners: bool = False
     strays: Literal["refuse", "drop"] = "refuse"
@@ -267,9 +267,14 @@ class Settings(Section):
     sweep: SweepSettings = SweepSettings()
 
     @property
+    def value_columns(self) -> list[str]:
+        given = self.economics.value, self.economics.waste_value, *(each.value for each in self.processes.values())
+        return [name for name in given if name]
+
+    @property
     def files(self) -> list[str]:
         """Those that it names, the model first."""
-        given = [getattr(getattr(self, table), key) for table, keys in _FILE_KEYS.items() for key in keys]
+        given = [getattr(getattr(self, table), key) for table, keys in FILE_KEYS.items() for key in keys]
         return [name for each in given if each is not None for name in ([each] if isinstance(each, str) else each)]
 
     @model_validator(mode="after")
@@ -291,20 +296,6 @@ class Settings(Section):
         if exposure.cutoff and not self.products:
             raise ValueError("schedule.exposed_ore.cutoff is a grade, so it needs a [products.NAME] table")
         return self
-
-
-def with_files(document: dict[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
-    """A project document, which need not be valid, with each file that it names renamed."""
-    document = dict(document)
-    for table, keys in _FILE_KEYS.items():
-        if isinstance(document.get(table), dict):
-            document[table] = dict(document[table])
-            for key in keys:
-                if isinstance(given := document[table].get(key), str):
-                    document[table][key] = rename(given)
-                elif isinstance(given, list):
-                    document[table][key] = [rename(name) if isinstance(name, str) else name for name in given]
-    return document
 
 
 def validate(document: dict[str, Any]) -> Settings:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-GradeUnit = Literal["%", "ppm", "g/t", "oz/st", "oz/t"]
+GradeUnit = Literal["%", "ppm", "ppb", "g/t", "oz/st", "oz/t"]
 PriceUnit = Literal["t", "kg", "g", "lb", "oz"]
 MassUnit = Literal["t", "st"]
 LengthUnit = Literal["m", "ft"]
@@ -16,6 +16,7 @@ METRES = {"m": 1.0, "ft": 0.3048}
 _MASS_FRACTION = {
     "%": 0.01,
     "ppm": 1e-6,
+    "ppb": 1e-9,
     "g/t": 1e-6,
     "oz/st": GRAMS["oz"] / GRAMS["st"],
     "oz/t": GRAMS["oz"] / GRAMS["t"],

@@ -1,4 +1,4 @@
-"""Reads leases and exclusion zones: DXF, GeoJSON and shapefiles."""
+"""Reads leases and exclusion zones: DXF, GeoJSON, shapefiles and lists of corners."""
 
 import json
 import logging
@@ -15,7 +15,9 @@ from shapely.geometry import shape
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.model.boundaries import Boundary, Kind
+from engine.model.names import CENTRES
 from engine.readers import dxf
+from engine.readers.delimited import read_delimited
 from engine.readers.surfaces import crs_beside, refuse_dwg
 from engine.readers.text import read_utf8, reading
 
@@ -24,13 +26,17 @@ def read_boundary(path: Path, kind: Kind) -> Boundary:
     """Polygons, and lines that close. In a DXF, a closed line inside another is a hole in a lease."""
     suffix, crs = path.suffix.lower(), crs_beside(path)
     refuse_dwg(path)
-    if suffix not in (".dxf", ".geojson", ".json", ".shp"):
-        raise InputError(f"{path.name} cannot be a boundary: give a .dxf, a .geojson or a .shp.")
+    if suffix not in (".dxf", ".geojson", ".json", ".shp", ".csv"):
+        raise InputError(f"{path.name} cannot be a boundary: give a .dxf, a .geojson, a .shp or a .csv of corners.")
     with reading(path, "a boundary"):
         if suffix == ".dxf":
             shapes = [shapely.LineString(line) for line in dxf.read_lines(path) if len(line) > 1]
         elif suffix == ".shp":
             shapes = _shapefile(path)
+        elif suffix == ".csv":
+            table = read_delimited(path)
+            x, y = (table.find(CENTRES[axis]) or f"column_{n}" for n, axis in enumerate("xy", 1))
+            shapes = [shapely.Polygon(np.stack([table.numbers(x), table.numbers(y)], axis=1))]
         else:
             document = json.loads(read_utf8(path))
             shapes, crs = list(_geometries(document)), _named_crs(document) or crs

@@ -66,6 +66,8 @@ def _decompress(data: bytes) -> bytes:
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+        if "plan.json" in names or any(name.endswith(".toml") for name in names):
+            raise ValueError("it is a downloaded result or project. Unzip it first, or open it in the page")
         if len(names) != 1:
             raise ValueError(f"it is an archive of {len(names)} files, not a table. Export the model as CSV")
         stream = archive.open(names[0])

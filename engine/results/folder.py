@@ -167,7 +167,8 @@ def open_result(folder: str | PathLike[str]) -> Plan:
 def read_result(folder: Path) -> Plan:
     """This looks at no file outside the folder."""
     if not is_result(folder):
-        raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.")
+        cure = " Unzip it first." * (folder.suffix.lower() == ".zip")
+        raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.{cure}")
     record = _read_record(folder)
     try:
         with np.load(folder / _ARRAYS, allow_pickle=False) as stored:

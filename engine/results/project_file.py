@@ -7,7 +7,8 @@ from typing import Any
 import tomlkit
 
 from engine.loading import named_files
-from engine.model.settings import FORMAT, with_files
+from engine.model.documents import with_files
+from engine.model.settings import FORMAT
 from engine.project import Project
 from engine.readers.text import read_utf8
 

@@ -16,6 +16,7 @@ from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.bench_by_bench import bench_by_bench
 from engine.scheduling.bound.proof import Prover
+from engine.scheduling.check import quantity
 from engine.scheduling.control import Control
 from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
 from engine.scheduling.rolling.simulation import Simulation
@@ -48,6 +49,7 @@ def solve(
     Cancelling, or the time limit, ends it with the best so far. If there is none at the limit, it raises.
     """
     method = _method(design, settings)
+    _refuse_reserve_over_capacity(problem)
     if settings.method == optimise.METHOD and settings.time_limit:
         _compile()
     control = Control(problem, settings.time_limit or (np.inf if settings.effort else LONGEST_DEFAULT), cancel)
@@ -107,6 +109,22 @@ def _method(design: Design, settings: ScheduleSettings) -> Callable[[Control, Pr
 
     papers.check_solver(settings.solver)
     return lambda control, *_: papers.solve(settings.method, design.pit, settings, control)
+
+
+def _refuse_reserve_over_capacity(problem: Problem) -> None:
+    """Exposed reserve is processed in the next period, so it cannot exceed a limit that all of it counts against."""
+    exposure = problem.exposure
+    for limit in problem.limits if exposure.required else ():
+        over = np.flatnonzero(exposure.minimum[:-1] > limit.upper[1:] * (1 + 1e-9))
+        if len(over) and limit.per is None and (limit.use >= exposure.amount).all():
+            asked, most = (
+                quantity(exposure.minimum[over[0]], exposure.unit),
+                quantity(limit.upper[over[0] + 1], limit.unit),
+            )
+            raise NoPlanError(
+                f"Proved impossible: the exposed ore at the end of period {over[0] + 1}, at least {asked}, must be "
+                f"processed in the next, when {limit.name} takes at most {most}."
+            )
 
 
 def _none_found(control: Control, settings: ScheduleSettings, out_of_time: bool) -> str:

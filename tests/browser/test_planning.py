@@ -30,8 +30,7 @@ def test_an_uploaded_model_is_priced_planned_and_downloaded(launch, tmp_path):
     screen.fill("Density", 2.74)
     screen.unfold("Model")
     screen.unfold("Economics")
-    screen.add("Product", "au")
-    for label, value in (("Mining cost", 3), ("Price", 400), ("Processing cost", 8), ("au recovery", 90)):
+    for label, value in (("Price", 400), ("Mining cost", 3), ("Processing cost", 8), ("au recovery", 90)):
         screen.fill(label, value)
     screen.save("upload")
     screen.button("Run").click()

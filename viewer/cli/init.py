@@ -23,7 +23,11 @@ def init(model: Path, out: Path | None) -> None:
 
     if not model.is_file() or not is_bare_model(model):
         raise InputError(f"{model} is not a block model's file. For a sample's project file, use `highwall samples`.")
-    project = options.open_project(str(model))
+    try:
+        project = options.open_project(str(model))
+    except InputError as error:
+        hint = " There is no project file yet, so give such keys as --set model.KEY=VALUE." * ("[model]" in str(error))
+        raise InputError(f"{error}{hint}") from None
     name = f"{project.name if project.settings.name is None else model.stem}.toml"
     target = model.with_name(name) if out is None else out / name if out.is_dir() else out
     if target.exists():

@@ -115,7 +115,7 @@ def open_result(folder: Path) -> "Plan":
 def _announce_compiling() -> None:
     from engine.kernels import on_compiling
 
-    message = "Compiling the solver for this machine. That takes a moment, and is not done again."
+    message = "Compiling parts of the solver for this machine. That takes a moment, and is done once for each."
     on_compiling(functools.cache(lambda: click.echo(message, err=True)))
 
 

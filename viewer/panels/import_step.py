@@ -9,7 +9,7 @@ from trame.widgets import vuetify3 as v3
 from engine import Plan
 from engine.project import NO_SLOPE
 from viewer import listings
-from viewer.importing import Import
+from viewer.importing import Import, in_page_words
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, form_field, options, show, table
 
@@ -83,7 +83,7 @@ class ImportStep(Panel[ImportStepState]):
         ]
         data.facts = [list(fact) for fact in listings.model_facts(project)] if project else []
         data.notes = list(project.model.assumptions) if project else []
-        data.warnings = [each for each in project.warnings if each != NO_SLOPE] if project else []
+        data.warnings = [in_page_words(each) for each in project.warnings if each != NO_SLOPE] if project else []
         totals = project and (listings.reconciliation if project.model.reconciliation else listings.benches)(project)
         data.totals_header, data.totals = (totals.header, totals.rows) if totals else ([], [])
 

@@ -35,7 +35,7 @@ class PriceSlider(Panel[PriceSliderState]):
             v3.VSlider(
                 model_value=(f"{view.family} == 'price' ? {view.step} : {OWN_STEP}",), min=1, max=len(FACTORS), step=1,
                 update_modelValue=f"{view.family} = 'price'; {view.step} = $event",
-                disabled=(f"!{name.ready}",), thumb_size=14, track_size=3, name="Price", **COMPACT,
+                disabled=(f"!{name.ready}",), thumb_size=14, track_size=3, name="Price slider", **COMPACT,
             )  # fmt: skip
 
     def _keep(self) -> None:

@@ -137,8 +137,7 @@ class Steps(Panel[StepsState]):
         session = self.session
         key = session.project, session.plan, dict(session.rejected)
         self.data.steps = self.memo("steps", key, self._steps)
-        settings = session.project.settings
-        sold = {product.column for product in settings.products.values() if product.per or session.project.has_values}
+        sold = {product.column for product in session.project.settings.products.values()}
         self.data.unsold = options({name: name for name in forms.number_columns(session.project) if name not in sold})
         project = session.project
         ready = project.has_values and project.has_periods and not session.rejected

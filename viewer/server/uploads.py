@@ -10,7 +10,7 @@ from aiohttp import web
 import engine
 from engine import InputError, Plan
 from engine.loading import read_document
-from engine.model.settings import with_files
+from engine.model.documents import with_files
 from engine.readers import minelib
 from engine.results.folder import FILES, is_result, read_result
 from viewer.importing import Import, without_folder

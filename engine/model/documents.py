@@ -1,0 +1,56 @@
+"""Changes to a project file while it is still a document of plain tables, before it is validated."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from engine.model.settings import FILE_KEYS
+
+_FAMILY_KEYS = {"factors": "price", "cutoff": "grade"}
+"""Keys of [shells] that belong to one family, and go when another is chosen."""
+
+_RIVALS = [
+    ("model", {"tonnes"}, {"density"}),
+    ("slopes", {"angle"}, {"pattern", "precedence", "column"}),
+    ("slopes", {"column"}, {"angle", "pattern", "precedence", "zone", "zones"}),
+    ("slopes", {"pattern"}, {"angle", "precedence", "column", "zone", "zones"}),
+    ("model", {"density"}, {"tonnes"}),
+    ("economics", {"value"}, {"mining_cost", "ore_mining_cost", "mining_cost_per_depth", "waste_value"}),
+    ("shells", {"count"}, {"factors"}),
+    ("pushbacks", {"count", "choose"}, {"boundaries"}),
+]
+"""In each table, a change to one of the first keys drops the second, which would contradict it."""
+
+
+def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A project document with `changes` laid over it, table by table. A value of None removes a key."""
+    document = dict(document)
+    for table, keys, rivals in _RIVALS:
+        change = changes.get(table)
+        if isinstance(change, Mapping) and isinstance(document.get(table), Mapping) and any(map(change.get, keys)):
+            document[table] = {key: value for key, value in document[table].items() if key not in rivals}
+    shells = changes.get("shells")
+    if isinstance(shells, Mapping) and (method := shells.get("method")) and isinstance(document.get("shells"), Mapping):
+        kept = document["shells"].items()
+        document["shells"] = {key: value for key, value in kept if _FAMILY_KEYS.get(key, method) == method}
+    return _merged(document, changes)
+
+
+def _merged(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(document) if isinstance(document, Mapping) else {}
+    for key, value in changes.items():
+        merged[key] = _merged(merged.get(key), value) if isinstance(value, Mapping) else value
+    return {key: value for key, value in merged.items() if value is not None}
+
+
+def with_files(document: dict[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
+    """A project document, which need not be valid, with each file that it names renamed."""
+    document = dict(document)
+    for table, keys in FILE_KEYS.items():
+        if isinstance(document.get(table), dict):
+            document[table] = dict(document[table])
+            for key in keys:
+                if isinstance(given := document[table].get(key), str):
+                    document[table][key] = rename(given)
+                elif isinstance(given, list):
+                    document[table][key] = [rename(name) if isinstance(name, str) else name for name in given]
+    return document
