@@ -14,9 +14,10 @@ _FRAME = ".hw-side-b .hw-stage"
 
 @contextmanager
 def launched(*arguments: object) -> Iterator[tuple[Screen, float]]:
-    """The browser is open already, as a user's is."""
+    """The browser is open already, with its graphics process started, as a user's is."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+        browser.new_page().evaluate("!!document.createElement('canvas').getContext('webgl2')")
         started, server = time.perf_counter(), Server(*arguments)
         try:
             screen = Screen(browser, server)

@@ -58,3 +58,14 @@ def test_the_final_pit_and_the_boundaries_can_be_chosen_by_hand():
     plan = engine.plan(engine.load("gold", pushbacks={"final_shell": 12, "boundaries": [7, 3, 15]}), "pushbacks")
     assert plan.pushbacks.boundaries == (3, 7, 12)
     assert not plan.pushbacks.label[plan.shells.label > 12].any()
+
+
+@pytest.mark.parametrize("shells", [{"count": 7}, {"factors": [n / 20 for n in range(1, 21)]}])
+def test_the_ascents_of_a_large_pit_give_the_best_pit_at_each_factor(tmp_path, monkeypatch, shells):
+    monkeypatch.setattr("engine.pits.shells._LARGE", 0)
+    monkeypatch.setattr("engine.closure.parametric._WORTH_TWO_CORES", 0)
+    plan = engine.plan(graded(tmp_path, 2, (12, 10, 5), shells=shells), "shells")
+    assert len(plan.shells) == shells.get("count", len(plan.shells)) > 5
+    for number, factor in enumerate(plan.shells.parameters, 1):
+        pit = engine.plan(plan.project.with_settings(products={"cu": {"price": 4000 * factor}}), "pit").pit
+        assert ((plan.shells.label > 0) & (plan.shells.label <= number)).tolist() == pit.tolist()

@@ -1,12 +1,14 @@
 """Nested closures for weights that never fall as a parameter rises.
 
-The closure at a parameter lies between those at any lower and higher one, so each solve takes only the ring
-of blocks between two known shells.
+Known parameters are solved in one ascent. Otherwise a ring is cut again and again: the closure at a parameter lies
+between those at any lower and higher one, so each solve takes only the ring between two known shells.
 """
 
+import bisect
 import heapq
 import math
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +19,9 @@ from engine.closure.solver import ClosureSolver
 Weights = Callable[[float], Floats]
 Family = Callable[[Ints], Weights]
 """Given some items, the function from a parameter to their weights. Their sum must be convex in it."""
+
+
+_WORTH_TWO_CORES = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +40,33 @@ class Ring:
 def rings_at(
     solver: ClosureSolver, family: Family, ring: Ring, parameters: Sequence[float]
 ) -> Generator[float, None, list[Ring]]:
-    """Yields the fraction done, and returns the non-empty rings that the rising `parameters` cut `ring` into."""
+    """Yields the fraction done, and returns the non-empty rings that the rising `parameters` cut `ring` into.
+
+    A large ring takes two cores: a second ascent starts near where the ring breaks even, with about half of it in.
+    """
     if not len(ring.items) or not parameters:
         return [ring] * bool(len(ring.items))
-    weights = family(ring.items)
+    weights, middle = family(ring.items), 0
+    if len(ring.items) > _WORTH_TWO_CORES and ring.high < math.inf:
+        middle = bisect.bisect(parameters, ring.low + 0.9 * (break_even(weights, ring) - ring.low)) % len(parameters)
+    if middle:
+        with ThreadPoolExecutor(1) as pool:
+            upper = pool.submit(_drained, _stages(solver.twin(), family, ring, weights, parameters[middle:]))
+            stage = yield from _stages(solver, family, ring, weights, parameters[:middle])
+        stage = np.where((stage == 0) & (upper.result() > 0), upper.result() + middle, stage)
+    else:
+        stage = yield from _stages(solver, family, ring, weights, parameters)
+    inside, bounds = np.flatnonzero(stage), [ring.low, *parameters, ring.high]
+    ends = np.cumsum(np.bincount(stage[inside], minlength=len(parameters) + 1))
+    groups = np.split(ring.items[inside[np.argsort(stage[inside], kind="stable")]], ends[1:-1])
+    groups.append(ring.items[stage == 0])
+    return [Ring(items, bounds[n], bounds[n + 1]) for n, items in enumerate(groups) if len(items)]
+
+
+def _stages(
+    solver: ClosureSolver, family: Family, ring: Ring, weights: Weights, parameters: Sequence[float]
+) -> Generator[float, None, Ints]:
+    """For each item, the first of the parameters, from 1, whose closure holds it; or 0."""
     lowest, highest = weights(parameters[0]), weights(parameters[-1])
     rising = np.flatnonzero((highest > lowest) | (highest > 0))
     weights = family(ring.items[rising])
@@ -46,12 +74,15 @@ def rings_at(
         for done, parameter in enumerate(parameters):
             ascent.raise_to(weights(parameter))
             yield done / len(parameters)
-    stage, bounds = ascent.stages, [ring.low, *parameters, ring.high]
-    inside = np.flatnonzero(stage)
-    ends = np.cumsum(np.bincount(stage[inside], minlength=len(parameters) + 1))
-    groups = np.split(ring.items[inside[np.argsort(stage[inside], kind="stable")]], ends[1:-1])
-    groups.append(ring.items[stage == 0])
-    return [Ring(items, bounds[n], bounds[n + 1]) for n, items in enumerate(groups) if len(items)]
+    return ascent.stages
+
+
+def _drained(steps: Generator[float, None, Ints]) -> Ints:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return np.asarray(end.value)
 
 
 class Refinement:

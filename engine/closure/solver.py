@@ -78,6 +78,10 @@ class ClosureSolver:
             np.zeros(3, np.int64),
         )
 
+    def twin(self) -> "ClosureSolver":
+        """One for another thread."""
+        return ClosureSolver(self._graph, self._nodes, self._passages)
+
     def solve(self, weights: Floats, items: Ints | None = None) -> Mask:
         """The smallest closure of greatest weight among `items` (all by default), as a mask over them.
 

@@ -38,7 +38,7 @@ def test_families_are_compared_and_the_rolling_scheduler_is_steered(launch):
     screen[".hw-timeline [role=slider]"].press("Home")
     screen.button("Priority").click()
     expect(screen[".hw-chart .hw-figure-title"]).to_have_text("Ore to uncover after period 0")
-    screen.click_plot(".hw-drawing", 3.5, 3.5)
+    screen.click_plot(".hw-drawing", 6.5, 3.5)
     expect(screen[".hw-inspector"]).to_be_visible()
     assert screen.facts(".hw-inspector")["Period"] != "1"
     screen.button("Strip in period 1").click()

@@ -34,7 +34,7 @@ class StageState:
 
 
 class Stage(Panel[StageState]):
-    """Side "b" is the current plan. Side "a" is the pinned one, and is hidden if there is none."""
+    """Side "b" is the current plan. Side "a" is the pinned one, and is not in the page if there is none."""
 
     state_type = StageState
 
@@ -49,7 +49,7 @@ class Stage(Panel[StageState]):
             props = {key: (getattr(name, key),) for key in ("camera", "unit", "frame", "marks", "cursor")}
             props |= {"view": (f"'view_{plotter._id_name}'",)}
             events = {"moved": self._moved, "pick": partial(self._pick, side), "hover": partial(self._hover, side)}
-            with html.Div(v_show=f"{name.names}.length || {place}", classes=f"hw-side-{side}"):
+            with html.Div(v_if=f"{name.names}.length || {place}", classes=f"hw-side-{side}"):
                 with Component("hw-stage", props, events):
                     self._views[side] = PyVistaLocalView(
                         plotter,

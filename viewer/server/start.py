@@ -19,7 +19,7 @@ from viewer.server.runs import Runner
 from viewer.server.uploads import Uploads
 from viewer.session import Session
 
-_FIRST_PICTURE_SECONDS = 5.0
+_FIRST_PICTURE_SECONDS = 8.0
 """Planning would slow the browser's start, so it waits this long for the first picture."""
 
 
