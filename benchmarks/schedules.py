@@ -1,6 +1,6 @@
 """The optimiser against published schedules and bounds, through the command line, each checked by `verify`.
 
-Run it as `python benchmarks/schedules.py DATA [NAME ...]`, alone on the machine. DATA holds `minelib/` and
+Run it as `python -m benchmarks.schedules DATA [NAME ...]`, alone on the machine. DATA holds `minelib/` and
 `projects/`. All of it takes about half an hour.
 """
 
