@@ -23,7 +23,7 @@ Key = tuple[str, ...]
 GRADE, UNIT, AIR = ("grade", "column"), ("grade", "unit"), ("model", "air")
 _SURFACES = (".dxf", ".tif", ".tiff", ".asc", ".xyz", ".csv", ".txt")
 _AREAS = (".dxf", ".geojson", ".json", ".shp")
-_SIDECARS = (".prj", ".dbf", ".shx", ".cpg", ".tfw")
+_SIDECARS = (".prj", ".dbf", ".shx", ".cpg")
 _LABELS = {
     " under [model]": "",
     "(--shape NX NY NZ)": "under Cells",

@@ -9,6 +9,7 @@ import polars as pl
 from engine.arrays import Floats
 from engine.model import names
 from engine.model.codes import missing_codes
+from engine.model.crs import same_crs
 from engine.model.grid import Grid
 from engine.model.settings import ModelSettings
 from engine.model.table import Category, Table
@@ -58,25 +59,12 @@ def nearly_numbers(table: Table) -> Iterator[str]:
 
 
 def other_crs(source: str, crs: str | None, settings: ModelSettings) -> Iterator[str]:
-    if crs and settings.crs and not _same_crs(crs, settings.crs):
+    if crs and settings.crs and not same_crs(crs, settings.crs):
         title = re.search(r'"([^"]+)"', crs)
         yield (
             f"{source} is in another coordinate system, {title[1] if title else crs[:60]}, than the model's "
             f"{settings.crs[:60]}. It is used as it is, so reproject it first."
         )
-
-
-def _same_crs(first: str, second: str) -> bool:
-    """Without the extra "gis", only two EPSG codes can be told apart."""
-    try:
-        import rasterio
-
-        with rasterio.Env():
-            one, other = (rasterio.CRS.from_string(text) for text in (first, second))
-            return bool(one == other or one.to_epsg() == (other.to_epsg() or 0))
-    except (ImportError, ValueError):
-        codes = [re.search(r"EPSG\W+(\d+)\W*$", text, re.IGNORECASE) for text in (first, second)]
-        return len({code[1] for code in codes if code}) < 2
 
 
 def misses(source: str, points: Floats, grid: Grid, result: str) -> str:

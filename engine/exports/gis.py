@@ -12,6 +12,7 @@ import shapely
 from engine.errors import InputError
 from engine.exports.pits import Pit
 from engine.extras import optional
+from engine.model.crs import parse_crs
 
 _NO_DATA = -9999.0
 _SHAPES = {"contour": "LineString Z", "outline": "MultiPolygon Z", "limit": "MultiPolygon"}
@@ -43,16 +44,9 @@ def write_geojson(pits: list[Pit], crs: str | None, path: Path) -> None:
 
 
 def _known_crs(crs: str | None, purpose: str) -> Any:
-    rasterio = optional("rasterio", "gis", purpose)
-    if not crs:
-        return None
-    try:
-        with rasterio.Env():
-            # Any other text, GDAL would try as the name of a file or as a web address.
-            if re.match(r"\s*([A-Za-z]+:\d+\s*$|\+proj=|[A-Z_]+\[)", crs):
-                return rasterio.CRS.from_string(crs)
-    except ValueError:
-        pass
+    optional("rasterio", "gis", purpose)
+    if not crs or (known := parse_crs(crs)):
+        return known if crs else None
     raise InputError(f"model.crs is {crs[:60]!r}, which {purpose} cannot hold. Give a code such as EPSG:32719, or WKT.")
 
 

@@ -83,8 +83,8 @@ def _ascii_grid(path: Path, data: bytes) -> Heights:
 def _geotiff(path: Path, around: Floats) -> Terrain:
     rasterio = optional("rasterio", "gis", "GeoTIFF")
     with reading(path, "GeoTIFF"), warnings.catch_warnings(action="ignore"):
-        # Any other driver might follow the file's links to other files.
-        with rasterio.open(path, driver="GTiff") as image:
+        # Another driver, or a file beside this one, might hold links to files elsewhere.
+        with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"), rasterio.open(path, driver="GTiff") as image:
             if image.transform.is_identity:
                 raise InputError(f"{path.name} does not say where it lies. Export it as a GeoTIFF.")
             if image.width * image.height > MAX_PIXELS:

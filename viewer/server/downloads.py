@@ -46,10 +46,8 @@ class Downloads:
             scene = Scene(
                 plan, session.scene.site, (session.pinned.plan, plan) if session.pinned else None, session.scene.prices
             )
-
-            return lambda path: write_drawn(
-                path, view.mode if picture[1] == "scene" else picture[1], scene, view, camera
-            )
+            drawn = view.mode if picture[1] == "scene" else picture[1] or "all"
+            return lambda path: write_drawn(path, drawn, scene, view, camera)
         if name in _PIT:  # The pit on show.
             if session.view.family == "probability":
                 return partial(export, plan, each="probability")

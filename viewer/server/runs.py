@@ -126,12 +126,8 @@ class Runner:
 
     def run_if_new(self) -> None:
         session = self._session
-        if (
-            session.plan.pit is None
-            and session.plan.shells is None
-            and session.project.can_plan
-            and not session.status.stage
-        ):
+        untouched = session.plan.pit is None and session.plan.shells is None and not session.status.stage
+        if untouched and session.project.can_plan:
             self.run()
 
     def cancel(self) -> None:
