@@ -12,7 +12,7 @@ import engine
 from engine import InputError, Project
 from engine.model import names
 from engine.model.documents import overlay
-from engine.model.settings import validate
+from engine.model.settings import ModelSettings, validate
 from engine.model.table import Category, Table
 from engine.model.units import GradeUnit
 from engine.readers.models import read_model
@@ -24,6 +24,9 @@ GRADE, UNIT, AIR = ("grade", "column"), ("grade", "unit"), ("model", "air")
 _SURFACES = (".dxf", ".tif", ".tiff", ".asc", ".xyz", ".csv", ".txt")
 _AREAS = (".dxf", ".geojson", ".json", ".shp")
 _SIDECARS = (".prj", ".dbf", ".shx", ".cpg")
+_DEFAULTS = {
+    key: entry.default for key, entry in ModelSettings.model_fields.items() if isinstance(entry.default, str | bool)
+}
 _LABELS = {
     " under [model]": "",
     "(--shape NX NY NZ)": "under Cells",
@@ -61,7 +64,7 @@ class Import:
         others: The files beside the model that can be its terrain or its boundaries.
         head: The file's first rows.
         airs: For each text column that has one, its word for air.
-        project: What these settings give; None if they give the `error`.
+        read: What these settings give. It may be there despite an `error`, so that a bad guess can be seen and undone.
     """
 
     path: Path
@@ -70,8 +73,12 @@ class Import:
     typed: Mapping[Key, Any] = field(default_factory=dict)
     head: Table | None = None
     airs: Mapping[str, str] = field(default_factory=dict)
-    project: Project | None = None
+    read: Project | None = None
     error: str = ""
+
+    @property
+    def project(self) -> Project | None:
+        return None if self.error else self.read
 
     @classmethod
     def of_files(cls, files: list[Path]) -> "Import":
@@ -102,20 +109,21 @@ class Import:
 
     def tried(self) -> "Import":
         """Read the file with these settings."""
-        found = self
+        found = replace(self, read=None, error="")
         try:
             changes = overlay(self.base, self._corrections())
             if self.head is None:
                 table = read_model(self.path, validate(overlay(changes, {"model": {"file": ""}})).model)
                 texts = {name: column.names for name, column in table.columns.items() if isinstance(column, Category)}
                 airs = {name: text for name, each in texts.items() for text in each[:999] if text.lower() in names.AIR}
-                found = replace(self, head=table.take(np.arange(min(len(table), 5))), airs=airs)
+                found = replace(found, head=table.take(np.arange(min(len(table), 5))), airs=airs)
             project = engine.load(self.path, **changes)
             project = project.with_settings(**self._economics(project))
+            found = replace(found, read=project)
             project.check()
-            return replace(found, project=project, error="")
+            return found
         except InputError as error:
-            return replace(found, project=None, error=in_page_words(without_folder(error, self.path.parent)))
+            return replace(found, error=in_page_words(without_folder(error, self.path.parent)))
 
     def _corrections(self) -> Changes:
         changes: Changes = {}
@@ -155,7 +163,7 @@ class Import:
         """What a field holds, and whether that is a guess."""
         if key in self.typed:
             return self.typed[key], False
-        project, given = self.project, self.base.get(key[0], {}).get(key[1])
+        project, given = self.read, self.base.get(key[0], {}).get(key[1])
         guess: Any = None
         if project and key[0] == "grade":
             main = next(iter(project.settings.products.values()), None)
@@ -164,15 +172,7 @@ class Import:
             guess = getattr(getattr(project.settings, key[0]), key[1])
         elif project and given is None:
             guess = project.model.guesses.get(key[1])
-        default = {
-            "absent": "air",
-            "length_unit": "m",
-            "mass_unit": "t",
-            "strays": "refuse",
-            "z_down": False,
-            "corners": False,
-        }
-        value: Any = next((each for each in (given, guess) if each is not None), default.get(key[1]))
+        value: Any = next((each for each in (given, guess) if each is not None), _DEFAULTS.get(key[1]))
         if key[1] in ("exclusions", "air") and value:
             return next(iter(value)), False
         if key[1] == "sizes" and value:

@@ -48,7 +48,7 @@ class Roles:
             return next(iter(known(given)), None)
 
         tonnes, density = mass_columns(table, settings.model)
-        ore = settings.model.ore_tonnes
+        ore, density = settings.model.ore_tonnes, density or table.find(names.DENSITY)
         grades = known(*(product.column for product in settings.products.values()))
         values = known(*settings.value_columns)
         usual = known(*map(table.find, (names.VALUE, names.TONNES, names.ORE_TONNES, names.VOLUME))) - grades
