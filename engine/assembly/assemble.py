@@ -55,7 +55,12 @@ def assemble(sources: Sources, settings: Settings) -> BlockModel:
         table,
         tonnes is not None,
         assumptions=(*table.notes, *placement.notes, *missing, weighed_by),
-        warnings=(*placement.warnings, *remarks.air_as_rock(table, masses, given), *remarks.nearly_numbers(table)),
+        warnings=(
+            *placement.warnings,
+            *remarks.air_as_rock(table, masses, given),
+            *remarks.nearly_numbers(table),
+            *remarks.units_in_names([*placement.columns[:1], mass.mass_columns(table, given)[0]], given),
+        ),
         guesses={
             key: value for key, value in (chosen | placement.guesses | guessed | {"missing": codes}).items() if value
         },

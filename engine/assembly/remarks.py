@@ -58,6 +58,18 @@ def nearly_numbers(table: Table) -> Iterator[str]:
                 yield f"{table.place(row)}: column {name!r} holds {text!r}, so it counts as text and not as numbers."
 
 
+def units_in_names(columns: list[str | None], settings: ModelSettings) -> Iterator[str]:
+    """Columns are recognised whatever unit their names give, so one that the settings contradict is pointed out."""
+    known = {"ft": "ft", "feet": "ft", "m": "m", "t": "t", "st": "st", "kt": "kt", "mt": "Mt", "kg": "kg", "lb": "lb"}
+    for name in filter(None, columns):
+        stated = re.search(r"[(\[](\w+)[)\]]$", name.strip().lower())
+        if stated and known.get(stated[1], settings.length_unit) not in (settings.length_unit, settings.mass_unit):
+            yield (
+                f"Column {name!r} names a unit, but lengths are read in {settings.length_unit} and masses in "
+                f"{settings.mass_unit}. Check length_unit and mass_unit under [model]."
+            )
+
+
 def other_crs(source: str, crs: str | None, settings: ModelSettings) -> Iterator[str]:
     if crs and settings.crs and not same_crs(crs, settings.crs):
         title = re.search(r'"([^"]+)"', crs)
