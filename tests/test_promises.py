@@ -1,98 +1,268 @@
-"""What a release promises: its public names keep working, and what it saved keeps opening. Add here; never remove."""
+"""What a release promises: its public names keep working, and what it saved keeps opening. Add here; never remove.
 
-import inspect
+Everything in `fixtures/format-1` was written by commit 62d20ed, and is never written again.
+"""
+
+import http.client
 import json
+import shutil
+import tomllib
 from pathlib import Path
 
+import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import engine
 import viewer
-from viewer.cli import highwall
+from tests.browser.driver import Server
+from tests.public_interface import interface
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
-STEPS = "shell pushback period each"
-FUNCTIONS = {
-    engine.load: "source changes",
-    engine.plan: "start until",
-    engine.stream: "start until cancel",
-    engine.sweep: "project schedule folder scheduler workers progress",
-    engine.save: "plan folder",
-    engine.open_result: "folder",
-    engine.verify: "project schedule",
-    engine.export: f"plan file {STEPS}",
-    viewer.export: f"plan file view {STEPS} colour northing easting bench line azimuth elevation exaggeration",
+MORE = FORMAT_1 / "more"
+RELEASED = json.loads((FORMAT_1 / "interface.json").read_text("utf-8"))
+COMMANDS = tomllib.loads((MORE / "commands.toml").read_text("utf-8"))
+RESULTS = {"first": FORMAT_1 / "result"} | {name: MORE / name for name in COMMANDS}
+
+MODEL_FLAGS = {
+    "--slope 50 --benches 2": {"slopes": {"angle": 50, "benches": 2}},
+    "--value cu": {"economics": {"value": "cu"}},
+    "--value cu --tonnes au": {"model": {"tonnes": "au"}},
+    "--value cu --density 2.5": {"model": {"density": 2.5}},
+    "--value cu --density au": {"model": {"density": "au"}},
+    "--value cu --block-size 10 10 10 --shape 12 10 5": {"model": {"block_size": [10] * 3, "shape": [12, 10, 5]}},
+    "--value cu --reblock 20 20 10": {"model": {"reblock": [20, 20, 10]}},
 }
-CLASSES = {
-    engine.Project: "name settings model path warnings with_settings",
-    engine.Plan: "project pit shells pushbacks schedule sweep seconds warnings gap period_rows summary",
-    engine.Progress: "stage fraction",
-    engine.StageDone: "stage plan",
-    engine.Improved: "plan",
-    engine.PeriodReady: "period plan",
-    engine.InputError: "",
-    engine.NoPlanError: "",
+STAGE_FLAGS = {
+    "pit --method korobov": {"pit": {"method": "korobov"}},
+    "pit --max-tonnes 9e9": {"pit": {"max_tonnes": 9e9}},
+    "shells --method grade --cutoff 0.2 --cutoff 0.4": {"shells": {"method": "grade", "cutoff": [0.2, 0.4]}},
+    "shells --count 3 --min-tonnes 5000": {"shells": {"count": 3, "min_tonnes": 5000}},
+    "shells --all": {"shells": {"count": "all"}},
+    "pushbacks --method strip-ratio --count 2": {"shells": {"method": "strip-ratio"}, "pushbacks": {"count": 2}},
+    "pushbacks --choose npv --min-width 20 --min-bottom 30": {
+        "pushbacks": {"choose": "npv", "min_width": 20, "min_bottom": 30}
+    },
+    "schedule --method pushbacks --time-limit 60 --effort 0.5 --seed 7 --bench-lead 2 --max-benches 3": {
+        "schedule": {"time_limit": 60, "effort": 0.5, "seed": 7, "bench_lead": 2, "max_benches": 3}
+    },
+    "run --method pushbacks --greedy earliest-start --solver highs": {
+        "schedule": {"method": "pushbacks", "greedy": "earliest-start", "solver": "highs"}
+    },
+    "run --method pushbacks --periods 3 --discount-rate 0.2 --mining-capacity 150000": {
+        "schedule": {"periods": 3, "discount_rate": 0.2, "mining_capacity": 150_000}
+    },
+    "sweep --prices 1,2 --costs 1,3 --slopes 40 --vary economics.mining_cost=1 --workers 1": {
+        "sweep": {"prices": [1, 2], "costs": [1, 3], "slopes": [40], "vary": {"economics.mining_cost": [1]}}
+    },
 }
-MODEL = "value slope benches tonnes density block-size shape reblock topography columns set"
-PERIODS = "periods discount-rate mining-capacity"
-SCHEDULING = f"method time-limit effort seed bench-lead max-benches greedy solver {PERIODS} {MODEL} out json"
-FLAGS = {
-    "view": f"port host no-browser compare {PERIODS} {MODEL}",
-    "info": f"{MODEL} json",
-    "init": f"out {MODEL}",
-    "pit": f"method max-tonnes {MODEL} out json",
-    "shells": f"method cutoff min-tonnes count all compare {MODEL} out json",
-    "pushbacks": f"method cutoff min-tonnes count choose min-width min-bottom {MODEL} out json",
-    "schedule": f"{SCHEDULING} write-mps",
-    "run": SCHEDULING,
-    "sweep": f"prices costs slopes vary realisations schedule scheduler workers {PERIODS} {MODEL} out json",
-    "verify": f"{PERIODS} {MODEL} json",
-    "export": f"view {STEPS} colour northing easting bench line azimuth elevation exaggeration",
-    "samples": "out",
-}
+ENGINE_FORMATS = ["csv", "parquet", "omf", "dxf", "tif", "tiff", "geojson", "gpkg", "sol", "xlsx"]
+VIEWER_FORMATS = ["vtk", "vtu", "html", "png", "svg", "pdf", "gif", "mp4"]
+PICTURES = ["section", "plan", "benches", "maps", "pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage"]
+DOWNLOADS = [
+    *("pit.dxf", "pit.tif", "pit.geojson", "pit.gpkg", "blocks.csv", "blocks.parquet", "blocks.vtu", "blocks.omf"),
+    *("tables.xlsx", "solution.sol", "result.zip", "project.zip", "report.html", "all.pdf"),
+    *("scene.png", "scene.svg", "scene.pdf", "scene.gif", "scene.mp4", "section.gif"),
+    *(f"{name}.svg" for name in [*PICTURES, "search", "tornado", "spread"]),
+]
 
 
-def test_the_public_api_is_these_names_and_each_is_documented():
-    public = [getattr(package, name) for package in (engine, viewer) for name in package.__all__]
-    assert set(public) == {*FUNCTIONS, *CLASSES}
+def assert_holds(now, then, where="the summary"):
+    """All that `then` holds is in `now`, which may have gained keys, and entries at the end of a list of text."""
+    if isinstance(then, dict):
+        for key in then:
+            assert key in now, f"{where} has lost {key!r}"
+            assert_holds(now[key], then[key], f"{where}, {key}")
+    elif isinstance(then, list):
+        may_grow = all(isinstance(entry, str) for entry in [*now, *then])
+        assert len(now) >= len(then) if may_grow else len(now) == len(then), where
+        for place, entry in enumerate(then):
+            assert_holds(now[place], entry, f"{where}, {place}")
+    else:
+        assert now == pytest.approx(then, abs=1e-5), where
+
+
+def assert_same_tables(folder, released):
+    for file in released.glob("*.csv"):
+        then = pl.read_csv(file).drop("seconds", strict=False)
+        now = pl.read_csv(folder / file.name)
+        assert [name for name in now.columns if name in then.columns] == then.columns
+        assert_frame_equal(now.select(then.columns), then)
+
+
+def released_summary(folder):
+    summary = json.loads((folder / "summary.json").read_text("utf-8"))
+    return summary | {"seconds": {}}
+
+
+def assert_takes_the_same_calls(now, then, name):
+    """Parameters keep their names, order and defaults. A new one must be optional."""
+    assert [each for each in now if each in then] == then, name
+    positional = [each for each in then if each[1] == "POSITIONAL_OR_KEYWORD"]
+    assert now[: len(positional)] == positional, name
+    assert all(default != "required" for _, _, default in (each for each in now if each not in then)), name
+
+
+@pytest.fixture(scope="module")
+def today():
+    return json.loads(json.dumps(interface(MORE)))
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    """A copy of the released projects and results, as the current folder."""
+    monkeypatch.chdir(shutil.copytree(MORE, tmp_path / "inputs"))
+
+
+def test_the_public_api_is_no_larger_than_was_meant_and_is_documented(today):
+    assert list(today["python"]) == list(RELEASED["python"])
     manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text("utf-8")
-    assert all(each.__doc__ and each.__name__ in manual for each in public)
-    for function, parameters in FUNCTIONS.items():
-        assert list(inspect.signature(function).parameters) == parameters.split()
-    for kind, members in CLASSES.items():
-        assert set(members.split()) <= {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+    for package in (engine, viewer):
+        for name in package.__all__:
+            assert getattr(package, name).__doc__ and name in manual
 
 
-def test_the_commands_have_these_flags():
-    found = {
-        name: {flag[2:] for option in command.params for flag in option.opts if flag.startswith("--")}
-        for name, command in highwall.commands.items()
+@pytest.mark.parametrize("name", RELEASED["python"])
+def test_a_public_name_keeps_its_parameters_and_members(today, name):
+    now, then = today["python"][name], RELEASED["python"][name]
+    if "parameters" in then:
+        assert_takes_the_same_calls(now["parameters"], then["parameters"], name)
+        return
+    assert set(then["bases"]) <= set(now["bases"])
+    for member, parameters in then["members"].items():
+        assert member in now["members"], f"{name} has lost {member}"
+        if parameters is not None:
+            assert_takes_the_same_calls(now["members"][member], parameters, f"{name}.{member}")
+
+
+@pytest.mark.parametrize("name", RELEASED["returned"])
+def test_what_the_public_calls_return_keeps_its_members(today, name):
+    assert set(RELEASED["returned"][name]) <= set(today["returned"][name])
+
+
+@pytest.mark.parametrize("command", RELEASED["commands"])
+def test_a_command_keeps_its_arguments_flags_and_choices(today, command):
+    now, then = today["commands"][command], RELEASED["commands"][command]
+    assert now["arguments"] == then["arguments"]
+    for flag, released in then["flags"].items():
+        option = now["flags"][flag]
+        assert (option["values"], option["repeats"]) == (released["values"], released["repeats"]), flag
+        assert set(released["choices"]) <= set(option["choices"]), flag
+
+
+@pytest.mark.parametrize("arguments", [*MODEL_FLAGS, *STAGE_FLAGS])
+def test_a_flag_sets_the_key_that_it_set(cli, inputs, arguments):
+    if arguments in MODEL_FLAGS:
+        source = "model.csv" if "--value" in arguments else "plain.toml"
+        command, flags = "pit", arguments.split()
+    else:
+        source = "plain.toml"
+        command, *flags = arguments.split()
+    assert cli(command, source, *flags, "--out", "new").exit_code == 0
+    settings = engine.open_result("new").project.settings.model_dump()
+    assert_holds(settings, (MODEL_FLAGS | STAGE_FLAGS)[arguments], "the settings")
+
+
+def test_every_project_key_keeps_its_default(today):
+    assert {key: today["keys"][key]["default"] for key in RELEASED["keys"]} == {
+        key: released["default"] for key, released in RELEASED["keys"].items()
     }
-    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
 
 
-def test_a_format_1_project_gives_the_pit_that_it_gave_then():
-    then = json.loads((FORMAT_1 / "result" / "summary.json").read_text("utf-8"))
+def test_every_project_key_takes_the_words_that_it_took():
+    project = engine.load(MORE / "plain.toml")
+    for key, released in RELEASED["keys"].items():
+        *tables, last = key.replace("NAME", "cu").split(".")
+        for word in released["choices"]:
+            document = project.settings.model_dump(exclude_unset=True)
+            table = document
+            for name in tables:
+                table = table.setdefault(name, {})
+            table[last] = word
+            assert_holds(type(project.settings).model_validate(document).model_dump(), document, key)
+
+
+def test_the_json_of_info_verify_and_compare_keeps_its_fields(cli, inputs):
+    info = json.loads(cli("info", "plain.toml", "--json").stdout)
+    assert {"format", "name", "blocks", "tonnes", "warnings", "assumptions", "units", "grid", "columns"} <= set(info)
+    failed = cli("verify", "plain.toml", "bench-by-bench", "--mining-capacity", 1, "--json")
+    assert failed.exit_code == 1 and {"feasible", "npv", "violations"} <= set(json.loads(failed.stdout))
+    assert_holds(json.loads(failed.stdout)["violations"][0], {"rule": "mining", "period": 1})
+    assert json.loads(failed.stdout)["violations"][0]["message"].startswith("mining is")
+    family = json.loads(cli("shells", "plain.toml", "--compare", "--json").stdout)["families"][0]
+    assert {"method", "shells", "npv", "rounded_npv", "pushbacks_npv"} <= set(family)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_released_result_opens_whole(tmp_path, name):
+    plan = engine.open_result(RESULTS[name])
+    assert_holds(plan.summary(), released_summary(RESULTS[name]))
+    engine.save(plan, tmp_path)
+    assert_same_tables(tmp_path, RESULTS[name])
+
+
+@pytest.mark.parametrize("name", [name for name, folder in RESULTS.items() if (folder / "periods.csv").exists()])
+def test_a_released_schedule_still_passes_verify(cli, name):
+    verdict = cli("verify", RESULTS[name], RESULTS[name], "--json")
+    assert verdict.exit_code == 0
+    assert json.loads(verdict.stdout)["npv"] == pytest.approx(released_summary(RESULTS[name])["schedule"]["npv"])
+
+
+def test_rows_are_still_read_by_key():
+    plan = engine.open_result(MORE / "blended")
+    summary = plan.summary()
+    assert plan.pit_row == summary["pit"] and plan.period_rows == summary["schedule"]["periods"]
+    assert plan.shell_rows == summary["shells"] and plan.pushback_rows == summary["pushbacks"]
+    assert engine.open_result(MORE / "sweep").sweep.rows == released_summary(MORE / "sweep")["sweep"]["scenarios"]
+
+
+def test_the_first_released_project_gives_the_pit_that_it_gave_then():
+    then = released_summary(FORMAT_1 / "result")
     project = engine.load(FORMAT_1 / "project.toml")
     assert engine.plan(project, "pit").pit_row["value"] == pytest.approx(then["pit"]["value"])
     checked = engine.verify(project, FORMAT_1 / "result")
     assert checked.feasible and checked.npv == pytest.approx(then["schedule"]["npv"])
 
 
-def test_a_format_1_result_opens_whole(tmp_path):
-    then, plan = (
-        json.loads((FORMAT_1 / "result" / "summary.json").read_text("utf-8")),
-        engine.open_result(FORMAT_1 / "result"),
-    )
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_seeded_command_gives_the_result_that_it_gave_then(cli, inputs, name):
+    """This guards against a change by accident. A method that is improved on purpose may leave the list."""
+    assert cli(*COMMANDS[name].split(), "--out", "new").exit_code == 0
+    assert_same_tables(Path("new"), MORE / name)
+    assert_holds(json.loads(Path("new/summary.json").read_text("utf-8")), released_summary(MORE / name))
 
-    def assert_holds(now, old):
-        if isinstance(old, dict | list):
-            assert len(now) >= len(old)
-            for key in old if isinstance(old, dict) else range(len(old)):
-                assert_holds(now[key], old[key])
-        else:
-            assert now == pytest.approx(old)
 
-    assert_holds(plan.summary(), then | {"seconds": {}})
-    engine.save(plan, tmp_path)
-    assert (tmp_path / "blocks.csv").read_text() == (FORMAT_1 / "result" / "blocks.csv").read_text()
+@pytest.mark.parametrize("extension", ENGINE_FORMATS + VIEWER_FORMATS)
+def test_a_released_result_is_exported_in_every_released_format(tmp_path, extension):
+    export = engine.export if extension in ENGINE_FORMATS else viewer.export
+    export(engine.open_result(MORE / "minelib"), tmp_path / f"out.{extension}")
+    assert (tmp_path / f"out.{extension}").stat().st_size > 0
+
+
+def test_the_server_keeps_its_routes(inputs):
+    server = Server("view", "bench-by-bench")
+
+    def ask(method, path, headers, body=None):
+        connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
+        try:
+            connection.request(method, path, body, headers)
+            response = connection.getresponse()
+            return response, b"" if response.status == 101 else response.read()
+        finally:
+            connection.close()
+
+    try:
+        entry, _ = ask("GET", f"/?token={server.token}", {})
+        cookie = {"Cookie": entry.headers["Set-Cookie"].split(";")[0]}
+        assert (entry.status, entry.headers["Location"]) == (302, "/index.html")
+        assert ask("GET", "/index.html", cookie)[0].status == 200
+        assert ask("GET", "/assets-highwall/logo.svg", cookie)[0].status == 200
+        socket = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+        assert ask("GET", "/ws", cookie | socket | {"Sec-WebSocket-Key": "A" * 22 + "=="})[0].status == 101
+        assert ask("PUT", "/upload/0123abcd/model.csv", cookie, b"x,y,z\n")[0].status == 204
+        for name in DOWNLOADS:
+            response, body = ask("GET", f"/download/{name}", cookie)
+            has_nothing_to_draw = name in ("tornado.svg", "spread.svg") and response.status == 204
+            assert (response.status == 200 and body) or has_nothing_to_draw, name
+    finally:
+        server.stop()

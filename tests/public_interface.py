@@ -1,0 +1,127 @@
+"""Describes the public interface as plain data, so that today's can be held against a release's.
+
+`python -m tests.public_interface` prints it. That is how `fixtures/format-1/interface.json` was written.
+"""
+
+import dataclasses
+import inspect
+import json
+from typing import Literal, get_args, get_origin
+
+import click
+from pydantic import BaseModel
+
+import engine
+import viewer
+from viewer.cli import highwall
+
+
+def parameters(function):
+    """In order: the name, how it may be passed, and the default."""
+    return [
+        [each.name, each.kind.name, "required" if each.default is each.empty else repr(each.default)]
+        for each in inspect.signature(function).parameters.values()
+    ]
+
+
+def members(kind):
+    """The attributes of a class, with the parameters of those that are methods."""
+    names = {*vars(kind), *getattr(kind, "__dataclass_fields__", ())}
+    found = {}
+    for name in sorted(name for name in names if not name.startswith("_")):
+        member = getattr(kind, name, None)
+        found[name] = parameters(member) if inspect.isroutine(member) and callable(member) else None
+    if dataclasses.is_dataclass(kind):
+        found["__init__"] = parameters(kind)
+    return found
+
+
+def python_names():
+    found = {}
+    for package in (engine, viewer):
+        for name in package.__all__:
+            public = getattr(package, name)
+            if inspect.isclass(public):
+                bases = [base.__name__ for base in public.__mro__[1:]]
+                found[f"{package.__name__}.{name}"] = {"bases": bases, "members": members(public)}
+            else:
+                found[f"{package.__name__}.{name}"] = {"parameters": parameters(public)}
+    return found
+
+
+def returned_names(plan, checked):
+    """The members of what the public calls return, given a finished plan with a sweep, and a failed check."""
+    returned = {
+        "plan.shells": plan.shells,
+        "plan.pushbacks": plan.pushbacks,
+        "plan.schedule": plan.schedule,
+        "plan.sweep": plan.sweep,
+        "project.model": plan.project.model,
+        "project.model.grid": plan.project.model.grid,
+        "project.problem": plan.project.problem,
+        "verify()": checked,
+        "verify().violations[0]": checked.violations[0],
+    }
+    return {where: [name for name in members(type(each)) if name != "__init__"] for where, each in returned.items()}
+
+
+def command_line():
+    found = {}
+    for name, command in {"": highwall, **highwall.commands}.items():
+        arguments = [[each.name, each.required] for each in command.params if isinstance(each, click.Argument)]
+        flags = {
+            flag: {
+                "values": 0 if option.is_flag else option.nargs,
+                "repeats": option.multiple,
+                "choices": list(getattr(option.type, "choices", ())),
+            }
+            for option in command.params
+            if isinstance(option, click.Option)
+            for flag in option.opts
+        }
+        found[f"highwall {name}".strip()] = {"arguments": arguments, "flags": flags}
+    return found
+
+
+def _choices(annotation):
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
+def project_keys(table, prefix=""):
+    """By dotted key: the default, and the words that it takes. A table that the user names is called NAME."""
+    found = {}
+    for name, field in table.model_fields.items():
+        named = get_origin(field.annotation) is dict
+        inner = get_args(field.annotation)[1] if named else field.annotation
+        if inspect.isclass(inner) and issubclass(inner, BaseModel):
+            found |= project_keys(inner, f"{prefix}{name}.NAME." if named else f"{prefix}{name}.")
+        else:
+            default = "required" if field.is_required() else repr(field.default)
+            found[prefix + name] = {"default": default, "choices": _choices(field.annotation)}
+    return found
+
+
+def interface(saved):
+    """`saved` is the folder of results to take returned objects from."""
+    plan = engine.open_result(saved / "bench-by-bench")
+    plan = dataclasses.replace(plan, sweep=engine.open_result(saved / "sweep").sweep)
+    too_small = plan.project.with_settings(schedule={"mining_capacity": 1})
+    return {
+        "python": python_names(),
+        "returned": returned_names(plan, engine.verify(too_small, saved / "bench-by-bench")),
+        "commands": command_line(),
+        "keys": project_keys(type(plan.project.settings)),
+    }
+
+
+if __name__ == "__main__":
+    from pathlib import Path
+
+    for_each = interface(Path(__file__).parent / "fixtures" / "format-1" / "more")
+    sections = []
+    for section, entries in for_each.items():
+        lines = ",\n".join(f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in entries.items())
+        sections.append(f"{json.dumps(section)}: {{\n{lines}\n}}")
+    print("{\n" + ",\n".join(sections) + "\n}")
