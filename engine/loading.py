@@ -12,7 +12,7 @@ import numpy as np
 
 import sample_models
 from engine.arrays import Ints
-from engine.assembly.assemble import Sources, assemble
+from engine.blockmodel.build import Sources, build_model
 from engine.errors import InputError, suggest
 from engine.model.documents import overlay
 from engine.model.instance import Instance
@@ -53,7 +53,7 @@ def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
     else:
         table = read_model(model_path, settings.model)
     sources = _with_surroundings(table, folder, settings.model)
-    model = assemble(sources, _weighing(table, settings, instance, model_path) if instance else settings)
+    model = build_model(sources, _weighing(table, settings, instance, model_path) if instance else settings)
     arcs = None
     if model.rows is not None and (instance or settings.slopes.precedence):
         raise InputError(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.assembly.assemble import Sources, assemble, reweighed
+from engine.blockmodel.build import Sources, build_model, reweighed
 from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
@@ -24,8 +24,8 @@ from engine.model.slopes import TOLERANCE
 from engine.model.units import GRAMS, METRES
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
 from engine.provenance import InputFile
-from engine.scheduling.cases import Cases
 from engine.scheduling.formulate import formulate
+from engine.scheduling.pit_by_pit import PitByPit
 from engine.scheduling.problem import Problem
 
 NO_SLOPE = f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°."
@@ -85,7 +85,7 @@ class Project:
         elif changed - {"crs"} or not _column_uses(settings) <= _column_uses(self.settings):
             if self.sources is None:
                 raise InputError("That change needs the blocks to be made again: open the project, not its result.")
-            model = assemble(self.sources, settings)
+            model = build_model(self.sources, settings)
         return replace(self, settings=settings, model=model, arcs=self.arcs if settings.slopes.precedence else None)
 
     def price_changes(self, factor: float) -> dict[str, Any]:
@@ -165,8 +165,8 @@ class Project:
         instance = None if has_economics(self.settings) else self.instance
         return formulate(self.model, self.measures, self.valuation, self.precedence, self.settings, instance)
 
-    def cases(self, label: Ints) -> Cases:
-        return Cases(self.problem, self.valuation.best, label, self.model.grid.benches(self.model.cells))
+    def cases(self, label: Ints) -> PitByPit:
+        return PitByPit(self.problem, self.valuation.best, label, self.model.grid.benches(self.model.cells))
 
     def check(self) -> None:
         """Raise now any InputError that the slopes, the economics or the schedule's limits would raise later."""

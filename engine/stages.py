@@ -12,9 +12,9 @@ from engine.model.economics import ore_in_blocks
 from engine.model.settings import ScheduleSettings
 from engine.pits import families
 from engine.pits.classic import classic_pit
+from engine.pits.model_edge import pit_warnings
 from engine.pits.pushbacks import Pushbacks, best_shell, choose_pushbacks
 from engine.pits.shells import Shells, nested
-from engine.pits.ultimate import pit_warnings
 from engine.project import Project
 from engine.results.plan import Plan
 from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
@@ -48,15 +48,17 @@ def _within_tonnes(
     project: Project, ultimate: Mask, most: float, cancel: threading.Event
 ) -> Iterator[float | Schedule]:
     """The best pit under a tonnage limit is a schedule of one period. Its rate only sets the annealer's heat."""
-    from engine.scheduling.solve import Design, solve
+    from engine.scheduling.solve import ScheduleInputs, solve
 
     model, values = project.model, project.valuation.value[None]
     limit = Limit("mining", project.settings.model.mass_unit, model.tonnes[None], np.array([-np.inf]), np.array([most]))
     problem = Problem(
         project.precedence, values, 0.3, np.ones(1), (limit,), Exposure("", np.zeros(values.shape), np.zeros(1))
     )
-    design = Design(model, ultimate, ultimate.astype(np.int32), np.zeros(len(model), np.int16), project.richness)
-    return solve(problem, design, ScheduleSettings(seed=project.settings.schedule.seed), cancel)
+    inputs = ScheduleInputs(
+        model, ultimate, ultimate.astype(np.int32), np.zeros(len(model), np.int16), project.richness
+    )
+    return solve(problem, inputs, ScheduleSettings(seed=project.settings.schedule.seed), cancel)
 
 
 def shells(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
@@ -126,7 +128,10 @@ def _minable(project: Project, narrow: Pushbacks) -> Pushbacks:
 
 
 def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
-    from engine.scheduling.solve import Design, solve  # SciPy and HiGHS would slow the start of every other stage.
+    from engine.scheduling.solve import (  # SciPy and HiGHS would slow the start of every other stage.
+        ScheduleInputs,
+        solve,
+    )
 
     project = current.project
     assert current.pit is not None and current.pushbacks is not None
@@ -135,6 +140,6 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
         # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
         problem = replace(problem, values=np.where(current.pushbacks.label > 0, problem.values, -np.inf))
         ultimate = project.precedence.solver().solve(problem.values.max(axis=0))
-    design = Design(project.model, ultimate, current.pushbacks.label, project.valuation.best, project.richness)
-    for step in solve(problem, design, project.settings.schedule, cancel):
+    inputs = ScheduleInputs(project.model, ultimate, current.pushbacks.label, project.valuation.best, project.richness)
+    for step in solve(problem, inputs, project.settings.schedule, cancel):
         yield replace(current, schedule=step) if isinstance(step, Schedule) else step

@@ -10,12 +10,12 @@ import pytest
 
 import engine
 from engine.scheduling.bound.expanded import Expanded
-from engine.scheduling.bound.proof import Prover
+from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.check import check
-from engine.scheduling.compact import Compact
-from engine.scheduling.control import Control
-from engine.scheduling.search import neighbourhood
-from engine.scheduling.search.annealing import Annealer, Cooling, Draft
+from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.methods.optimise import neighbourhood
+from engine.scheduling.methods.optimise.annealing import Annealer, Candidate, Cooling
+from engine.scheduling.presolve import Presolved
 from tests.deposits import graded, section
 from tests.reference import best_npv
 
@@ -68,24 +68,24 @@ def test_annealing_comes_close_to_the_bound_on_a_problem_too_large_to_solve_whol
 @pytest.mark.parametrize("limits", ["capacities", "poor deposit", "exposure"])
 def test_every_bound_on_the_way_is_valid(tmp_path, limits):
     project = small(tmp_path, 0, limits)
-    control, bounds = Control(project.problem), []
-    control.prove = bounds.append
-    Prover(control, engine.plan(project, "pit").pit).run()
+    incumbent, bounds = Incumbent(project.problem), []
+    incumbent.prove = bounds.append
+    UpperBound(incumbent, engine.plan(project, "pit").pit).run()
     assert len(bounds) > 2 and min(bounds) >= best_npv(project.problem, whole=False) - 1e-6
 
 
 def test_the_annealers_books_and_the_expanded_graph_agree_with_the_checker(tmp_path):
     project = graded(tmp_path, 2, **LIMITS["two processes"])
-    compact = Compact.of(project.problem, np.ones(len(project.model), bool))
-    nothing = Draft(np.full(len(compact), 3), compact.values.argmax(axis=1))
-    annealer = Annealer(compact, np.random.default_rng(0))
-    best, _, _ = annealer.run(nothing, np.zeros(compact.cap.shape), Cooling(), 3000, np.inf, lambda _: True)
-    checked = check(project.problem, compact.schedule("test", best.period, best.destination))
-    expanded = Expanded(compact)
+    presolved = Presolved.of(project.problem, np.ones(len(project.model), bool))
+    nothing = Candidate(np.full(len(presolved), 3), presolved.values.argmax(axis=1))
+    annealer = Annealer(presolved, np.random.default_rng(0))
+    best, _, _ = annealer.run(nothing, np.zeros(presolved.cap.shape), Cooling(), 3000, np.inf, lambda _: True)
+    checked = check(project.problem, presolved.schedule("test", best.period, best.destination))
+    expanded = Expanded(presolved)
     nodes = neighbourhood.as_nodes(expanded, best)
-    factors = np.column_stack([project.problem.discount, np.zeros(compact.cap.shape)])
+    factors = np.column_stack([project.problem.discount, np.zeros(presolved.cap.shape)])
     assert checked.feasible and expanded.weights(factors)[nodes].sum() == pytest.approx(checked.npv)
-    assert np.array_equal(neighbourhood.as_draft(expanded, nodes).period, best.period)
+    assert np.array_equal(neighbourhood.as_candidate(expanded, nodes).period, best.period)
 
 
 def test_a_seed_and_an_effort_reproduce_a_schedule():

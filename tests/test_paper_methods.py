@@ -15,10 +15,10 @@ from engine.errors import InputError, NoPlanError
 from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.check import check
-from engine.scheduling.compact import Compact
-from engine.scheduling.control import Control
-from engine.scheduling.papers import check_solver, methods, solve, write_mps
-from engine.scheduling.papers.starts import Starts, earliest_starts
+from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.methods.papers import check_solver, methods, solve, write_mps
+from engine.scheduling.methods.papers.starts import Starts, earliest_starts
+from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
 from tests.deposits import graded, section
 
@@ -31,10 +31,10 @@ def pit_of(problem):
     return ClosureSolver(precedence.graph, precedence.nodes, precedence.passages).solve(problem.values.max(axis=0))
 
 
-def run(problem, method="mip", control=None, **settings):
-    control = control or Control(problem)
-    solve(method, pit_of(problem), ScheduleSettings(**settings), control)
-    return control
+def run(problem, method="mip", incumbent=None, **settings):
+    incumbent = incumbent or Incumbent(problem)
+    solve(method, pit_of(problem), ScheduleSettings(**settings), incumbent)
+    return incumbent
 
 
 def tiny(seed, rules, blocks=5, periods=2):
@@ -86,7 +86,7 @@ def test_the_mip_agrees_with_trying_every_schedule(rules):
 
 @pytest.mark.parametrize("rules", ["", "exposure", "minimum grade"])
 def test_fixing_earliest_starts_never_changes_the_optimum(rules, monkeypatch):
-    def unfixed(mine, cap, standing, control):
+    def unfixed(mine, cap, standing, incumbent):
         return Starts(np.where(np.isfinite(mine.values), 0, len(cap)), np.zeros(len(mine), int))
 
     problems = [tiny(seed, rules, 9, 3) for seed in range(8)]
@@ -98,8 +98,8 @@ def test_fixing_earliest_starts_never_changes_the_optimum(rules, monkeypatch):
 def test_a_block_waits_for_its_cone_but_is_uncovered_sooner(tmp_path):
     problem = section(tmp_path, [[-1, -1, -1], [None, 9, None]], schedule={"periods": 3, "mining_capacity": 3}).problem
     everything = np.ones(4, bool)
-    mine = Compact.of(problem, everything)
-    starts = earliest_starts(mine, mine.cap, everything, Control(problem))
+    mine = Presolved.of(problem, everything)
+    starts = earliest_starts(mine, mine.cap, everything, Incumbent(problem))
     assert starts.mined.min(axis=1)[np.argsort(problem.values.max(axis=0))].tolist() == [0, 0, 0, 1]
     assert not starts.uncovered.any()
 
@@ -131,11 +131,11 @@ def test_the_greedy_by_cones_pays_for_shared_stripping_and_leaves_none_unpaid(tm
     picture = [[-1] * 8, [None, 2.5, 2.5, None, None, None, 3.5, None]]
     schedule = {"periods": 2, "mining_capacity": 6, "discount_rate": 0.5}
     problem = section(tmp_path, picture, schedule=schedule).problem
-    control = run(problem, "greedy", greedy="earliest-start")
-    mined = control.best().period > 0
-    worth = control.best().pick(problem.values) * np.append(0, problem.discount)[control.best().period]
+    incumbent = run(problem, "greedy", greedy="earliest-start")
+    mined = incumbent.best().period > 0
+    worth = incumbent.best().pick(problem.values) * np.append(0, problem.discount)[incumbent.best().period]
     paying = ClosureSolver(problem.precedence.graph, problem.precedence.nodes, problem.precedence.passages)
-    assert control.npv > 0
+    assert incumbent.npv > 0
     assert paying.solve(worth[mined], np.flatnonzero(mined)).all()
     alone = section(tmp_path, [row[:4] for row in picture], schedule=schedule).problem
     assert run(alone, "greedy", greedy="earliest-start").npv == pytest.approx(1 / 1.5)
@@ -144,9 +144,9 @@ def test_the_greedy_by_cones_pays_for_shared_stripping_and_leaves_none_unpaid(tm
 @pytest.mark.parametrize("greedy", GREEDIES)
 def test_a_greedy_that_misses_a_minimum_records_the_near_miss(tmp_path, greedy):
     problem = section(tmp_path, [[1, 1, 1]], schedule={"periods": 2, "mining_minimum": 2}).problem
-    control = run(problem, "greedy", greedy=greedy)
-    assert control.best() is None
-    assert [(miss.rule, miss.period) for miss in control.near_miss] == [("mining", 2)]
+    incumbent = run(problem, "greedy", greedy=greedy)
+    assert incumbent.best() is None
+    assert [(miss.rule, miss.period) for miss in incumbent.near_miss] == [("mining", 2)]
 
 
 def test_the_warm_start_is_the_solvers_first_solution(tmp_path, monkeypatch):
@@ -204,10 +204,10 @@ def test_an_impossible_minimum_is_named_with_its_period_and_shortfall(tmp_path, 
 def test_nothing_is_called_impossible_from_the_pit_alone(tmp_path, monkeypatch):
     problem = section(tmp_path, [[1, 1, -1]], schedule={"periods": 1, "mining_minimum": 3}).problem
     assert run(problem).npv == 1
-    monkeypatch.setattr("engine.scheduling.compact.FEW_BLOCKS", 2)
-    control = run(problem)
-    assert control.best() is None
-    assert control.near_miss[0].rule == "mining"
+    monkeypatch.setattr("engine.scheduling.presolve.FEW_BLOCKS", 2)
+    incumbent = run(problem)
+    assert incumbent.best() is None
+    assert incumbent.near_miss[0].rule == "mining"
 
 
 @pytest.mark.parametrize(("method", "greedy"), [("mip", "periods"), *itertools.product(["two-stage"], GREEDIES)])
@@ -224,13 +224,13 @@ def test_a_model_too_large_for_pulp_is_refused_at_once():
 
 @pytest.mark.parametrize(("method", "greedy"), [("mip", "periods"), *itertools.product(["greedy"], GREEDIES)])
 def test_work_that_is_already_stopped_mines_nothing(method, greedy):
-    control = Control(tiny(0, ""))
-    control.stop()
-    assert run(control.problem, method, control, greedy=greedy).npv <= 0
+    incumbent = Incumbent(tiny(0, ""))
+    incumbent.stop()
+    assert run(incumbent.problem, method, incumbent, greedy=greedy).npv <= 0
 
 
 def test_cancelling_interrupts_the_solver_and_keeps_what_it_has_found(tmp_path):
-    class CancelledOnceMining(Control):
+    class CancelledOnceMining(Incumbent):
         def offer(self, schedule):
             if schedule.period.any():
                 cancel.set()
@@ -238,14 +238,14 @@ def test_cancelling_interrupts_the_solver_and_keeps_what_it_has_found(tmp_path):
 
     cancel = threading.Event()
     problem = graded(tmp_path, 0, (6, 5, 4)).problem
-    control = run(problem, "mip", CancelledOnceMining(problem, 60, cancel))
+    incumbent = run(problem, "mip", CancelledOnceMining(problem, 60, cancel))
     assert cancel.is_set()
-    assert control.npv > 0
-    assert control.elapsed < 15
+    assert incumbent.npv > 0
+    assert incumbent.elapsed < 15
 
 
 def test_the_time_limit_reaches_the_solver(tmp_path):
     problem = graded(tmp_path, 0, (9, 8, 5), schedule=EXPOSED).problem
     started = time.monotonic()
-    run(problem, "two-stage", Control(problem, 1.0))
+    run(problem, "two-stage", Incumbent(problem, 1.0))
     assert time.monotonic() - started < 6

@@ -87,7 +87,7 @@ def turned(tmp_path):
 
 
 def test_the_plan_of_a_rotated_grid_puts_each_block_at_its_real_position(turned):
-    model = turned.site.model
+    model = turned.space.model
     drawing = drawings.section(turned, replace(first_view(turned), section="bench", section_at=0))
     top = np.flatnonzero(model.grid.benches(model.cells) == 1)
     assert [drawing.block_at(x, y) for x, y, _ in model.grid.centres(model.cells[top])] == top.tolist()
@@ -95,7 +95,7 @@ def test_the_plan_of_a_rotated_grid_puts_each_block_at_its_real_position(turned)
 
 @pytest.mark.parametrize("azimuth", [0, 30, 77, 120, 200, 300])
 def test_a_drawn_section_shows_the_blocks_on_its_line_and_cuts_away_those_to_its_right(turned, azimuth):
-    model, (x, y, _) = turned.site.model, turned.site.centre
+    model, (x, y, _) = turned.space.model, turned.space.centre
     east, north = np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))
     view = replace(first_view(turned), step=0, section="line", section_at=0, line=(x, y, x + east, y + north), cut=True)
     left = (model.grid.centres(model.cells)[:, :2] - [x, y]) @ [-north, east]

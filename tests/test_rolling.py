@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.scheduling.rolling.stripping import priorities
+from engine.scheduling.methods.rolling.stripping import priorities
 from tests.deposits import graded, section
 
 ROLLING = {"method": "rolling"}

@@ -15,10 +15,10 @@ from viewer.panels.inspector import Inspector
 from viewer.panels.layer_list import LayerList
 from viewer.panels.price_slider import PriceSlider
 from viewer.panels.scene_tools import SceneTools
-from viewer.panels.stage import Stage
 from viewer.panels.steps import Steps
 from viewer.panels.timeline import Timeline
 from viewer.panels.toolbar import Toolbar
+from viewer.panels.viewport import Viewport
 from viewer.server.runs import Runner
 from viewer.server.uploads import Uploads
 from viewer.session import Session
@@ -43,7 +43,7 @@ class App(TrameApp):
                 for panel in (Steps, PriceSlider, Colouring, LayerList, Filters):
                     panel(page)
             with html.Div(classes="hw-scene"):
-                for overlay in (Stage, SceneTools, Inspector):
+                for overlay in (Viewport, SceneTools, Inspector):
                     overlay(page)
             DrawingPanel(page)
             ChartPanel(page)

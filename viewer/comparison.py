@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from engine import Plan
-from viewer.listings import Listing
 from viewer.scene import palette
 from viewer.scene.attributes import period_change
+from viewer.text_tables import TextTable
 from viewer.wording import NOTHING, Units, plain
 
 
@@ -36,7 +36,7 @@ def _figures(plan: Plan) -> dict[str, tuple[float, Callable[[float], str]]]:
     return found | {f"Cash flow, period {row['period']}": (row["cash_flow"], units.money) for row in rows}
 
 
-def differences(first: Plan, second: Plan) -> Listing:
+def differences(first: Plan, second: Plan) -> TextTable:
     settings = [dict(_flat(plan.project.settings.model_dump(exclude={"name"}))) for plan in (first, second)]
     keys = [key for key in settings[0] | settings[1] if settings[0].get(key) != settings[1].get(key)]
     rows = [[key, *(_setting(each.get(key)) for each in settings), ""] for key in keys]
@@ -48,4 +48,4 @@ def differences(first: Plan, second: Plan) -> Listing:
     if first.schedule and second.schedule:
         counts = np.bincount(period_change(first.schedule.period, second.schedule.period) + 1, minlength=8)[1:]
         rows += [[f"Blocks: {name}", "", "", f"{count:,}"] for name, count in zip(palette.CHANGE, counts, strict=True)]
-    return Listing("Differences", ["", "A", "B", "B − A"], rows)
+    return TextTable("Differences", ["", "A", "B", "B − A"], rows)

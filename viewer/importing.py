@@ -15,8 +15,8 @@ from engine.model.documents import overlay
 from engine.model.settings import ModelSettings, validate
 from engine.model.table import Category, Table
 from engine.model.units import GradeUnit
+from engine.project_template import guess_economics
 from engine.readers.models import read_model
-from engine.starter import guess_economics
 from viewer.forms import Changes, Field
 
 Key = tuple[str, ...]

@@ -101,7 +101,7 @@ class Session:
         self.prices: PricePits | None = None
         self._present(plan)
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
-        self.camera = framing(self.scene.site, plan.pit)
+        self.camera = framing(self.scene.space, plan.pit)
         self._following = self._framing = True
         self._previewing = False
         self._charting = ""
@@ -159,7 +159,7 @@ class Session:
             raise InputError("Only plans of the same blocks can be compared.")
         if bool(plan) != bool(self.pinned):  # Each plan has half the room, so come closer.
             self.camera = replace(self.camera, span=self.camera.span * (0.7 if plan else 1 / 0.7))
-        self.pinned = Scene(plan, self.scene.site) if plan else None
+        self.pinned = Scene(plan, self.scene.space) if plan else None
         self._present(self.plan)
         self._charting = ""
         self._update(chart="compare" if plan else "pits")
@@ -235,7 +235,7 @@ class Session:
         if first_pit and not self.view.cut:
             changes["section_at"] = middle_section(self.scene, self.view.section)
         if first_pit and self._framing:
-            self.camera = framing(self.scene.site, event.plan.pit)
+            self.camera = framing(self.scene.space, event.plan.pit)
         self._update(**changes)
 
     def finish(self, error: str = "", *, cancelled: bool = False) -> None:
@@ -249,9 +249,9 @@ class Session:
 
     def _present(self, plan: Plan, prices: PricePits | None = None) -> None:
         pair = (self.pinned.plan, plan) if self.pinned else None
-        self.scene = Scene(plan, self.scene.site, pair, prices)
+        self.scene = Scene(plan, self.scene.space, pair, prices)
         if self.pinned:
-            self.pinned = Scene(self.pinned.plan, self.pinned.site, pair)
+            self.pinned = Scene(self.pinned.plan, self.pinned.space, pair)
 
     def _update(self, **changes: Any) -> None:
         self._wanted = replace(self._wanted, **changes)

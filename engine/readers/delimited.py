@@ -44,12 +44,12 @@ def comments(data: bytes) -> list[str]:
 
 def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, separators: str = ",;\t| ") -> Table:
     """`columns` names the columns of a file that has no header, or renames those of one that has."""
-    remarks = comments(data)
-    if remarks or any(data.find(mark, _SAMPLE_BYTES - 1) > 0 for mark in (b"#", b"%")):
+    comment_lines = comments(data)
+    if comment_lines or any(data.find(mark, _SAMPLE_BYTES - 1) > 0 for mark in (b"#", b"%")):
         data = _without_comments(data)
     layout = _sniff(source, data, separators)
-    if layout.header is None and remarks:  # NumPy writes its header as a comment.
-        words = _split(remarks[-1], layout.separator)
+    if layout.header is None and comment_lines:  # NumPy writes its header as a comment.
+        words = _split(comment_lines[-1], layout.separator)
         if len(words) == len(layout.sample[0]) and all({*map(plain, words)} & {*known} for known in CENTRES.values()):
             layout = replace(layout, header=words)
     names = _names(source, layout, columns)

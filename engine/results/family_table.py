@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.results.plan import Plan
 from engine.results.tables import Row
-from engine.scheduling.cases import Cases
+from engine.scheduling.pit_by_pit import PitByPit
 
 _FEW_BLOCKS = 500
 """Up to this many, blocks are mined one at a time, the best of a bench first, as in Ramazan and Dagdelen's table 1."""
@@ -28,7 +28,7 @@ def family_rows(plans: Iterable[Plan]) -> list[Row]:
             label[blocks[order]] = np.arange(1, len(blocks) + 1)
         problems = project.problem, replace(project.problem, values=project.problem.values.round())
         npv, rounded = (
-            float(np.append(0, Cases(each, project.valuation.best, label, bench).best())[-1]) for each in problems
+            float(np.append(0, PitByPit(each, project.valuation.best, label, bench).best())[-1]) for each in problems
         )
         by_pushbacks = float(np.append(0, project.cases(plan.pushbacks.label).best())[-1])
         rows.append(

@@ -17,8 +17,8 @@ def init(model: Path, out: Path | None) -> None:
     """Write a commented project file for a block model."""
     from engine import InputError
     from engine.loading import is_bare_model
+    from engine.project_template import project_template
     from engine.results.atomic import replacing
-    from engine.starter import starter_text
     from viewer.cli import printing
 
     if not model.is_file() or not is_bare_model(model):
@@ -40,7 +40,7 @@ def init(model: Path, out: Path | None) -> None:
             return (model.parent.resolve() / file).as_posix()
 
     with replacing(target) as draft:
-        draft.write_text(starter_text(project, from_target), encoding="utf-8")
+        draft.write_text(project_template(project, from_target), encoding="utf-8")
     printing.print_warnings(project.warnings)
     for sentence in project.model.assumptions:
         click.echo(sentence, err=True)

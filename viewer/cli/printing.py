@@ -13,7 +13,7 @@ from rich.table import Table
 
 from engine import Improved, Plan, Progress, StageDone
 from engine.pipeline import Event
-from viewer import listings
+from viewer import text_tables
 from viewer.wording import Units, headline, number
 
 
@@ -34,11 +34,11 @@ def print_warnings(warnings: Iterable[str]) -> None:
         click.echo(f"Warning: {warning}", err=True)
 
 
-def print_listing(listing: listings.Listing) -> None:
-    table = Table(title=listing.title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
-    for name in listing.header:
+def print_table(text_table: text_tables.TextTable) -> None:
+    table = Table(title=text_table.title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in text_table.header:
         table.add_column(name.replace(" (", "\n("), justify="right", overflow="fold")
-    for row in listing.rows:
+    for row in text_table.rows:
         table.add_row(*row)
     _console().print("", table)
 
@@ -50,7 +50,7 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
         return f"{units.currency}{number(value, 4)}"
 
     if plan.project.model.reconciliation:
-        print_listing(listings.reconciliation(plan.project))
+        print_table(text_tables.reconciliation(plan.project))
     if pit := plan.pit_row:
         click.echo(f"{plan.project.name}: {len(plan.project.model):,} blocks")
         title = "Pit" if "bound" in pit else "Ultimate pit"
@@ -63,14 +63,14 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
             ore, strip = units.mass(pit["ore_tonnes"]), number(pit["strip_ratio"])
             click.echo(f"  {units.mass(pit['tonnes'])} mined, {ore} of ore{grade}, strip ratio {strip}")
     if "shells" in stages and plan.shell_rows:
-        print_listing(listings.shells(plan))
+        print_table(text_tables.shells(plan))
         for rival in plan.shells.rivals if plan.shells else ():
             if rival:
-                print_listing(listings.shells(replace(plan, shells=rival)))
+                print_table(text_tables.shells(replace(plan, shells=rival)))
     if "pushbacks" in stages and plan.pushback_rows:
-        print_listing(listings.pushbacks(plan))
+        print_table(text_tables.pushbacks(plan))
     if plan.schedule and plan.checked:
-        print_listing(listings.periods(plan))
+        print_table(text_tables.periods(plan))
         click.echo(f"NPV: {money(plan.checked.npv)} by method {plan.schedule.method}; the checker passed it")
         if (bound := plan.schedule.bound) is not None:
             given_up = units.money(bound - plan.checked.npv)
@@ -82,7 +82,7 @@ def print_sweep(plan: Plan) -> None:
     from viewer.figures.sweep_charts import tornado_of
 
     assert plan.sweep is not None
-    print_listing(listings.scenarios(plan))
+    print_table(text_tables.scenarios(plan))
     if isinstance(tornado := tornado_of(plan), Tornado):
         _console().print(f"{tornado.title}. {tornado.x_title}, around {number(tornado.base, 4)}:")
         least, most = min(each.low for each in tornado.swings), max(each.high for each in tornado.swings)
@@ -92,7 +92,7 @@ def print_sweep(plan: Plan) -> None:
             name = f"{each.name}{each.low_at:>{wide - len(each.name)}}"
             bar = f"{' ' * start}{'#' * max(end - start, 1):<{31 - start}}"
             click.echo(f"  {name} {number(each.low, 4):>8} {bar} {number(each.high, 4):<8} {each.high_at}")
-    for name, text in listings.sweep_facts(plan):
+    for name, text in text_tables.sweep_facts(plan):
         click.echo(f"{name}: {text}")
 
 

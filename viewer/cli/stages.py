@@ -62,7 +62,7 @@ def shells(source: str, out: Path | None, as_json: bool, compare: bool) -> None:
     if out:
         raise click.UsageError("--compare writes no result folder, so it cannot take --out.")
     from engine.pipeline import compare_families, plan
-    from viewer import listings
+    from viewer import text_tables
     from viewer.cli import printing
 
     project = options.open_project(source)
@@ -70,7 +70,7 @@ def shells(source: str, out: Path | None, as_json: bool, compare: bool) -> None:
     if as_json:
         printing.print_json({"families": rows})
     else:
-        printing.print_listing(listings.families(project, rows))
+        printing.print_table(text_tables.families(project, rows))
 
 
 @click.command()
@@ -96,7 +96,7 @@ def schedule(source: str, out: Path | None, as_json: bool, mps: Path | None) -> 
         return
     import engine
     from engine.results.atomic import replacing
-    from engine.scheduling.papers import write_mps
+    from engine.scheduling.methods.papers import write_mps
 
     project = options.open_project(source)
     problem, pit = project.problem, engine.plan(project, "pit").pit

@@ -59,8 +59,8 @@ def export(
             write_vtk(plan, draft)
     else:
         scene, name = Scene(plan), view or ("all" if suffix in (".pdf", ".html") else "ground")
-        camera = framing(scene.site, plan.pit)
-        if name == "solid" and not scene.site.is_section:
+        camera = framing(scene.space, plan.pit)
+        if name == "solid" and not scene.space.is_section:
             camera = replace(camera, elevation=SOLID_ELEVATION)
         angles: dict[str, Any] = {"azimuth": azimuth, "elevation": elevation}
         camera = replace(camera, **{key: angle for key, angle in angles.items() if angle is not None})
@@ -109,7 +109,7 @@ def _view(scene: Scene, name: str, asked: dict[str, Any]) -> View:
 
 def _cut(scene: Scene, view: View, kind: str, where: Any) -> View:
 
-    grid, (x, y, _) = scene.site.grid, scene.site.centre
+    grid, (x, y, _) = scene.space.grid, scene.space.centre
     if kind == "bench":
         view = replace(view, section="bench", section_at=where - 1)
     elif kind == "line" or grid.rotation:
@@ -122,6 +122,6 @@ def _cut(scene: Scene, view: View, kind: str, where: Any) -> View:
         row = (where - grid.origin[axis]) / grid.block_size[axis]
         at = grid.shape[axis] - 1 if row == grid.shape[axis] else int(row // 1)
         view = replace(view, section=("north-south", "east-west")[axis], section_at=at)
-    if view.section_at not in Section(scene.site, view).positions:
+    if view.section_at not in Section(scene.space, view).positions:
         raise InputError(f"The {kind} {where} misses the model. `highwall info` gives its extent.")
     return view

@@ -9,7 +9,7 @@ from typing import Any
 
 from assets import WEB
 from engine.results.project_file import project_text
-from viewer import listings
+from viewer import text_tables
 from viewer.figures.pictures import booklet_images
 from viewer.scene.camera import Camera
 from viewer.scene.scene import Scene
@@ -31,33 +31,39 @@ def _sentences(sentences: Iterable[str], style: str) -> str:
     return f'<ul class="{style}">{"".join(_tag("li", sentence) for sentence in sentences)}</ul>'
 
 
-def _table(listing: listings.Listing) -> str:
-    rows = [[_tag("th", title) for title in listing.header], *([_tag("td", cell) for cell in r] for r in listing.rows)]
+def _table(text_table: text_tables.TextTable) -> str:
+    rows = [
+        [_tag("th", title) for title in text_table.header],
+        *([_tag("td", cell) for cell in r] for r in text_table.rows),
+    ]
     body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in rows)
-    return f'{_tag("h3", listing.title)}<div class="table"><table>{body}</table></div>'
+    return f'{_tag("h3", text_table.title)}<div class="table"><table>{body}</table></div>'
 
 
 def report(scene: Scene, view: View, camera: Camera) -> str:
     plan, project = scene.plan, scene.plan.project
     staged: tuple[Any, ...] = (
-        (plan.shell_rows, listings.shells),
-        (plan.pushback_rows, listings.pushbacks),
-        (plan.period_rows, listings.periods),
+        (plan.shell_rows, text_tables.shells),
+        (plan.pushback_rows, text_tables.pushbacks),
+        (plan.period_rows, text_tables.periods),
     )
-    staged += ((plan.sweep.rows if plan.sweep else [], listings.scenarios),)
+    staged += ((plan.sweep.rows if plan.sweep else [], text_tables.scenarios),)
     figures = [
         f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(image).decode()}">'
         for title, image in booklet_images(scene, view, camera)
     ]
     sections = {
-        "Result": [_facts(listings.result_facts(plan)), _sentences(plan.warnings, "warnings")],
+        "Result": [_facts(text_tables.result_facts(plan)), _sentences(plan.warnings, "warnings")],
         "Assumptions": [
-            _facts(listings.model_facts(project) + listings.slope_facts(project)),
+            _facts(text_tables.model_facts(project) + text_tables.slope_facts(project)),
             _sentences(project.model.assumptions, "assumed"),
-            *([_table(listings.reconciliation(project))] if project.model.reconciliation else []),
+            *([_table(text_tables.reconciliation(project))] if project.model.reconciliation else []),
             _tag("h3", "Settings") + _tag("pre", project_text(project, flat=True)),
         ],
-        "Tables": [*(_table(listing(plan)) for rows, listing in staged if rows), _table(listings.benches(project))],
+        "Tables": [
+            *(_table(text_table(plan)) for rows, text_table in staged if rows),
+            _table(text_tables.benches(project)),
+        ],
         "Views": figures,
     }
     made = f"{headline(plan)} · Highwall {version('highwall')} · {date.today().isoformat()}".removeprefix(" · ")

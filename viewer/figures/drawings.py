@@ -14,9 +14,9 @@ from viewer.scene import palette
 from viewer.scene.attributes import Legend
 from viewer.scene.boundaries import crossings
 from viewer.scene.layers import terrain_colours
+from viewer.scene.model_space import Raster
 from viewer.scene.scene import Scene
 from viewer.scene.section import Section
-from viewer.scene.site import Raster
 from viewer.scene.view import View
 from viewer.wording import plain
 
@@ -44,7 +44,7 @@ def _picked(view: View, blocks: Ints, raster: Raster) -> list[Stroke]:
 
 
 def _boundaries(scene: Scene, view: View) -> list[Stroke]:
-    shown = scene.site.model.boundaries if view.boundaries else ()
+    shown = scene.space.model.boundaries if view.boundaries else ()
     return [Stroke(joined(list(each.rings)), palette.BOUNDARIES[each.kind], 2.2) for each in shown]
 
 
@@ -60,12 +60,12 @@ def _around(mask: Mask, raster: Raster, margin: float) -> tuple[float, float, fl
 def _pit_columns(scene: Scene) -> Mask:
     """The pixels of the plan under the largest pit, so that the frame holds still while the timeline runs."""
     family = next((name for name in ("shell", "pit") if name in scene.labellings), "model")
-    return scene.memo("footprint", None, lambda: scene.site.plan.sample(scene.label_grid(family).any(axis=0), False))
+    return scene.memo("footprint", None, lambda: scene.space.plan.sample(scene.label_grid(family).any(axis=0), False))
 
 
 def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     """Mined blocks are faint. Each shell, pushback or period has its outline, and the current one is bold."""
-    cut, labelling = Section(scene.site, view), scene.labellings[view.family]
+    cut, labelling = Section(scene.space, view), scene.labellings[view.family]
     blocks, raster = cut.raster()
     rock = blocks >= 0
     label = labelling.label[blocks] * rock
@@ -89,15 +89,15 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     else:
         unit = scene.plan.project.settings.model.length_unit
         titles = f"{cut.across_title} ({unit})", f"Elevation ({unit})"
-        if view.terrain and not scene.site.is_section:
-            top = scene.site.top[raster.iy, raster.ix]
+        if view.terrain and not scene.space.is_section:
+            top = scene.space.top[raster.iy, raster.ix]
             ground = np.stack([np.arange(len(top) + 1).repeat(2)[1:-1], np.where(top, top, np.nan).repeat(2)], axis=1)
-            if (surveyed := scene.site.model.ground) is not None:
+            if (surveyed := scene.space.model.ground) is not None:
                 height = surveyed[raster.iy, raster.ix]
                 ground = np.stack([np.arange(len(top)) + 0.5, np.where(np.isnan(height), top, height)], axis=1)
             strokes.append(Stroke(raster.place(ground), palette.GROUND, 2))
             keys.append([palette.GROUND, "terrain"])
-        for kind, along in crossings(scene.site, cut.trace()) if view.boundaries else ():
+        for kind, along in crossings(scene.space, cut.trace()) if view.boundaries else ():
             post = np.array([[along * len(raster.ix), 0], [along * len(raster.ix), len(blocks)]])
             strokes.append(Stroke(raster.place(post), palette.BOUNDARIES[kind], 2, dashed=True))
     # Exposed ore lies right under the bold outline, which would hide blocks that are only a few pixels high.
@@ -111,20 +111,20 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
 
 def _from_above(scene: Scene, view: View) -> tuple[Ints, Mask, Ints]:
     """On the plan's raster: the height of the ground, where it is mined, and the block that shows there."""
-    site, mined = scene.site, scene.mined(view)
-    floor = pit_floor(mined, site.top)
+    space, mined = scene.space, scene.mined(view)
+    floor = pit_floor(mined, space.top)
     iy, ix = np.indices(floor.shape)
-    blocks = site.block_at[np.maximum(floor - 1, 0), iy, ix]
-    blocks = np.where(blocks < 0, site.block_at[np.minimum(floor, len(mined) - 1), iy, ix], blocks)
-    return site.plan.sample(floor, 0), site.plan.sample(mined.any(axis=0), False), site.plan.sample(blocks, -1)
+    blocks = space.block_at[np.maximum(floor - 1, 0), iy, ix]
+    blocks = np.where(blocks < 0, space.block_at[np.minimum(floor, len(mined) - 1), iy, ix], blocks)
+    return space.plan.sample(floor, 0), space.plan.sample(mined.any(axis=0), False), space.plan.sample(blocks, -1)
 
 
 def _plan_strokes(scene: Scene, view: View, blocks: Ints) -> list[Stroke]:
-    strokes = _boundaries(scene, view) + _picked(view, blocks, scene.site.plan)
+    strokes = _boundaries(scene, view) + _picked(view, blocks, scene.space.plan)
     if view.section != "bench":
-        strokes.append(Stroke(Section(scene.site, view).trace(), palette.SECTION, 1.6, dashed=True))
+        strokes.append(Stroke(Section(scene.space, view).trace(), palette.SECTION, 1.6, dashed=True))
     if view.marks:
-        arm = 1.2 * scene.site.grid.block_size[0]
+        arm = 1.2 * scene.space.grid.block_size[0]
         cross = np.array([[-arm, 0], [arm, 0], [np.nan, np.nan], [0, -arm], [0, arm]])
         strokes += [Stroke(cross + mark[:2], palette.SECTION, 2.5) for mark in view.marks]
     return strokes
@@ -132,15 +132,15 @@ def _plan_strokes(scene: Scene, view: View, blocks: Ints) -> list[Stroke]:
 
 def _terrain_image(scene: Scene) -> Ints:
     def compute() -> Ints:
-        corners = terrain_colours(scene.site).astype(float)
-        return scene.site.plan.sample((corners[1:, 1:] + corners[:-1, :-1]) / 2, 0) * 0.6 + 0.4 * 255
+        corners = terrain_colours(scene.space).astype(float)
+        return scene.space.plan.sample((corners[1:, 1:] + corners[:-1, :-1]) / 2, 0) * 0.6 + 0.4 * 255
 
     return scene.memo("terrain image", None, compute).copy()
 
 
 def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     """The pit from above, with a contour round the floor of each bench. `density` 2 has room for more labels."""
-    raster, grid = scene.site.plan, scene.site.grid
+    raster, grid = scene.space.plan, scene.space.grid
     floor, in_pit, blocks = _from_above(scene, view)
     colours = _terrain_image(scene)
     by_attribute = in_pit if view.terrain else blocks >= 0
@@ -202,7 +202,7 @@ def _numbers(values: Ints, colours: Ints, where: Mask, raster: Raster, across: i
 
 def bench_numbers(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     """Djilani's figure 39: the deepest bench mined in each column."""
-    raster, benches = scene.site.plan, scene.site.grid.shape[2]
+    raster, benches = scene.space.plan, scene.space.grid.shape[2]
     floor, in_pit, blocks = _from_above(scene, view)
     if not in_pit.any():
         return _NOT_MINED
@@ -222,7 +222,7 @@ def bench_numbers(scene: Scene, view: View, density: int = 1) -> Drawing | Absen
 
 def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     """Djilani's figures 44 and 45: each bench, coloured by the shell, pushback or period that mines it."""
-    site, raster, labelling = scene.site, scene.site.plan, scene.labellings[view.family]
+    space, raster, labelling = scene.space, scene.space.plan, scene.labellings[view.family]
     mined = scene.mined(view)
     if not (levels := np.flatnonzero(mined.any(axis=(1, 2)))[::-1].tolist()):
         return _NOT_MINED
@@ -238,11 +238,11 @@ def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     sheet, texts = Raster((0, 0), raster.step, blocks, blocks), []
     for place, level in enumerate(levels):
         x, y = place % across * tile_x, (down - 1 - place // across) * tile_y
-        tile = raster.sample(site.block_at[level], -1)[bottom:top, left:right]
+        tile = raster.sample(space.block_at[level], -1)[bottom:top, left:right]
         blocks[y : y + top - bottom, x : x + right - left] = tile
-        name = f"Bench {site.grid.shape[2] - level}"
+        name = f"Bench {space.grid.shape[2] - level}"
         if density > 1 and across <= 7:
-            name += f" · {plain(site.grid.origin[2] + level * site.grid.block_size[2])}"
+            name += f" · {plain(space.grid.origin[2] + level * space.grid.block_size[2])}"
         elif density == 1 and across > 6:
             name = name.removeprefix("Bench ")
         texts.append(Text(*sheet.at(x + (right - left) / 2, y + tile_y - 0.6 * gap_y), name, INK))
@@ -251,7 +251,7 @@ def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     table = np.array([palette.rgb(colour) for colour in (palette.NEUTRAL, *scene.label_colours(view.family))])
     colours = table[label]
     colours[scene.exposed(view, blocks)] = palette.rgb(palette.EXPOSED)
-    if max(blocks.shape) <= 30 * density and not site.grid.rotation:
+    if max(blocks.shape) <= 30 * density and not space.grid.rotation:
         texts += _numbers(label, colours, label > 0, sheet, max(blocks.shape))
     coloured = replace(view, colour=view.family, overlay=()) if view.family in scene.attributes else view
     title = f"Bench by bench: {labelling.title.lower()} that mines each block"

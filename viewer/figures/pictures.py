@@ -17,7 +17,7 @@ from engine import Plan
 from engine.errors import InputError, suggest
 from engine.extras import optional
 from engine.results.atomic import replacing
-from viewer.figures import paper
+from viewer.figures import matplotlib_figures
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
 from viewer.figures.shapes import Absent, Chart, Tornado
@@ -41,15 +41,19 @@ def _figure(name: str, scene: Scene, view: View, camera: Camera) -> Figure | Abs
     if name in _MODES:
         view = replace(view, mode=name if scene.labellings[view.family].count else "ground")
         shown, unit = list(layers(scene, view).values()), project.settings.model.length_unit
-        return paper.print_scene(
+        return matplotlib_figures.print_scene(
             shown, camera, view.exaggeration, scene.legend(view), _MODES[view.mode], subtitle, unit
         )
     shape = CHARTS[name](scene, view) if name in CHARTS else DRAWINGS[name](scene, view, 2)
     if isinstance(shape, Absent):
         return shape
     if isinstance(shape, Tornado):
-        return paper.print_tornado(shape, project.name)
-    return paper.print_chart(shape, project.name) if isinstance(shape, Chart) else paper.print_drawing(shape, subtitle)
+        return matplotlib_figures.print_tornado(shape, project.name)
+    return (
+        matplotlib_figures.print_chart(shape, project.name)
+        if isinstance(shape, Chart)
+        else matplotlib_figures.print_drawing(shape, subtitle)
+    )
 
 
 def _required(name: str, scene: Scene, view: View, camera: Camera) -> Figure:
@@ -71,7 +75,7 @@ def _booklet(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:
 def booklet_images(scene: Scene, view: View, camera: Camera) -> list[tuple[str, bytes]]:
     """The title and PNG of each view that the plan has."""
     images = []
-    with _one_at_a_time, matplotlib.rc_context(paper.STYLE):  # type: ignore[arg-type]
+    with _one_at_a_time, matplotlib.rc_context(matplotlib_figures.STYLE):  # type: ignore[arg-type]
         for figure in _booklet(scene, view, camera):
             figure.savefig(image := io.BytesIO(), format="png", dpi=130)
             images.append((figure.texts[0].get_text(), image.getvalue()))
@@ -81,8 +85,8 @@ def booklet_images(scene: Scene, view: View, camera: Camera) -> list[tuple[str, 
 def tornado_image(plan: Plan) -> bytes | None:
     if isinstance(shape := tornado_of(plan), Absent):
         return None
-    with _one_at_a_time, matplotlib.rc_context(paper.STYLE):  # type: ignore[arg-type]
-        paper.print_tornado(shape, plan.project.name).savefig(image := io.BytesIO(), format="png", dpi=130)
+    with _one_at_a_time, matplotlib.rc_context(matplotlib_figures.STYLE):  # type: ignore[arg-type]
+        matplotlib_figures.print_tornado(shape, plan.project.name).savefig(image := io.BytesIO(), format="png", dpi=130)
     return image.getvalue()
 
 
@@ -91,7 +95,7 @@ def write_picture(path: Path, name: str, scene: Scene, view: View, camera: Camer
     suffix = path.suffix.lower()
     if name not in (known := ("all", *_MODES, *DRAWINGS, *CHARTS)):
         raise InputError(f"There is no view {name!r}. {suggest(name, known)}")
-    with _one_at_a_time, matplotlib.rc_context(paper.STYLE), replacing(path) as draft:  # type: ignore[arg-type]
+    with _one_at_a_time, matplotlib.rc_context(matplotlib_figures.STYLE), replacing(path) as draft:  # type: ignore[arg-type]
         if suffix in FILMS:
             frames = _frames(name, scene, view, camera)
             (_write_gif if suffix == ".gif" else _write_video)(draft, frames, 0.8 / speed)

@@ -1,4 +1,4 @@
-"""Figures as data. `plotly_figures` draws these in the page, and `paper` prints them."""
+"""Figures as data. `plotly_figures` draws these in the page, and `matplotlib_figures` prints them."""
 
 from dataclasses import dataclass, field
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from trame.widgets import html, plotly
 
-from viewer import forms, listings
+from viewer import forms, text_tables
 from viewer.comparison import differences
 from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
@@ -24,7 +24,7 @@ CHART_TITLES = {
 }
 SWEEP_TITLES = {"tornado": "Tornado", "spread": "Spread"}
 _CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
-_LISTINGS = {"shell": listings.shells, "pushback": listings.pushbacks, "period": listings.periods}
+_STAGE_TABLES = {"shell": text_tables.shells, "pushback": text_tables.pushbacks, "period": text_tables.periods}
 
 
 @dataclass
@@ -109,7 +109,7 @@ class ChartPanel(Panel[ChartState]):
 
     def _draw(self) -> None:
         session, view, data = self.session, self.session.view, self.data
-        data.reason, data.selectable = "", view.chart == "table" and view.family in _LISTINGS
+        data.reason, data.selectable = "", view.chart == "table" and view.family in _STAGE_TABLES
         if view.chart in CHARTS:
             chart = CHARTS[view.chart](session.scene, view)
             self._family, data.title = getattr(chart, "family", ""), getattr(chart, "title", "")
@@ -117,15 +117,15 @@ class ChartPanel(Panel[ChartState]):
             self.page.server.state.chart_figure = to_plotly(chart, view.dark, view.chart)
             return
         if session.pinned and view.chart == "compare":
-            listing = differences(session.pinned.plan, session.plan)
+            text_table = differences(session.pinned.plan, session.plan)
         elif session.families and view.chart == "families":
-            listing = listings.families(*session.families)
+            text_table = text_tables.families(*session.families)
         elif session.plan.sweep and view.chart == "scenarios":
-            listing = listings.scenarios(session.plan)
+            text_table = text_tables.scenarios(session.plan)
         elif self._is_rolling() and view.chart == "priority":
-            listing = listings.stripping(session.plan, view.step if view.family == "period" else 0)
-        elif view.family in _LISTINGS:
-            listing = _LISTINGS[view.family](session.plan)
+            text_table = text_tables.stripping(session.plan, view.step if view.family == "period" else 0)
+        elif view.family in _STAGE_TABLES:
+            text_table = _STAGE_TABLES[view.family](session.plan)
         else:
-            listing = listings.benches(session.plan.project)
-        data.title, data.header, data.rows = listing.title, listing.header, listing.rows
+            text_table = text_tables.benches(session.plan.project)
+        data.title, data.header, data.rows = text_table.title, text_table.header, text_table.rows

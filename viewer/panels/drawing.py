@@ -68,7 +68,7 @@ class DrawingPanel(Panel[DrawingState]):
         block = self._drawing.block_at(x, y) if isinstance(self._drawing, Drawing) else None
         if block is None:
             return None, None
-        model = self.session.scene.site.model
+        model = self.session.scene.space.model
         east, north, up = model.grid.centres(model.cells[[block]])[0].tolist()
         return block, (east, north, up)
 
@@ -89,7 +89,9 @@ class DrawingPanel(Panel[DrawingState]):
         self._drawing = drawing = DRAWINGS[view.drawing](scene, view, 2 if data.enlarged else 1)
         found = isinstance(drawing, Drawing)
         frame = (drawing.focus or drawing.extent) if isinstance(drawing, Drawing) else None
-        revision = f"{view.drawing} {view.section} {frame if view.drawing != 'section' else id(scene.site)} {view.line}"
+        revision = (
+            f"{view.drawing} {view.section} {frame if view.drawing != 'section' else id(scene.space)} {view.line}"
+        )
         self.page.server.state.drawing_figure = to_plotly(drawing, view.dark, revision)
         data.reason = drawing.reason if isinstance(drawing, Absent) else ""
         data.legend = asdict(drawing.legend) if isinstance(drawing, Drawing) else {}

@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v3
 
 from engine import Plan
 from engine.project import NO_SLOPE
-from viewer import listings
+from viewer import text_tables
 from viewer.importing import Import, in_page_words
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, form_field, options, show, table
@@ -81,10 +81,12 @@ class ImportStep(Panel[ImportStepState]):
             for title, entries in (step.form().items() if step else ())
             if step
         ]
-        data.facts = [list(fact) for fact in listings.model_facts(project)] if project else []
+        data.facts = [list(fact) for fact in text_tables.model_facts(project)] if project else []
         data.notes = list(project.model.assumptions) if project else []
         data.warnings = [in_page_words(each) for each in project.warnings if each != NO_SLOPE] if project else []
-        totals = project and (listings.reconciliation if project.model.reconciliation else listings.benches)(project)
+        totals = project and (text_tables.reconciliation if project.model.reconciliation else text_tables.benches)(
+            project
+        )
         data.totals_header, data.totals = (totals.header, totals.rows) if totals else ([], [])
 
     def _field(self, step: Import, entry: Any) -> dict[str, Any]:

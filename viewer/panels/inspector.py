@@ -19,7 +19,7 @@ class InspectorState:
 
 
 def block_facts(scene: Scene, block: int, *, cone: bool) -> list[list[str]]:
-    model, units = scene.site.model, Units.of(scene.plan.project)
+    model, units = scene.space.model, Units.of(scene.plan.project)
     centre = model.grid.centres(model.cells[[block]])[0]
     found = [[name, f"{plain(round(value, 2))} {units.length}"] for name, value in zip(AXES, centre, strict=True)]
     if model.weighed:

@@ -66,7 +66,7 @@ class SceneTools(Panel[SceneToolsState]):
             facts(name.measured)
 
     def _home(self) -> None:
-        camera = framing(self.session.scene.site, self.session.plan.pit)
+        camera = framing(self.session.scene.space, self.session.plan.pit)
         self.session.look(replace(camera, z=camera.z * self.session.view.exaggeration))
 
     def _preset(self, preset: str) -> None:

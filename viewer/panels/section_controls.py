@@ -39,5 +39,5 @@ class SectionControls(Panel[SectionControlsState]):
         self.session.show(tool="pick" if self.session.view.tool == "line" else "line", drawing="plan")
 
     def refresh(self) -> None:
-        positions = Section(self.session.scene.site, self.session.view).positions
+        positions = Section(self.session.scene.space, self.session.view).positions
         self.data.first, self.data.last = positions.start, positions.stop - 1

@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v3
 
 from engine import Project
 from engine.loading import is_bare_model
-from viewer import forms, listings
+from viewer import forms, text_tables
 from viewer.importing import Import
 from viewer.panels.base import Panel
 from viewer.panels.controls import adder, facts, form_field, icon_button, options, show
@@ -115,9 +115,9 @@ class Steps(Panel[StepsState]):
 
     def _steps(self) -> list[dict[str, Any]]:
         project, states, stale = self.session.project, self._states(), self.session.stale()
-        known = {"Model": listings.model_facts(project), "Slopes": listings.slope_facts(project)}
+        known = {"Model": text_tables.model_facts(project), "Slopes": text_tables.slope_facts(project)}
         known["Pushbacks"] = [
-            (f"Widths cost, in {name}", text) for name, text in listings.width_costs(self.session.plan)
+            (f"Widths cost, in {name}", text) for name, text in text_tables.width_costs(self.session.plan)
         ]
         steps = []
         for title, entries in forms.form(project).items():

@@ -8,10 +8,10 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine.results.tables import Row, material
-from viewer.listings import parameter_name
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, icon_button, labelled, options, show, tabs
 from viewer.scene.scene import Scene
+from viewer.text_tables import parameter_name
 from viewer.wording import Units, mass, number
 
 _SECONDS_A_STEP = 0.8

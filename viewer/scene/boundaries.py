@@ -8,18 +8,18 @@ from scipy.ndimage import map_coordinates
 from engine.arrays import Floats
 from viewer.scene import palette
 from viewer.scene.meshes import Mesh, grid_quads, merged
-from viewer.scene.site import Site
+from viewer.scene.model_space import ModelSpace
 
 _REACH = 0.25
 """A fence is drawn out to this fraction of the model's size beyond its sides."""
 
 
-def fences(site: Site) -> Mesh | None:
+def fences(space: ModelSpace) -> Mesh | None:
     """A ribbon that stands on the ground along each ring."""
-    grid, meshes = site.grid, []
-    ground = np.where(site.terrain.height > 0, site.terrain.height, site.top.max())
+    grid, meshes = space.grid, []
+    ground = np.where(space.terrain.height > 0, space.terrain.height, space.top.max())
     tall = max(0.02 * grid.extent[:2].max() / grid.block_size[2], 0.5)
-    for boundary in site.model.boundaries:
+    for boundary in space.model.boundaries:
         for ring in boundary.rings:
             index = _densified(grid.to_local(np.pad(ring, ((0, 0), (0, 1))))[:, :2] / grid.block_size[:2])
             foot = map_coordinates(ground, index.T[::-1], order=1, mode="nearest")
@@ -27,7 +27,7 @@ def fences(site: Site) -> Mesh | None:
             quads = grid_quads(2, len(index))
             colours = np.tile(palette.rgb(palette.BOUNDARIES[boundary.kind]), (len(quads), 1))
             near = (np.abs(index / grid.shape[:2] - 0.5) <= 0.5 + _REACH).all(axis=1)
-            meshes.append(Mesh(site.to_scene(points), quads, colours).where(near[:-1] & near[1:]))
+            meshes.append(Mesh(space.to_scene(points), quads, colours).where(near[:-1] & near[1:]))
     return merged(meshes)
 
 
@@ -38,10 +38,10 @@ def _densified(ring: Floats) -> Floats:
     return np.column_stack([np.interp(stations, along, values) for values in ring.T])
 
 
-def crossings(site: Site, ends: Floats) -> Iterator[tuple[str, float]]:
+def crossings(space: ModelSpace, ends: Floats) -> Iterator[tuple[str, float]]:
     """The kind of each boundary that the line between two points crosses, and at what fraction of its length."""
     way = (ends[1] - ends[0]) / np.sum((ends[1] - ends[0]) ** 2)
-    for boundary in site.model.boundaries:
+    for boundary in space.model.boundaries:
         for ring in boundary.rings:
             along, aside = (ring - ends[0]) @ way, (ring - ends[0]) @ [-way[1], way[0]]
             for at in np.flatnonzero((aside[:-1] > 0) != (aside[1:] > 0)):

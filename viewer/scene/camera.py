@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Mask
-from viewer.scene.site import Site
+from viewer.scene.model_space import ModelSpace
 
 VIEW_ANGLE = 30.0
 WIDEST_FIT = 1.45
@@ -46,20 +46,20 @@ class Camera:
         return seen[:, :2] * scale[:, None], np.linalg.norm(seen, axis=1), height
 
 
-def framing(site: Site, focus: Mask | None = None) -> Camera:
+def framing(space: ModelSpace, focus: Mask | None = None) -> Camera:
     """A camera that takes in the whole model or, if it is much smaller, the blocks in `focus`."""
-    grid = site.grid
+    grid = space.grid
     width, length, height = grid.extent
-    if site.is_section:
+    if space.is_section:
         azimuth = grid.rotation + (0 if grid.shape[1] == 1 else 270)
         return Camera(
             azimuth=azimuth, elevation=0, span=1.3 * max(height, max(width, length) / WIDEST_FIT), parallel=True
         )
     centre, size = np.array([0, 0, -0.1 * height]), max(np.hypot(width, length), 1.7 * height)
     if focus is not None and focus.any():
-        index = grid.indices(site.model.cells[focus])
+        index = grid.indices(space.model.cells[focus])
         low, high = index.min(axis=0), index.max(axis=0) + 1
         if (near := 1.45 * np.linalg.norm((high - low) * grid.block_size)) < 0.85 * size:
-            centre, size = site.to_scene((low + high) / 2).astype(float), max(near, size / 5)
+            centre, size = space.to_scene((low + high) / 2).astype(float), max(near, size / 5)
     x, y, z = centre.tolist()
     return Camera(x, y, z, azimuth=(335 + grid.rotation) % 360, span=0.69 * float(size))

@@ -32,13 +32,13 @@ def fitted(view: View, scene: Scene) -> View:
     )
     if view.family == "price" and scene.prices and not scene.prices.complete:
         view = replace(view, step=OWN_STEP)
-    positions = Section(scene.site, view).positions
+    positions = Section(scene.space, view).positions
     return replace(view, section_at=min(max(int(view.section_at), positions.start), positions.stop - 1))
 
 
 def first_view(scene: Scene) -> View:
     """The last result at its last step, with the section through the pit."""
-    section = "north-south" if scene.site.grid.shape[0] == 1 else "east-west"
+    section = "north-south" if scene.space.grid.shape[0] == 1 else "east-west"
     colour, family = first_colour(scene.plan, scene.attributes), list(scene.labellings)[-1]
     view = View(family, LAST_STEP, colour=colour, section=section, section_at=middle_section(scene, section))
     return fitted(replace(view, step=CONTOURS // 2 + 1, chart="tornado") if family == "probability" else view, scene)
@@ -46,7 +46,7 @@ def first_view(scene: Scene) -> View:
 
 def middle_section(scene: Scene, section: str) -> int:
     """The section through the bottom of the pit, or through the middle of the model."""
-    model, pit = scene.site.model, scene.plan.pit
+    model, pit = scene.space.model, scene.plan.pit
     if section == "line":
         return 0
     axis = {"north-south": 0, "east-west": 1, "bench": 2}[section]

@@ -10,8 +10,8 @@ from viewer.geometry.ground import hillshade, pit_floor
 from viewer.scene import palette
 from viewer.scene.boundaries import fences
 from viewer.scene.meshes import Layer, Mesh, Surface, grid_quads, merged, shaded
+from viewer.scene.model_space import ModelSpace
 from viewer.scene.scene import Scene
-from viewer.scene.site import Site
 from viewer.scene.view import View
 
 NAMES = ("blocks", "pit", "terrain", "terrain over the pit", "shells", "boundaries", "cone", "picked")
@@ -38,12 +38,12 @@ def layers(scene: Scene, view: View) -> dict[str, Layer]:
     if view.shells and view.overlay:
         shells = scene.memo("shells", (view.overlay, scene.cut_key(view)), lambda: _shells(scene, view))
         found["shells"] = Layer(shells, view.shells_opacity)
-    if view.boundaries and scene.site.model.boundaries:
-        found["boundaries"] = Layer(scene.memo("fences", None, lambda: fences(scene.site)), view.boundaries_opacity)
+    if view.boundaries and scene.space.model.boundaries:
+        found["boundaries"] = Layer(scene.memo("fences", None, lambda: fences(scene.space)), view.boundaries_opacity)
     if (block := view.picked) is not None:
-        found["picked"] = Layer(scene.memo("picked", block, lambda: _picked(scene.site, block)))
+        found["picked"] = Layer(scene.memo("picked", block, lambda: _picked(scene.space, block)))
         if view.cone:
-            cone = scene.memo("cone mesh", block, lambda: _skin(scene.site, scene.cone(block)))
+            cone = scene.memo("cone mesh", block, lambda: _skin(scene.space, scene.cone(block)))
             found["cone"] = Layer(cone, view.cone_opacity)
     return found
 
@@ -54,7 +54,7 @@ def thinning(scene: Scene, view: View) -> int:
 
 
 def _terrain_opacity(scene: Scene, view: View) -> float:
-    if not view.terrain or scene.site.is_section:
+    if not view.terrain or scene.space.is_section:
         return 0.0
     hiding = view.mode == "solid" or view.filters or not view.blocks or view.blocks_opacity < 1
     return min(view.terrain_opacity, _SEE_THROUGH if hiding else 1)
@@ -71,7 +71,7 @@ class _Shape:
 
 
 def _shape(scene: Scene, view: View) -> _Shape:
-    site, covered, walls_only = scene.site, _terrain_opacity(scene, view) == 1, view.mode == "surface"
+    space, covered, walls_only = scene.space, _terrain_opacity(scene, view) == 1, view.mode == "surface"
 
     def build() -> _Shape:
         until, stride = scene.until(view), 1
@@ -79,17 +79,17 @@ def _shape(scene: Scene, view: View) -> _Shape:
         while 3 * np.count_nonzero(np.diff(until[::stride, ::stride, ::stride] > 0, axis=2)) > MOST_FACES:
             stride += 1
         faces = find_faces(until[::stride, ::stride, ::stride])
-        if stride == 1 and not (view.mode == "solid" or view.filters or site.is_section):
-            faces = with_backing(faces, site.present, site.top)
-        blocks = np.where(faces.cells < 0, -1, site.block_at[::stride, ::stride, ::stride].ravel()[faces.cells])
+        if stride == 1 and not (view.mode == "solid" or view.filters or space.is_section):
+            faces = with_backing(faces, space.present, space.top)
+        blocks = np.where(faces.cells < 0, -1, space.block_at[::stride, ::stride, ::stride].ravel()[faces.cells])
         keep = faces.birth > 0 if walls_only else np.ones(len(faces), bool)
         draped = covered and stride == 1
         if draped:
-            level, column = np.divmod(faces.cells, site.top.size)
-            keep &= (faces.directions != UP) | (level + 1 < site.top.ravel()[column]) | (blocks < 0)
+            level, column = np.divmod(faces.cells, space.top.size)
+            keep &= (faces.directions != UP) | (level + 1 < space.top.ravel()[column]) | (blocks < 0)
         faces = replace(faces, cells=blocks).where(keep)
         used, quads = compact(faces.corners, int(np.prod(faces.lattice)))
-        return _Shape(faces, site.corner_points(used, faces.lattice, draped=draped, stride=stride), quads, stride)
+        return _Shape(faces, space.corner_points(used, faces.lattice, draped=draped, stride=stride), quads, stride)
 
     return scene.memo("shape", (scene.shape_key(view), covered, walls_only), build)
 
@@ -101,8 +101,8 @@ def _blocks(scene: Scene, view: View) -> tuple[Mesh, Mesh]:
     def colour() -> tuple[Surface, Ints, Floats]:
         faces = shape.faces
         # A faint chequer lets single blocks be told apart where they share a colour.
-        parity = scene.site.grid.indices(scene.site.model.cells[faces.cells]).sum(axis=1) % 2
-        light = (1 if scene.site.is_section else _LIGHT[faces.directions]) * (1 - 0.035 * parity)
+        parity = scene.space.grid.indices(scene.space.model.cells[faces.cells]).sum(axis=1) % 2
+        light = (1 if scene.space.is_section else _LIGHT[faces.directions]) * (1 - 0.035 * parity)
         colours = scene.colours(view, faces.cells)
         colours[faces.cells < 0] = palette.rgb(palette.NEUTRAL)
         mesh = Mesh(shape.points, shape.quads, shaded(colours, light))
@@ -121,56 +121,56 @@ def _blocks(scene: Scene, view: View) -> tuple[Mesh, Mesh]:
     return surface.fixed, scene.memo("step", (surface, view.step, view.exposed, view.exposed_opacity), step)
 
 
-def terrain_colours(site: Site) -> Ints:
+def terrain_colours(space: ModelSpace) -> Ints:
     """Tinted by height and shaded by slope, at the corners of the columns."""
-    height = site.terrain.height
+    height = space.terrain.height
     low, high = height[height > 0].min(), height.max()
     tint = palette.ramp(palette.TERRAIN, (height - (low + high) / 2) / max(high - low, 4) + 0.5)
-    return shaded(tint, hillshade(height, site.grid.block_size))
+    return shaded(tint, hillshade(height, space.grid.block_size))
 
 
 def _terrain(scene: Scene, view: View) -> Surface:
     """The top of each column's highest block, which goes when that block is mined."""
-    site = scene.site
-    iy, ix = np.nonzero(site.top)
-    iz = site.top[iy, ix] - 1
-    standing = np.broadcast_to(scene.uncut(view), site.present.shape)[iz, iy, ix]
+    space = scene.space
+    iy, ix = np.nonzero(space.top)
+    iz = space.top[iy, ix] - 1
+    standing = np.broadcast_to(scene.uncut(view), space.present.shape)[iz, iy, ix]
     iz, iy, ix = iz[standing], iy[standing], ix[standing]
-    label = scene.labellings[view.family].label[site.block_at[iz, iy, ix]].astype(np.int32)
-    lattice = tuple(count + 2 for count in site.present.shape)
+    label = scene.labellings[view.family].label[space.block_at[iz, iy, ix]].astype(np.int32)
+    lattice = tuple(count + 2 for count in space.present.shape)
     index = iz[:, None] + 2, iy[:, None] + [1, 1, 2, 2], ix[:, None] + [1, 2, 2, 1]
     used, quads = compact(np.asarray(np.ravel_multi_index(index, lattice)), int(np.prod(lattice)))
     _, py, px = np.unravel_index(used, lattice)
-    points = site.corner_points(used, lattice, draped=True)
-    points[:, 2] += 0.002 * site.grid.block_size[2]  # Clear of the block tops, when both are drawn.
-    mesh = Mesh(points, quads, terrain_colours(site)[py - 1, px - 1], smooth=True)
+    points = space.corner_points(used, lattice, draped=True)
+    points[:, 2] += 0.002 * space.grid.block_size[2]  # Clear of the block tops, when both are drawn.
+    mesh = Mesh(points, quads, terrain_colours(space)[py - 1, px - 1], smooth=True)
     return Surface(mesh, np.zeros_like(label), np.where(label > 0, label, FOREVER))
 
 
 def _shells(scene: Scene, view: View) -> Mesh | None:
     """Each shell as a surface through the floors of its columns."""
-    site = scene.site
+    space = scene.space
     meshes: list[Mesh] = []
     for shell in view.overlay:
         mined = scene.mined(replace(view, family="shell", step=shell))
         colour = palette.rgb(scene.label_colours("shell")[shell - 1])
-        if site.is_section:
-            meshes.append(_skin(site, mined.ravel()[site.model.cells], colour, 0.02 * len(meshes) + 0.02))
+        if space.is_section:
+            meshes.append(_skin(space, mined.ravel()[space.model.cells], colour, 0.02 * len(meshes) + 0.02))
             continue
-        floor = pit_floor(mined, site.top)
+        floor = pit_floor(mined, space.top)
         iy, ix = np.indices(floor.shape)
         index = np.stack([ix + 0.5, iy + 0.5, floor + 0.05 + 0.02 * (len(view.overlay) - len(meshes))], axis=-1)
         quads = grid_quads(*floor.shape)
         uncut = np.broadcast_to(scene.uncut(view), mined.shape)[np.minimum(floor, len(mined) - 1), iy, ix]
-        keep = mined.any(axis=0).ravel()[quads].any(axis=1) & (uncut & (site.top > 0)).ravel()[quads].all(axis=1)
-        colours = shaded(colour, hillshade(floor.astype(float), site.grid.block_size)).reshape(-1, 3)
-        meshes.append(Mesh(site.to_scene(index.reshape(-1, 3)), quads, colours, smooth=True).where(keep))
+        keep = mined.any(axis=0).ravel()[quads].any(axis=1) & (uncut & (space.top > 0)).ravel()[quads].all(axis=1)
+        colours = shaded(colour, hillshade(floor.astype(float), space.grid.block_size)).reshape(-1, 3)
+        meshes.append(Mesh(space.to_scene(index.reshape(-1, 3)), quads, colours, smooth=True).where(keep))
     return merged(meshes)
 
 
-def _skin(site: Site, blocks: Mask | Ints, colour: Ints | None = None, swell: float = 0.03) -> Mesh:
+def _skin(space: ModelSpace, blocks: Mask | Ints, colour: Ints | None = None, swell: float = 0.03) -> Mesh:
     """The outside of some blocks, pushed out by a fraction of a block so that it shows over their own faces."""
-    index = site.grid.indices(site.model.cells[blocks])
+    index = space.grid.indices(space.model.cells[blocks])
     low = index.min(axis=0)
     box = np.zeros(np.ptp(index, axis=0)[::-1] + 1, np.int16)
     box[tuple((index - low).T[::-1])] = 1
@@ -180,8 +180,8 @@ def _skin(site: Site, blocks: Mask | Ints, colour: Ints | None = None, swell: fl
     outward = np.zeros(corners.shape)
     outward[quads, (2 - faces.directions // 2)[:, None]] = (2 * (faces.directions % 2) - 1)[:, None]
     colour = palette.rgb(palette.PICKED) if colour is None else colour
-    return Mesh(site.to_scene(corners + swell * outward), quads, shaded(colour, _LIGHT[faces.directions]))
+    return Mesh(space.to_scene(corners + swell * outward), quads, shaded(colour, _LIGHT[faces.directions]))
 
 
-def _picked(site: Site, block: int) -> Mesh:
-    return _skin(site, np.array([block]), swell=0.08)
+def _picked(space: ModelSpace, block: int) -> Mesh:
+    return _skin(space, np.array([block]), swell=0.08)

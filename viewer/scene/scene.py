@@ -13,8 +13,8 @@ from viewer.geometry.rays import traverse
 from viewer.memo import Memo
 from viewer.scene import palette
 from viewer.scene.attributes import Legend, attributes_of
+from viewer.scene.model_space import ModelSpace
 from viewer.scene.section import Section
-from viewer.scene.site import Site
 from viewer.scene.view import View
 from viewer.wording import price_text
 
@@ -61,7 +61,7 @@ class Totals:
 
 
 class Scene:
-    """`site` is reused if it is this plan's. `pair` is the two plans on show, if this is one of them.
+    """`space` is reused if it is this plan's. `pair` is the two plans on show, if this is one of them.
 
     `prices` are the price slider's pits, which follow the settings as edited and not the plan.
     """
@@ -69,12 +69,12 @@ class Scene:
     def __init__(
         self,
         plan: Plan,
-        site: Site | None = None,
+        space: ModelSpace | None = None,
         pair: tuple[Plan, Plan] | None = None,
         prices: PricePits | None = None,
     ) -> None:
         self.plan, self.prices = plan, prices
-        self.site = site if site and site.model is plan.project.model else Site(plan.project.model)
+        self.space = space if space and space.model is plan.project.model else ModelSpace(plan.project.model)
         self.attributes = attributes_of(plan, pair)
         self.labellings = labellings(plan, prices)
         self.memo = Memo()
@@ -109,7 +109,7 @@ class Scene:
         legend = self.attributes[view.colour].legend(view.span)
         extra = [[palette.EXPOSED, "exposed ore"]] if self.shows_exposed(view) else []
         extra += [[self.label_colours("shell")[n - 1], f"shell {n}"] for n in view.overlay if view.shells]
-        kinds = dict.fromkeys(boundary.kind for boundary in self.site.model.boundaries if view.boundaries)
+        kinds = dict.fromkeys(boundary.kind for boundary in self.space.model.boundaries if view.boundaries)
         extra += [[palette.BOUNDARIES[kind], kind] for kind in kinds]
         return Legend(legend.title, legend.swatches + extra, legend.stops, legend.ticks)
 
@@ -125,13 +125,13 @@ class Scene:
         return view.family, view.mode == "solid", view.filters, self.cut_key(view)
 
     def uncut(self, view: View) -> Mask:
-        return Section(self.site, view).uncut() if view.cut else np.ones((1, 1, 1), bool)
+        return Section(self.space, view).uncut() if view.cut else np.ones((1, 1, 1), bool)
 
     def passing(self, view: View) -> Mask:
         """The blocks that pass every filter."""
 
         def compute() -> Mask:
-            passing = np.ones(len(self.site.model), bool)
+            passing = np.ones(len(self.space.model), bool)
             for rule in view.filters:
                 if rule.codes or rule.low is not None or rule.high is not None:
                     passing &= self.attributes[rule.key].passes(rule)
@@ -146,14 +146,14 @@ class Scene:
             labelling, solid = self.labellings[view.family], view.mode == "solid"
             label = np.minimum(labelling.label.astype(np.int32), FOREVER - 1).astype(np.int16)
             lives = np.where(label > 0, labelling.count + 1 - label, 0) if solid else np.where(label, label, FOREVER)
-            return self.site.model.on_grid(lives.astype(np.int16) * self.passing(view))
+            return self.space.model.on_grid(lives.astype(np.int16) * self.passing(view))
 
         lives = self.memo("lives", (view.family, view.mode == "solid", view.filters), uncut)
         return self.memo("until", self.shape_key(view), lambda: lives * self.uncut(view) if view.cut else lives)
 
     def totals(self, view: View) -> Totals:
         """What the blocks on show add up to."""
-        model, products = self.site.model, self.plan.project.products
+        model, products = self.space.model, self.plan.project.products
 
         def by_time() -> Floats:
             count = self.labellings[view.family].count
@@ -167,16 +167,16 @@ class Scene:
 
     def hit(self, view: View, origin: Floats, direction: Floats) -> Hit | None:
         """The first block on show that a ray in the scene meets."""
-        start = self.site.to_index(origin)
-        cells, bounds = traverse(self.site.grid.shape, start, self.site.to_index(origin + direction) - start)
+        start = self.space.to_index(origin)
+        cells, bounds = traverse(self.space.grid.shape, start, self.space.to_index(origin + direction) - start)
         ix, iy, iz = cells.T
-        until, blocks = self.until(view)[iz, iy, ix], self.site.block_at[iz, iy, ix]
+        until, blocks = self.until(view)[iz, iy, ix], self.space.block_at[iz, iy, ix]
         if (standing := until > self.time(view)).any():
             return Hit(int(blocks[np.argmax(standing)]), origin + bounds[np.argmax(standing)] * direction)
-        if until.any() and view.mode != "solid" and not self.site.is_section:
+        if until.any() and view.mode != "solid" and not self.space.is_section:
             # The pit goes through the model here, so the ray ends on the far face of the last mined block.
             last = np.flatnonzero(until)[-1]
-            if direction[2] < 0 and iz[last] == np.argmax(self.site.present[:, iy[last], ix[last]]):
+            if direction[2] < 0 and iz[last] == np.argmax(self.space.present[:, iy[last], ix[last]]):
                 return Hit(int(blocks[last]), origin + bounds[last + 1] * direction)
         return None
 
@@ -189,4 +189,4 @@ class Scene:
         return (labels > 0) & (labels <= view.step)
 
     def label_grid(self, family: str) -> Ints:
-        return self.memo(f"{family} grid", None, lambda: self.site.model.on_grid(self.labellings[family].label))
+        return self.memo(f"{family} grid", None, lambda: self.space.model.on_grid(self.labellings[family].label))

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from viewer.geometry.rays import traverse
-from viewer.scene.site import Raster, Site
+from viewer.scene.model_space import ModelSpace, Raster
 from viewer.scene.view import View
 from viewer.wording import plain
 
@@ -18,27 +18,27 @@ _SAMPLES_A_BLOCK = 6
 class Section:
     """A bench, or a vertical plane seen with its start on the left. On a rotated grid it follows the grid's axes."""
 
-    site: Site
+    space: ModelSpace
     view: View
 
     @property
     def positions(self) -> range:
         """The values that `section_at` can take."""
-        nx, ny, nz = self.site.grid.shape
+        nx, ny, nz = self.space.grid.shape
         if self.view.section != "line":
             return range({"east-west": ny, "north-south": nx, "bench": nz}[self.view.section])
         start, _, left = self._drawn()
-        corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * self.site.grid.extent[:2]
+        corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * self.space.grid.extent[:2]
         offsets = (corners - start) @ left / self._spacing
         return range(int(np.floor(offsets.min())) + 1, int(np.ceil(offsets.max())))
 
     @property
     def level(self) -> int:
-        return self.site.grid.shape[2] - 1 - self.view.section_at
+        return self.space.grid.shape[2] - 1 - self.view.section_at
 
     @property
     def name(self) -> str:
-        grid, view = self.site.grid, self.view
+        grid, view = self.space.grid, self.view
         if view.section == "bench":
             return f"Bench {view.section_at + 1}, floor at {plain(grid.origin[2] + self.level * grid.block_size[2])}"
         start, end = self.trace()
@@ -49,11 +49,11 @@ class Section:
 
     def trace(self) -> Floats:
         """The easting and northing of a vertical section's two ends."""
-        return self.site.grid.to_world(np.pad(self._ends(), ((0, 0), (0, 1))))[:, :2]
+        return self.space.grid.to_world(np.pad(self._ends(), ((0, 0), (0, 1))))[:, :2]
 
     def uncut(self) -> Mask:
         """The cells on the section and behind it, as an array that broadcasts over the grid."""
-        grid, side = self.site.grid, -1 if self.view.flip else 1
+        grid, side = self.space.grid, -1 if self.view.flip else 1
         if self.view.section == "bench":
             return (side * (self.level - np.arange(grid.shape[2])) >= 0)[:, None, None]
         start, end = self._ends()
@@ -65,9 +65,9 @@ class Section:
 
     def raster(self) -> tuple[Ints, Raster]:
         """The block in each pixel, or -1, with row 0 at the bottom; and where those pixels lie."""
-        site, grid = self.site, self.site.grid
+        space, grid = self.space, self.space.grid
         if self.view.section == "bench":
-            return site.plan.sample(site.block_at[self.level], -1), site.plan
+            return space.plan.sample(space.block_at[self.level], -1), space.plan
         start, end = self._ends()
         length, axis = float(np.linalg.norm(end - start)), int(self.view.section == "north-south")
         on_axis = self.view.section != "line"
@@ -76,27 +76,27 @@ class Section:
         ix, iy = np.clip(along // grid.block_size[:2], 0, np.subtract(grid.shape[:2], 1)).astype(int).T
         first = grid.origin[axis] if on_axis and not grid.rotation else 0.0
         raster = Raster((first, grid.origin[2]), (length / count, grid.block_size[2]), iy, ix)
-        return site.block_at[:, iy, ix], raster
+        return space.block_at[:, iy, ix], raster
 
     @property
     def across_title(self) -> str:
-        if self.view.section == "line" or self.site.grid.rotation:
+        if self.view.section == "line" or self.space.grid.rotation:
             return "Distance"
         return "Easting" if self.view.section == "east-west" else "Northing"
 
     @property
     def _spacing(self) -> float:
-        return min(self.site.grid.block_size[:2])
+        return min(self.space.grid.block_size[:2])
 
     def _drawn(self) -> tuple[Floats, Floats, Floats]:
         """The drawn line's start, direction and left-hand side, along the grid's axes."""
         assert self.view.line is not None
-        start, end = self.site.grid.to_local(np.pad(np.reshape(self.view.line, (2, 2)), ((0, 0), (0, 1))))[:, :2]
+        start, end = self.space.grid.to_local(np.pad(np.reshape(self.view.line, (2, 2)), ((0, 0), (0, 1))))[:, :2]
         return start, (end - start) / np.linalg.norm(end - start), _left_of(end - start)
 
     def _ends(self) -> Floats:
         """Where the section enters and leaves the grid, along the grid's axes."""
-        grid, at = self.site.grid, self.view.section_at
+        grid, at = self.space.grid, self.view.section_at
         (width, length, _), (dx, dy, _) = grid.extent, grid.block_size
         if self.view.section == "east-west":
             return np.array([[0, (at + 0.5) * dy], [width, (at + 0.5) * dy]])

@@ -44,7 +44,7 @@ class Downloads:
         if picture := _PICTURE.fullmatch(name):
             view, camera = session.view, session.camera
             scene = Scene(
-                plan, session.scene.site, (session.pinned.plan, plan) if session.pinned else None, session.scene.prices
+                plan, session.scene.space, (session.pinned.plan, plan) if session.pinned else None, session.scene.prices
             )
             drawn = view.mode if picture[1] == "scene" else picture[1] or "all"
             return lambda path: write_drawn(path, drawn, scene, view, camera)

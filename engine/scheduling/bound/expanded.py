@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Graph
 from engine.kernels import kernel
-from engine.scheduling.compact import Compact
+from engine.scheduling.presolve import Presolved
 
 
 class Expanded:
@@ -21,10 +21,10 @@ class Expanded:
     the undiscounted value, then the load on each row.
     """
 
-    def __init__(self, compact: Compact) -> None:
-        self.compact = compact
-        allowed = np.isfinite(compact.values)
-        reserve = allowed & (compact.use[:, :, -1] < 0)
+    def __init__(self, presolved: Presolved) -> None:
+        self.presolved = presolved
+        allowed = np.isfinite(presolved.values)
+        reserve = allowed & (presolved.use[:, :, -1] < 0)
         counts, exposable = allowed.sum(axis=1), reserve.any(axis=1)
         self.first = np.cumsum(counts + exposable) - counts - exposable
         self.mined, last = self.first + counts - 1, self.first + counts - 1 + exposable
@@ -36,19 +36,22 @@ class Expanded:
         slot, destination = self.first[block] + rank, ranked[block, rank]
         self.destination = np.full(self.slots, -1)
         self.destination[slot] = destination
-        totals = np.zeros((self.slots, 1 + len(compact.rows)))
-        totals[slot, 0], totals[slot, 1:-1] = compact.values[block, destination], compact.use[block, destination, :-1]
+        totals = np.zeros((self.slots, 1 + len(presolved.rows)))
+        totals[slot, 0], totals[slot, 1:-1] = (
+            presolved.values[block, destination],
+            presolved.use[block, destination, :-1],
+        )
         inner = slot[slot < self.mined[block]]
         self.now, self.following = totals.copy(), np.zeros(totals.shape)
         self.now[inner] -= totals[inner + 1]
         self.following[self.mined] = -totals[self.first]
-        amount = compact.use[exposable, :, -1].min(axis=1)
+        amount = presolved.use[exposable, :, -1].min(axis=1)
         self.following[last[exposable], -1], self.following[self.mined[exposable], -1] = amount, -amount
 
         chain = np.setdiff1d(np.arange(self.slots), last, assume_unique=True)
         within = (
-            np.concatenate([chain, last[compact.arcs.tails()]]),
-            np.concatenate([chain + 1, self.mined[compact.arcs.heads]]),
+            np.concatenate([chain, last[presolved.arcs.tails()]]),
+            np.concatenate([chain + 1, self.mined[presolved.arcs.heads]]),
         )
         processed = (self.first + reserve.sum(axis=1) - 1)[exposable]
         onward = np.concatenate([self.mined, last[exposable]]), np.concatenate([self.first, processed]) + self.slots
@@ -59,7 +62,7 @@ class Expanded:
         tails, heads = (np.concatenate(pair) for pair in zip(within, onward, strict=True))
         bounds = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=self.slots))])
         short = bounds[1:] - np.bincount(onward[0], minlength=self.slots)
-        pattern = np.tile(np.arange(self.slots), self.compact.periods)
+        pattern = np.tile(np.arange(self.slots), self.presolved.periods)
         pattern[-self.slots :] += self.slots
         offsets = (heads - tails)[np.argsort(tails, kind="stable")]
         arrays = pattern, np.tile(bounds[:-1], 2), np.concatenate([bounds[1:], short]), offsets

@@ -45,7 +45,7 @@ def relax(
 
     `start` is the `share` of an earlier solution, from which the first groups are taken.
     """
-    cap, solver = expanded.compact.cap, ClosureSolver(expanded.graph)
+    cap, solver = expanded.presolved.cap, ClosureSolver(expanded.graph)
     limited = np.isfinite(cap)
     period_of = np.repeat(np.arange(len(cap)), expanded.slots)
     group = period_of if start is None else _by_value(start.ravel())
@@ -80,7 +80,7 @@ def _by_value(shares: Floats) -> Ints:
 
 def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) -> tuple[float, Floats, Floats, Floats]:
     """The best value with each group moving as one; each group's share; and each row's excess and price."""
-    cap, count = expanded.compact.cap, int(group.max()) + 1
+    cap, count = expanded.presolved.cap, int(group.max()) + 1
     limited = np.isfinite(cap)
     rows = int(limited.sum())
     totals, tails, heads = expanded.contract(group, count)

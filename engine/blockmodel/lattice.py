@@ -1,0 +1,95 @@
+"""Finds the grid that a table's rows lie on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.blockmodel.axes import few
+from engine.blockmodel.centres import Centres, find_centres
+from engine.blockmodel.fitting import OffGridError, fit_grid
+from engine.blockmodel.placement import Placement, cells_of, make_grid
+from engine.errors import InputError
+from engine.model import names
+from engine.model.grid import turn
+from engine.model.settings import ModelSettings
+from engine.model.table import Table
+
+_BLOWN_UP = 20_000_000
+"""Stray rows that stretch the grid past this many cells are refused; short of that they get a warning."""
+
+
+def place_rows(table: Table, settings: ModelSettings) -> Placement:
+    """Place rows by their centres, or else by grid indices, or else by their order."""
+    indices = [name for axis in "xyz" if (name := table.find(names.INDICES[axis]))]
+    if centres := find_centres(table, settings):
+        return _by_centres(table, settings, centres)
+    if len(indices) == 3:
+        return _by_indices(table, settings, indices)
+    if settings.shape or table.stated.get("shape"):
+        stated = {key: value for key, value in table.stated.items() if key not in settings.model_fields_set}
+        return _by_order(table, settings.model_copy(update=stated))
+    raise InputError(
+        f"{table.source} has no columns for x, y and z; its columns are {', '.join(list(table.columns)[:20])}. "
+        f"Name the centres with x, y and z under [model]; or, if its {len(table):,} rows are a bare list of "
+        "values, give the grid's shape (--shape NX NY NZ)."
+    )
+
+
+def _by_order(table: Table, settings: ModelSettings) -> Placement:
+    grid = make_grid(settings.shape, settings.block_size or [1] * 3, settings.origin or [0] * 3, settings.rotation)
+    if grid.cell_count != len(table):
+        raise InputError(
+            f"{table.source} has {len(table):,} rows, but shape {list(grid.shape)} needs {grid.cell_count:,}."
+        )
+    cells = np.arange(len(table))
+    if settings.z_down:
+        cells = cells.reshape(grid.array_shape)[::-1].ravel()
+    note = f"Rows run x fastest, then y, then z {'downward' if settings.z_down else 'upward'}."
+    return Placement(grid, cells, [], (note,), {"shape": list(grid.shape), "block_size": list(grid.block_size)})
+
+
+def _by_indices(table: Table, settings: ModelSettings, columns: list[str]) -> Placement:
+    index = [table.numbers(name) for name in columns]
+    for name, values in zip(columns, index, strict=True):
+        if (broken := values != np.rint(values)).any():
+            row = np.argmax(broken)
+            raise InputError(f"{table.place(row)}: the grid index {name!r} is {values[row]}, not a whole number.")
+    if settings.z_down:
+        index[2] = index[2].max() - index[2]
+    size = settings.block_size or [1.0] * 3
+    first = [0.0 if settings.shape else values.min() for values in index]
+    origin = turn(np.multiply(first, size), settings.rotation) + (settings.origin or 0)
+    index = [values - low for values, low in zip(index, first, strict=True)]
+    unit = "" if settings.block_size else " With no block_size, blocks are unit cubes."
+    note = unit.strip() if "layout" in table.stated else f"Grid indices are in columns {', '.join(columns)}.{unit}"
+    grid = make_grid(settings.shape or [values.max() + 1 for values in index], size, origin, settings.rotation)
+    return Placement(grid, cells_of(table, grid, index), columns, (note,) * bool(note), {"block_size": size})
+
+
+def _by_centres(table: Table, settings: ModelSettings, centres: Centres) -> Placement:
+    """Deals with stray rows: those far from the rest, and those off the grid that the rest lie on."""
+    stray = centres.far()
+    named = f"{table.places(np.flatnonzero(stray))}: far from the rest of the blocks."
+    if settings.strays == "drop":
+        while True:
+            kept = np.flatnonzero(~stray)
+            try:
+                placement = fit_grid(table.take(kept), settings, centres, kept)
+                break
+            except OffGridError as error:
+                stray[kept[error.rows]] = True
+                if np.count_nonzero(stray) > 4 * few(len(table)):
+                    raise
+        dropped = (f"{table.places(np.flatnonzero(stray))}: left out as stray.",) * bool(stray.any())
+        return replace(placement, kept=kept if dropped else None, warnings=dropped)
+    if not stray.any():
+        return fit_grid(table, settings, centres, slice(None))
+    try:
+        placement = fit_grid(table, settings, centres, slice(None))
+        if placement.grid.cell_count <= _BLOWN_UP or settings.shape:
+            return replace(placement, warnings=(f'{named} To leave them out, set strays = "drop" under [model].',))
+    except InputError:
+        pass
+    raise InputError(
+        f'{named} No grid of a usable number of cells holds them. Mend them, or set strays = "drop" under [model].'
+    )

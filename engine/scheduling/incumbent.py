@@ -1,0 +1,86 @@
+"""What a solver at work shares with whoever waits for it: the clock, the best schedule and the bound."""
+
+import math
+import threading
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from engine.scheduling.check import Violation, check
+from engine.scheduling.problem import Problem, Schedule
+
+
+class Incumbent:
+    """Any thread may call it. No schedule becomes the best without passing the checker.
+
+    Attributes:
+        npv: That of the best schedule so far.
+        bound: The lowest valid bound so far.
+        near_miss: The rules broken by the latest schedule that was refused.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        seconds: float = math.inf,
+        cancel: threading.Event | None = None,
+        parent: "Incumbent | None" = None,
+    ) -> None:
+        """A part of a larger job stops when its `parent` does."""
+        self._parent = parent
+        self.problem = problem
+        self.started = time.monotonic()
+        self.deadline = self.started + seconds
+        self.npv, self.bound, self.fraction = -math.inf, math.inf, 0.0
+        self.near_miss: tuple[Violation, ...] = ()
+        self._best: Schedule | None = None
+        self._cancel, self._over = cancel or threading.Event(), False
+        self._lock = threading.Lock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left; none once the work is cancelled or over."""
+        ended = self._over or self._cancel.is_set() or (self._parent is not None and self._parent.stopped)
+        return 0.0 if ended else max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        return self.remaining == 0
+
+    def stop(self) -> None:
+        self._over = True
+
+    def best(self) -> Schedule | None:
+        with self._lock:
+            # Rounding may leave a bound a hair under a schedule that attains it.
+            bound = max(self.bound, self.npv) if math.isfinite(self.bound) else None
+            return self._best and replace(self._best, bound=bound)
+
+    def offer(self, schedule: Schedule) -> bool:
+        """Keep the schedule if it is feasible and better than the best. Returns whether it was kept."""
+        worth = schedule.pick(self.problem.values) @ np.append(0, self.problem.discount)[schedule.period]
+        if worth < self.npv - 1e-9 * abs(self.npv):
+            return False
+        checked = check(self.problem, schedule)
+        with self._lock:
+            if not checked.feasible:
+                self.near_miss = checked.violations
+                return False
+            # Ties are broken by content, so that the result does not depend on which thread came first.
+            if self._best and (checked.npv, _content(schedule)) <= (self.npv, _content(self._best)):
+                return False
+            self._best, self.npv = schedule, checked.npv
+            return True
+
+    def prove(self, bound: float) -> None:
+        with self._lock:
+            self.bound = min(self.bound, bound)
+
+
+def _content(schedule: Schedule) -> bytes:
+    return schedule.period.astype(np.int32).tobytes() + schedule.destination.astype(np.int32).tobytes()
