@@ -12,7 +12,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.results.plan import Plan
-from engine.results.sweep import CONTOURS
+from engine.results.sweep import CONTOURS, Sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Pit:
 
 
 def _name(family: str, step: int) -> str:
-    return f"{family} {100 - (step - 1) * 100 // CONTOURS if family == 'probability' else step}"
+    return f"{family} {Sweep.percent_at(step) if family == 'probability' else step}"
 
 
 def chosen_pits(plan: Plan, steps: Mapping[str, int | None], each: str | None, *, required: bool) -> list[Pit]:

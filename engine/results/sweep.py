@@ -46,6 +46,15 @@ class Sweep:
         tenths = np.floor(self.probability * CONTOURS + 1e-9).astype(np.int32)
         return np.where(tenths > 0, CONTOURS + 1 - tenths, 0).astype(np.int32)
 
+    @staticmethod
+    def percent_at(step: int) -> int:
+        """The blocks of the contours from 1 to `step` are mined in at least this share of the scenarios.
+
+        >>> Sweep.percent_at(1), Sweep.percent_at(10)
+        (100, 10)
+        """
+        return 100 - (step - 1) * 100 // CONTOURS
+
     def _values(self, free: str | None) -> dict[Any, float]:
         """By level of one axis, with the others at their base. Realisations have no base, so they are averaged."""
         found: dict[Any, list[float]] = {}

@@ -7,7 +7,7 @@ import numpy as np
 from engine import Plan
 from engine.arrays import Floats, Ints, Mask
 from engine.prices import FACTORS, PricePits
-from engine.results.sweep import CONTOURS
+from engine.results.sweep import CONTOURS, Sweep
 from viewer.geometry.faces import FOREVER
 from viewer.geometry.rays import traverse
 from viewer.memo import Memo
@@ -84,7 +84,7 @@ class Scene:
         if view.step and self.prices and view.family == "price":
             return f"Pit at {price_text(self.prices.project, FACTORS[view.step - 1])}"
         if view.step and view.family == "probability":
-            return f"Mined in {100 - (view.step - 1) * 100 // CONTOURS}% of scenarios{' or more' * (view.step > 1)}"
+            return f"Mined in {Sweep.percent_at(view.step)}% of scenarios{' or more' * (view.step > 1)}"
         return f"{labelling.title} {view.step} of {labelling.count}" if labelling.count else "Block model"
 
     def label_colours(self, family: str) -> tuple[str, ...]:
