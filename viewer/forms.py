@@ -9,6 +9,7 @@ from engine.model.documents import overlay
 from engine.model.names import grade_unit
 from engine.model.table import Category
 from engine.model.units import GradeUnit, PriceUnit
+from engine.scheduling.methods import METHODS
 from viewer.wording import plain
 
 Changes = dict[str, Any]
@@ -21,15 +22,6 @@ _PIT_METHODS = {
     "sections": "By sections",
 }
 _FAMILIES = {"price": "Price factor", "grade": "Grade", "strip-ratio": "Strip ratio", "equal-grade": "Equal grade"}
-_METHODS = {
-    "optimise": "Optimise",
-    "pushbacks": "Bench by bench",
-    "mip": "Integer program (2016)",
-    "two-stage": "Two-stage (2017)",
-    "greedy": "Greedy (2017)",
-    "rolling": "Rolling horizon (1997)",
-    "sequence": "Block sequence (1973)",
-}
 _PRECIOUS = ("au", "ag", "pt", "pd", "gold", "silver")
 _SUFFIXES = {"k": 1e3, "M": 1e6}
 
@@ -252,7 +244,7 @@ def _schedule(project: Project) -> list[Field]:
     settings, mass = project.settings, project.settings.model.mass_unit
     given = project.instance if project.instance and project.instance.periods else None
     fields = [
-        Field(("schedule", "method"), "Method", kind="choice", choices=_METHODS),
+        Field(("schedule", "method"), "Method", kind="choice", choices={name: m.title for name, m in METHODS.items()}),
         Field(("schedule", "periods"), "Periods", kind="whole", hint=str(given.periods) if given else "none"),
         Field(
             ("schedule", "discount_rate"),

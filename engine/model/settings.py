@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from engine.errors import InputError, suggest
 from engine.model.units import GradeUnit, LengthUnit, MassUnit, PriceUnit
+from engine.scheduling.methods import METHODS
 
 FORMAT = 1
 FILE_KEYS = {"model": ("file", "topography", "lease", "exclusions"), "slopes": ("precedence",)}
@@ -46,6 +47,13 @@ def _angles(value: Any) -> float | list[list[float]]:
     if len({azimuth % 360 for azimuth, _ in pairs}) < len(pairs):
         raise ValueError("it gives one azimuth twice")
     return [[float(azimuth), float(angle)] for azimuth, angle in pairs] if isinstance(value, list) else float(value)
+
+
+def _known_method(value: Any) -> str:
+    if isinstance(value, str) and value in METHODS:
+        return value
+    *others, last = map(repr, METHODS)
+    raise ValueError(f"it must be {', '.join(others)} or {last}")
 
 
 EQUIVALENT = "equivalent"
@@ -219,7 +227,7 @@ class RollingSettings(Section):
 
 
 class ScheduleSettings(Section):
-    method: Literal["optimise", "pushbacks", "mip", "two-stage", "greedy", "rolling", "sequence"] = "optimise"
+    method: Annotated[str, PlainValidator(_known_method)] = "optimise"
     time_limit: Positive | None = None
     effort: Annotated[float, Field(gt=0, le=10_000)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0

@@ -2,7 +2,7 @@
 
 import functools
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,18 @@ if TYPE_CHECKING:
 
 Command = Callable[..., Any]
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class LazyChoice(click.Choice):
+    """A choice among names that are looked up each time they are needed, so that `highwall --help` imports none."""
+
+    def __init__(self, names: Callable[[], Iterable[str]]) -> None:
+        self._names = names
+        self.case_sensitive = True
+
+    @property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self._names())
 
 
 def setting(flag: str, key: str, **attributes: Any) -> Callable[[Command], Command]:

@@ -25,7 +25,15 @@ _shell_method = options.combine(
     setting("--cutoff", "shells.cutoff", type=float, multiple=True, metavar="G", help="For grade shells; repeatable."),
     setting("--min-tonnes", "shells.min_tonnes", type=float, metavar="T", help="The least that a shell adds."),
 )
-_METHODS = click.Choice(["optimise", "pushbacks", "mip", "two-stage", "greedy", "rolling", "sequence"])
+
+
+def _method_names() -> list[str]:
+    from engine.scheduling.methods import METHODS
+
+    return list(METHODS)
+
+
+_METHODS = options.LazyChoice(_method_names)
 _schedule_options = options.combine(
     setting("--method", "schedule.method", type=_METHODS, help="How to schedule; optimise by default."),
     setting("--time-limit", "schedule.time_limit", type=float, metavar="S", help="Seconds, bound included."),
