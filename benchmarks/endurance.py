@@ -7,7 +7,7 @@ import psutil
 from playwright.sync_api import expect
 
 from benchmarks.page import launched
-from tests.browser.driver import Screen
+from tests.viewer.browser.driver import Screen
 
 RUNS, STEPS = 20, 25
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import CHROMIUM_FLAGS, Screen, Server, find_chromium
+from tests.viewer.browser.driver import CHROMIUM_FLAGS, Screen, Server, find_chromium
 
 _FRAME = ".hw-side-b .hw-stage"
 

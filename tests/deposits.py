@@ -92,3 +92,17 @@ def orebody(grid=TURNED):
     rock = np.where(cu > 0.5, "=cmd()", "<b>grès</b>")
     x, y, z = grid.centres(cells).T
     return pl.DataFrame({"x": x, "y": y, "z": z, "density": 2.5 + cu / 10, "cu": cu, "rock": rock})
+
+
+def sub_blocked():
+    """The ore of the turned model in eighths, whose grades vary around their parent's."""
+    fine = Grid((28, 24, 12), (5, 6, 2.5), TURNED.origin, 25)
+    parents, children = orebody(), orebody(fine)
+    split = (parents["cu"] > 0.3).to_numpy()
+    inside = split[TURNED.cells_at(children["x", "y", "z"].to_numpy())]
+    return pl.concat(
+        [
+            parents.filter(~split).with_columns(dx=10.0, dy=12.0, dz=5.0),
+            children.filter(inside).with_columns(dx=5.0, dy=6.0, dz=2.5),
+        ]
+    ).with_columns(pl.col("x", "y").round(2), tonnes=pl.col("dx") * pl.col("dy") * pl.col("dz") * pl.col("density"))

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from engine.model.settings import validate
-from tests.browser.driver import Server
+from tests.viewer.browser.driver import Server
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -15,8 +15,8 @@ from polars.testing import assert_frame_equal
 
 import engine
 import viewer
-from tests.browser.driver import Server
 from tests.public_interface import interface
+from tests.viewer.browser.driver import Server
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
 MORE = FORMAT_1 / "more"
@@ -239,6 +239,7 @@ def test_a_released_result_is_exported_in_every_released_format(tmp_path, extens
     assert (tmp_path / f"out.{extension}").stat().st_size > 0
 
 
+@pytest.mark.slow
 def test_the_server_keeps_its_routes(inputs):
     server = Server("view", "bench-by-bench")
 

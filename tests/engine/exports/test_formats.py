@@ -1,0 +1,147 @@
+"""Each export of a turned model, read back by another library."""
+
+import sqlite3
+
+import numpy as np
+import omf
+import openpyxl
+import pandas as pd
+import pyogrio
+import pytest
+import shapely
+from PIL import Image
+
+import engine
+import viewer
+from tests.deposits import TURNED
+from tests.exported import CENTRES, assert_blocks, turned_plan
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return turned_plan()
+
+
+@pytest.fixture
+def exported(plan, tmp_path):
+    def write(name, **options):
+        viewer.export(plan, tmp_path / name, **options)
+        return tmp_path / name
+
+    return write
+
+
+def floors(mined):
+    mined = mined.reshape(TURNED.array_shape)
+    return 1230 - 5 * mined.sum(axis=0).ravel()
+
+
+def assert_on_floors(mined, points):
+    columns = TURNED.cells_at(np.column_stack([points[:, :2], np.full(len(points), 1201)]))
+    assert points[:, :2] == pytest.approx(CENTRES[columns, :2], abs=1e-4)
+    assert points[:, 2] == pytest.approx(floors(mined)[columns])
+    assert set(np.flatnonzero(floors(mined) < 1230)) <= set(columns)
+
+
+def read_layer(path, **options):
+    about, _, shapes, fields = pyogrio.raw.read(path, **options)
+    return about["crs"], pd.DataFrame(dict(zip(about["fields"], fields, strict=True), shape=shapely.from_wkb(shapes)))
+
+
+def assert_bench_lines(mined, outlines, contours):
+    """Each line has inside it the centres of the blocks that its bench loses, and no others."""
+    assert shapely.area(outlines).sum() * 5 == pytest.approx(600 * mined.sum())
+    for areas in (outlines, contours):
+        inside = np.zeros(len(CENTRES), bool)
+        for area in areas:
+            level = shapely.get_coordinates(area, include_z=True)[0, 2]
+            inside |= shapely.contains_xy(area, *CENTRES.T[:2]) & (CENTRES[:, 2] == level + 2.5)
+        assert inside.tolist() == mined.tolist()
+
+
+def enclosed(lines):
+    return [shapely.Polygon(line.coords) for line in lines]
+
+
+@pytest.mark.parametrize(
+    ("name", "read", "formula"), [("b.csv", pd.read_csv, "'=cmd()"), ("b.parquet", pd.read_parquet, "=cmd()")]
+)
+def test_blocks_as_a_table(plan, exported, name, read, formula):
+    frame = read(path := exported(name))
+    assert_blocks(plan, frame[["x", "y", "z"]].to_numpy(), frame)
+    assert set(frame["rock"]) == {formula, "<b>grès</b>"}
+    assert engine.verify(plan.project, exported("b.csv")).feasible
+    assert engine.load(path).model.grid.shape == TURNED.shape
+
+
+def test_blocks_and_surface_as_omf(plan, exported):
+    project = omf.OMFReader(str(path := exported("b.omf"))).get_project()
+    assert project.validate()
+    volume, surface = project.elements
+    shape = volume.geometry
+    along = np.meshgrid(
+        *(np.cumsum(t) - t / 2 for t in (shape.tensor_u, shape.tensor_v, shape.tensor_w)), indexing="ij"
+    )
+    centres = np.stack(along, axis=-1).reshape(-1, 3) @ np.array([shape.axis_u, shape.axis_v, shape.axis_w])
+    data = {each.name: each for each in volume.data}
+    assert_blocks(plan, centres + np.array(shape.origin), {name: each.array.array for name, each in data.items()})
+    assert data["rock"].legends[0].values.array == ["<b>grès</b>", "=cmd()"]
+    assert_on_floors(plan.pit, np.asarray(surface.geometry.vertices.array))
+    assert engine.load(path).model.table.columns["rock"].names == ("<b>grès</b>", "=cmd()")
+
+
+def test_a_pushback_as_dxf(plan, exported):
+    layers = dict(iter(read_layer(exported("p.dxf", pushback=2))[1].groupby("Layer")["shape"]))
+    mined = np.isin(plan.pushbacks.label, [1, 2])
+    assert_on_floors(mined, shapely.get_coordinates(layers["PUSHBACK_2_SURFACE"], include_z=True))
+    assert_bench_lines(mined, enclosed(layers["PUSHBACK_2_OUTLINES"]), enclosed(layers["PUSHBACK_2_CONTOURS"]))
+    assert read_layer(exported("all.dxf", each="pushback"))[1]["Layer"].nunique() == 3 * len(plan.pushbacks)
+
+
+@pytest.mark.parametrize("name", ["p.geojson", "p.gpkg"])
+def test_bench_lines_for_a_gis(plan, exported, name):
+    path, found = exported(name), {}
+    for kind in ("outline", "contour", "limit"):
+        crs, found[kind] = read_layer(path, **{"layer": f"{kind}s"} if "gpkg" in name else {"where": f"kind='{kind}'"})
+        assert crs == "EPSG:32719"
+    assert_bench_lines(plan.pit, list(found["outline"]["shape"]), enclosed(found["contour"]["shape"]))
+    assert found["outline"]["tonnes"].sum() == pytest.approx(plan.pit_row["tonnes"])
+    assert found["limit"]["shape"][0].area == pytest.approx(120 * np.count_nonzero(floors(plan.pit) < 1230))
+    if "gpkg" in name:  # GDAL wrote this one, so it is read by something else too.
+        with sqlite3.connect(path) as database:
+            assert database.execute("select distinct srs_id from gpkg_contents").fetchall() == [(32719,)]
+            assert database.execute("select sum(tonnes) from outlines").fetchone()[0] == pytest.approx(
+                plan.pit_row["tonnes"]
+            )
+            shapes = [
+                shapely.from_wkb(blob[blob.index(b"\x01\xee\x03\0\0") :])
+                for (blob,) in database.execute("select geom from outlines")
+            ]
+        assert_bench_lines(plan.pit, shapes, shapes)
+
+
+def test_the_ground_after_a_period_as_geotiff(plan, exported):
+    with Image.open(exported("p.tif", period=2)) as image:
+        heights, transform, keys = np.asarray(image), np.reshape(image.tag_v2[34264], (4, 4)), image.tag_v2[34735]
+    row, column = np.indices(heights.shape).reshape(2, -1) + 0.5
+    x, y, _, _ = transform @ [column, row, 0 * row, 1 + 0 * row]
+    assert_on_floors(np.isin(plan.schedule.period, [1, 2]), np.stack([x, y, heights.ravel()], axis=1))
+    assert 32719 in keys
+
+
+def test_minelib_solutions(plan, exported):
+    assert engine.verify(plan.project, exported("s.sol")).npv == pytest.approx(plan.checked.npv)
+    assert np.loadtxt(exported("s.sol"))[:, 2].max() == plan.schedule.period.max() - 1
+    assert np.loadtxt(exported("s_upit.sol")).tolist() == np.flatnonzero(plan.pit).tolist()
+
+
+def test_the_tables_as_a_workbook_with_no_formula(plan, exported):
+    book = openpyxl.load_workbook(exported("t.xlsx"))
+    assert book.sheetnames == ["Summary", "Shells", "Pushbacks", "Periods", "Settings"]
+    periods, summary = (
+        pd.DataFrame(list(book["Periods"].values)[1:], columns=next(book["Periods"].values)),
+        dict(book["Summary"].values),
+    )
+    assert periods["discounted_cash_flow"].sum() == pytest.approx(summary["schedule.npv"]) == plan.checked.npv
+    assert summary["units.currency"] == "{=1+1}"
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)

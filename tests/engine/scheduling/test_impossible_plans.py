@@ -1,0 +1,28 @@
+import pytest
+
+import engine
+from tests.deposits import graded, section
+
+
+@pytest.mark.parametrize("method", ["optimise", "pushbacks", "mip"])
+def test_an_impossible_plan_names_the_limit_the_period_and_the_shortfall(cli, tmp_path, method):
+    section(tmp_path, [[1, 2, 3]], schedule={"periods": 2, "mining_minimum": [0, 5]})
+    result = cli("schedule", tmp_path / "project.toml", "--method", method, "--out", tmp_path / "out")
+    assert (result.exit_code, result.stdout, (tmp_path / "out").exists()) == (1, "", False)
+    assert all(words in result.stderr for words in ("Proved impossible", "mining", "period 2", "2 t under its minimum"))
+
+
+def test_whole_blocks_can_make_impossible_what_fractions_allow(tmp_path):
+    project = section(tmp_path, [[1, 2, 3]], schedule={"periods": 1, "mining_minimum": 1.4, "mining_capacity": 1.6})
+    with pytest.raises(engine.NoPlanError, match=r"Proved impossible.*period 1, 0\.4 t"):
+        engine.plan(project)
+
+
+def test_finding_nothing_in_time_is_not_called_impossible():
+    with pytest.raises(engine.NoPlanError, match="in the time allowed, though one may exist"):
+        engine.plan(engine.load("porphyry", schedule={"time_limit": 0.01, "exposed_ore": {"minimum": 9e6}}))
+
+
+def test_a_reserve_that_the_mill_could_never_take_is_proved_impossible_at_once(tmp_path):
+    with pytest.raises(engine.NoPlanError, match=r"exposed ore at the end of period 1.*mill takes at most 2,100 t"):
+        engine.plan(graded(tmp_path, 0, schedule={"exposed_ore": {"minimum": 2101}}))

@@ -1,0 +1,25 @@
+import json
+
+import polars as pl
+
+import engine
+from tests.deposits import sub_blocked
+
+
+def test_init_writes_the_guesses_as_a_project_that_runs_once_it_is_filled_in(cli, tmp_path):
+    table = (
+        sub_blocked().rename({"cu": "Ley Cu (%)"}).with_columns(au=pl.when(pl.col("dx") > 5).then(-99).otherwise(0.2))
+    )
+    table.write_csv(tmp_path / "mine.csv")
+    assert cli("init", tmp_path / "mine.csv", "--out", tmp_path / "plans" / "a.toml").exit_code == 0
+    text = (tmp_path / "plans" / "a.toml").read_text("utf-8")
+    assert all(
+        line in text for line in ("rotation = 25", "block_size = [10, 12, 5]", "missing = [-99]", 'unit = "g/t"')
+    )
+    model, bare = engine.load(tmp_path / "plans" / "a.toml").model, engine.load(tmp_path / "mine.csv").model
+    assert model.grid == bare.grid and model.tonnes.tolist() == bare.tonnes.tolist()
+    for start in ("price", "per =", "[econ", "mining_cost", "[proc", "cost", "recovery"):
+        text = text.replace(f"# {start}", start)
+    (tmp_path / "plans" / "a.toml").write_text(text.replace("price = 0", "price = 900"), "utf-8")
+    assert json.loads(cli("pit", tmp_path / "plans" / "a.toml", "--json").stdout)["pit"]["value"] > 0
+    assert "exists already" in cli("init", tmp_path / "mine.csv", "--out", tmp_path / "plans" / "a.toml").stderr
