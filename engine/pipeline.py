@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.project import Project
 from engine.results.family_table import family_rows
 from engine.results.plan import Plan
-from engine.results.tables import Row
+from engine.results.rows import FamilyRow
 
 Stage = Literal["pit", "shells", "pushbacks", "schedule"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
@@ -106,7 +106,7 @@ def plan(start: Project | Plan, until: Stage | None = None) -> Plan:
     return result
 
 
-def compare_families(done: Plan) -> list[Row]:
+def compare_families(done: Plan) -> list[FamilyRow]:
     """The NPV of each family of shells that the project has the data for."""
     project = done.project
     _ = project.problem

@@ -8,7 +8,8 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.closure.parametric import Ring, Weights, rings_at
 from engine.project import Project
-from engine.results.tables import Row, material
+from engine.results.rows import MaterialRow
+from engine.results.tables import material_row
 
 FACTORS = [step / 50 for step in range(1, 101)]
 """On every product's price. Step n is factor `FACTORS[n - 1]`."""
@@ -24,10 +25,10 @@ class PricePits:
     label: Ints
     complete: bool
 
-    def row(self, step: int) -> Row:
+    def row(self, step: int) -> MaterialRow:
         """The pit's figures at its own prices."""
         inside = (self.label > 0) & (self.label <= step)
-        return material(self.project.scaled(price=FACTORS[step - 1]), inside, 1)[0]
+        return material_row(self.project.scaled(price=FACTORS[step - 1]), inside)
 
 
 def price_pits(project: Project) -> Iterator[PricePits | None]:

@@ -12,7 +12,7 @@ from engine.pipeline import STAGES, Event, same_pit, still_valid
 from engine.prices import OWN_STEP, PricePits
 from engine.results.atomic import replacing
 from engine.results.project_file import project_text
-from engine.results.tables import Row
+from engine.results.rows import FamilyRow
 from viewer import forms
 from viewer.importing import Import
 from viewer.scene.camera import Camera, framing
@@ -60,7 +60,7 @@ class Session:
         self._home = home
         self.on_change: Callable[[], None] = lambda: None
         self.pinned: Scene | None = None
-        self.families: tuple[Project, list[Row]] | None = None
+        self.families: tuple[Project, list[FamilyRow]] | None = None
         self.scene = Scene(plan)
         self.view = View()
         self.open(plan)

@@ -1,5 +1,6 @@
 """A plan's tables as text, for the terminal and the page alike."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,8 @@ from engine.model.codes import without_codes
 from engine.model.grid import turned
 from engine.model.names import grade_unit
 from engine.model.table import Category
-from engine.results.tables import Row
+from engine.results.rows import FamilyRow, Quantities, level_of
+from engine.results.summary import Percentiles
 from viewer.wording import AXES, Units, level_text, mass_scale, number, plain
 
 
@@ -23,128 +25,151 @@ class TextTable:
 class _Columns:
     """Collects the columns of one table. All the figures in a column share one unit, named in its header."""
 
-    def __init__(self, project: Project, rows: list[Row]) -> None:
-        self._project, self._units, self._rows = project, Units.of(project), rows
+    def __init__(self, project: Project) -> None:
+        self._products = project.products
+        self._units = Units.of(project)
         self._columns: dict[str, list[str]] = {}
 
-    def _largest(self, key: str) -> float:
-        return max(abs(row[key]) for row in self._rows)
+    def text(self, title: str, texts: Iterable[str]) -> None:
+        self._columns[title] = list(texts)
 
-    def _scaled(self, title: str, key: str, size: float, unit: str) -> None:
-        decimals = len(number(self._largest(key) / size, 4).partition(".")[2])
-        if size == 1 and all(row[key] == round(row[key]) for row in self._rows):
+    def count(self, title: str, counts: Iterable[int]) -> None:
+        self.text(title, (f"{count:,}" for count in counts))
+
+    def ratio(self, title: str, ratios: Iterable[float | None]) -> None:
+        self.text(title, map(number, ratios))
+
+    def mass(self, title: str, masses: Sequence[float], unit: str | None = None) -> None:
+        size, scaled_unit = mass_scale(max(map(abs, masses)), unit or self._units.mass_unit)
+        self._scaled(f"{title} ({scaled_unit})", masses, size)
+
+    def money(self, title: str, amounts: Iterable[float | None]) -> None:
+        """The column is left out if the rows do not have the figure."""
+        known = [amount for amount in amounts if amount is not None]
+        if known:
+            size, scaled_unit = self._units.money_scale(max(map(abs, known)))
+            self._scaled(f"{title} ({scaled_unit})", known, size)
+
+    def ore_and_waste(self, rows: Sequence[Quantities]) -> None:
+        """The ore, the waste, and the ore's grade of each product."""
+        self.mass("Ore", [row["ore_tonnes"] for row in rows])
+        self.mass("Waste", [row["waste_tonnes"] for row in rows])
+        for name, product in self._products.items():
+            self.ratio(f"{name} ({product.unit})", [row["grades"][name] for row in rows])
+
+    def _scaled(self, title: str, figures: Sequence[float], size: float) -> None:
+        """Every figure gets the decimals that show four digits of the largest. Small whole numbers get none."""
+        if size == 1 and all(figure == round(figure) for figure in figures):
             decimals = 0
-        self._columns[f"{title} ({unit})"] = [f"{row[key] / size:z,.{decimals}f}" for row in self._rows]
-
-    def text(self, title: str, key: str) -> None:
-        self._columns[title] = [row[key] for row in self._rows]
-
-    def count(self, title: str, key: str) -> None:
-        self._columns[title] = [f"{row[key]:,}" for row in self._rows]
-
-    def ratio(self, title: str, key: str, digits: int = 3) -> None:
-        self._columns[title] = [number(row[key], digits) for row in self._rows]
-
-    def mass(self, title: str, key: str, unit: str | None = None) -> None:
-        self._scaled(title, key, *mass_scale(self._largest(key), unit or self._units.mass_unit))
-
-    def money(self, title: str, key: str) -> None:
-        if self._rows[0].get(key) is not None:
-            self._scaled(title, key, *self._units.money_scale(self._largest(key)))
-
-    def material(self) -> None:
-        self.mass("Ore", "ore_tonnes")
-        self.mass("Waste", "waste_tonnes")
-        for name, product in self._project.products.items():
-            self._columns[f"{name} ({product.unit})"] = [number(row["grades"][name]) for row in self._rows]
+        else:
+            largest = number(max(map(abs, figures)) / size, 4)
+            decimals = len(largest.partition(".")[2])
+        self.text(title, (f"{figure / size:z,.{decimals}f}" for figure in figures))
 
     def table(self, title: str) -> TextTable:
-        return TextTable(title, list(self._columns), [list(row) for row in zip(*self._columns.values(), strict=True)])
+        rows = [list(row) for row in zip(*self._columns.values(), strict=True)]
+        return TextTable(title, list(self._columns), rows)
 
 
 def parameter_name(plan: Plan) -> str:
-    return {"grade": "Λ", "strip-ratio": "Added strip"}.get(plan.shells.method if plan.shells else "", "Factor")
+    """What the parameter of the plan's shells is called."""
+    method = plan.shells.method if plan.shells else ""
+    return {"grade": "Λ", "strip-ratio": "Added strip"}.get(method, "Factor")
 
 
 def shells(plan: Plan) -> TextTable:
-    columns = _Columns(plan.project, plan.shell_rows)
-    columns.count("Shell", "shell")
-    columns.ratio(parameter_name(plan), "parameter")
-    columns.material()
-    columns.ratio("Strip", "strip_ratio")
-    columns.money("Value", "value")
-    columns.money("Best NPV", "best_case_npv")
-    columns.money("Set NPV", "specified_case_npv")
-    columns.money("Worst NPV", "worst_case_npv")
-    cutoff = plan.shells.cutoff if plan.shells else None
-    return columns.table(
-        "Pit by pit" if cutoff is None else f"Pit by pit, at a cut-off of {Units.of(plan.project).grade(cutoff)}"
-    )
+    rows = plan.shell_rows
+    columns = _Columns(plan.project)
+    columns.count("Shell", [row["shell"] for row in rows])
+    columns.ratio(parameter_name(plan), [row["parameter"] for row in rows])
+    columns.ore_and_waste(rows)
+    columns.ratio("Strip", [row["strip_ratio"] for row in rows])
+    columns.money("Value", [row["value"] for row in rows])
+    columns.money("Best NPV", [row.get("best_case_npv") for row in rows])
+    columns.money("Set NPV", [row.get("specified_case_npv") for row in rows])
+    columns.money("Worst NPV", [row.get("worst_case_npv") for row in rows])
+    title = "Pit by pit"
+    if plan.shells and plan.shells.cutoff is not None:
+        title += f", at a cut-off of {Units.of(plan.project).grade(plan.shells.cutoff)}"
+    return columns.table(title)
 
 
 def pushbacks(plan: Plan) -> TextTable:
-    columns = _Columns(plan.project, plan.pushback_rows)
-    columns.count("Pushback", "pushback")
-    columns.count("To shell", "last_shell")
-    columns.material()
-    columns.ratio("Strip", "strip_ratio")
-    columns.money("Value", "value")
+    rows = plan.pushback_rows
+    columns = _Columns(plan.project)
+    columns.count("Pushback", [row["pushback"] for row in rows])
+    columns.count("To shell", [row["last_shell"] for row in rows])
+    columns.ore_and_waste(rows)
+    columns.ratio("Strip", [row["strip_ratio"] for row in rows])
+    columns.money("Value", [row["value"] for row in rows])
     costs = ", ".join(f"{text} of {name}" for name, text in width_costs(plan))
     return columns.table(f"Pushbacks; their widths cost {costs}" if costs else "Pushbacks")
 
 
 def width_costs(plan: Plan) -> list[tuple[str, str]]:
-    costs, names = plan.pushbacks.width_cost if plan.pushbacks else {}, {"value": "value", "npv": "NPV"}
-    return [(names[key], Units.of(plan.project).money(cost)) for key, cost in costs.items()]
+    """What widening the pushbacks lost, in value and in NPV."""
+    if not plan.pushbacks:
+        return []
+    names = {"value": "value", "npv": "NPV"}
+    units = Units.of(plan.project)
+    return [(names[key], units.money(cost)) for key, cost in plan.pushbacks.width_cost.items()]
 
 
 def periods(plan: Plan) -> TextTable:
-    columns = _Columns(plan.project, plan.period_rows)
-    columns.count("Period", "period")
-    columns.material()
-    columns.mass("Exposed", "exposed", plan.project.problem.exposure.unit)
-    columns.mass("Free ore", "free_ore_tonnes")
-    columns.count("Areas", "working_areas")
-    columns.money("Cash flow", "cash_flow")
-    columns.money("NPV", "npv")
+    rows = plan.period_rows
+    columns = _Columns(plan.project)
+    columns.count("Period", [row["period"] for row in rows])
+    columns.ore_and_waste(rows)
+    columns.mass("Exposed", [row["exposed"] for row in rows], plan.project.problem.exposure.unit)
+    columns.mass("Free ore", [row["free_ore_tonnes"] for row in rows])
+    columns.count("Areas", [row["working_areas"] for row in rows])
+    columns.money("Cash flow", [row["cash_flow"] for row in rows])
+    columns.money("NPV", [row["npv"] for row in rows])
     return columns.table("Schedule")
 
 
-def families(project: Project, rows: list[Row]) -> TextTable:
-    columns = _Columns(project, rows)
-    columns.text("Family", "method")
-    columns.count("Shells", "shells")
-    columns.money("By shells", "npv")
-    columns.money("Whole values", "rounded_npv")
-    columns.money("By pushbacks", "pushbacks_npv")
+def families(project: Project, rows: list[FamilyRow]) -> TextTable:
+    columns = _Columns(project)
+    columns.text("Family", [row["method"] for row in rows])
+    columns.count("Shells", [row["shells"] for row in rows])
+    columns.money("By shells", [row["npv"] for row in rows])
+    columns.money("Whole values", [row["rounded_npv"] for row in rows])
+    columns.money("By pushbacks", [row["pushbacks_npv"] for row in rows])
     return columns.table("NPV of each family of shells")
 
 
 def scenarios(plan: Plan) -> TextTable:
-    """Those that finished."""
+    """The scenarios of a sweep that finished."""
     assert plan.sweep is not None
-    rows = [row | {axis: level_text(axis, row[axis]) for axis in plan.sweep.axes} for row in plan.sweep.finished]
-    columns = _Columns(plan.project, rows)
-    columns.count("Scenario", "scenario")
+    rows = plan.sweep.finished
+    columns = _Columns(plan.project)
+    columns.count("Scenario", [row["scenario"] for row in rows])
     for axis in plan.sweep.axes:
-        columns.text(axis if "." in axis else axis.capitalize(), axis)
-    columns.mass("Mined", "tonnes")
-    columns.mass("Ore", "ore_tonnes")
+        is_project_key = "." in axis
+        title = axis if is_project_key else axis.capitalize()
+        columns.text(title, [level_text(axis, level_of(row, axis)) for row in rows])
+    columns.mass("Mined", [row["tonnes"] for row in rows])
+    columns.mass("Ore", [row["ore_tonnes"] for row in rows])
     if product := plan.project.main_product:
-        columns.ratio(f"{product.name} ({product.unit})", "grade")
-    columns.money("Value", "value")
-    columns.money("Schedule's NPV", "npv")
+        columns.ratio(f"{product.name} ({product.unit})", [row["grade"] for row in rows])
+    columns.money("Value", [row["value"] for row in rows])
+    columns.money("Schedule's NPV", [row.get("npv") for row in rows])
     return columns.table("Scenarios")
 
 
 def sweep_facts(plan: Plan) -> list[tuple[str, str]]:
-    summary, money = plan.sweep.summary() if plan.sweep else {}, Units.of(plan.project).money
-    spreads = {"Value of the pits": summary.get("value"), "NPV of the schedule": summary.get("schedule", {}).get("npv")}
-    return [
-        (name, ", ".join(f"{key.upper()} {money(value)}" for key, value in spread.items()))
-        for name, spread in spreads.items()
-        if spread
-    ]
+    if not plan.sweep:
+        return []
+    money = Units.of(plan.project).money
+
+    def text(spread: Percentiles[float]) -> str:
+        return f"P10 {money(spread['p10'])}, P50 {money(spread['p50'])}, P90 {money(spread['p90'])}"
+
+    summary = plan.sweep.summary()
+    facts = [("Value of the pits", text(summary["value"]))]
+    if "schedule" in summary:
+        facts.append(("NPV of the schedule", text(summary["schedule"]["npv"])))
+    return facts
 
 
 def stripping(plan: Plan, period: int) -> TextTable:
@@ -209,19 +234,20 @@ def result_facts(plan: Plan) -> list[tuple[str, str]]:
 
 
 def reconciliation(project: Project) -> TextTable:
-    steps, settings = project.model.reconciliation, project.settings.model
-    header = ["Step", "Blocks", f"Volume ({settings.length_unit}³)", f"Mass ({settings.mass_unit})"]
-    graded = list(steps[0]["grades"])[:3]
-    rows = [
-        [
-            step["step"],
-            f"{step['blocks']:,}",
-            *(number(step[key], 6) for key in ("volume", "tonnes")),
-            *(number(step[key][name], digits) for name in graded for key, digits in (("grades", 5), ("metals", 6))),
-        ]
-        for step in steps
-    ]
-    return TextTable("Reconciliation", header + [title for name in graded for title in (name, f"{name} × mass")], rows)
+    """Volume, mass and the first three grades, after each step of making the blocks."""
+    steps = project.model.reconciliation
+    units = Units.of(project)
+    grade_columns = list(steps[0]["grades"])[:3]
+    header = ["Step", "Blocks", f"Volume ({units.length}³)", f"Mass ({units.mass_unit})"]
+    for name in grade_columns:
+        header += [name, f"{name} × mass"]
+    rows = []
+    for step in steps:
+        row = [step["step"], f"{step['blocks']:,}", number(step["volume"], 6), number(step["tonnes"], 6)]
+        for name in grade_columns:
+            row += [number(step["grades"][name], 5), number(step["metals"][name], 6)]
+        rows.append(row)
+    return TextTable("Reconciliation", header, rows)
 
 
 def slope_facts(project: Project) -> list[tuple[str, str]]:

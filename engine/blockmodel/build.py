@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from engine.blockmodel.lattice import place_rows
 from engine.blockmodel.placement import Placement, coarsened
 from engine.blockmodel.reblocking import Pieces, Roles, overlaps
 from engine.errors import InputError
-from engine.model.blocks import BlockModel, InputRows
+from engine.model.blocks import BlockModel, InputRows, ReconciliationStep
 from engine.model.boundaries import Boundary
 from engine.model.grid import Grid
 from engine.model.settings import ModelSettings, Settings
@@ -130,7 +129,7 @@ def _reshaped(model: BlockModel, placement: Placement, sources: Sources, setting
     )
 
 
-def _as_blocks(model: BlockModel, placement: Placement, settings: Settings) -> tuple[Pieces, list[dict[str, Any]]]:
+def _as_blocks(model: BlockModel, placement: Placement, settings: Settings) -> tuple[Pieces, list[ReconciliationStep]]:
     grid, boxes, given, table = placement.grid, placement.boxes, settings.model, model.table
     size = np.ones(len(table)) if boxes is None else ((boxes[1] - boxes[0]) / grid.block_size).prod(axis=1)
     air, rock = mass.air_rows(table, given), size * mass.rock_share(table, given)

@@ -10,6 +10,7 @@ from engine.arrays import Floats, Ints
 from engine.blockmodel.mass import mass_columns
 from engine.errors import InputError
 from engine.model import names
+from engine.model.blocks import ReconciliationStep
 from engine.model.codes import without_codes
 from engine.model.grid import MAX_CELLS, Grid
 from engine.model.settings import Settings
@@ -140,8 +141,7 @@ class Pieces:
         table = replace(self.table, columns=columns, lines=np.asarray(self.table.lines)[first])
         return Pieces(self.grid, cells, table, total(self.tonnes), total(self.rock), total(self.known), self.roles)
 
-    def tally(self, step: str) -> dict[str, Any]:
-        """A row of the reconciliation. `metals` has each grade times its tonnes, which merging must leave as it was."""
+    def tally(self, step: str) -> ReconciliationStep:
         weights, numeric = self._grade_weights, self.table.numeric
         graded = [name for name in numeric if name in self.roles.grades] or list(filter(names.grade_unit, numeric))
         metal = {name: float(np.nansum(numeric[name] * weights)) for name in graded}

@@ -27,7 +27,7 @@ def _entries(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def write(plan: Plan, path: Path) -> None:
-    summary = {key: value for key, value in plan.summary().items() if key not in _TABLES}
+    summary: dict[str, Any] = {key: value for key, value in plan.summary().items() if key not in _TABLES}
     summary.get("schedule", {}).pop("periods", None)
     summary.get("sweep", {}).pop("scenarios", None)
     frames = stage_sheets(plan)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -18,6 +18,26 @@ class InputRows(NamedTuple):
 
     centres: Floats
     blocks: Ints
+
+
+class ReconciliationStep(TypedDict):
+    """What the model holds after one step of making its blocks.
+
+    Attributes:
+        step: What was done, such as "as read" or "reblocked".
+        blocks: How many blocks hold rock.
+        volume: The volume of that rock.
+        tonnes: Its mass.
+        grades: The mean of each grade column.
+        metals: Each grade times its mass, which reblocking must leave as it was.
+    """
+
+    step: str
+    blocks: int
+    volume: float
+    tonnes: float
+    grades: dict[str, float]
+    metals: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +65,7 @@ class BlockModel:
     warnings: tuple[str, ...] = ()
     guesses: Mapping[str, Any] = field(default_factory=dict)
     rows: InputRows | None = None
-    reconciliation: tuple[dict[str, Any], ...] = ()
+    reconciliation: tuple[ReconciliationStep, ...] = ()
     ground: Floats | None = None
     boundaries: tuple[Boundary, ...] = ()
     barred: Mask | None = None

@@ -1,17 +1,17 @@
 """What has been worked out for a project so far."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from engine.arrays import Mask
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import tables
+from engine.results.rows import PeriodRow, PitRow, PushbackRow, ShellRow
+from engine.results.summary import ModelSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
-from engine.results.tables import Row
 from engine.scheduling.check import Check, check
 from engine.scheduling.problem import Schedule
 
@@ -53,21 +53,15 @@ class Plan:
         return check(self.project.problem, self.schedule, self.project.model.describe) if self.schedule else None
 
     @cached_property
-    def pit_row(self) -> Row | None:
-        if self.pit is None:
-            return None
-        row = tables.material(self.project, self.pit, 1)[0]
-        row["method"] = self.project.settings.pit.method
-        if self.pit_bound is not None:
-            row |= {"bound": self.pit_bound, "loss": max(self.pit_bound - row["value"], 0.0)}
-        return row
+    def pit_row(self) -> PitRow | None:
+        return None if self.pit is None else tables.pit_row(self.project, self.pit, self.pit_bound)
 
     @cached_property
-    def shell_rows(self) -> list[Row]:
+    def shell_rows(self) -> list[ShellRow]:
         return tables.shell_rows(self.project, self.shells, self.pushbacks) if self.shells else []
 
     @cached_property
-    def pushback_rows(self) -> list[Row]:
+    def pushback_rows(self) -> list[PushbackRow]:
         return (
             tables.pushback_rows(self.project, self.pushbacks, self.shells.cutoff)
             if self.pushbacks and self.shells
@@ -75,7 +69,7 @@ class Plan:
         )
 
     @cached_property
-    def period_rows(self) -> list[Row]:
+    def period_rows(self) -> list[PeriodRow]:
         if self.schedule is None or self.checked is None:
             return []
         return tables.period_rows(self.project, self.schedule, self.checked)
@@ -87,11 +81,14 @@ class Plan:
             return None
         return max(bound - self.checked.npv, 0.0) / max(abs(bound), abs(self.checked.npv), 1e-9)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """The figures of `summary.json`, as plain dicts, lists and numbers."""
-        project, model = self.project, self.project.model
-        grid = {key: list(value) if isinstance(value, tuple) else value for key, value in asdict(model.grid).items()}
-        summary: dict[str, Any] = {
+        seconds = {"read": self.project.seconds_to_read, **self.seconds}
+        return {**self._model_summary(), **self._stage_summary(), "seconds": seconds}
+
+    def _model_summary(self) -> ModelSummary:
+        project, model, grid = self.project, self.project.model, self.project.model.grid
+        summary: ModelSummary = {
             "format": RESULT_FORMAT,
             "name": project.name,
             "blocks": len(model),
@@ -99,22 +96,31 @@ class Plan:
             "warnings": list(self.warnings),
             "assumptions": list(model.assumptions),
             "units": self._units(),
-            "grid": grid,
+            "grid": {
+                "shape": list(grid.shape),
+                "block_size": list(grid.block_size),
+                "origin": list(grid.origin),
+                "rotation": grid.rotation,
+            },
+            "slopes": [
+                {"zone": zone, "benches": wall.benches, "flattest": wall.flattest, "steepest": wall.steepest}
+                for zone, wall in project.precedence.walls.items()
+            ],
         }
-        summary["slopes"] = [
-            {"zone": zone, "benches": wall.benches, "flattest": wall.flattest, "steepest": wall.steepest}
-            for zone, wall in project.precedence.walls.items()
-        ]
         if model.reconciliation:
             summary["reconciliation"] = list(model.reconciliation)
-        if self.pit is not None:
+        return summary
+
+    def _stage_summary(self) -> StageSummary:
+        summary: StageSummary = {}
+        if self.pit_row is not None:
             summary["pit"] = self.pit_row
         if self.shells is not None:
             summary["shells"] = self.shell_rows
             if self.shells.cutoff is not None:
                 summary["cutoff"] = self.shells.cutoff
                 summary["other_cutoffs"] = [
-                    {"cutoff": rival.cutoff, "shells": tables.shell_rows(project, rival)}
+                    {"cutoff": rival.cutoff, "shells": tables.shell_rows(self.project, rival)}
                     for rival in self.shells.rivals
                 ]
         if self.pushbacks is not None:
@@ -132,9 +138,9 @@ class Plan:
             }
         if self.sweep:
             summary["sweep"] = self.sweep.summary()
-        return summary | {"seconds": {"read": project.seconds_to_read, **self.seconds}}
+        return summary
 
-    def _units(self) -> dict[str, str | None]:
+    def _units(self) -> UnitSummary:
         settings, product = self.project.settings, self.project.main_product
         return {
             "length": settings.model.length_unit,

@@ -1,11 +1,15 @@
 """A plan as the flat tables that go into CSV files."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import polars as pl
 
 from engine.model.economics import WASTE
 from engine.results.plan import Plan
-from engine.results.tables import Row
+
+_COLUMN_PREFIXES = {"grades": "grade", "processed": "processed", "metals": "metal"}
+"""For each figure that a row gives by product or by process, how the names of its columns start."""
 
 
 def as_text(name: str) -> str:
@@ -66,30 +70,43 @@ def _row_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     return found | ({"added_blocks": blocks.filter(added)} if added.any() else {})
 
 
-def table_sheet(rows: list[Row]) -> pl.DataFrame:
+def _flat_row(row: Mapping[str, object]) -> dict[str, object]:
+    """The single figures first, and then a column for each product or process."""
+    single: dict[str, object] = {}
+    by_name: dict[str, object] = {}
+    for key, figure in row.items():
+        if isinstance(figure, dict):
+            by_name |= {f"{_COLUMN_PREFIXES[key]}_{name}": each for name, each in figure.items()}
+        else:
+            single[key] = figure
+    return single | by_name
+
+
+def table_sheet(rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
     """A figure given by product or by process becomes a column for each, such as `grade_cu`."""
-    flat = []
-    for row in rows:
-        flat.append({key: value for key, value in row.items() if not isinstance(value, dict)})
-        for key, prefix in (("grades", "grade"), ("processed", "processed"), ("metals", "metal")):
-            flat[-1] |= {f"{prefix}_{name}": value for name, value in row.get(key, {}).items()}
-    return pl.DataFrame(flat, infer_schema_length=None)
+    return pl.DataFrame([_flat_row(row) for row in rows], infer_schema_length=None)
 
 
-def sheets(plan: Plan) -> dict[str, pl.DataFrame]:
-    return _row_sheets(plan) | stage_sheets(plan)
+def _stage_sheet(numbered_by: str, rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
+    """A stage that found nothing to mine still gets a header."""
+    return table_sheet(rows) if rows else pl.DataFrame(schema=[numbered_by, "blocks", "tonnes"])
 
 
 def stage_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
+    """The table of each stage that has run, by name."""
     found = {}
-    for name, stage, rows in (
-        ("shells", plan.shells, plan.shell_rows),
-        ("pushbacks", plan.pushbacks, plan.pushback_rows),
-        ("periods", plan.schedule, plan.period_rows),
-    ):
-        if stage is not None:
-            found[name] = table_sheet(rows) if rows else pl.DataFrame(schema=[name[:-1], "blocks", "tonnes"])
+    if plan.shells is not None:
+        found["shells"] = _stage_sheet("shell", plan.shell_rows)
+    if plan.pushbacks is not None:
+        found["pushbacks"] = _stage_sheet("pushback", plan.pushback_rows)
+    if plan.schedule is not None:
+        found["periods"] = _stage_sheet("period", plan.period_rows)
     if plan.sweep:
-        rows = [{key: value for key, value in row.items() if key != "cash_flows"} for row in plan.sweep.rows]
+        rows = [{key: figure for key, figure in row.items() if key != "cash_flows"} for row in plan.sweep.rows]
         found["scenarios"] = pl.DataFrame(rows, infer_schema_length=None, strict=False)
     return found
+
+
+def sheets(plan: Plan) -> dict[str, pl.DataFrame]:
+    """Every CSV file of a result folder, by name."""
+    return _row_sheets(plan) | stage_sheets(plan)

@@ -1,21 +1,25 @@
 """What a sweep found."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.results.tables import Row
+from engine.results.rows import FinishedScenario, Level, ScenarioRow, TornadoBar, level_of
+from engine.results.summary import Percentiles, SweepSummary
 
 REALISATION = "realisation"
 CONTOURS = 10
 """The pits that hold the blocks mined in at least 100%, 90%, ... 10% of the scenarios."""
 
+_Figure = TypeVar("_Figure", float, list[float])
 
-def _percentiles(values: list[Any]) -> dict[str, Any]:
-    """P10 is the figure that a tenth of the scenarios fall below."""
-    return {f"p{percent}": np.percentile(values, percent, axis=0).tolist() for percent in (10, 50, 90)}
+
+def _percentiles(figures: list[_Figure]) -> Percentiles[_Figure]:
+    """Of one figure for each scenario; or, period by period, of one list for each."""
+    p10, p50, p90 = (np.percentile(figures, percent, axis=0).tolist() for percent in (10, 50, 90))
+    return {"p10": p10, "p50": p50, "p90": p90}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +32,20 @@ class Sweep:
         probability: For each block, the share of the finished scenarios whose pit holds it.
     """
 
-    base: dict[str, Any]
-    rows: list[Row]
+    base: dict[str, Level]
+    rows: list[ScenarioRow]
     probability: Floats
 
     @property
-    def finished(self) -> list[Row]:
+    def finished(self) -> list[FinishedScenario]:
         return [row for row in self.rows if "error" not in row]
 
     @property
     def axes(self) -> list[str]:
-        return [*self.base, *[REALISATION] * (REALISATION in self.rows[0])]
+        """Everything that was varied."""
+        if REALISATION in self.rows[0]:
+            return [*self.base, REALISATION]
+        return list(self.base)
 
     @property
     def label(self) -> Ints:
@@ -55,33 +62,44 @@ class Sweep:
         """
         return 100 - (step - 1) * 100 // CONTOURS
 
-    def _values(self, free: str | None) -> dict[Any, float]:
-        """By level of one axis, with the others at their base. Realisations have no base, so they are averaged."""
-        found: dict[Any, list[float]] = {}
-        for row in self.finished:
-            if all(row[axis] == level for axis, level in self.base.items() if axis != free):
-                found.setdefault(row[free] if free else None, []).append(row["value"])
-        return {level: float(np.mean(values)) for level, values in found.items()}
+    def _at_base(self, varied: str | None = None) -> list[FinishedScenario]:
+        """The scenarios in which every setting but one is at its base level. Realisations have no base."""
+        held = {axis: level for axis, level in self.base.items() if axis != varied}
+        return [row for row in self.finished if all(level_of(row, axis) == level for axis, level in held.items())]
 
-    def tornado(self) -> list[Row]:
+    def _values_along(self, axis: str) -> dict[Level, float]:
+        """The pit's value at each level of one axis, with the others at their base and realisations averaged."""
+        values: dict[Level, list[float]] = {}
+        for row in self._at_base(varied=axis):
+            values.setdefault(level_of(row, axis), []).append(row["value"])
+        return {level: float(np.mean(at_level)) for level, at_level in values.items()}
+
+    def tornado(self) -> list[TornadoBar]:
         """The least and greatest value that each axis gives on its own, widest first."""
-        bars = []
+        bars: list[TornadoBar] = []
         for axis in self.axes:
-            if len(values := self._values(axis)) > 1:
-                low, high = min(values, key=values.__getitem__), max(values, key=values.__getitem__)
-                bars.append({"axis": axis, "low": values[low], "low_at": low, "high": values[high], "high_at": high})
-        return sorted(bars, key=lambda bar: bar["low"] - bar["high"])
+            values = self._values_along(axis)
+            if len(values) > 1:
+                low_at = min(values, key=lambda level: values[level])
+                high_at = max(values, key=lambda level: values[level])
+                low, high = values[low_at], values[high_at]
+                bars.append({"axis": axis, "low": low, "low_at": low_at, "high": high, "high_at": high_at})
+        return sorted(bars, key=lambda bar: bar["high"] - bar["low"], reverse=True)
 
-    def summary(self) -> dict[str, Any]:
-        rows = self.finished
-        summary = {
+    def summary(self) -> SweepSummary:
+        finished = self.finished
+        base_values = [row["value"] for row in self._at_base()]
+        summary: SweepSummary = {
             "scenarios": self.rows,
-            "failed": len(self.rows) - len(rows),
+            "failed": len(self.rows) - len(finished),
             "base": self.base,
-            "base_value": self._values(None).get(None),
-            "value": _percentiles([row["value"] for row in rows]),
+            "base_value": float(np.mean(base_values)) if base_values else None,
+            "value": _percentiles([row["value"] for row in finished]),
             "tornado": self.tornado(),
         }
-        if "npv" in rows[0]:
-            summary["schedule"] = {key: _percentiles([row[key] for row in rows]) for key in ("npv", "cash_flows")}
+        if "npv" in finished[0]:
+            summary["schedule"] = {
+                "npv": _percentiles([row["npv"] for row in finished]),
+                "cash_flows": _percentiles([row["cash_flows"] for row in finished]),
+            }
         return summary

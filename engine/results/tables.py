@@ -1,26 +1,63 @@
-"""The tables a planner reads. Each is a list of rows, and a row is a dict as it appears in `summary.json`."""
+"""Works out the tables that a planner reads: the pit, the shells, the pushbacks and the periods."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.model.blocks import BlockModel
 from engine.model.economics import ore_in_blocks
+from engine.model.products import Product
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
+from engine.results.rows import MaterialRow, PeriodRow, PitRow, PushbackRow, Quantities, ShellRow
 from engine.scheduling.check import Check
 from engine.scheduling.problem import Schedule
-
-Row = dict[str, Any]
 
 
 def _ratio(top: float, bottom: float) -> float | None:
     return float(top / bottom) if bottom > 0 else None
 
 
-def material(
+@dataclass(frozen=True, eq=False)
+class _Totals:
+    """Sums over the blocks under each label. Label 1 is at place 0 of every array.
+
+    `content` has, for each product, the ore's mass times its grade. `value` is None if the project has no economics.
+    """
+
+    blocks: Floats
+    tonnes: Floats
+    ore: Floats
+    content: dict[str, Floats]
+    value: Floats | None
+    main_product: Product | None
+
+    def quantities(self, place: int) -> Quantities:
+        tonnes, ore = self.tonnes[place], self.ore[place]
+        grades = {name: _ratio(sums[place], ore) for name, sums in self.content.items()}
+        metal = grade = None
+        if main := self.main_product:
+            metal = float(self.content[main.name][place] * main.metal_factor)
+            grade = grades[main.name]
+        return {
+            "blocks": int(self.blocks[place]),
+            "tonnes": float(tonnes),
+            "ore_tonnes": float(ore),
+            "waste_tonnes": float(tonnes - ore),
+            "metal": metal,
+            "grade": grade,
+            "grades": grades,
+            "strip_ratio": _ratio(tonnes - ore, ore),
+        }
+
+    def material(self, place: int) -> MaterialRow:
+        value = None if self.value is None else float(self.value[place])
+        return {**self.quantities(place), "value": value}
+
+
+def _totals(
     project: Project,
     label: Ints,
     count: int,
@@ -28,102 +65,130 @@ def material(
     *,
     cutoff: float | None = None,
     cumulative: bool = False,
-) -> list[Row]:
-    """Blocks, tonnes, ore, grades and value under each label from 1 to `count`.
+) -> _Totals:
+    """Add up the blocks under each label from 1 to `count`.
 
     Blocks go to their best `destination` by default. With a `cutoff`, ore is what reaches it, as for grade shells.
     """
-    blocks, main = np.flatnonzero(label), project.main_product
-    groups = label[blocks].astype(np.int64) - 1
+    blocks = np.flatnonzero(label)
+    places = label[blocks].astype(np.int64) - 1
 
     def total(amounts: Floats) -> Floats:
-        sums = np.bincount(groups, amounts, count).astype(float)
+        sums = np.bincount(places, amounts, count).astype(float)
         return np.cumsum(sums) if cumulative else sums
 
     value = None
     if project.has_values:
         valuation = project.valuation.of(blocks)
-        where = valuation.best if destination is None else destination[blocks], np.arange(len(blocks))
-        processed, value = valuation.processed[where], total(valuation.values[where])
-    if cutoff is not None and main:
-        is_ore = (main.grade[blocks] >= cutoff) & (main.grade[blocks] > 0)
-        processed = ore_in_blocks(project.model, project.settings)[blocks] * is_ore
-    counts, tonnes, ore = total(np.ones(len(blocks))), total(project.model.tonnes[blocks]), total(processed)
-    content = {name: total(processed * product.grade[blocks]) for name, product in project.products.items()}
-    return [
-        {
-            "blocks": int(counts[n]),
-            "tonnes": float(tonnes[n]),
-            "ore_tonnes": float(ore[n]),
-            "waste_tonnes": float(tonnes[n] - ore[n]),
-            "metal": float(content[main.name][n] * main.metal_factor) if main else None,
-            "grade": _ratio(content[main.name][n], ore[n]) if main else None,
-            "grades": {name: _ratio(sums[n], ore[n]) for name, sums in content.items()},
-            "strip_ratio": _ratio(tonnes[n] - ore[n], ore[n]),
-            "value": None if value is None else float(value[n]),
-        }
-        for n in range(count)
+        sent_to = valuation.best if destination is None else destination[blocks]
+        each_block = np.arange(len(blocks))
+        ore = valuation.processed[sent_to, each_block]
+        value = total(valuation.values[sent_to, each_block])
+    if cutoff is not None and project.main_product:
+        grade = project.main_product.grade[blocks]
+        ore = ore_in_blocks(project.model, project.settings)[blocks] * ((grade >= cutoff) & (grade > 0))
+    return _Totals(
+        blocks=total(np.ones(len(blocks))),
+        tonnes=total(project.model.tonnes[blocks]),
+        ore=total(ore),
+        content={name: total(ore * product.grade[blocks]) for name, product in project.products.items()},
+        value=value,
+        main_product=project.main_product,
+    )
+
+
+def material_row(project: Project, inside: Mask) -> MaterialRow:
+    """What these blocks hold and are worth, when each goes to its best destination."""
+    return _totals(project, inside, 1).material(0)
+
+
+def pit_row(project: Project, pit: Mask, bound: float | None = None) -> PitRow:
+    totals = _totals(project, pit, 1)
+    assert totals.value is not None, "Only a project with values has an ultimate pit."
+    value = float(totals.value[0])
+    row: PitRow = {**totals.quantities(0), "value": value, "method": project.settings.pit.method}
+    if bound is not None:
+        row["bound"] = bound
+        row["loss"] = max(bound - value, 0.0)
+    return row
+
+
+def shell_rows(project: Project, shells: Shells, pushbacks: Pushbacks | None = None) -> list[ShellRow]:
+    totals = _totals(project, shells.label, len(shells), cutoff=shells.cutoff, cumulative=True)
+    rows: list[ShellRow] = [
+        {"shell": place + 1, "parameter": parameter, **totals.material(place)}
+        for place, parameter in enumerate(shells.parameters)
     ]
-
-
-def shell_rows(project: Project, shells: Shells, pushbacks: Pushbacks | None = None) -> list[Row]:
-    rows = material(project, shells.label, len(shells), cutoff=shells.cutoff, cumulative=True)
-    rows = [{"shell": n + 1, "parameter": shells.parameters[n], **row} for n, row in enumerate(rows)]
-    if project.has_values and project.has_periods and rows:
-        cases = project.cases(shells.label)
-        curves = {"best_case_npv": cases.best().tolist(), "worst_case_npv": cases.specified([])}
+    if rows and project.has_values and project.has_periods:
+        pit_by_pit = project.cases(shells.label)
+        for row, best, worst in zip(rows, pit_by_pit.best().tolist(), pit_by_pit.specified([]), strict=True):
+            row["best_case_npv"] = best
+            row["worst_case_npv"] = worst
         if pushbacks:
-            curves["specified_case_npv"] = cases.specified(pushbacks.boundaries)
-        for key, npvs in curves.items():
-            for row, npv in zip(rows, npvs, strict=True):
-                row[key] = npv
+            for row, specified in zip(rows, pit_by_pit.specified(pushbacks.boundaries), strict=True):
+                row["specified_case_npv"] = specified
     return rows
 
 
-def pushback_rows(project: Project, pushbacks: Pushbacks, cutoff: float | None) -> list[Row]:
-    rows = material(project, pushbacks.label, len(pushbacks), cutoff=None if project.has_values else cutoff)
-    return [{"pushback": n + 1, "last_shell": pushbacks.boundaries[n], **row} for n, row in enumerate(rows)]
+def pushback_rows(project: Project, pushbacks: Pushbacks, cutoff: float | None) -> list[PushbackRow]:
+    """The `cutoff` of grade shells says what is ore only where there are no values to say it."""
+    totals = _totals(project, pushbacks.label, len(pushbacks), cutoff=None if project.has_values else cutoff)
+    return [
+        {"pushback": place + 1, "last_shell": last_shell, **totals.material(place)}
+        for place, last_shell in enumerate(pushbacks.boundaries)
+    ]
 
 
 def working_areas(model: BlockModel, period: Ints, periods: int) -> list[int]:
     """How many separate bodies each period mines. Blocks that touch, even at a corner, are one body."""
     from scipy import ndimage  # It is slow to import, and only a schedule needs it.
 
-    grid, touching = model.on_grid(period.astype(np.int32)), np.ones((3, 3, 3))
-    boxes = enumerate(ndimage.find_objects(grid, periods), 1)
-    return [int(ndimage.label(grid[box] == number, touching)[1]) if box else 0 for number, box in boxes]
+    grid = model.on_grid(period.astype(np.int32))
+    touching = np.ones((3, 3, 3))
+    areas = []
+    for number, box in enumerate(ndimage.find_objects(grid, periods), 1):
+        bodies = ndimage.label(grid[box] == number, touching)[1] if box else 0
+        areas.append(int(bodies))
+    return areas
 
 
-def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Row]:
+def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[PeriodRow]:
     problem, valuation = project.problem, project.valuation
     ore = schedule.pick(valuation.processed)
 
-    def by(label: Ints, amounts: Floats) -> Floats:
-        return np.bincount(label, amounts, problem.periods + 1)[1:].astype(float)
+    def by_period(period: Ints, amounts: Floats) -> Floats:
+        return np.bincount(period, amounts, problem.periods + 1)[1:].astype(float)
 
-    exposed, exposed_tonnes = (
-        by(checked.exposed, schedule.pick(problem.exposure.amount)),
-        by(checked.exposed, ore),
-    )
-    freed = np.bincount(checked.uncovered, ore, problem.periods + 1)
-    free = np.cumsum(freed)[1:] - np.cumsum(by(schedule.period, ore))
-    feeds = {
-        name: by(schedule.period, ore * (schedule.destination == valuation.destinations.index(name)))
-        for name in project.settings.processes
-    }
-    rows, npv, areas = [], 0.0, working_areas(project.model, schedule.period, problem.periods)
-    for n, row in enumerate(material(project, schedule.period, problem.periods, schedule.destination)):
-        cash = row.pop("value")
-        npv += cash * problem.discount[n]
-        row |= {
-            "processed": {name: float(feed[n]) for name, feed in feeds.items()},
-            "exposed": float(exposed[n]),
-            "exposed_tonnes": float(exposed_tonnes[n]),
-            "free_ore_tonnes": round(max(float(free[n]), 0.0), 3),
-            "working_areas": areas[n],
-            "cash_flow": cash,
-            "discounted_cash_flow": float(cash * problem.discount[n]),
-            "npv": float(npv),
-        }
-        rows.append({"period": n + 1, **row})
+    exposed = by_period(checked.exposed, schedule.pick(problem.exposure.amount))
+    exposed_tonnes = by_period(checked.exposed, ore)
+    # Ore that is uncovered from the start counts under period 0.
+    uncovered_so_far = np.cumsum(np.bincount(checked.uncovered, ore, problem.periods + 1))[1:]
+    free_ore = uncovered_so_far - np.cumsum(by_period(schedule.period, ore))
+    feeds = {}
+    for process in project.settings.processes:
+        sent_there = schedule.destination == valuation.destinations.index(process)
+        feeds[process] = by_period(schedule.period, ore * sent_there)
+    areas = working_areas(project.model, schedule.period, problem.periods)
+    totals = _totals(project, schedule.period, problem.periods, schedule.destination)
+    assert totals.value is not None, "Only a project with values has a schedule."
+
+    rows: list[PeriodRow] = []
+    npv = 0.0
+    for place, cash_flow in enumerate(totals.value.tolist()):
+        discounted = float(cash_flow * problem.discount[place])
+        npv += discounted
+        rows.append(
+            {
+                "period": place + 1,
+                **totals.quantities(place),
+                "processed": {process: float(feed[place]) for process, feed in feeds.items()},
+                "exposed": float(exposed[place]),
+                "exposed_tonnes": float(exposed_tonnes[place]),
+                "free_ore_tonnes": round(max(float(free_ore[place]), 0.0), 3),
+                "working_areas": areas[place],
+                "cash_flow": cash_flow,
+                "discounted_cash_flow": discounted,
+                "npv": npv,
+            }
+        )
     return rows

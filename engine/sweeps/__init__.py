@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from engine.errors import InputError
 from engine.pipeline import plan
 from engine.project import Project
 from engine.results.plan import Plan
+from engine.results.rows import ScenarioRow
 from engine.results.sweep import Sweep
 
 
@@ -40,18 +42,20 @@ def sweep(
     """
     from engine.sweeps import running
     from engine.sweeps.store import Store
-    from engine.sweeps.study import Study, scenarios_of
+    from engine.sweeps.study import Finished, Outcome, Study, scenarios_of
 
     project.check()
     study = Study.of(project, schedule)
     base, scenarios = scenarios_of(study)
     store = Store(study, None if folder is None else Path(folder))
-    rows, mined = {}, np.zeros(len(project.model), np.int32)
+    rows: dict[int, ScenarioRow] = {}
+    mined = np.zeros(len(project.model), np.int32)
 
-    def take(number: int, outcome: "running.Outcome") -> None:
-        rows[number] = {"scenario": number + 1, **scenarios[number], **outcome.figures}
-        if "error" not in outcome.figures:
-            np.add(mined, np.unpackbits(outcome.pit, count=len(mined)), out=mined)
+    def take(number: int, outcome: Outcome) -> None:
+        figures = outcome.figures if isinstance(outcome, Finished) else {"error": outcome.reason}
+        rows[number] = cast(ScenarioRow, {"scenario": number + 1, **scenarios[number], **figures})
+        if isinstance(outcome, Finished):
+            np.add(mined, np.unpackbits(outcome.packed_pit, count=len(mined)), out=mined)
 
     for number, scenario in enumerate(scenarios):
         if kept := store.read(scenario):
@@ -63,7 +67,8 @@ def sweep(
         outcomes = running.on_cluster(study, left, scheduler) if scheduler else running.on_cores(study, left, workers)
         with closing(outcomes):
             for number, outcome in outcomes:
-                store.write(scenarios[number], outcome)
+                if isinstance(outcome, Finished):  # A failure is not kept, so it is tried again.
+                    store.write(scenarios[number], outcome)
                 take(number, outcome)
                 report(len(rows), len(scenarios))
 

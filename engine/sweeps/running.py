@@ -7,7 +7,7 @@ from concurrent import futures
 
 from engine.errors import InputError
 from engine.extras import optional
-from engine.sweeps.study import Outcome, Scenario, Study
+from engine.sweeps.study import Failed, Outcome, Scenario, Study
 
 Outcomes = Generator[tuple[int, Outcome], None, None]
 _CONNECT_SECONDS = 10
@@ -50,7 +50,7 @@ def on_cluster(study: Study, scenarios: dict[int, Scenario], address: str) -> Ou
                 try:
                     outcome = future.result()
                 except (Exception, futures.CancelledError) as error:
-                    outcome = Outcome.failed(error)
+                    outcome = Failed.of(error)
                 yield started.pop(future), outcome
         finally:
             if client.status == "running":

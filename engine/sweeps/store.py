@@ -15,7 +15,7 @@ from engine.model.table import Category
 from engine.results.atomic import replacing
 from engine.results.plan import RESULT_FORMAT
 from engine.results.sweep import REALISATION
-from engine.sweeps.study import Outcome, Scenario, Study
+from engine.sweeps.study import Finished, Scenario, Study
 
 KEPT = ".highwall-scenarios"
 
@@ -47,20 +47,17 @@ class Store:
         data = self._realisations.get(scenario.get(REALISATION, ""))
         return self._folder / f"{_digest(self._study, sorted(scenario.items()), data)}.npz"
 
-    def read(self, scenario: Scenario) -> Outcome | None:
+    def read(self, scenario: Scenario) -> Finished | None:
         try:
             with np.load(self._path(scenario), allow_pickle=False) as stored:
-                return Outcome(json.loads(str(stored["figures"])), stored["pit"])
+                return Finished(json.loads(str(stored["figures"])), stored["pit"])
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
 
-    def write(self, scenario: Scenario, outcome: Outcome) -> None:
-        """A failure is not kept, so it is tried again."""
-        if "error" in outcome.figures:
-            return
+    def write(self, scenario: Scenario, finished: Finished) -> None:
         try:
             with replacing(self._path(scenario)) as draft:
-                np.savez_compressed(draft, figures=json.dumps(outcome.figures), pit=outcome.pit)
+                np.savez_compressed(draft, figures=json.dumps(finished.figures), pit=finished.packed_pit)
         except InputError:
             if not self._temporary:  # With no cache to write to, a sweep that has no folder can still run.
                 raise

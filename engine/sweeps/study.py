@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from engine.errors import InputError
 from engine.loading import load
 from engine.model.walls import DEFAULT_SLOPE
 from engine.project import Project
+from engine.results.rows import ScenarioFigures
 from engine.results.sweep import REALISATION
-from engine.results.tables import Row, material
+from engine.results.tables import pit_row
 from engine.results.verify import read_schedule
 from engine.scheduling.problem import Schedule
 
@@ -26,19 +27,28 @@ Scenario = dict[str, Any]
 """The level of each axis."""
 
 MOST_SCENARIOS = 100_000
-_FIGURES = ("value", "blocks", "tonnes", "ore_tonnes", "grade", "metal", "strip_ratio")
 
 
-class Outcome(NamedTuple):
-    """`pit` has a bit per block. A scenario that failed has only the figure `error`."""
+@dataclass(frozen=True, eq=False)
+class Finished:
+    """A scenario's figures, and its pit as one bit for each block."""
 
-    figures: Row
-    pit: Ints
+    figures: ScenarioFigures
+    packed_pit: Ints
+
+
+@dataclass(frozen=True)
+class Failed:
+    """Why a scenario could not be run."""
+
+    reason: str
 
     @classmethod
-    def failed(cls, error: BaseException) -> "Outcome":
-        reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return cls({"error": reason}, np.empty(0, np.uint8))
+    def of(cls, error: BaseException) -> "Failed":
+        return cls(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+
+
+Outcome = Finished | Failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +72,27 @@ class Study:
 
     def run(self, scenario: Scenario) -> Outcome:
         try:
-            project = self._project(scenario)
-            pit = project.precedence.solver().solve(project.valuation.value)
-            row = material(project, pit, 1)[0]
-            return Outcome({key: row[key] for key in _FIGURES} | self._schedule_value(project), np.packbits(pit))
+            return self._solve(self._project(scenario))
         except Exception as error:
-            return Outcome.failed(error)
+            return Failed.of(error)
+
+    def _solve(self, project: Project) -> Finished:
+        pit = project.precedence.solver().solve(project.valuation.value)
+        row = pit_row(project, pit)
+        figures: ScenarioFigures = {
+            "value": row["value"],
+            "blocks": row["blocks"],
+            "tonnes": row["tonnes"],
+            "ore_tonnes": row["ore_tonnes"],
+            "grade": row["grade"],
+            "metal": row["metal"],
+            "strip_ratio": row["strip_ratio"],
+        }
+        if self.schedule is not None:
+            cash_flows = _cash_flows(project, self.schedule)
+            figures["npv"] = float(cash_flows @ project.problem.discount)
+            figures["cash_flows"] = cash_flows.tolist()
+        return Finished(figures, np.packbits(pit))
 
     def _project(self, scenario: Scenario) -> Project:
         project = self.project
@@ -83,18 +108,18 @@ class Study:
                 project = project.with_settings(**level)
         return project.scaled(price=scenario.get("price", 1), cost=scenario.get("cost", 1))
 
-    def _schedule_value(self, project: Project) -> Row:
-        """Each block keeps its period and destination. Under ready-made values it has only the one that they imply."""
-        if self.schedule is None:
-            return {}
-        mined = np.flatnonzero(self.schedule.period)
-        valuation, discount = project.valuation.of(mined), project.problem.discount
-        value = valuation.values[self.schedule.destination[mined], np.arange(len(mined))]
-        value = np.where(np.isfinite(value), value, valuation.value)
-        cash = np.bincount(self.schedule.period[mined] - 1, value, len(discount))
-        if len(cash) > len(discount) or not np.isfinite(cash).all():
-            raise InputError("The schedule mines a block or a period that this scenario does not allow.")
-        return {"npv": float(cash @ discount), "cash_flows": cash.tolist()}
+
+def _cash_flows(project: Project, schedule: Schedule) -> Floats:
+    """Each block keeps its period and destination. Under ready-made values it has only the one that they imply."""
+    mined = np.flatnonzero(schedule.period)
+    valuation = project.valuation.of(mined)
+    as_scheduled = valuation.values[schedule.destination[mined], np.arange(len(mined))]
+    value = np.where(np.isfinite(as_scheduled), as_scheduled, valuation.value)
+    periods = project.problem.periods
+    cash_flows = np.bincount(schedule.period[mined] - 1, value, periods)
+    if len(cash_flows) > periods or not np.isfinite(cash_flows).all():
+        raise InputError("The schedule mines a block or a period that this scenario does not allow.")
+    return cash_flows
 
 
 def scenarios_of(study: Study) -> tuple[dict[str, Any], list[Scenario]]:

@@ -20,7 +20,7 @@ def info(source: str, as_json: bool) -> None:
     project.check()
     printing.print_warnings(project.warnings)
     if as_json:
-        printing.print_json(Plan(project).summary() | {"columns": list(project.model.table.columns)})
+        printing.print_json({**Plan(project).summary(), "columns": list(project.model.table.columns)})
         return
     click.echo(project.name)
     for label, text in text_tables.model_facts(project) + text_tables.slope_facts(project):

@@ -1,10 +1,9 @@
 """Results on standard output; progress and warnings on standard error."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
 import click
 from rich import box, progress
@@ -25,7 +24,7 @@ def _console(*, stderr: bool = False) -> Console:
     return console
 
 
-def print_json(summary: dict[str, Any]) -> None:
+def print_json(summary: Mapping[str, object]) -> None:
     click.echo(json.dumps(summary, indent=2))
 
 

@@ -1,12 +1,14 @@
 """The charts: pit by pit, the schedule against its limits, and the grade-tonnage curve."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from engine import Plan, Project
 from engine.arrays import Floats
-from engine.results.tables import Row
+from engine.model.products import Product
+from engine.results.rows import Quantities
 from viewer.figures.shapes import INK, Absent, Chart, Series, Tornado
 from viewer.figures.sweep_charts import spread, tornado
 from viewer.scene import palette
@@ -14,163 +16,249 @@ from viewer.scene.scene import Scene
 from viewer.scene.view import View
 from viewer.wording import Units, mass_scale
 
-_BLUE, _GREEN = "#2b7fd4", "#1b9e77"
+_BLUE = "#2b7fd4"
+_GREEN = "#1b9e77"
 _NO_SCHEDULE = Absent("There is no schedule yet. Set the periods under Schedule, and run.")
+_CUTOFF_STEPS = 25
+"""The grade-tonnage curve rises in this many steps, to about the 99th percentile of the grades."""
 
 
 def _scaled(values: Iterable[float | None], size: float = 1.0) -> list[float | None]:
+    """The values in units of `size`. One that is missing or infinite becomes None, which leaves a gap."""
     return [None if value is None or not np.isfinite(value) else float(value) / size for value in values]
 
 
-def _column(rows: list[Row], key: str, size: float = 1.0) -> list[float | None]:
-    return _scaled((row[key] for row in rows), size)
-
-
 def _by_step(scene: Scene, view: View, family: str, title: str, y_title: str, series: list[Series]) -> Chart:
+    """A chart with the shells or the periods along its x axis."""
     labelling = scene.labellings[family]
     steps = [float(number) for number in range(1, labelling.count + 1)]
-    tints, selected = scene.label_colours(family)[: len(steps)], view.step if view.family == family else 0
+    tints = scene.label_colours(family)[: len(steps)]
+    selected = view.step if view.family == family else 0
     return Chart(title, labelling.title, y_title, steps, series, family=family, tints=tints, selected=selected)
 
 
-def _material(scene: Scene, rows: list[Row]) -> tuple[list[Series], float, str]:
-    size, unit = mass_scale(max(row["tonnes"] for row in rows), Units.of(scene.plan.project).mass_unit)
-    ore = Series("Ore", "bar", _column(rows, "ore_tonnes", size), palette.ORE)
-    return [ore, Series("Waste", "bar", _column(rows, "waste_tonnes", size), palette.WASTE)], size, unit
+def _tonnes_scale(project: Project, rows: Sequence[Quantities]) -> tuple[float, str]:
+    return mass_scale(max(row["tonnes"] for row in rows), Units.of(project).mass_unit)
+
+
+def _ore_bars(rows: Sequence[Quantities], size: float) -> Series:
+    return Series("Ore", "bar", _scaled([row["ore_tonnes"] for row in rows], size), palette.ORE)
+
+
+def _waste_bars(rows: Sequence[Quantities], size: float) -> Series:
+    return Series("Waste", "bar", _scaled([row["waste_tonnes"] for row in rows], size), palette.WASTE)
+
+
+def _starred_curve(name: str, amounts: list[float | None], size: float, colour: str) -> list[Series]:
+    """A line on the right axis with a star at its highest point; or nothing, if the shells do not have the figure."""
+    known = [amount for amount in amounts if amount is not None]
+    if not known:
+        return []
+    line = _scaled(known, size)
+    highest = int(np.argmax(known))
+    star = [value if place == highest else None for place, value in enumerate(line)]
+    return [
+        Series(name, "line", line, colour, right=True),
+        Series(f"Highest: {name}", "star", star, colour, right=True),
+    ]
+
+
+def _pushback_dividers(plan: Plan) -> dict[float, str]:
+    """A mark just past the last shell of each pushback."""
+    last_shells = plan.pushbacks.boundaries if plan.pushbacks else ()
+    dividers = {}
+    for number, shell in enumerate(last_shells, 1):
+        dividers[shell + 0.5] = "Final" if shell == last_shells[-1] else f"P{number}"
+    return dividers
 
 
 def pit_by_pit(scene: Scene, view: View) -> Chart | Absent:
     """Djilani's selection graph and Whittle's pit-by-pit graph in one. A star marks each curve's best pit."""
-    if not (rows := scene.plan.shell_rows):
-        return Absent("There are no shells yet." if scene.plan.shells is None else "Nothing is worth mining.")
-    series, _, unit = _material(scene, rows)
-    size, money = Units.of(scene.plan.project).money_scale(max(abs(row["value"] or 0) for row in rows))
-    curves = [("Value", "value", INK), ("Best NPV", "best_case_npv", _GREEN)]
-    curves += [("Set NPV", "specified_case_npv", palette.LIMIT), ("Worst NPV", "worst_case_npv", _BLUE)]
-    for name, key, colour in curves:
-        if rows[0].get(key) is not None:
-            values = _column(rows, key, size)
-            best = int(np.argmax([row[key] for row in rows]))
-            star = [value if place == best else None for place, value in enumerate(values)]
-            series.append(Series(name, "line", values, colour, right=True))
-            series.append(Series(f"Highest: {name}", "star", star, colour, right=True))
-    ends = scene.plan.pushbacks.boundaries if scene.plan.pushbacks else ()
-    dividers = {shell + 0.5: "Final" if shell == ends[-1] else f"P{n}" for n, shell in enumerate(ends, 1)}
-    chart = _by_step(scene, view, "shell", "Pit by pit", f"Mass ({unit})", series)
-    return replace(chart, right_title=f"Value ({money})" if len(series) > 2 else "", dividers=dividers)
+    plan, rows = scene.plan, scene.plan.shell_rows
+    if not rows:
+        return Absent("There are no shells yet." if plan.shells is None else "Nothing is worth mining.")
+    mass_size, mass_unit = _tonnes_scale(plan.project, rows)
+    size, money = Units.of(plan.project).money_scale(max(abs(row["value"] or 0) for row in rows))
+    curves = [
+        *_starred_curve("Value", [row["value"] for row in rows], size, INK),
+        *_starred_curve("Best NPV", [row.get("best_case_npv") for row in rows], size, _GREEN),
+        *_starred_curve("Set NPV", [row.get("specified_case_npv") for row in rows], size, palette.LIMIT),
+        *_starred_curve("Worst NPV", [row.get("worst_case_npv") for row in rows], size, _BLUE),
+    ]
+    series = [_ore_bars(rows, mass_size), _waste_bars(rows, mass_size), *curves]
+    chart = _by_step(scene, view, "shell", "Pit by pit", f"Mass ({mass_unit})", series)
+    return replace(chart, right_title=f"Value ({money})" if curves else "", dividers=_pushback_dividers(plan))
 
 
-def _limits(name: str, lower: Floats, upper: Floats, size: float, colour: str) -> list[Series]:
-    sides = ("min", lower), ("max", upper)
-    return [Series(f"{name} {side}", "limit", _scaled(v, size), colour) for side, v in sides if np.isfinite(v).any()]
+def _limit_lines(name: str, lower: Floats, upper: Floats, size: float, colour: str) -> list[Series]:
+    """A dashed line for each side of a limit that is set in some period."""
+    lines = []
+    for side, bounds in (("min", lower), ("max", upper)):
+        if np.isfinite(bounds).any():
+            lines.append(Series(f"{name} {side}", "limit", _scaled(bounds, size), colour))
+    return lines
+
+
+def _capacity_lines(project: Project, size: float) -> list[Series]:
+    limits = project.problem.limits
+    capacities = [limit for limit in limits if limit.per is None]
+    spare_colours = palette.distinct(len(limits) + 1)
+    lines = []
+    for place, limit in enumerate(capacities):
+        name = limit.name.split(" (resource")[0]
+        if name == "mining":
+            colour = INK
+        elif place < 2:
+            colour = palette.LIMIT
+        else:
+            colour = spare_colours[place]
+        lines += _limit_lines(name, limit.lower, limit.upper, size, colour)
+    return lines
 
 
 def tonnes(scene: Scene, view: View) -> Chart | Absent:
-    if not (rows := scene.plan.period_rows):
+    """Ore and waste against the capacities. If there are several processes, each has its own share of the bar."""
+    project, rows = scene.plan.project, scene.plan.period_rows
+    if not rows:
         return _NO_SCHEDULE
-    series, size, unit = _material(scene, rows)
-    colours = palette.distinct(len(scene.plan.project.problem.limits) + 1)
-    if len(feeds := rows[0]["processed"]) > 1:
-        series[:1] = [
-            Series(name, "bar", _scaled((row["processed"][name] for row in rows), size), colour)
-            for name, colour in zip(feeds, palette.distinct(len(feeds)), strict=True)
+    size, unit = _tonnes_scale(project, rows)
+    processes = list(rows[0]["processed"])
+    if len(processes) > 1:
+        ore = [
+            Series(process, "bar", _scaled([row["processed"][process] for row in rows], size), colour)
+            for process, colour in zip(processes, palette.distinct(len(processes)), strict=True)
         ]
-    for place, limit in enumerate(limit for limit in scene.plan.project.problem.limits if limit.per is None):
-        name = limit.name.split(" (resource")[0]
-        colour = INK if name == "mining" else palette.LIMIT if place < 2 else colours[place]
-        series += _limits(name, limit.lower, limit.upper, size, colour)
+    else:
+        ore = [_ore_bars(rows, size)]
+    series = [*ore, _waste_bars(rows, size), *_capacity_lines(project, size)]
     return _by_step(scene, view, "period", "Ore and waste by period", f"Mass ({unit})", series)
 
 
 def head_grade(scene: Scene, view: View) -> Chart | Absent:
+    """The left axis has the main product's unit, and the right one the next unit. Any third unit is not drawn."""
     project, rows = scene.plan.project, scene.plan.period_rows
     if not project.products:
         return Absent("This project has values but no grades.")
     if not rows:
         return _NO_SCHEDULE
     main, *others = project.products.values()
-    second = next((product for product in others if product.unit != main.unit), None)
-    series = [Series(main.name, "bar", _column(rows, "grade"), palette.ORE)]
+    right_unit = next((product.unit for product in others if product.unit != main.unit), None)
+    drawn_units = (main.unit, right_unit)
+    series = [Series(main.name, "bar", _scaled(row["grade"] for row in rows), palette.ORE)]
     for product, colour in zip(others, (_BLUE, _GREEN, INK), strict=False):
-        if product.unit == main.unit or (second and product.unit == second.unit):
+        if product.unit in drawn_units:
             grades = _scaled(row["grades"][product.name] for row in rows)
-            series.append(Series(product.name, "line", grades, colour, right=product.unit != main.unit))
+            series.append(Series(product.name, "line", grades, colour, right=product.unit == right_unit))
     for limit in project.problem.limits:
-        if limit.per is not None and (limit.unit == main.unit or (second and limit.unit == second.unit)):
-            lines = _limits(limit.name, limit.lower, limit.upper, 1, palette.LIMIT)
-            series += [replace(line, right=limit.unit != main.unit) for line in lines]
+        if limit.per is not None and limit.unit in drawn_units:
+            lines = _limit_lines(limit.name, limit.lower, limit.upper, 1, palette.LIMIT)
+            series += [replace(line, right=limit.unit == right_unit) for line in lines]
     chart = _by_step(scene, view, "period", "Head grade by period", f"Grade ({main.unit})", series)
-    return replace(chart, right_title=f"Grade ({second.unit})" if second else "")
+    return replace(chart, right_title=f"Grade ({right_unit})" if right_unit else "")
 
 
 def cash_flow(scene: Scene, view: View) -> Chart | Absent:
-    if not (rows := scene.plan.period_rows):
+    rows = scene.plan.period_rows
+    if not rows:
         return _NO_SCHEDULE
-    size, money = Units.of(scene.plan.project).money_scale(max(abs(row["cash_flow"]) for row in rows))
+    cash_flows = [row["cash_flow"] for row in rows]
+    size, money = Units.of(scene.plan.project).money_scale(max(map(abs, cash_flows)))
     series = [
-        Series("Cash flow", "bar", _column(rows, "cash_flow", size), _GREEN),
-        Series("NPV so far", "line", _column(rows, "npv", size), INK),
+        Series("Cash flow", "bar", _scaled(cash_flows, size), _GREEN),
+        Series("NPV so far", "line", _scaled([row["npv"] for row in rows], size), INK),
     ]
     return _by_step(scene, view, "period", "Cash flow by period", f"Cash ({money})", series)
 
 
 def exposed_ore(scene: Scene, view: View) -> Chart | Absent:
-    if not (rows := scene.plan.period_rows):
+    """The exposed reserve against its minimum. If the reserve is counted in metal, free ore has its own axis."""
+    project, rows = scene.plan.project, scene.plan.period_rows
+    if not rows:
         return _NO_SCHEDULE
-    project = scene.plan.project
-    exposure, product = project.problem.exposure, project.settings.schedule.exposed_ore.product
-    size, unit = mass_scale(max(exposure.minimum.max(), *(row["exposed"] for row in rows)), exposure.unit)
-    series = [Series("Exposed reserve", "bar", _column(rows, "exposed", size), palette.EXPOSED)]
+    exposure = project.problem.exposure
+    product = project.settings.schedule.exposed_ore.product
+    exposed = [row["exposed"] for row in rows]
+    size, unit = mass_scale(max(exposure.minimum.max(), *exposed), exposure.unit)
+    series = [Series("Exposed reserve", "bar", _scaled(exposed, size), palette.EXPOSED)]
     if exposure.required:
-        series.append(Series("Minimum", "limit", [*_scaled(exposure.minimum[:-1], size), None], INK))
-    free_size, free_unit = size, ""
+        minimum = [*_scaled(exposure.minimum[:-1], size), None]  # The last period has none.
+        series.append(Series("Minimum", "limit", minimum, INK))
+    free_ore = [row["free_ore_tonnes"] for row in rows]
     if product:
-        free_size, free_unit = mass_scale(max(row["free_ore_tonnes"] for row in rows), Units.of(project).mass_unit)
-    series.append(Series("All free ore", "line", _column(rows, "free_ore_tonnes", free_size), _BLUE, bool(product)))
+        ore_size, ore_unit = mass_scale(max(free_ore), Units.of(project).mass_unit)
+        series.append(Series("All free ore", "line", _scaled(free_ore, ore_size), _BLUE, right=True))
+        right_title = f"Ore ({ore_unit})"
+    else:
+        series.append(Series("All free ore", "line", _scaled(free_ore, size), _BLUE))
+        right_title = ""
     chart = _by_step(scene, view, "period", "Exposed ore at each period's end", f"{product or 'Ore'} ({unit})", series)
-    return replace(chart, right_title=f"Ore ({free_unit})" if product else "")
+    return replace(chart, right_title=right_title)
+
+
+def _product_on_show(project: Project, view: View) -> Product | None:
+    """The product whose grade colours the blocks, or else the main one."""
+    by_colouring = {
+        f"column:{project.model.table.resolve(settings.column)}": project.products[name]
+        for name, settings in project.settings.products.items()
+    }
+    return by_colouring.get(view.colour, project.main_product)
+
+
+def _above_cutoffs(grade: Floats, amounts: Floats, step: float) -> Floats:
+    """The total amount in the blocks that reach each cut-off, from zero upward in steps."""
+    highest_reached = np.minimum((grade / step + 1e-9).astype(np.intp), _CUTOFF_STEPS)
+    by_cutoff = np.bincount(highest_reached, amounts, _CUTOFF_STEPS + 1)
+    return np.cumsum(by_cutoff[::-1])[::-1]
 
 
 def grade_tonnage(scene: Scene, view: View) -> Chart | Absent:
     """For the pit on show, or for the whole model before any is mined; by the grade on show, or the main one."""
     project = scene.plan.project
-    columns = {f"column:{project.model.table.resolve(p.column)}": n for n, p in project.settings.products.items()}
-    product = project.products[columns[view.colour]] if view.colour in columns else project.main_product
+    product = _product_on_show(project, view)
     if product is None:
         return Absent("This project names no grade. Add a product under Economics.")
     label = scene.labellings[view.family].label
     inside = (label > 0) & (label <= view.step) if view.step else slice(None)
-    grade, mass = product.grade[inside], project.model.tonnes[inside]
-    if column := project.settings.model.ore_tonnes:
-        mass = np.fmax(project.model.table.numbers(column, blanks=True)[inside], 0)
+    grade = product.grade[inside]
     if not (grade > 0).any():
         return Absent("These blocks hold no grade.")
-    step = float(f"{np.percentile(grade[grade > 0], 99) / 25:.1g}")
-    bins = np.minimum((grade / step + 1e-9).astype(np.intp), 25)
-    above, metal = (np.cumsum(np.bincount(bins, weights, 26)[::-1])[::-1] for weights in (mass, mass * grade))
-    size, unit = mass_scale(above[0], Units.of(project).mass_unit)
-    mean = _scaled(m / t if t else None for m, t in zip(metal, above, strict=True))
-    series = [
-        Series("Above cut-off", "line", _scaled(above, size), palette.ORE),
-        Series("Mean grade", "line", mean, _BLUE, True),
-    ]
-    title = f"Grade and tonnage: {f'mined by {scene.caption(view).lower()}' if view.step else 'whole model'}"
-    cutoffs = (step * np.arange(26)).round(12).tolist()
-    x_title, right_title = f"{product.name} cut-off ({product.unit})", f"Grade ({product.unit})"
-    return Chart(title, x_title, f"Mass ({unit})", cutoffs, series, right_title)
+    if column := project.settings.model.ore_tonnes:
+        mass = np.fmax(project.model.table.numbers(column, blanks=True)[inside], 0)
+    else:
+        mass = project.model.tonnes[inside]
+
+    high_grade = np.percentile(grade[grade > 0], 99)
+    step = float(f"{high_grade / _CUTOFF_STEPS:.1g}")  # To one significant figure.
+    mass_above = _above_cutoffs(grade, mass, step)
+    metal_above = _above_cutoffs(grade, mass * grade, step)
+    mean_grades = [metal / ore if ore else None for metal, ore in zip(metal_above, mass_above, strict=True)]
+    size, unit = mass_scale(mass_above[0], Units.of(project).mass_unit)
+    which_blocks = f"mined by {scene.caption(view).lower()}" if view.step else "whole model"
+    return Chart(
+        title=f"Grade and tonnage: {which_blocks}",
+        x_title=f"{product.name} cut-off ({product.unit})",
+        y_title=f"Mass ({unit})",
+        x=(step * np.arange(_CUTOFF_STEPS + 1)).round(12).tolist(),
+        series=[
+            Series("Above cut-off", "line", _scaled(mass_above, size), palette.ORE),
+            Series("Mean grade", "line", _scaled(mean_grades), _BLUE, right=True),
+        ],
+        right_title=f"Grade ({product.unit})",
+    )
 
 
 def search(scene: Scene, view: View) -> Chart | Absent:
     """The best NPV and the bound against time: the true optimum lies between them."""
-    if not (scene.plan.schedule and (history := scene.plan.schedule.history)):
+    plan = scene.plan
+    if not (plan.schedule and plan.schedule.history):
         return _NO_SCHEDULE
-    seconds, npvs, bounds = zip(*history, strict=True)
-    size, money = Units.of(scene.plan.project).money_scale(abs(npvs[-1]))
+    seconds, npvs, bounds = zip(*plan.schedule.history, strict=True)
+    size, money = Units.of(plan.project).money_scale(abs(npvs[-1]))
     series = [
         Series("Bound", "steps", _scaled(bounds, size), _BLUE),
         Series("Best NPV", "steps", _scaled(npvs, size), _GREEN),
     ]
-    title = f"Search: gap {scene.plan.gap:.2%}" if scene.plan.gap is not None else "Search"
+    title = "Search" if plan.gap is None else f"Search: gap {plan.gap:.2%}"
     return Chart(title, "Time (s)", f"NPV ({money})", [round(at, 2) for at in seconds], series)
 
 

@@ -14,19 +14,21 @@ def tornado_of(plan: Plan) -> Tornado | Absent:
     if plan.sweep is None:
         return _NO_SWEEP
     summary = plan.sweep.summary()
-    if not (bars := summary["tornado"]) or summary["base_value"] is None:
+    bars, base_value = summary["tornado"], summary["base_value"]
+    if not bars or base_value is None:
         return Absent("A tornado needs the base scenario, and two levels of something.")
     size, money = Units.of(plan.project).money_scale(max(abs(bar["high"]) for bar in bars))
     swings = [
         Swing(
-            bar["axis"],
-            bar["low"] / size,
-            bar["high"] / size,
-            *(level_text(bar["axis"], bar[at]) for at in ("low_at", "high_at")),
+            name=bar["axis"],
+            low=bar["low"] / size,
+            high=bar["high"] / size,
+            low_at=level_text(bar["axis"], bar["low_at"]),
+            high_at=level_text(bar["axis"], bar["high_at"]),
         )
         for bar in bars
     ]
-    return Tornado("Tornado: each varied on its own", f"Pit value ({money})", summary["base_value"] / size, swings)
+    return Tornado("Tornado: each varied on its own", f"Pit value ({money})", base_value / size, swings)
 
 
 def tornado(scene: Scene, view: View) -> Tornado | Absent:
@@ -34,11 +36,23 @@ def tornado(scene: Scene, view: View) -> Tornado | Absent:
 
 
 def spread(scene: Scene, view: View) -> Chart | Absent:
-    if (sweep := scene.plan.sweep) is None:
+    """The share of the scenarios whose pit is worth no more than each value."""
+    sweep = scene.plan.sweep
+    if sweep is None:
         return _NO_SWEEP
     values = sorted(row["value"] for row in sweep.finished)
+    count = len(values)
     size, money = Units.of(scene.plan.project).money_scale(abs(values[-1]))
-    shares = Series("Scenarios", "steps", [100 * n / len(values) for n in range(1, len(values) + 1)], palette.ORE)
-    marks = {value / size: name.upper() for name, value in sweep.summary()["value"].items()}
-    title, x = f"Spread of {len(values):,} scenarios", [value / size for value in values]
-    return Chart(title, f"Pit value ({money})", "Worth this or less (%)", x, [shares], dividers=marks)
+    percentiles = sweep.summary()["value"]
+    return Chart(
+        title=f"Spread of {count:,} scenarios",
+        x_title=f"Pit value ({money})",
+        y_title="Worth this or less (%)",
+        x=[value / size for value in values],
+        series=[Series("Scenarios", "steps", [100 * rank / count for rank in range(1, count + 1)], palette.ORE)],
+        dividers={
+            percentiles["p10"] / size: "P10",
+            percentiles["p50"] / size: "P50",
+            percentiles["p90"] / size: "P90",
+        },
+    )

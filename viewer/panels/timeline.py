@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
-from engine.results.tables import Row, material
+from engine import Plan
+from engine.results.rows import MaterialRow, PitRow, Quantities
+from engine.results.tables import material_row
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, icon_button, labelled, options, show, tabs
 from viewer.scene.scene import Scene
@@ -37,32 +39,58 @@ class TimelineState:
     playing: bool = False
 
 
-def _row(scene: Scene, family: str, step: int) -> Row:
+def _ore_and_waste(row: Quantities, units: Units) -> list[str]:
+    ore = f"{units.mass(row['ore_tonnes'])} ore"
+    if row["grade"] is not None:
+        ore += f" at {units.grade(row['grade'])}"
+    return [ore, f"{units.mass(row['waste_tonnes'])} waste"]
+
+
+def _period_figures(plan: Plan, period: int) -> list[str]:
+    row = plan.period_rows[period - 1]
+    units = Units.of(plan.project)
+    figures = [*_ore_and_waste(row, units), f"cash {units.money(row['cash_flow'])}"]
+    if period < len(plan.period_rows):
+        exposure = plan.project.problem.exposure
+        exposed = f"exposed {mass(row['exposed'], exposure.unit)}"
+        figures.append(f"{exposed} ✓" if exposure.minimum[period - 1] else exposed)
+    return figures
+
+
+def _material_at(scene: Scene, family: str, step: int) -> MaterialRow | PitRow:
+    """The row of a step in any family but the periods."""
     plan = scene.plan
     if family == "price" and scene.prices:
         return scene.prices.row(step)
     if family == "probability" and plan.sweep:
-        return material(plan.project, (plan.sweep.label > 0) & (plan.sweep.label <= step), 1)[0]
-    rows = {"pit": [plan.pit_row or {}], "shell": plan.shell_rows, "pushback": plan.pushback_rows}
-    return rows.get(family, plan.period_rows)[step - 1]
+        contour = plan.sweep.label
+        return material_row(plan.project, (contour > 0) & (contour <= step))
+    if family == "pit" and plan.pit_row:
+        return plan.pit_row
+    if family == "shell":
+        return plan.shell_rows[step - 1]
+    return plan.pushback_rows[step - 1]
 
 
 def step_figures(scene: Scene, family: str, step: int) -> str:
-    if not step:
-        return "Before mining" if family != "model" else ""
-    plan, row, units = scene.plan, _row(scene, family, step), Units.of(scene.plan.project)
-    parts = (
-        [f"{parameter_name(plan).replace('Factor', 'factor')} {number(row['parameter'])}"] if "parameter" in row else []
-    )
-    grade = f" at {units.grade(row['grade'])}" if row["grade"] is not None else ""
-    parts += [f"{units.mass(row['ore_tonnes'])} ore{grade}", f"{units.mass(row['waste_tonnes'])} waste"]
-    if family != "period":
-        return " · ".join(parts if row["value"] is None else [*parts, f"value {units.money(row['value'])}"])
-    parts.append(f"cash {units.money(row['cash_flow'])}")
-    if step < len(plan.period_rows):
-        exposure = plan.project.problem.exposure
-        parts.append(f"exposed {mass(row['exposed'], exposure.unit)}{' ✓' if exposure.minimum[step - 1] else ''}")
-    return " · ".join(parts)
+    """The line under the timeline: what the step on show holds, and what it is worth."""
+    if family == "model":
+        return ""
+    if step == 0:
+        return "Before mining"
+    plan = scene.plan
+    if family == "period":
+        return " · ".join(_period_figures(plan, step))
+    figures = []
+    if family == "shell":
+        name = parameter_name(plan).replace("Factor", "factor")
+        figures.append(f"{name} {number(plan.shell_rows[step - 1]['parameter'])}")
+    row = _material_at(scene, family, step)
+    units = Units.of(plan.project)
+    figures += _ore_and_waste(row, units)
+    if row["value"] is not None:
+        figures.append(f"value {units.money(row['value'])}")
+    return " · ".join(figures)
 
 
 class Timeline(Panel[TimelineState]):

@@ -11,7 +11,7 @@ from functools import partial
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
 from engine.pipeline import compare_families, same_pit
 from engine.prices import PricePits, price_pits
-from engine.results.tables import Row
+from engine.results.rows import FamilyRow
 from viewer.importing import Import
 from viewer.session import Session
 
@@ -88,7 +88,7 @@ class Runner:
         session, start = self._session, self._session.begin()
         session.report(stage="shells")
 
-        def show(rows: list[Row]) -> None:
+        def show(rows: list[FamilyRow]) -> None:
             session.families = start.project, rows
             session.finish()
             session.show(chart="families")

@@ -1,0 +1,159 @@
+"""The layout of `summary.json`, which `Plan.summary` returns as plain dicts, lists and numbers."""
+
+from typing import Generic, NotRequired, TypedDict, TypeVar
+
+from engine.model.blocks import ReconciliationStep
+from engine.results.rows import Level, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
+
+_Figure = TypeVar("_Figure")
+
+
+class UnitSummary(TypedDict):
+    """`grade` and `metal` are None without a product, and `exposed` without a schedule."""
+
+    length: str
+    mass: str
+    currency: str
+    grade: str | None
+    metal: str | None
+    exposed: str | None
+
+
+class GridSummary(TypedDict):
+    """The fields of a `Grid`."""
+
+    shape: list[int]
+    block_size: list[float]
+    origin: list[float]
+    rotation: float
+
+
+class WallSummary(TypedDict):
+    """The slope in one `zone`: the `benches` that its pattern spans, and the range of angles that it achieves."""
+
+    zone: str
+    benches: int
+    flattest: float
+    steepest: float
+
+
+class CutoffSummary(TypedDict):
+    """The grade shells of one cut-off."""
+
+    cutoff: float | None
+    shells: list[ShellRow]
+
+
+class ScheduleSummary(TypedDict):
+    """A checked schedule.
+
+    Attributes:
+        method: How it was found.
+        npv: Its NPV, as the checker works it out.
+        bound: A value that no schedule's NPV exceeds. It is None, as the next two are, if the method gives none.
+        gap: `Plan.gap`.
+        npv_given_up: The bound less the NPV.
+        periods: A row for each period.
+    """
+
+    method: str
+    npv: float
+    bound: float | None
+    gap: float | None
+    npv_given_up: float | None
+    periods: list[PeriodRow]
+
+
+class Percentiles(TypedDict, Generic[_Figure]):
+    """The figures that a tenth, a half and nine tenths of the scenarios fall below."""
+
+    p10: _Figure
+    p50: _Figure
+    p90: _Figure
+
+
+class ScheduleSpread(TypedDict):
+    """How a schedule's NPV, and the cash flow of each of its periods, vary between scenarios."""
+
+    npv: Percentiles[float]
+    cash_flows: Percentiles[list[float]]
+
+
+class SweepSummary(TypedDict):
+    """A sweep.
+
+    Attributes:
+        scenarios: `Sweep.rows`.
+        failed: How many of them could not be run.
+        base: `Sweep.base`.
+        base_value: The pit's value at the base levels, averaged over realisations. None if those scenarios failed.
+        value: How the pit's value varies between scenarios.
+        tornado: `Sweep.tornado()`.
+        schedule: Only if the sweep was given a schedule to value.
+    """
+
+    scenarios: list[ScenarioRow]
+    failed: int
+    base: dict[str, Level]
+    base_value: float | None
+    value: Percentiles[float]
+    tornado: list[TornadoBar]
+    schedule: NotRequired[ScheduleSpread]
+
+
+class ModelSummary(TypedDict):
+    """What was read.
+
+    Attributes:
+        format: The version of the result folder's layout.
+        name: The project's name.
+        blocks: How many the model has.
+        tonnes: Their mass.
+        warnings: `Plan.warnings`.
+        assumptions: What was inferred and not stated.
+        units: Those of every figure in the summary.
+        grid: The lattice that the blocks sit on.
+        slopes: The wall of each zone.
+        reconciliation: Only if the model was reblocked, cut by terrain or filled with waste.
+    """
+
+    format: int
+    name: str
+    blocks: int
+    tonnes: float
+    warnings: list[str]
+    assumptions: list[str]
+    units: UnitSummary
+    grid: GridSummary
+    slopes: list[WallSummary]
+    reconciliation: NotRequired[list[ReconciliationStep]]
+
+
+class StageSummary(TypedDict, total=False):
+    """What was worked out. Each key is there only once its stage has run.
+
+    Attributes:
+        pit: The ultimate pit.
+        shells: A row for each shell, innermost first.
+        cutoff: For grade shells, the cut-off that was chosen.
+        other_cutoffs: With it, the shells of the cut-offs that were not.
+        pushbacks: A row for each pushback.
+        width_cost: `Pushbacks.width_cost`, if they were widened.
+        schedule: The schedule.
+        sweep: The sweep.
+    """
+
+    pit: PitRow
+    shells: list[ShellRow]
+    cutoff: float
+    other_cutoffs: list[CutoffSummary]
+    pushbacks: list[PushbackRow]
+    width_cost: dict[str, float]
+    schedule: ScheduleSummary
+    sweep: SweepSummary
+
+
+class Summary(ModelSummary, StageSummary):
+    """The whole document. `seconds` has the time that reading took, and then that of each stage."""
+
+    seconds: dict[str, float]
