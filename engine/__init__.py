@@ -6,15 +6,9 @@
 15.2
 """
 
-from engine.errors import InputError, NoPlanError
-from engine.exports import export
-from engine.loading import load
-from engine.pipeline import Improved, PeriodReady, Progress, StageDone, plan, stream
-from engine.project import Project
-from engine.results.folder import open_result, save
-from engine.results.plan import Plan
-from engine.results.verify import verify
-from engine.sweeps import sweep
+# ruff: noqa: F403, F405
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 __all__ = [
     "Improved",
@@ -34,3 +28,16 @@ __all__ = [
     "sweep",
     "verify",
 ]
+
+if TYPE_CHECKING:
+    from engine.api import *
+else:
+
+    def __getattr__(name: str) -> Any:
+        """Imported on first use, so that a command's help can read the settings without NumPy, Numba and Polars."""
+        if name not in __all__:
+            raise AttributeError(f"module 'engine' has no attribute {name!r}")
+        return getattr(import_module("engine.api"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,12 @@
+"""Where each public name comes from. `engine` imports this when one is first used."""
+
+# ruff: noqa: F401
+from engine.errors import InputError, NoPlanError
+from engine.exports import export
+from engine.loading import load
+from engine.pipeline import Improved, PeriodReady, Progress, StageDone, plan, stream
+from engine.project import Project
+from engine.results.folder import open_result, save
+from engine.results.plan import Plan
+from engine.results.verify import verify
+from engine.sweeps import sweep
