@@ -1,12 +1,15 @@
 """The ultimate pit at every price, for a slider to move through."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.closure.parametric import Ring, Weights, rings_at
+from engine.closure.parametric import Family, Ring, Weights, rings_at
+from engine.model.blocks import BlockModel
+from engine.model.economics import Valuation, value_blocks
+from engine.model.table import Table
 from engine.project import Project
 from engine.results.rows import MaterialRow
 from engine.results.tables import material_row
@@ -15,6 +18,7 @@ FACTORS = [step / 50 for step in range(1, 101)]
 """On every product's price. Step n is factor `FACTORS[n - 1]`."""
 
 OWN_STEP = FACTORS.index(1) + 1
+"""The step at which prices are the project's own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,30 +30,59 @@ class PricePits:
     complete: bool
 
     def row(self, step: int) -> MaterialRow:
-        """The pit's figures at its own prices."""
+        """The figures of a step's pit, at that step's prices."""
         inside = (self.label > 0) & (self.label <= step)
-        return material_row(self.project.scaled(price=FACTORS[step - 1]), inside)
+        valuation = _valuation_at(self.project, np.flatnonzero(inside), FACTORS[step - 1])
+        return material_row(self.project, inside, valuation)
 
 
-def price_pits(project: Project) -> Iterator[PricePits | None]:
-    """First the pit at the project's own prices, which comes sooner, then all of them. None is a chance to stop."""
-    solver, own, doubled = project.precedence.solver(), project.valuation, project.scaled(price=2).valuation
-    yield PricePits(project, solver.solve(own.value) * np.int16(OWN_STEP), False)
+def price_pits(project: Project) -> Iterator[PricePits | float]:
+    """Yields the pit at the project's own prices, which comes soonest; then the fraction done; then every pit."""
+    solver = project.precedence.solver()
+    own_pit = solver.solve(project.valuation.value)
+    yield PricePits(project, own_pit * np.int16(OWN_STEP), complete=False)
+
+    every_block = Ring(np.arange(len(project.model)), 0, np.inf)
+    rings = yield from rings_at(solver, _values_by_factor(project), every_block, FACTORS)
+    label = np.zeros(len(project.model), np.int16)
+    for ring in rings:
+        if ring.high < np.inf:  # The outermost ring is what no price pays for.
+            label[ring.items] = FACTORS.index(ring.high) + 1
+    yield PricePits(project, label, complete=True)
+
+
+def _values_by_factor(project: Project) -> Family:
+    """A block's value at each destination is linear in the factor, so its values at two factors give all the rest."""
+    own = project.valuation
+    doubled = project.scaled(price=2).valuation
 
     def family(blocks: Ints) -> Weights:
-        """A destination's value is linear in the price factor."""
         values = own.of(blocks).values
-        with np.errstate(invalid="ignore"):
-            gross: Floats = np.nan_to_num(doubled.of(blocks).values - values, nan=0)
-        return lambda factor: (values + (factor - 1) * gross).max(axis=0)
+        with np.errstate(invalid="ignore"):  # Where a block may not go, both values are minus infinity.
+            gain: Floats = np.nan_to_num(doubled.of(blocks).values - values, nan=0)
+        return lambda factor: (values + (factor - 1) * gain).max(axis=0)
 
-    ascent = rings_at(solver, family, Ring(np.arange(len(project.model)), 0, np.inf), FACTORS)
-    label = np.zeros(len(project.model), np.int16)
-    try:
-        while True:
-            next(ascent)
-            yield None
-    except StopIteration as end:
-        for ring in end.value:
-            label[ring.items] = FACTORS.index(ring.high) + 1 if ring.high < np.inf else 0
-    yield PricePits(project, label, True)
+    return family
+
+
+def _valuation_at(project: Project, blocks: Ints, factor: float) -> Valuation:
+    """`project.scaled(price=factor).valuation.of(blocks)` to the last bit, without valuing any other block.
+
+    The straight line of `_values_by_factor` would not do here. Its rounding differs, so a block that just breaks
+    even could count as ore on the slider, and as waste once the price is kept.
+    """
+    if factor == 1:
+        return project.valuation.of(blocks)
+    if not project.price_changes(factor):  # The values are ready-made.
+        return project.valuation.of(blocks).scaled(revenue=factor, costs=1)
+    products = {name: replace(product, grade=product.grade[blocks]) for name, product in project.products.items()}
+    return value_blocks(_part_to_value(project, blocks), products, project.scaled(price=factor).settings)
+
+
+def _part_to_value(project: Project, blocks: Ints) -> BlockModel:
+    """A model of only these blocks, with only the columns that are read, beside the grades, to value them."""
+    model, settings = project.model, project.settings
+    names = [name for name in (*settings.value_columns, settings.model.ore_tonnes) if name]
+    columns = {name: model.table.numeric[model.table.resolve(name)][blocks] for name in names}
+    table = Table(model.table.source, columns, range(len(blocks)))
+    return BlockModel(model.grid, model.cells[blocks], model.tonnes[blocks], table, model.weighed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.model.blocks import BlockModel
-from engine.model.economics import ore_in_blocks
+from engine.model.economics import Valuation, ore_in_blocks
 from engine.model.products import Product
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
@@ -65,10 +65,12 @@ def _totals(
     *,
     cutoff: float | None = None,
     cumulative: bool = False,
+    valuation: Valuation | None = None,
 ) -> _Totals:
     """Add up the blocks under each label from 1 to `count`.
 
     Blocks go to their best `destination` by default. With a `cutoff`, ore is what reaches it, as for grade shells.
+    A `valuation` of just the labelled blocks takes the place of the project's own.
     """
     blocks = np.flatnonzero(label)
     places = label[blocks].astype(np.int64) - 1
@@ -79,7 +81,7 @@ def _totals(
 
     value = None
     if project.has_values:
-        valuation = project.valuation.of(blocks)
+        valuation = valuation or project.valuation.of(blocks)
         sent_to = valuation.best if destination is None else destination[blocks]
         each_block = np.arange(len(blocks))
         ore = valuation.processed[sent_to, each_block]
@@ -97,9 +99,9 @@ def _totals(
     )
 
 
-def material_row(project: Project, inside: Mask) -> MaterialRow:
-    """What these blocks hold and are worth, when each goes to its best destination."""
-    return _totals(project, inside, 1).material(0)
+def material_row(project: Project, inside: Mask, valuation: Valuation | None = None) -> MaterialRow:
+    """What these blocks hold and are worth at their best destinations, by the project's or by their own `valuation`."""
+    return _totals(project, inside, 1, valuation=valuation).material(0)
 
 
 def pit_row(project: Project, pit: Mask, bound: float | None = None) -> PitRow:

@@ -61,7 +61,9 @@ class Study:
 
     @classmethod
     def of(cls, project: Project, schedule: str | PathLike[str] | None) -> "Study":
-        _ = project.valuation
+        if not project.has_values:
+            # `Project.check` lets this pass, since grade shells need no values. Asking for them raises the usual error.
+            _ = project.valuation
         fixed = None
         if schedule is not None:
             fixed = read_schedule(project, Path(schedule))[0]

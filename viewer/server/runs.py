@@ -65,7 +65,7 @@ class Runner:
             for prices in price_pits(project):
                 if self._pricing is not project or loop.is_closed():
                     return
-                if prices:
+                if isinstance(prices, PricePits):
                     loop.call_soon_threadsafe(show, prices)
                     time.sleep(min(len(project.model) / 1e6, 1))  # Leave the cores to the picture of this pit.
 
