@@ -2,18 +2,16 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from engine.errors import InputError
-from engine.results.atomic import replacing
-from engine.results.plan import Plan
+from engine.exports.formats import FORMATS, format_of
 
-BLOCKS, SURFACES = (".csv", ".parquet", ".omf"), (".dxf", ".tif", ".tiff", ".geojson", ".gpkg")
-FORMATS = (*BLOCKS, *SURFACES, ".sol", ".xlsx")
+if TYPE_CHECKING:
+    from engine.results.plan import Plan
 
 
 def export(
-    plan: Plan,
+    plan: "Plan",
     file: str | PathLike[str],
     *,
     shell: int | None = None,
@@ -23,8 +21,8 @@ def export(
 ) -> None:
     """Write a plan in the format that the file's extension names.
 
-    Blocks go to `.csv`, `.parquet` and `.omf`; a pit's surface to `.dxf` and `.tif`; its bench contours and
-    outlines to `.dxf`, `.geojson` and `.gpkg`; the tables to `.xlsx`; and a MineLib solution to `.sol`.
+    The formats hold the blocks, a pit's surface or bench lines, the tables, or a MineLib solution.
+    `highwall export --help` lists them; those that need VTK or pictures are written by `viewer.export`.
 
     The pit is the ultimate one, or else the one at a `shell`, `pushback` or `period`. With `each`, the file
     holds every shell, pushback or period, or a sweep's pits at each tenth of probability.
@@ -32,30 +30,10 @@ def export(
     Raises:
         InputError: The format is unknown, the plan has no such pit, or the file cannot be written.
     """
-    from engine.exports import blocks, cad, gis, omf, workbook
-    from engine.exports.pits import chosen_pits
+    from engine.exports.request import Request  # The command's help imports this package, and needs no NumPy.
 
-    path, steps = Path(file), {"shell": shell, "pushback": pushback, "period": period}
-    suffix, asked = path.suffix.lower(), each or any(step is not None for step in steps.values())
-    if suffix not in FORMATS:
-        raise InputError(f"Cannot export {path.name}: its name must end with one of {', '.join(FORMATS)}.")
-    scheduled = plan.schedule and not asked and "upit" not in path.stem
-    needed = suffix in SURFACES or asked or (suffix == ".sol" and not scheduled)
-    pits = chosen_pits(plan, steps, each, required=bool(needed))
-    with replacing(path) as draft:
-        match suffix:
-            case ".csv" | ".parquet":
-                blocks.write_table(plan, draft)
-            case ".omf":
-                omf.write(plan, pits, draft)
-            case ".dxf":
-                cad.write_dxf(pits, draft)
-            case ".tif" | ".tiff":
-                gis.write_geotiff(pits, plan.project.settings.model.crs, draft)
-            case ".geojson" | ".gpkg":
-                write = gis.write_geojson if suffix == ".geojson" else gis.write_geopackage
-                write(pits, plan.project.settings.model.crs, draft)
-            case ".sol":
-                blocks.write_solution(plan.schedule if scheduled else None, pits, draft)
-            case _:
-                workbook.write(plan, draft)
+    request = Request(plan, Path(file), shell, pushback, period, each)
+    file_format = format_of(request.file, FORMATS)
+    if request.names_a_pit:
+        request.pits()  # A pit that the plan lacks is refused, even by a format that holds none.
+    file_format.write(request)

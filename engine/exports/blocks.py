@@ -1,34 +1,34 @@
-"""Blocks as CSV and Parquet, and as MineLib solutions."""
+"""Blocks as a table, and as CSV and Parquet."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from engine.exports.pits import Pit
+from engine.arrays import Floats
+from engine.exports.request import Request
 from engine.model.names import SIZES
+from engine.model.table import Column, Table
+from engine.project import Project
 from engine.results.plan import Plan
 from engine.results.sheets import block_sheet, guarded
-from engine.scheduling.problem import Schedule
 
-GEOMETRY = ("x", "y", "z", "dx", "dy", "dz")
+_GEOMETRY = ("x", "y", "z", "dx", "dy", "dz")
 
 
 def block_table(plan: Plan) -> pl.DataFrame:
     """Results, then sizes, tonnes and values, then the input's columns. One whose name is taken gets a prefix."""
-    project, model = plan.project, plan.project.model
-    added = {f"d{axis}": np.full(len(model), size) for axis, size in zip("xyz", model.grid.block_size, strict=True)}
-    if model.weighed:
-        added["tonnes"] = model.tonnes
-    if project.has_values:
-        added["value"] = np.where(np.isfinite(project.valuation.value), project.valuation.value, np.nan)
-    frame = block_sheet(plan).with_columns(**{name: pl.Series(column) for name, column in added.items()})
-    sizes = (model.table.find(SIZES[axis]) for axis in "xyz")
-    for column in model.table.without(filter(None, sizes)).to_frame():
+    computed = _computed_columns(plan.project)
+    frame = block_sheet(plan).with_columns(**{name: pl.Series(column) for name, column in computed.items()})
+    table = plan.project.model.table
+    size_columns = [name for axis in "xyz" if (name := table.find(SIZES[axis]))]
+    for column in table.without(size_columns).to_frame():
         name = column.name
-        if name.lower() in added and np.array_equal(added[name.lower()], column.to_numpy()):
+        is_there_already = name.lower() in computed and np.array_equal(computed[name.lower()], column.to_numpy())
+        if is_there_already:
             continue
         while name.lower() in map(str.lower, frame.columns):
             name = f"input_{name}"
@@ -36,21 +36,30 @@ def block_table(plan: Plan) -> pl.DataFrame:
     return frame.fill_nan(None)
 
 
-def write_table(plan: Plan, path: Path) -> None:
+def block_attributes(plan: Plan) -> Mapping[str, Column]:
+    """The columns of `block_table` but the centres and sizes, for a format that has a geometry of its own."""
+    return Table.from_frame("", block_table(plan).drop(_GEOMETRY)).columns
+
+
+def _computed_columns(project: Project) -> dict[str, Floats]:
+    model = project.model
+    columns: dict[str, Floats] = {}
+    for axis, size in zip("xyz", model.grid.block_size, strict=True):
+        columns[f"d{axis}"] = np.full(len(model), size)
+    if model.weighed:
+        columns["tonnes"] = model.tonnes
+    if project.has_values:
+        value = project.valuation.value
+        columns["value"] = np.where(np.isfinite(value), value, np.nan)
+    return columns
+
+
+def write_csv(request: Request, path: Path) -> None:
     with path.open("wb") as file:
-        if path.suffix.lower() == ".csv":
-            guarded(block_table(plan)).write_csv(file)
-        else:
-            about = {"grid": asdict(plan.project.model.grid), "crs": plan.project.settings.model.crs}
-            block_table(plan).write_parquet(file, metadata={"highwall": json.dumps(about)})
+        guarded(block_table(request.plan)).write_csv(file)
 
 
-def write_solution(schedule: Schedule | None, pits: list[Pit], path: Path) -> None:
-    """Rows of id, destination, period and fraction for a schedule, and of ids for a pit. All count from 0."""
-    if schedule is None:
-        columns = {"id": np.flatnonzero(pits[-1].blocks)}
-    else:
-        mined = np.flatnonzero(schedule.period)
-        where, when = schedule.destination[mined], schedule.period[mined] - 1
-        columns = {"id": mined, "destination": where, "period": when, "fraction": np.ones_like(mined)}
-    pl.DataFrame(columns).write_csv(path, separator=" ", include_header=False)
+def write_parquet(request: Request, path: Path) -> None:
+    metadata = {"grid": asdict(request.plan.project.model.grid), "crs": request.crs}
+    with path.open("wb") as file:
+        block_table(request.plan).write_parquet(file, metadata={"highwall": json.dumps(metadata)})

@@ -1,8 +1,12 @@
-"""Pits as GeoTIFF, GeoJSON and GeoPackage, in the project's own coordinate system."""
+"""Pits as GeoTIFF, GeoJSON and GeoPackage, in the project's own coordinate system.
+
+Rasterio and pyogrio come with an extra, which GeoJSON does without, so the writers import them.
+"""
 
 import json
 import re
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,72 +15,111 @@ import shapely
 
 from engine.errors import InputError
 from engine.exports.pits import Pit
-from engine.extras import optional
+from engine.exports.request import Request
 from engine.model.crs import parse_crs
 
 _NO_DATA = -9999.0
-_SHAPES = {"contour": "LineString Z", "outline": "MultiPolygon Z", "limit": "MultiPolygon"}
+_GEOMETRY_TYPES = {"contour": "LineString Z", "outline": "MultiPolygon Z", "limit": "MultiPolygon"}
 
 
-def _features(pits: list[Pit]) -> dict[str, list[tuple[Any, dict[str, Any]]]]:
-    found: dict[str, list[tuple[Any, dict[str, Any]]]] = {kind: [] for kind in _SHAPES}
+@dataclass(frozen=True)
+class _Feature:
+    geometry: shapely.Geometry
+    properties: dict[str, str | float]
+
+
+def _features_by_kind(pits: list[Pit]) -> dict[str, list[_Feature]]:
+    contours, outlines, limits = [], [], []
     for pit in pits:
         for bench in pit.benches():
-            about = {"pit": pit.name, "bench": bench.number, "elevation": bench.floor}
-            found["contour"] += [(shapely.LineString(line), about) for line in bench.contours]
-            found["outline"].append((bench.outline, about | {"tonnes": bench.tonnes}))
-        found["limit"].append((pit.limit(), {"pit": pit.name, "tonnes": float(pit.model.tonnes[pit.blocks].sum())}))
-    return found
+            properties: dict[str, str | float] = {"pit": pit.name, "bench": bench.number, "elevation": bench.floor}
+            contours += [_Feature(shapely.LineString(line), properties) for line in bench.contours]
+            outlines.append(_Feature(bench.outline, properties | {"tonnes": bench.tonnes}))
+        tonnes = float(pit.model.tonnes[pit.blocks].sum())
+        limits.append(_Feature(pit.limit(), {"pit": pit.name, "tonnes": tonnes}))
+    return {"contour": contours, "outline": outlines, "limit": limits}
 
 
-def write_geojson(pits: list[Pit], crs: str | None, path: Path) -> None:
+def write_geojson(request: Request, path: Path) -> None:
     """RFC 7946 allows only degrees, which a mine grid may not convert to. GDAL still reads the older `crs` member."""
     document: dict[str, Any] = {"type": "FeatureCollection"}
-    if crs:
-        name = re.sub(r"(?i)^epsg:(\d+)$", r"urn:ogc:def:crs:EPSG::\1", crs)
+    if request.crs:
+        name = re.sub(r"(?i)^epsg:(\d+)$", r"urn:ogc:def:crs:EPSG::\1", request.crs)
         document["crs"] = {"type": "name", "properties": {"name": name}}
-    document["features"] = [
-        {"type": "Feature", "properties": {"kind": kind, **about}, "geometry": shapely.geometry.mapping(shape)}
-        for kind, features in _features(pits).items()
-        for shape, about in features
-    ]
+    document["features"] = []
+    for kind, features in _features_by_kind(request.pits()).items():
+        for feature in features:
+            properties = {"kind": kind, **feature.properties}
+            geometry = shapely.geometry.mapping(feature.geometry)
+            document["features"].append({"type": "Feature", "properties": properties, "geometry": geometry})
     path.write_text(json.dumps(document), encoding="utf-8")
 
 
-def _known_crs(crs: str | None, purpose: str) -> Any:
-    optional("rasterio", "gis", purpose)
-    if not crs or (known := parse_crs(crs)):
-        return known if crs else None
-    raise InputError(f"model.crs is {crs[:60]!r}, which {purpose} cannot hold. Give a code such as EPSG:32719, or WKT.")
+def _parsed_crs(crs: str | None, format_title: str) -> Any:
+    """The coordinate system as Rasterio holds it, or None if the project names none."""
+    if not crs:
+        return None
+    if parsed := parse_crs(crs):
+        return parsed
+    raise InputError(
+        f"model.crs is {crs[:60]!r}, which {format_title} cannot hold. Give a code such as EPSG:32719, or WKT."
+    )
 
 
-def write_geopackage(pits: list[Pit], crs: str | None, path: Path) -> None:
-    raw, known = optional("pyogrio.raw", "gis", "GeoPackage"), _known_crs(crs, "GeoPackage")
-    for kind, features in _features(pits).items():
-        shapes, rows = zip(*features, strict=True)
-        fields = {key: np.array([row[key] for row in rows], object if key == "pit" else None) for key in rows[0]}
+def write_geopackage(request: Request, path: Path) -> None:
+    """The layers are `contours`, `outlines` and `limits`."""
+    import pyogrio.raw
+
+    pits = request.pits()
+    crs = _parsed_crs(request.crs, "GeoPackage")
+    for kind, features in _features_by_kind(pits).items():
+        geometries = shapely.to_wkb([feature.geometry for feature in features])
+        fields = {}
+        for name in features[0].properties:
+            values = [feature.properties[name] for feature in features]
+            fields[name] = np.array(values, object if isinstance(values[0], str) else None)
         with warnings.catch_warnings(action="ignore"):  # That there is no coordinate system, if there is none.
             try:
-                raw.write(
-                    str(path), shapely.to_wkb(shapes), list(fields.values()), list(fields), layer=f"{kind}s",
-                    driver="GPKG", geometry_type=_SHAPES[kind], crs=known.to_wkt() if known else None,
-                )  # fmt: skip
+                pyogrio.raw.write(
+                    str(path),
+                    geometries,
+                    list(fields.values()),
+                    list(fields),
+                    layer=f"{kind}s",
+                    driver="GPKG",
+                    geometry_type=_GEOMETRY_TYPES[kind],
+                    crs=crs.to_wkt() if crs else None,
+                )
             except RuntimeError as error:
                 raise OSError(str(error)) from None
 
 
-def write_geotiff(pits: list[Pit], crs: str | None, path: Path) -> None:
-    """The ground once each pit is mined, a band to a pit and a pixel to a column. A turned grid stays turned."""
-    rasterio, grid = optional("rasterio", "gis", "GeoTIFF"), pits[0].model.grid
+def write_geotiff(request: Request, path: Path) -> None:
+    """The ground once each pit is mined, a band to a pit and a pixel to a column. A rotated grid stays rotated."""
+    import rasterio
+
+    pits = request.pits()
+    grid = request.plan.project.model.grid
     nx, ny, _ = grid.shape
-    corner, east, south = grid.to_world(np.array([[0, ny, 0], [1, ny, 0], [0, ny - 1, 0]]) * grid.block_size)
-    transform = rasterio.Affine(*np.stack([east - corner, south - corner, corner], axis=1)[:2].ravel())
-    layout = {"width": nx, "height": ny, "count": len(pits), "dtype": "float32", "compress": "deflate"}
-    placed = {"crs": _known_crs(crs, "GeoTIFF"), "transform": transform, "nodata": _NO_DATA}
+    # An image starts at its top left corner, and its rows run south.
+    corner, one_east, one_south = grid.to_world(np.array([[0, ny, 0], [1, ny, 0], [0, ny - 1, 0]]) * grid.block_size)
+    pixel_to_world = np.stack([one_east - corner, one_south - corner, corner], axis=1)[:2]
+    crs = _parsed_crs(request.crs, "GeoTIFF")
     # In memory first, because GDAL only logs a write that fails.
     with warnings.catch_warnings(action="ignore"), rasterio.MemoryFile() as memory:
-        with memory.open(driver="GTiff", **layout, **placed) as image:
+        with memory.open(
+            driver="GTiff",
+            width=nx,
+            height=ny,
+            count=len(pits),
+            dtype="float32",
+            compress="deflate",
+            crs=crs,
+            transform=rasterio.Affine(*pixel_to_world.ravel()),
+            nodata=_NO_DATA,
+        ) as image:
             for band, pit in enumerate(pits, 1):
-                image.write(np.nan_to_num(pit.ground()[0][::-1], nan=_NO_DATA).astype(np.float32), band)
+                elevation, _ = pit.ground()
+                image.write(np.nan_to_num(elevation[::-1], nan=_NO_DATA).astype(np.float32), band)
                 image.set_band_description(band, pit.name)
         path.write_bytes(memory.read())

@@ -1,56 +1,77 @@
 """The tables as an Excel workbook."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
+from engine.exports.request import Request
 from engine.results.plan import Plan
 from engine.results.sheets import stage_sheets, table_sheet
 
-_AS_TYPED = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
-_TABLES = ("shells", "pushbacks", "periods", "reconciliation", "other_cutoffs", "seconds", "format")
+_OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
+_NOT_IN_SUMMARY = ("shells", "pushbacks", "periods", "reconciliation", "other_cutoffs", "seconds", "format")
 
 
-def _entries(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """A nested document as rows of a dotted key and a value."""
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | float | None]]
+
+
+def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """A nested document as rows of a dotted key and a value. A list of numbers stays in one row.
+
+    >>> list(_flattened({"grid": {"shape": [4, 1, 2]}, "warnings": ["One.", "Two."], "crs": None}))
+    [('grid.shape', '[4, 1, 2]'), ('warnings', 'One.'), ('warnings', 'Two.')]
+    """
     if isinstance(value, dict):
         for name, inner in value.items():
-            yield from _entries(inner, f"{key}.{name}".lstrip("."))
+            yield from _flattened(inner, f"{key}.{name}".lstrip("."))
     elif isinstance(value, list) and all(isinstance(entry, str | dict) for entry in value):
         for entry in value:
-            yield from _entries(entry, key)
+            yield from _flattened(entry, key)
+    elif isinstance(value, list):
+        yield key, str(value)
     elif value is not None:
-        yield key, str(value) if isinstance(value, list) else value
+        yield key, value
 
 
-def write(plan: Plan, path: Path) -> None:
-    summary: dict[str, Any] = {key: value for key, value in plan.summary().items() if key not in _TABLES}
+def _sheets(plan: Plan) -> list[_Sheet]:
+    summary: dict[str, Any] = {key: value for key, value in plan.summary().items() if key not in _NOT_IN_SUMMARY}
     summary.get("schedule", {}).pop("periods", None)
     summary.get("sweep", {}).pop("scenarios", None)
-    frames = stage_sheets(plan)
+    tables = stage_sheets(plan)
     if reconciliation := plan.project.model.reconciliation:
-        frames["reconciliation"] = table_sheet(list(reconciliation))
-    sheets = {
-        "summary": (["item", "value"], list(_entries(summary))),
-        **{name: (frame.columns, frame.rows()) for name, frame in frames.items()},
-        "settings": (["key", "value"], list(_entries(plan.project.settings.model_dump(exclude_unset=True)))),
-    }
+        tables["reconciliation"] = table_sheet(list(reconciliation))
+    settings = plan.project.settings.model_dump(exclude_unset=True)
+    return [
+        _Sheet("Summary", ["item", "value"], list(_flattened(summary))),
+        *(_Sheet(name.capitalize(), table.columns, table.rows()) for name, table in tables.items()),
+        _Sheet("Settings", ["key", "value"], list(_flattened(settings))),
+    ]
+
+
+def write_workbook(request: Request, path: Path) -> None:
     packed = io.BytesIO()
-    with xlsxwriter.Workbook(packed, _AS_TYPED) as book:
-        bold, large = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "#,##0"})
-        for name, (header, rows) in sheets.items():
-            sheet = book.add_worksheet(name.capitalize())
-            sheet.freeze_panes(1, 1)
-            for column, title in enumerate(header):
-                sheet.write_string(0, column, title, bold)
-                sheet.set_column(column, column, 34 if len(header) == 2 else max(len(title) + 2, 15))
-            for row, cells in enumerate(rows, 1):
+    with xlsxwriter.Workbook(packed, _OPTIONS) as book:
+        heading = book.add_format({"bold": True, "bottom": 1})
+        thousands = book.add_format({"num_format": "#,##0"})
+        for sheet in _sheets(request.plan):
+            worksheet = book.add_worksheet(sheet.name)
+            worksheet.freeze_panes(1, 1)
+            for column, title in enumerate(sheet.header):
+                width = 34 if len(sheet.header) == 2 else max(len(title) + 2, 15)
+                worksheet.write_string(0, column, title, heading)
+                worksheet.set_column(column, column, width)
+            for row, cells in enumerate(sheet.rows, 1):
                 for column, cell in enumerate(cells):
                     if isinstance(cell, str):  # `write` would still take {=...} for a formula.
-                        sheet.write_string(row, column, cell)
+                        worksheet.write_string(row, column, cell)
                     elif cell is not None:
-                        sheet.write(row, column, cell, large if abs(cell) >= 1000 else None)
+                        worksheet.write(row, column, cell, thousands if abs(cell) >= 1000 else None)
     path.write_bytes(packed.getvalue())

@@ -1,19 +1,41 @@
 """`highwall export`."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from viewer.cli import options
+
+if TYPE_CHECKING:
+    from engine.exports.formats import Format
 
 VIEWS = (
     *("ground", "surface", "solid", "plan", "section", "benches", "maps"),
     *("pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage", "search", "tornado", "spread", "all"),
 )
+"""A test holds these to the drawings and charts, whose import would make the help wait a second."""
 
 
-@click.command()
+class _ExportCommand(click.Command):
+    """Its help ends with the table of formats, which is read only when the help is printed."""
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from viewer.exports.formats import all_formats
+
+        rows = []
+        for extension, file_format in all_formats().items():
+            description = f"{file_format.title}: {file_format.holds}."
+            if file_format.extra:
+                description += f' Needs the extra "{file_format.extra}".'
+            rows.append((" ".join([extension, *file_format.aliases]), description))
+        with formatter.section("Formats"):
+            formatter.write_dl(rows)
+
+
+@click.command(cls=_ExportCommand)
 @click.argument("result", type=Path)
 @click.argument("file", type=Path)
 @click.option("--view", type=click.Choice(VIEWS), help="What to draw: all for a PDF, or else ground.")
@@ -32,22 +54,24 @@ VIEWS = (
 @click.option("--elevation", type=click.FloatRange(-90, 90), help="How many degrees it looks down.")
 @click.option("--exaggeration", type=click.FloatRange(0.1, 20), default=1.0, help="Stretch heights in 3D.")
 @options.explained
-def export(result: Path, file: Path, **asked: Any) -> None:
-    """Write a result folder in the format that FILE's extension names.
-
-    \b
-    Blocks             .csv .parquet .vtk .vtu .omf
-    Pit surface        .dxf .tif
-    Bench lines        .dxf .geojson .gpkg
-    Tables, report     .xlsx .html
-    MineLib solution   .sol
-    Pictures           .png .svg .pdf .gif .mp4
-    """
+def export(result: Path, file: Path, **export_options: Any) -> None:
+    """Write a result folder in the format that FILE's extension names."""
     import engine
     import viewer
+    from engine.exports.formats import format_of
     from engine.results.folder import FILES
+    from viewer.exports.formats import all_formats
 
     if file.name in FILES and file.parent.resolve() == result.resolve():
         raise engine.InputError(f"{file} is part of the result. Export under another name.")
-    viewer.export(options.open_result(result), file, **asked)
+    viewer.export(options.open_result(result), file, **export_options)
+    _warn_of_unused_options(format_of(file, all_formats()), export_options)
     click.echo(f"Wrote {file}", err=True)
+
+
+def _warn_of_unused_options(file_format: "Format", names: Iterable[str]) -> None:
+    context = click.get_current_context()
+    for name in names:
+        is_given = context.get_parameter_source(name) != ParameterSource.DEFAULT
+        if is_given and name not in file_format.options:
+            click.echo(f"Warning: --{name} does not apply to {file_format.title}, and is ignored.", err=True)

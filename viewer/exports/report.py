@@ -5,15 +5,14 @@ from collections.abc import Iterable
 from datetime import date
 from html import escape
 from importlib.metadata import version
-from typing import Any
+from pathlib import Path
 
 from assets import WEB
+from engine import Plan, Project
 from engine.results.project_file import project_text
 from viewer import text_tables
-from viewer.figures.pictures import booklet_images
-from viewer.scene.camera import Camera
-from viewer.scene.scene import Scene
-from viewer.scene.view import View
+from viewer.exports.request import Picture, PictureRequest
+from viewer.figures.pictures import all_images
 from viewer.wording import headline
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -24,58 +23,75 @@ def _tag(name: str, text: str) -> str:
 
 
 def _facts(facts: Iterable[tuple[str, str]]) -> str:
-    return f"<dl>{''.join(_tag('dt', name) + _tag('dd', text) for name, text in facts)}</dl>"
+    entries = "".join(_tag("dt", name) + _tag("dd", text) for name, text in facts)
+    return f"<dl>{entries}</dl>"
 
 
-def _sentences(sentences: Iterable[str], style: str) -> str:
-    return f'<ul class="{style}">{"".join(_tag("li", sentence) for sentence in sentences)}</ul>'
+def _sentences(sentences: Iterable[str], css_class: str) -> str:
+    items = "".join(_tag("li", sentence) for sentence in sentences)
+    return f'<ul class="{css_class}">{items}</ul>'
 
 
-def _table(text_table: text_tables.TextTable) -> str:
-    rows = [
-        [_tag("th", title) for title in text_table.header],
-        *([_tag("td", cell) for cell in r] for r in text_table.rows),
+def _row(cell_tag: str, cells: Iterable[str]) -> str:
+    return "<tr>" + "".join(_tag(cell_tag, cell) for cell in cells) + "</tr>"
+
+
+def _table(table: text_tables.TextTable) -> str:
+    rows = [_row("th", table.header)] + [_row("td", cells) for cells in table.rows]
+    body = "\n".join(rows)
+    return f'{_tag("h3", table.title)}<div class="table"><table>{body}</table></div>'
+
+
+def _assumptions(project: Project) -> list[str]:
+    parts = [
+        _facts(text_tables.model_facts(project) + text_tables.slope_facts(project)),
+        _sentences(project.model.assumptions, "assumed"),
     ]
-    body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in rows)
-    return f'{_tag("h3", text_table.title)}<div class="table"><table>{body}</table></div>'
+    if project.model.reconciliation:
+        parts.append(_table(text_tables.reconciliation(project)))
+    parts.append(_tag("h3", "Settings") + _tag("pre", project_text(project, flat=True)))
+    return parts
 
 
-def report(scene: Scene, view: View, camera: Camera) -> str:
-    plan, project = scene.plan, scene.plan.project
-    staged: tuple[Any, ...] = (
-        (plan.shell_rows, text_tables.shells),
-        (plan.pushback_rows, text_tables.pushbacks),
-        (plan.period_rows, text_tables.periods),
-    )
-    staged += ((plan.sweep.rows if plan.sweep else [], text_tables.scenarios),)
-    figures = [
+def _tables(plan: Plan) -> list[str]:
+    tables = []
+    if plan.shell_rows:
+        tables.append(text_tables.shells(plan))
+    if plan.pushback_rows:
+        tables.append(text_tables.pushbacks(plan))
+    if plan.period_rows:
+        tables.append(text_tables.periods(plan))
+    if plan.sweep and plan.sweep.rows:
+        tables.append(text_tables.scenarios(plan))
+    tables.append(text_tables.benches(plan.project))
+    return [_table(table) for table in tables]
+
+
+def _views(picture: Picture) -> list[str]:
+    return [
         f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(image).decode()}">'
-        for title, image in booklet_images(scene, view, camera)
+        for title, image in all_images(picture.scene, picture.view, picture.camera)
     ]
+
+
+def write_report(request: PictureRequest, path: Path) -> None:
+    plan = request.plan
+    project = plan.project
     sections = {
         "Result": [_facts(text_tables.result_facts(plan)), _sentences(plan.warnings, "warnings")],
-        "Assumptions": [
-            _facts(text_tables.model_facts(project) + text_tables.slope_facts(project)),
-            _sentences(project.model.assumptions, "assumed"),
-            *([_table(text_tables.reconciliation(project))] if project.model.reconciliation else []),
-            _tag("h3", "Settings") + _tag("pre", project_text(project, flat=True)),
-        ],
-        "Tables": [
-            *(_table(text_table(plan)) for rows, text_table in staged if rows),
-            _table(text_tables.benches(project)),
-        ],
-        "Views": figures,
+        "Assumptions": _assumptions(project),
+        "Tables": _tables(plan),
+        "Views": _views(request.picture),
     }
-    made = f"{headline(plan)} · Highwall {version('highwall')} · {date.today().isoformat()}".removeprefix(" · ")
-    return "\n".join(
-        [
-            '<!doctype html><html lang="en"><head><meta charset="utf-8">',
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            _tag("title", project.name),
-            f"<style>{(WEB / 'report.css').read_text(encoding='utf-8')}</style></head><body>",
-            _tag("h1", project.name) + _tag("p", made),
-            *(_tag("h2", title) + "\n".join(parts) for title, parts in sections.items()),
-            "</body></html>\n",
-        ]
-    )
+    subtitle = [headline(plan), f"Highwall {version('highwall')}", date.today().isoformat()]
+    lines = [
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        _tag("title", project.name),
+        f"<style>{(WEB / 'report.css').read_text(encoding='utf-8')}</style></head><body>",
+        _tag("h1", project.name) + _tag("p", " · ".join(part for part in subtitle if part)),
+        *(_tag("h2", title) + "\n".join(parts) for title, parts in sections.items()),
+        "</body></html>\n",
+    ]
+    path.write_text("\n".join(lines), encoding="utf-8")

@@ -5,24 +5,34 @@ from pathlib import Path
 import numpy as np
 import pyvista as pv
 
-from engine import Plan
-from engine.exports.blocks import GEOMETRY, block_table
-from engine.model.table import Category, Table
+from engine.exports.blocks import block_attributes
+from engine.exports.request import Request
+from engine.model.blocks import BlockModel
+from engine.model.table import Category
 
 _CORNERS = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
 
 
-def write_vtk(plan: Plan, path: Path) -> None:
-    model, grid = plan.project.model, plan.project.model.grid
-    lattice, index = tuple(count + 1 for count in grid.shape), grid.indices(model.cells)
-    corners = np.stack([np.ravel_multi_index(tuple((index + corner).T), lattice) for corner in _CORNERS], axis=1)
-    used, cells = np.unique(corners, return_inverse=True)
-    points = grid.to_world(np.stack(np.unravel_index(used, lattice), axis=1) * np.array(grid.block_size))
-    mesh = pv.UnstructuredGrid({pv.CellType.HEXAHEDRON: cells.reshape(-1, 8)}, points)
-    for name, column in Table.from_frame("", block_table(plan).drop(GEOMETRY)).columns.items():
-        if isinstance(column, Category):  # VTK's strings are ASCII.
+def write_vtk(request: Request, path: Path) -> None:
+    """PyVista takes the dialect, legacy or XML, from the extension."""
+    mesh = _hexahedra(request.plan.project.model)
+    for name, column in block_attributes(request.plan).items():
+        if isinstance(column, Category):
+            # VTK's strings are ASCII. The code -1 picks the empty name at the end.
             names = [text.encode("ascii", "backslashreplace").decode() for text in (*column.names, "")]
             mesh.cell_data[name] = np.array(names)[column.codes]
         else:
             mesh.cell_data[name] = np.array(column)
     mesh.save(path)
+
+
+def _hexahedra(model: BlockModel) -> pv.UnstructuredGrid:
+    """Blocks that touch share their corners."""
+    grid = model.grid
+    corner_counts = tuple(count + 1 for count in grid.shape)
+    indices = grid.indices(model.cells)
+    corner_ids = [np.ravel_multi_index(tuple((indices + corner).T), corner_counts) for corner in _CORNERS]
+    used_ids, cells = np.unique(np.stack(corner_ids, axis=1), return_inverse=True)
+    used_indices = np.stack(np.unravel_index(used_ids, corner_counts), axis=1)
+    points = grid.to_world(used_indices * np.array(grid.block_size))
+    return pv.UnstructuredGrid({pv.CellType.HEXAHEDRON: cells.reshape(-1, 8)}, points)

@@ -5,18 +5,51 @@ from dataclasses import dataclass, field
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
+from engine.exports.formats import BLOCKS, PIT, SOLUTION, TABLES, Kind
+from viewer.exports.formats import ANIMATION, PICTURE, REPORT, extensions_of
 from viewer.panels.base import Panel
 from viewer.panels.chart import CHART_TITLES, SWEEP_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
+from viewer.session import Session
 
-_STILLS = ["png", "svg", "pdf"]
+
+@dataclass
+class MenuRow:
+    """Its downloads are called `name` with each of the extensions."""
+
+    title: str
+    name: str
+    extensions: list[str]
+
+
+def menu_rows(session: Session) -> list[MenuRow]:
+    chart_titles = CHART_TITLES | SWEEP_TITLES
+    chart = session.view.chart if session.view.chart in chart_titles else "pits"
+    has_pit = bool(session.steps)
+
+    rows = [_row(PICTURE)]
+    for name, title in DRAWING_TITLES.items():
+        rows.append(_row(PICTURE, title, name))
+    rows.append(_row(PICTURE, f"Chart: {chart_titles[chart].lower()}", chart))
+    rows.append(MenuRow("Every view", "all", [".pdf"]))
+    if has_pit:
+        rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section"), _row(PIT)]
+    rows += [_row(BLOCKS), _row(REPORT), _row(TABLES)]
+    if has_pit:
+        rows.append(_row(SOLUTION))
+    rows.append(MenuRow("Result folder", "result", [".zip"]))
+    rows.append(MenuRow("Project and model", "project", [".zip"]))
+    return rows
+
+
+def _row(kind: Kind, title: str | None = None, name: str | None = None) -> MenuRow:
+    return MenuRow(title or kind.title, name or kind.name, extensions_of(kind))
 
 
 @dataclass
 class ExportMenuState:
-    rows: list[list[str]] = field(default_factory=list)
-    """A title, the name of the download, then its formats."""
+    rows: list[MenuRow] = field(default_factory=list)
     can_save: bool = False
 
 
@@ -30,27 +63,12 @@ class ExportMenu(Panel[ExportMenuState]):
                 save = {"v_if": self.name.can_save, "click": lambda: self.page.attempt(self.session.save)}
                 v3.VListItem(title="Save the project file", prepend_icon="mdi-content-save-outline", **save)
                 with html.Div(v_for=f"row in {self.name.rows}", classes="hw-download"):
-                    html.Span(show("row[0]"))
-                    link = {"href": ("`download/${row[1]}.${kind}`",), "target": "downloads"}
-                    html.A(show("kind.toUpperCase()"), v_for="kind in row.slice(2)", **link)
+                    html.Span(show("row.title"))
+                    link = {"href": ("`download/${row.name}${extension}`",), "target": "downloads"}
+                    html.A(show("extension.slice(1).toUpperCase()"), v_for="extension in row.extensions", **link)
         # A link into a frame leaves the page, and its connection, as they are if the download fails.
         html.Iframe(name="downloads", style="display: none")
 
     def refresh(self) -> None:
-        session = self.session
-        rows = [["3D view", "scene", *_STILLS], *([title, name, *_STILLS] for name, title in DRAWING_TITLES.items())]
-        titles = CHART_TITLES | SWEEP_TITLES
-        chart = session.view.chart if session.view.chart in titles else "pits"
-        rows += [[f"Chart: {titles[chart].lower()}", chart, *_STILLS], ["Every view", "all", "pdf"]]
-        if session.steps:
-            rows += [["Animation in 3D", "scene", "gif", "mp4"], ["Animation of the section", "section", "gif", "mp4"]]
-        rows += [
-            *([["Pit on show", "pit", "dxf", "tif", "geojson", "gpkg"]] if session.steps else []),
-            ["Blocks", "blocks", "csv", "parquet", "vtu", "omf"],
-            ["Report", "report", "html"],
-            ["Tables", "tables", "xlsx"],
-            *([["MineLib solution", "solution", "sol"]] if session.steps else []),
-            ["Result folder", "result", "zip"],
-            ["Project and model", "project", "zip"],
-        ]
-        self.data.rows, self.data.can_save = rows, session.can_save
+        self.data.rows = menu_rows(self.session)
+        self.data.can_save = self.session.can_save

@@ -7,24 +7,25 @@ import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 from aiohttp import web
 
 import engine
 from engine import Plan, Project
+from engine.exports.formats import PIT
 from engine.results.project_file import input_files, project_text
-from viewer.exports.files import export, write_drawn
+from viewer.exports.files import export
+from viewer.exports.formats import ANIMATION, DRAWN_KINDS, PICTURE, REPORT, all_formats
+from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
 from viewer.scene.scene import Scene
 from viewer.server.runs import explain
 from viewer.session import Session
 
-_PICTURE = re.compile(rf"(scene|all|{'|'.join([*DRAWINGS, *CHARTS])})\.(png|svg|pdf|gif|mp4)|report\.html")
-_PIT = ("pit.dxf", "pit.tif", "pit.geojson", "pit.gpkg")
-_WHOLE = ("blocks.csv", "blocks.parquet", "blocks.vtu", "blocks.omf", "tables.xlsx", "solution.sol")
+_Write = Callable[[Path], None]
+_CHUNK_BYTES = 1 << 20
 
 
 def file_stem(project: Project) -> str:
@@ -33,42 +34,19 @@ def file_stem(project: Project) -> str:
 
 class Downloads:
     def __init__(self, session: Session, folder: Path) -> None:
-        self._session, self._folder = session, folder
+        self._session = session
+        self._folder = folder
 
     def route(self) -> web.RouteDef:
         return web.get("/download/{name}", self._send, allow_head=False)
 
-    def _writer(self, name: str) -> Callable[[Path], None]:
-        """It runs on a thread, so it is given the session's state as it is now, and a scene of its own."""
-        session, plan = self._session, self._session.plan
-        if picture := _PICTURE.fullmatch(name):
-            view, camera = session.view, session.camera
-            scene = Scene(
-                plan, session.scene.space, (session.pinned.plan, plan) if session.pinned else None, session.scene.prices
-            )
-            drawn = view.mode if picture[1] == "scene" else picture[1] or "all"
-            return lambda path: write_drawn(path, drawn, scene, view, camera)
-        if name in _PIT:  # The pit on show.
-            if session.view.family == "probability":
-                return partial(export, plan, each="probability")
-            if session.view.family == "price" and (prices := session.scene.prices):
-                inside = (prices.label > 0) & (prices.label <= session.view.step)
-                return partial(export, Plan(prices.project, inside))
-            stepped = session.view.family in ("shell", "pushback", "period") and session.view.step
-            step: dict[str, Any] = {session.view.family: session.view.step} if stepped else {}
-            return partial(export, plan, **step)
-        writers: dict[str, Callable[[Path], None]] = {
-            "result.zip": partial(_zip_result, plan),
-            "project.zip": partial(_zip_project, session.project),
-            **dict.fromkeys(_WHOLE, partial(export, plan)),
-        }
-        if name not in writers:
-            raise web.HTTPNotFound(text="There is no such download.")
-        return writers[name]
-
     async def _send(self, request: web.Request) -> web.StreamResponse:
-        name, session = request.match_info["name"], self._session
-        write, saved_as = self._writer(name), f"{file_stem(session.plan.project)}-{name}"
+        session = self._session
+        name = request.match_info["name"]
+        write = _writer(session, name)
+        if write is None:
+            raise web.HTTPNotFound(text="There is no such download.")
+        saved_as = f"{file_stem(session.plan.project)}-{name}"
         session.report(notice=f"Preparing {saved_as}…")
         with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
             path = Path(scratch, name)
@@ -83,15 +61,65 @@ class Downloads:
             response.content_length = path.stat().st_size
             await response.prepare(request)
             with path.open("rb") as file:
-                while chunk := file.read(1 << 20):
+                while chunk := file.read(_CHUNK_BYTES):
                     await response.write(chunk)
             return response
 
 
+def _writer(session: Session, name: str) -> _Write | None:
+    """What writes the named download, or None if there is no such download.
+
+    It runs on a thread while the session may change, so it takes what it needs from the session here.
+    """
+    if name == "result.zip":
+        return partial(_zip_result, session.plan)
+    if name == "project.zip":
+        return partial(_zip_project, session.project)
+    stem, dot, extension = name.partition(".")
+    file_format = all_formats().get(dot + extension)
+    if file_format is None:
+        return None
+    kind = file_format.kind
+    names_a_view = kind in (PICTURE, ANIMATION) and stem in ("all", *DRAWINGS, *CHARTS)
+    if stem != kind.name and not names_a_view:
+        return None
+    if kind in DRAWN_KINDS:
+        picture = _picture_on_show(session, stem)
+        return lambda path: file_format.write(PictureRequest(picture.scene.plan, path, picture=picture))
+    if kind == PIT:
+        return _writer_of_pit_on_show(session)
+    return partial(export, session.plan)
+
+
+def _picture_on_show(session: Session, stem: str) -> Picture:
+    """It has a scene of its own, so as to share no cache with the page."""
+    compared = (session.pinned.plan, session.plan) if session.pinned else None
+    scene = Scene(session.plan, session.scene.space, compared, session.scene.prices)
+    view_names = {PICTURE.name: session.view.mode, REPORT.name: "all"}
+    return Picture(view_names.get(stem, stem), scene, session.view, session.camera)
+
+
+def _writer_of_pit_on_show(session: Session) -> _Write:
+    plan, view, prices = session.plan, session.view, session.scene.prices
+    if view.family == "probability":
+        return partial(export, plan, each="probability")
+    if view.family == "price" and prices:
+        in_pit = (prices.label > 0) & (prices.label <= view.step)
+        return partial(export, Plan(prices.project, in_pit))
+    if view.family == "shell" and view.step:
+        return partial(export, plan, shell=view.step)
+    if view.family == "pushback" and view.step:
+        return partial(export, plan, pushback=view.step)
+    if view.family == "period" and view.step:
+        return partial(export, plan, period=view.step)
+    return partial(export, plan)
+
+
 def _zip_result(plan: Plan, path: Path) -> None:
-    engine.save(plan, path.with_suffix(""))
+    folder = path.with_suffix("")
+    engine.save(plan, folder)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for file in sorted(path.with_suffix("").iterdir()):
+        for file in sorted(folder.iterdir()):
             archive.write(file, file.name)
 
 

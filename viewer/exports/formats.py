@@ -1,0 +1,42 @@
+"""The viewer's lines of the table in `engine.exports.formats`: the formats that need VTK or Matplotlib."""
+
+from engine.exports import formats as engine_formats
+from engine.exports.formats import BLOCKS, Format, Kind
+
+PICTURE_OPTIONS = (
+    *("view", "shell", "pushback", "period", "colour"),
+    *("northing", "easting", "bench", "line"),
+    *("azimuth", "elevation", "exaggeration"),
+)
+
+REPORT = Kind("report", "Report", PICTURE_OPTIONS)
+PICTURE = Kind("scene", "3D view", PICTURE_OPTIONS)
+ANIMATION = Kind("scene", "Animation in 3D", PICTURE_OPTIONS)
+DRAWN_KINDS = (REPORT, PICTURE, ANIMATION)
+"""Their writers are given a `PictureRequest`."""
+
+FORMATS = {
+    ".vtu": Format("VTK", BLOCKS, "the blocks", "viewer.exports.vtk:write_vtk", aliases=(".vtk",)),
+    ".html": Format("HTML", REPORT, "a report with tables and views", "viewer.exports.report:write_report"),
+    ".png": Format("PNG", PICTURE, "a view", "viewer.exports.pictures:write_picture"),
+    ".svg": Format("SVG", PICTURE, "a view", "viewer.exports.pictures:write_picture"),
+    ".pdf": Format("PDF", PICTURE, "a view, or all of them", "viewer.exports.pictures:write_pdf"),
+    ".gif": Format("GIF", ANIMATION, "an animation", "viewer.exports.animations:write_gif"),
+    ".mp4": Format("Video", ANIMATION, "an animation", "viewer.exports.animations:write_video", "video"),
+}
+
+
+def all_formats() -> dict[str, Format]:
+    """The whole table, by extension."""
+    return engine_formats.FORMATS | FORMATS
+
+
+def extensions_of(kind: Kind) -> list[str]:
+    """The extensions of a kind's formats, in the order of the Export menu.
+
+    >>> extensions_of(PICTURE)
+    ['.png', '.svg', '.pdf']
+    """
+    formats = all_formats()
+    extensions = [extension for extension, file_format in formats.items() if file_format.kind == kind]
+    return sorted(extensions, key=lambda extension: formats[extension].rank)
