@@ -17,6 +17,21 @@ CHROMIUM_FLAGS = [
     *("--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader"),
 ]
 PATIENCE = 60_000
+QUICK = ("--set", "schedule.method=pushbacks")
+
+# Plotly has finished drawing, has followed any change in the panel's size, and would not take a click for the
+# second half of a double click.
+_PLOT_IS_READY = """plot => {
+    const {width, height} = plot._fullLayout;
+    const fits = Math.abs(width - plot.clientWidth) <= 1 && Math.abs(height - plot.clientHeight) <= 1;
+    const sinceLastClick = Date.now() - (plot._mouseDownTime ?? 0);
+    return !plot._promises?.length && fits && sinceLastClick > plot._context.doubleClickDelay;
+}"""
+_PLACE_ON_PAGE = """(plot, [x, y]) => {
+    const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+    const down = y === null ? yaxis._length - 3 : yaxis.l2p(y);
+    return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + down];
+}"""
 
 
 def find_chromium():
@@ -113,24 +128,15 @@ class Screen:
         """The data and layout that Plotly has drawn in a panel."""
         return self[f"{panel} .js-plotly-plot"].evaluate("plot => ({data: plot.data, layout: plot.layout})")
 
-    def point_at(self, panel, x, y=None):
-        """Move the mouse to a place in a figure's own coordinates; with no y, to just above its floor."""
-        self.page.wait_for_timeout(500)
-        place = self[f"{panel} .js-plotly-plot"].evaluate(
-            """(plot, [x, y]) => {
-                const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
-                const down = y === null ? yaxis._length - 3 : yaxis.l2p(y);
-                return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + down];
-            }""",
-            [x, y],
-        )
-        self.page.mouse.move(*place, steps=3)
-        self.page.wait_for_timeout(300)
-
     def click_plot(self, panel, x, y=None):
-        self.point_at(panel, x, y)
-        self.page.mouse.down()
-        self.page.mouse.up()
+        """Click a place in a figure's own coordinates; with no y, just above its floor.
+
+        Plotly reports a click at the last point that it saw hovered, and it skips hovers that follow each other
+        closely. So the mouse goes there in one move, over no other point.
+        """
+        plot = self[f"{panel} .js-plotly-plot"].element_handle()
+        self.page.wait_for_function(_PLOT_IS_READY, arg=plot)
+        self.page.mouse.click(*plot.evaluate(_PLACE_ON_PAGE, [x, y]))
 
     def download(self, row, kind, folder):
         self.button("Export").click()
@@ -147,8 +153,11 @@ class Screen:
         chooser.value.set_files(files)
 
     def facts(self, selector):
-        names, values = (self[f"{selector} {tag}"].all_inner_texts() for tag in ("dt", "dd"))
-        return dict(zip(names, values, strict=True))
+        """The names and values of a list, read in one go so that no redraw can come between them."""
+        pairs = self[f"{selector} dt"].evaluate_all(
+            "names => names.map(name => [name.innerText, name.nextElementSibling.innerText])"
+        )
+        return dict(pairs)
 
     def save(self, name):
         """Keep a screenshot to look at, if HIGHWALL_SCREENSHOTS names a folder."""
@@ -165,6 +174,3 @@ def magenta(pixels):
     """How many pixels have the colour of exposed ore, in any light."""
     red, green, blue = np.moveaxis(pixels, 2, 0)
     return int(((red > 120) & (green < 45) & (blue > 0.7 * red) & (blue < 0.86 * red)).sum())
-
-
-QUICK = ("--set", "schedule.method=pushbacks")

@@ -2,17 +2,21 @@ from playwright.sync_api import expect
 
 
 def test_families_are_compared_and_the_rolling_scheduler_is_steered(launch):
-    screen = launch("view", "ramazan", "--set", "schedule.method=rolling", "--periods", 6, "--mining-capacity", 3)
+    """The first window has several equally good schedules. With an effort given, no clock chooses among them."""
+    limits = ("--periods", 6, "--mining-capacity", 3)
+    screen = launch("view", "ramazan", "--set", "schedule.method=rolling", "--set", "schedule.effort=1", *limits)
     screen.wait_for_plan()
     screen.unfold("Shells")
     screen.button("Compare the families").click()
     expect(screen[".hw-table tbody td:first-child"]).to_have_text(["price", "strip-ratio", "equal-grade", "grade"])
     screen[".hw-timeline [role=slider]"].press("Home")
+    expect(screen[".hw-caption"]).to_have_text("Period 0 of 6")
     screen.button("Priority").click()
     expect(screen[".hw-chart .hw-figure-title"]).to_have_text("Ore to uncover after period 0")
-    screen.click_plot(".hw-drawing", 6.5, 3.5)
+    screen.click_plot(".hw-drawing", 3.5, 3.5)
     expect(screen[".hw-inspector"]).to_be_visible()
-    assert screen.facts(".hw-inspector")["Period"] != "1"
+    facts = screen.facts(".hw-inspector")
+    assert (facts["Easting"], facts["Elevation"], facts["Period"]) == ("3.5 m", "3.5 m", "2")
     screen.button("Strip in period 1").click()
     screen.save("rolling")
     screen.button("Go on").click()
