@@ -43,11 +43,12 @@ def bare_step(function: _Function) -> _Function:
 
 
 def _cached(function: _Function, **options: Any) -> _Function:
+    """Numba takes its cache folder from a global setting, which is put back for any other code that uses it."""
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = before or _cache_folder()
     try:
-        kept = bool(numba.config.CACHE_DIR)
-        return cast(_Function, numba.njit(cache=kept, nogil=True, error_model="numpy", **options)(function))
+        can_cache = bool(numba.config.CACHE_DIR)
+        return cast(_Function, numba.njit(cache=can_cache, nogil=True, error_model="numpy", **options)(function))
     finally:
         numba.config.CACHE_DIR = before
 
@@ -55,14 +56,19 @@ def _cached(function: _Function, **options: Any) -> _Function:
 @functools.cache
 def _cache_folder() -> str:
     """The user's cache, since the installation may be read-only; or else a temporary folder that is theirs alone."""
-    for find in (lambda: platformdirs.user_cache_path("highwall") / "kernels", _private_temporary_folder):
+    for find in (_user_cache_folder, _private_temporary_folder):
         try:
-            (folder := find()).mkdir(parents=True, exist_ok=True)
+            folder = find()
+            folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except (OSError, KeyError):
             continue
         return str(folder)
     return ""
+
+
+def _user_cache_folder() -> Path:
+    return platformdirs.user_cache_path("highwall") / "kernels"
 
 
 def _private_temporary_folder() -> Path:
@@ -76,7 +82,7 @@ def _private_temporary_folder() -> Path:
     return folder
 
 
-class _Announcer(event.Listener):
+class _CompileListener(event.Listener):
     def __init__(self, announce: Callable[[], None]) -> None:
         self._announce = announce
 
@@ -89,4 +95,4 @@ class _Announcer(event.Listener):
 
 def on_compiling(announce: Callable[[], None]) -> None:
     """Call this, on the thread that waits for it, whenever a kernel is compiled and not just loaded."""
-    event.register("numba:compile", _Announcer(announce))
+    event.register("numba:compile", _CompileListener(announce))

@@ -8,6 +8,9 @@ import numpy as np
 from engine.arrays import Ints
 from engine.kernels import kernel
 
+_UNSEEN = -1
+_PLACED = -2
+
 
 class Graph(NamedTuple):
     """Node `v` needs the nodes `v + offsets[starts[p]:stops[p]]`, where `p = pattern[v]`.
@@ -39,10 +42,14 @@ class Arcs:
 
     def is_sound(self, count: int) -> bool:
         """Whether the arrays describe arcs among `count` items at all."""
-        spans = len(self) == count and self.starts[0] == 0 and self.starts[-1] == len(self.heads)
-        return bool(spans and (np.diff(self.starts) >= 0).all() and ((self.heads >= 0) & (self.heads < count)).all())
+        if len(self) != count or self.starts[0] != 0 or self.starts[-1] != len(self.heads):
+            return False
+        starts_in_order = (np.diff(self.starts) >= 0).all()
+        heads_in_range = ((self.heads >= 0) & (self.heads < count)).all()
+        return bool(starts_in_order and heads_in_range)
 
     def tails(self) -> Ints:
+        """For each arc, the item that needs its head."""
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
 
     def graph(self) -> Graph:
@@ -55,20 +62,24 @@ class Arcs:
         return _depth_first(self.starts, self.heads, wanted.astype(np.int64))[0]
 
     def cycle(self) -> Ints:
-        """Items that each need the next, the last needing the first; empty if there is no such ring."""
+        """Items that each need the next, the last needing the first; empty if there is no cycle."""
         return _depth_first(self.starts, self.heads, np.arange(len(self)))[1]
 
 
 @kernel
 def _depth_first(starts: Ints, heads: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """The items in an order that puts what each needs before it; and the first cycle met, which ends the search.
+
+    Each item on `path` needs the next, and an item is placed only when all that it needs has been.
+    """
     count = len(starts) - 1
     cursor = starts[:-1].copy()
-    depth_of = np.full(count, -1)  # -1: unseen; -2: placed; otherwise its place on the path
+    depth_of = np.full(count, _UNSEEN)  # Or _PLACED, or the item's place on the path.
     path = np.empty(count, np.int64)
     order = np.empty(count, np.int64)
     placed = 0
     for first in wanted:
-        if depth_of[first] != -1:
+        if depth_of[first] != _UNSEEN:
             continue
         depth = 0
         path[0] = first
@@ -76,7 +87,7 @@ def _depth_first(starts: Ints, heads: Ints, wanted: Ints) -> tuple[Ints, Ints]:
         while depth >= 0:
             item = path[depth]
             if cursor[item] == starts[item + 1]:
-                depth_of[item] = -2
+                depth_of[item] = _PLACED
                 order[placed] = item
                 placed += 1
                 depth -= 1
@@ -85,7 +96,7 @@ def _depth_first(starts: Ints, heads: Ints, wanted: Ints) -> tuple[Ints, Ints]:
             cursor[item] += 1
             if depth_of[head] >= 0:
                 return order[:placed], path[depth_of[head] : depth + 1]
-            if depth_of[head] == -1:
+            if depth_of[head] == _UNSEEN:
                 depth += 1
                 path[depth] = head
                 depth_of[head] = depth

@@ -1,7 +1,8 @@
 """Nested closures for weights that never fall as a parameter rises.
 
-Known parameters are solved in one ascent. Otherwise a ring is cut again and again: the closure at a parameter lies
-between those at any lower and higher one, so each solve takes only the ring between two known shells.
+A *ring* is what one closure adds to a smaller one. Parameters that are known in advance are solved in one *ascent*,
+in which each closure goes on from the last. Otherwise a ring is cut again and again: the closure at a parameter lies
+between those at any lower and higher one, so each solve takes only the ring between two known closures.
 """
 
 import bisect
@@ -10,6 +11,7 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +19,13 @@ from engine.arrays import Floats, Ints
 from engine.closure.solver import ClosureSolver
 
 Weights = Callable[[float], Floats]
+"""The weights of some items as a function of the parameter."""
+
 Family = Callable[[Ints], Weights]
 """Given some items, the function from a parameter to their weights. Their sum must be convex in it."""
 
-
 _WORTH_TWO_CORES = 50_000
+"""A ring of more items than this is cut on two threads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,45 +48,72 @@ def rings_at(
 
     A large ring takes two cores: a second ascent starts near where the ring breaks even, with about half of it in.
     """
-    if not len(ring.items) or not parameters:
-        return [ring] * bool(len(ring.items))
-    weights, middle = family(ring.items), 0
-    if len(ring.items) > _WORTH_TWO_CORES and ring.high < math.inf:
-        middle = bisect.bisect(parameters, ring.low + 0.9 * (break_even(weights, ring) - ring.low)) % len(parameters)
-    if middle:
-        with ThreadPoolExecutor(1) as pool:
-            upper = pool.submit(_drained, _stages(solver.twin(), family, ring, weights, parameters[middle:]))
-            stage = yield from _stages(solver, family, ring, weights, parameters[:middle])
-        stage = np.where((stage == 0) & (upper.result() > 0), upper.result() + middle, stage)
-    else:
-        stage = yield from _stages(solver, family, ring, weights, parameters)
-    inside, bounds = np.flatnonzero(stage), [ring.low, *parameters, ring.high]
-    ends = np.cumsum(np.bincount(stage[inside], minlength=len(parameters) + 1))
-    groups = np.split(ring.items[inside[np.argsort(stage[inside], kind="stable")]], ends[1:-1])
-    groups.append(ring.items[stage == 0])
-    return [Ring(items, bounds[n], bounds[n + 1]) for n, items in enumerate(groups) if len(items)]
+    if not len(ring.items):
+        return []
+    if not parameters:
+        return [ring]
+    weights = family(ring.items)
+    middle = _second_ascent_start(ring, weights, parameters)
+    if not middle:
+        stages = yield from _ascend(solver, family, ring, weights, parameters)
+        return _rings_by_stage(ring, stages, parameters)
+    with ThreadPoolExecutor(1) as pool:
+        second_ascent = _ascend(solver.for_another_thread(), family, ring, weights, parameters[middle:])
+        second = pool.submit(_run_to_end, second_ascent)
+        lower = yield from _ascend(solver, family, ring, weights, parameters[:middle])
+    upper = second.result()
+    stages = np.where((lower == 0) & (upper > 0), upper + middle, lower)
+    return _rings_by_stage(ring, stages, parameters)
 
 
-def _stages(
+def _second_ascent_start(ring: Ring, weights: Weights, parameters: Sequence[float]) -> int:
+    """The place among the parameters from which a second thread takes over; or 0, if one is to take them all."""
+    if len(ring.items) <= _WORTH_TWO_CORES or ring.high == math.inf:
+        return 0
+    nearly_even = ring.low + 0.9 * (break_even(weights, ring) - ring.low)
+    place = bisect.bisect(parameters, nearly_even)
+    return place if place < len(parameters) else 0
+
+
+def _ascend(
     solver: ClosureSolver, family: Family, ring: Ring, weights: Weights, parameters: Sequence[float]
 ) -> Generator[float, None, Ints]:
-    """For each item, the first of the parameters, from 1, whose closure holds it; or 0."""
+    """Returns each item's *stage*: the first of the parameters, from 1, whose closure holds it; or 0."""
     lowest, highest = weights(parameters[0]), weights(parameters[-1])
     rising = np.flatnonzero((highest > lowest) | (highest > 0))
-    weights = family(ring.items[rising])
+    rising_weights = family(ring.items[rising])
     with solver.ascent(lowest, highest, rising, ring.items) as ascent:
         for done, parameter in enumerate(parameters):
-            ascent.raise_to(weights(parameter))
+            ascent.raise_to(rising_weights(parameter))
             yield done / len(parameters)
     return ascent.stages
 
 
-def _drained(steps: Generator[float, None, Ints]) -> Ints:
+def _run_to_end(ascent: Generator[float, None, Ints]) -> Ints:
+    """What an ascent returns, for a thread that has no one to report its progress to."""
     while True:
         try:
-            next(steps)
+            next(ascent)
         except StopIteration as end:
             return np.asarray(end.value)
+
+
+def _rings_by_stage(ring: Ring, stages: Ints, parameters: Sequence[float]) -> list[Ring]:
+    """A ring for each stage that took in some items, and a last one for the items that none did."""
+    taken = np.flatnonzero(stages)
+    in_stage_order = ring.items[taken[np.argsort(stages[taken], kind="stable")]]
+    ends = np.cumsum(np.bincount(stages[taken], minlength=len(parameters) + 1))
+    groups = [*np.split(in_stage_order, ends[1:-1]), ring.items[stages == 0]]
+    bounds = [ring.low, *parameters, ring.high]
+    return [Ring(items, bounds[place], bounds[place + 1]) for place, items in enumerate(groups) if len(items)]
+
+
+class _Waiting(NamedTuple):
+    """A ring that may yet be split. These sort largest first, and no two share a `first_item`."""
+
+    minus_size: float
+    first_item: int
+    ring: Ring
 
 
 class Refinement:
@@ -94,9 +125,12 @@ class Refinement:
     """
 
     def __init__(self, solver: ClosureSolver, family: Family, rings: list[Ring], size: Floats, step: float) -> None:
-        self._solver, self._family, self._size, self._step = solver, family, size, step
+        self._solver = solver
+        self._family = family
+        self._size = size
+        self._step = step
         self._done: list[Ring] = []
-        self._waiting: list[tuple[float, int, Ring]] = []
+        self._waiting: list[_Waiting] = []  # A heap.
         self.settled = 0
         self._queue(rings)
 
@@ -105,21 +139,25 @@ class Refinement:
 
     def rings(self) -> list[Ring]:
         """Innermost first."""
-        return sorted(self._done + [entry[-1] for entry in self._waiting], key=lambda ring: (ring.high, ring.low))
+        rings = self._done + [waiting.ring for waiting in self._waiting]
+        return sorted(rings, key=lambda ring: (ring.high, ring.low))
 
     def split(self, at_least: float = 0) -> bool:
         """Returns False if no ring of this size or more is left to split."""
-        if not self._waiting or -self._waiting[0][0] < at_least:
+        if not self._waiting or -self._waiting[0].minus_size < at_least:
             return False
-        ring, step = heapq.heappop(self._waiting)[-1], self._step
+        ring = heapq.heappop(self._waiting).ring
         weights = self._family(ring.items)
         cut = break_even(weights, ring)
-        if step:
-            first, last = round(ring.low / step) + 1, math.ceil(ring.high / step - 1e-6) - 1
+        if step := self._step:
+            # The first and the last multiple of the step that lie strictly inside the ring.
+            first = round(ring.low / step) + 1
+            last = math.ceil(ring.high / step - 1e-6) - 1
             if first > last:
                 self._settle(ring)
                 return True
-            cut = round(min(max(round(cut / step), first), last) * step, 12)
+            nearest = min(max(round(cut / step), first), last)
+            cut = round(nearest * step, 12)
         parts = ring.split(self._solver, weights, cut)
         if step or all(len(part.items) for part in parts):
             self._queue(parts)
@@ -130,7 +168,8 @@ class Refinement:
     def _queue(self, rings: Sequence[Ring]) -> None:
         for ring in rings:
             if len(ring.items):
-                heapq.heappush(self._waiting, (-float(self._size[ring.items].sum()), int(ring.items[0]), ring))
+                size = float(self._size[ring.items].sum())
+                heapq.heappush(self._waiting, _Waiting(-size, int(ring.items[0]), ring))
 
     def _settle(self, ring: Ring) -> None:
         self._done.append(ring)
@@ -139,13 +178,19 @@ class Refinement:
 
 def break_even(weights: Weights, ring: Ring) -> float:
     """The highest parameter at which the ring's total is not above zero, by secants from the upper end."""
-    far, near = ring.high + (ring.high - ring.low), ring.high
-    far_total, near_total = float(np.sum(weights(far))), float(np.sum(weights(near)))
+
+    def total(parameter: float) -> float:
+        return float(np.sum(weights(parameter)))
+
+    near = ring.high
+    far = ring.high + (ring.high - ring.low)
+    near_total, far_total = total(near), total(far)
     for _ in range(60):
         if near_total <= 0 or far_total <= near_total:
             break
         guess = max(near - near_total * (far - near) / (far_total - near_total), ring.low)
         if near - guess <= 1e-15 * abs(near):
             break
-        far, far_total, near, near_total = near, near_total, guess, float(np.sum(weights(guess)))
+        far, far_total = near, near_total
+        near, near_total = guess, total(guess)
     return near

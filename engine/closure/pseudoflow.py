@@ -29,7 +29,11 @@ SETTLED = np.iinfo(np.int32).max
 """The label of a node that takes no part: it is mined already, or lies outside the problem."""
 
 AIR = SETTLED - 1
+"""The label of a node that is worth nothing and needs only air."""
+
 _ALL_GIVEN = 2**61
+"""What a settled node counts as having been given, so that no later weight is a gain."""
+
 NONE = 0
 """Records are numbered from 1."""
 
@@ -66,6 +70,7 @@ class Space(NamedTuple):
 
 
 RECORDS, LEVELS, AIRS = range(3)
+"""The places in `Space.counts`."""
 
 
 @bare_step
@@ -89,6 +94,7 @@ def _detach(forest: Records, parent: int, child: int) -> None:
 
 @bare_step
 def _enqueue(forest: Records, levels: Records, root: int) -> None:
+    """Put a strong root at the back of the queue under its label."""
     level = levels[forest[root].label]
     forest[root].next = NONE
     if level.head == NONE:
@@ -134,6 +140,7 @@ def _pass_on(forest: Records, levels: Records, at: int, excess: int) -> int:
 
 @bare_step
 def _push(forest: Records, levels: Records, at: int, excess: int) -> None:
+    """Send excess from a record toward its root, as far as the arcs will take it."""
     while excess > 0:
         parent = forest[at].parent
         excess, at = _pass_on(forest, levels, at, excess), parent
@@ -180,6 +187,7 @@ def _search(forest: Records, levels: Records, label: Ints, offsets: Ints, root: 
 
 @bare_step
 def _settle(forest: Records, levels: Records, label: Ints, at: int, stage: int) -> None:
+    """Mine the whole tree of the root `at`: its nodes take no further part."""
     while at != NONE:
         record = forest[at]
         child = record.first_child
@@ -193,7 +201,8 @@ def _settle(forest: Records, levels: Records, label: Ints, at: int, stage: int) 
 
 
 @bare_step
-def _plant(record: Records, graph: Graph, node: int, level: int, amount: int) -> None:
+def _new_record(record: Records, graph: Graph, node: int, level: int, amount: int) -> None:
+    """Make a record for a node, as a tree of its own."""
     record.parent = record.first_child = record.stage = NONE
     record.first_arc = record.next_arc = graph.starts[graph.pattern[node]]
     record.last_arc, record.node, record.label, record.amount = graph.stops[graph.pattern[node]], node, level, amount
@@ -220,7 +229,7 @@ def begin(
 
     Weights are clipped at `floor`, multiplied by `scale` and rounded. `rising` lists, top first, the places in
     `nodes` whose weights are or will be above zero, or will change. They become records 1, 2, ..., and start from
-    no more than zero; `given` keeps how much each has had.
+    no more than zero; `given` keeps how much each has had. So no tree is strong on return.
     """
     label, place, forest, levels, _, counts = space
     for level in range(3):
@@ -230,7 +239,7 @@ def begin(
     for n, i in enumerate(rising):
         amount = _integer(weights[i], scale, floor)
         label[nodes[i]], place[nodes[i]] = amount > 0, n + 1
-        _plant(forest[n + 1], graph, nodes[i], label[nodes[i]], min(amount, 0))
+        _new_record(forest[n + 1], graph, nodes[i], label[nodes[i]], min(amount, 0))
         given[n] = min(amount, 0)
         levels[1].count += amount > 0
     air = 0
@@ -265,7 +274,7 @@ def _balance(graph: Graph, space: Space, weights: Floats, scale: float, floor: f
             continue
         if place[needed] < 0:
             counts[RECORDS] += 1
-            _plant(forest[counts[RECORDS]], graph, needed, 0, _integer(weights[~place[needed]], scale, floor))
+            _new_record(forest[counts[RECORDS]], graph, needed, 0, _integer(weights[~place[needed]], scale, floor))
             place[needed] = counts[RECORDS]
         excess = forest[root].amount
         _hang(forest, at, place[needed])
@@ -298,7 +307,11 @@ def _push_together(forest: Records, levels: Records, parcels: Records, senders: 
 def raise_weights(
     graph: Graph, space: Space, weights: Floats, scale: float, floor: float, given: Ints, risen: Floats, stage: int
 ) -> None:
-    """Give the rising nodes these weights, and settle what then pays, marking it with `stage`, from 1."""
+    """Give the rising nodes these weights, and settle what then pays, marking it with `stage`, from 1.
+
+    No tree is strong on entry or on return. So the nodes settled so far are always the smallest best closure for the
+    weights in `given`, and a call has only the gains since the last to deal with.
+    """
     _, _, forest, levels, parcels, counts = space
     senders = last = NONE
     for n in range(len(risen)):
@@ -319,7 +332,8 @@ def raise_weights(
 
 
 @bare_step
-def _date_air_over(graph: Graph, label: Ints, node: int, stage: int) -> None:
+def _stage_air_over(graph: Graph, label: Ints, node: int, stage: int) -> None:
+    """Give the air that a node needs this stage, unless it has an earlier one."""
     for arc in range(graph.starts[graph.pattern[node]], graph.stops[graph.pattern[node]]):
         head = np.uint32(node + graph.offsets[np.uint32(arc)])
         if stage < label[head] < SETTLED:
@@ -328,18 +342,21 @@ def _date_air_over(graph: Graph, label: Ints, node: int, stage: int) -> None:
 
 @bare_kernel
 def finish(graph: Graph, space: Space, nodes: Ints, stages: Ints) -> None:
-    """Write the stage that settled each node, or 0; air goes with the first to need it. This resets `label`."""
+    """Write the stage that settled each node, or 0; air goes with the first to need it.
+
+    `label` holds stages while this runs, and on return is SETTLED everywhere, as `begin` needs it.
+    """
     label, place, forest, _, _, counts = space
     for at in range(1, counts[RECORDS] + 1):
         label[forest[at].node] = forest[at].stage
     if counts[AIRS]:
         for at in range(1, counts[RECORDS] + 1):
             if forest[at].stage:
-                _date_air_over(graph, label, forest[at].node, forest[at].stage)
+                _stage_air_over(graph, label, forest[at].node, forest[at].stage)
         for i in range(len(nodes)):  # Air needs only air that comes after it.
             node = np.uint32(nodes[i])
             if 0 < label[node] < AIR and place[node] < 0:
-                _date_air_over(graph, label, nodes[i], label[node])
+                _stage_air_over(graph, label, nodes[i], label[node])
     for i in range(len(nodes)):
         node = np.uint32(nodes[i])
         stages[i], label[node] = label[node] if label[node] < AIR else 0, SETTLED

@@ -12,17 +12,18 @@ from engine.closure import pseudoflow
 from engine.closure.graph import Graph
 from engine.kernels import bare_kernel
 
-_DIGITS = 1e12
+_LARGEST_GAIN = 1e12
 """The largest gain is scaled to at most this, so rounding noise vanishes and decimal ties stay ties."""
 
 
 @bare_kernel
 def _gains(weights: Floats) -> tuple[float, float]:
-    """Their sum, which is NaN if any weight is, and the largest."""
+    """The sum of the weights above zero, which is NaN if any weight is; and the largest of them."""
     total = largest = 0.0
     for weight in weights:
         if not weight <= 0:
-            total, largest = total + weight, max(largest, weight)
+            total += weight
+            largest = max(largest, weight)
     return total, largest
 
 
@@ -36,7 +37,8 @@ def _scaling(weights: Floats) -> tuple[float, float]:
         raise OverflowError("Block values must be finite numbers.")
     if total < 1e-280:
         return 0.0, 0.0
-    return 10.0 ** math.floor(math.log10(min(_DIGITS / largest, 2.0**60 / total))), -2 * total
+    largest_scale = min(_LARGEST_GAIN / largest, 2.0**60 / total)
+    return 10.0 ** math.floor(math.log10(largest_scale)), -2 * total
 
 
 def to_integers(weights: Floats) -> Ints:
@@ -45,11 +47,11 @@ def to_integers(weights: Floats) -> Ints:
     >>> to_integers(np.array([0.1 + 0.2, -0.3, -np.inf])).tolist()
     [300000000000, -300000000000, -600000000000]
     """
-    scale, floor = _scaling(_plain(weights))
+    scale, floor = _scaling(_read_only(weights))
     return np.rint(np.maximum(weights, floor) * scale).astype(np.int64)
 
 
-def _plain(weights: Floats) -> Floats:
+def _read_only(weights: Floats) -> Floats:
     """Numba compiles again for each kind of array, and to it a read-only one is another kind."""
     view = np.ascontiguousarray(weights, np.float64).view()
     view.flags.writeable = False
@@ -70,16 +72,16 @@ class ClosureSolver:
         self._passages = np.empty(0, np.int32) if passages is None else passages
         # Pages that are never touched cost nothing, and most of the records' are not.
         self._space = pseudoflow.Space(
-            np.full(size, pseudoflow.SETTLED, np.int32),
-            np.empty(size, np.int32),
-            np.empty(size + 1, pseudoflow.RECORD),
-            np.empty(size + 4, pseudoflow.LEVEL),
-            np.zeros(size + 1, pseudoflow.PARCEL),
-            np.zeros(3, np.int64),
+            label=np.full(size, pseudoflow.SETTLED, np.int32),
+            place=np.empty(size, np.int32),
+            forest=np.empty(size + 1, pseudoflow.RECORD),
+            levels=np.empty(size + 4, pseudoflow.LEVEL),
+            parcels=np.zeros(size + 1, pseudoflow.PARCEL),
+            counts=np.zeros(3, np.int64),
         )
 
-    def twin(self) -> "ClosureSolver":
-        """One for another thread."""
+    def for_another_thread(self) -> "ClosureSolver":
+        """A solver on the same graph, with its own work space."""
         return ClosureSolver(self._graph, self._nodes, self._passages)
 
     def solve(self, weights: Floats, items: Ints | None = None) -> Mask:
@@ -98,19 +100,29 @@ class ClosureSolver:
 
         `rising` is the places among the items whose weights change or end above zero.
         """
-        nodes, count = self._nodes if items is None else self._nodes[items], len(lowest)
+        count = len(lowest)
+        nodes = self._nodes if items is None else self._nodes[items]
         if len(self._passages):
-            nodes, lowest = np.append(nodes, self._passages), np.append(lowest, np.zeros(len(self._passages)))
-        top_first, rank = np.arange(len(rising))[::-1], None
-        if (nodes[1:] < nodes[:-1]).any():  # A grid's nodes run upward.
-            order, rank = np.argsort(nodes), np.empty(len(nodes), np.int64)
+            nodes = np.append(nodes, self._passages)
+            lowest = np.append(lowest, np.zeros(len(self._passages)))
+
+        # The kernel is fastest with the nodes bottom first, which on a grid is by number, and the rising top first.
+        if (nodes[1:] < nodes[:-1]).any():
+            order = np.argsort(nodes)
+            rank = np.empty(len(nodes), np.int64)
             rank[order] = np.arange(len(nodes))
             nodes, lowest, rising = nodes[order], lowest[order], rank[rising]
             top_first = np.argsort(-rising)
-        weights = (_plain(lowest), *_scaling(_plain(highest)))
+        else:
+            rank = None
+            top_first = np.arange(len(rising))[::-1]
+
+        weights = _read_only(lowest)
+        scale, floor = _scaling(_read_only(highest))
         given = np.empty(len(rising), np.int64)
-        pseudoflow.begin(self._graph, self._space, nodes, *weights, rising[top_first], given)
-        ascent = Ascent(partial(pseudoflow.raise_weights, self._graph, self._space, *weights, given), top_first)
+        pseudoflow.begin(self._graph, self._space, nodes, weights, scale, floor, rising[top_first], given)
+        raise_weights = partial(pseudoflow.raise_weights, self._graph, self._space, weights, scale, floor, given)
+        ascent = Ascent(raise_weights, top_first)
         try:
             yield ascent
         finally:
@@ -128,7 +140,9 @@ class Ascent:
     stages: Ints
 
     def __init__(self, raise_weights: Callable[[Floats, int], None], top_first: Ints) -> None:
-        self._raise, self._top_first, self._stage = raise_weights, top_first, 0
+        self._raise = raise_weights
+        self._top_first = top_first
+        self._stage = 0
 
     def raise_to(self, weights: Floats) -> None:
         """`weights` are those of the rising items."""

@@ -16,8 +16,10 @@ MOST_BLOCKS = 150_000
 
 
 def classic_pit(method: str, model: BlockModel, precedence: Precedence, value: Floats) -> Mask:
-    if not (allowed := np.isfinite(value)).all():  # Ore under a block that may not be mined is out of reach.
-        value = np.where(precedence.solver().solve(np.where(allowed, 1.0, -np.inf)), value, np.minimum(value, 0))
+    allowed = np.isfinite(value)
+    if not allowed.all():  # Ore under a block that may not be mined is out of reach.
+        reachable = precedence.solver().solve(np.where(allowed, 1.0, -np.inf))
+        value = np.where(reachable, value, np.minimum(value, 0))
     if method == "sections":
         return _by_sections(model, precedence, value)
     blocks = np.flatnonzero(precedence.cone(np.flatnonzero(value > 0)))
@@ -39,14 +41,22 @@ def classic_pit(method: str, model: BlockModel, precedence: Precedence, value: F
 def _cone(
     starts: Ints, heads: Ints, mined: Mask, seen: Ints, stamp: int, apex: int | np.integer, found: Ints, size: int
 ) -> int:
-    """Add to `found` the unmined blocks over `apex` that do not yet bear this stamp; returns its new size."""
+    """Add to `found[:size]` the unmined blocks over `apex` that it does not yet hold; returns its new size.
+
+    A block is in it exactly when `seen` has this `stamp` for it, so a new stamp empties it at no cost.
+    """
     if seen[apex] != stamp:
-        seen[apex], found[size] = stamp, apex
-        next_up, size = size, size + 1
+        next_up = size
+        seen[apex] = stamp
+        found[size] = apex
+        size += 1
         while next_up < size:
-            for arc in range(starts[found[next_up]], starts[found[next_up] + 1]):
-                if not mined[heads[arc]] and seen[heads[arc]] != stamp:
-                    seen[heads[arc]], found[size] = stamp, heads[arc]
+            block = found[next_up]
+            for arc in range(starts[block], starts[block + 1]):
+                above = heads[arc]
+                if not mined[above] and seen[above] != stamp:
+                    seen[above] = stamp
+                    found[size] = above
                     size += 1
             next_up += 1
     return size
@@ -55,16 +65,21 @@ def _cone(
 @kernel
 def _floating_cone(starts: Ints, heads: Ints, value: Ints) -> Mask:
     """Mine any cone that pays on its own. It misses cones that pay only together."""
-    mined, seen, found = np.zeros(len(value), np.bool_), np.zeros(len(value), np.int64), np.empty(len(value), np.int64)
-    stamp, changed = 0, True
+    mined = np.zeros(len(value), np.bool_)
+    seen = np.zeros(len(value), np.int64)
+    found = np.empty(len(value), np.int64)
+    stamp = 0
+    changed = True
     while changed:
         changed = False
         for apex in np.flatnonzero(value > 0):
             if not mined[apex]:
                 stamp += 1
-                cone = found[: _cone(starts, heads, mined, seen, stamp, apex, found, 0)]
+                size = _cone(starts, heads, mined, seen, stamp, apex, found, 0)
+                cone = found[:size]
                 if value[cone].astype(np.float64).sum() > 0:
-                    mined[cone] = changed = True
+                    mined[cone] = True
+                    changed = True
     return mined
 
 
@@ -74,20 +89,26 @@ def _korobov(starts: Ints, heads: Ints, value: Ints) -> Mask:
 
     It errs when one block pays for waste that another's cone shares.
     """
-    mined, seen, found = np.zeros(len(value), np.bool_), np.zeros(len(value), np.int64), np.empty(len(value), np.int64)
-    stamp, changed = 0, True
+    mined = np.zeros(len(value), np.bool_)
+    seen = np.zeros(len(value), np.int64)
+    found = np.empty(len(value), np.int64)
+    stamp = 0
+    changed = True
     while changed:
-        left, changed = value.copy(), False
+        changed = False
+        left = value.copy()
         for apex in np.flatnonzero(value > 0):
             if not mined[apex]:
                 stamp += 1
-                cone = np.sort(found[: _cone(starts, heads, mined, seen, stamp, apex, found, 0)])
+                size = _cone(starts, heads, mined, seen, stamp, apex, found, 0)
+                cone = np.sort(found[:size])
                 for block in cone:
                     paid = min(left[apex], max(-left[block], 0))
                     left[apex] -= paid
                     left[block] += paid
                 if left[apex] > 0:
-                    mined[cone] = changed = True
+                    mined[cone] = True
+                    changed = True
     return mined
 
 
@@ -96,74 +117,112 @@ def _korobov_corrected(starts: Ints, heads: Ints, value: Ints) -> Mask:
     """Dowd and Onur's correction: a block with value left takes over a payment, so that its payer can pay elsewhere.
 
     Cones are mined only when no such chain reaches unpaid waste. That is a maximum flow, so the pit is exact.
+    Throughout, `left` is each block's value, less what it has paid and plus what has been paid for it.
     """
     count = len(value)
-    mined, seen, found = np.zeros(count, np.bool_), np.zeros(count, np.int64), np.empty(count, np.int64)
-    left, newest = value.copy(), np.full(count, -1)
-    payer, payee, amount, older = [0], [0], [0], [-1]  # Payments, linked by the block that they pay for.
-    reached_by, took_over, queued, queue = np.empty((4, count), np.int64)
-    queued[:] = stamp = 0
+    mined = np.zeros(count, np.bool_)
+    seen = np.zeros(count, np.int64)
+    found = np.empty(count, np.int64)
+    left = value.copy()
+    # Payments. Those for one block form a list, which starts at its `newest` and goes on through `older` to -1.
+    payer, payee, amount, older = [0], [0], [0], [-1]
+    newest = np.full(count, -1)
+    # The search for a chain: the ore block in whose cone each block was found, and the payment that led to each payer.
+    reached_by = np.empty(count, np.int64)
+    took_over = np.empty(count, np.int64)
+    queue = np.empty(count, np.int64)
+    queued = np.zeros(count, np.int64)
+    stamp = 0
     for apex in np.flatnonzero(value > 0):
         while left[apex] > 0 and not mined[apex]:
+            # Search the apex's cone for unpaid waste, then the cones of those who paid for it, and so on.
             stamp += 1
-            queue[0], queued[apex], first, last, size, unpaid = apex, stamp, 0, 1, 0, -1
+            queue[0] = apex
+            queued[apex] = stamp
+            first, last = 0, 1
+            size = 0
+            unpaid = -1
             while first < last and unpaid < 0:
-                before, size = size, _cone(starts, heads, mined, seen, stamp, queue[first], found, size)
-                for block in found[before:size]:
-                    reached_by[block], payment = queue[first], newest[block]
+                searched = size
+                size = _cone(starts, heads, mined, seen, stamp, queue[first], found, size)
+                for block in found[searched:size]:
+                    reached_by[block] = queue[first]
                     if left[block] < 0:
                         unpaid = block
                         break
+                    payment = newest[block]
                     while payment >= 0:
-                        if amount[payment] > 0 and queued[payer[payment]] != stamp:
-                            queue[last], queued[payer[payment]], took_over[payer[payment]] = (
-                                payer[payment],
-                                stamp,
-                                payment,
-                            )
+                        ore = payer[payment]
+                        if amount[payment] > 0 and queued[ore] != stamp:
+                            queue[last] = ore
+                            queued[ore] = stamp
+                            took_over[ore] = payment
                             last += 1
                         payment = older[payment]
                 first += 1
             if unpaid < 0:
                 mined[found[:size]] = True
                 break
-            moved, block = min(left[apex], -left[unpaid]), unpaid
+
+            # The chain can move no more than its smallest payment.
+            moved = min(left[apex], -left[unpaid])
+            block = unpaid
             while reached_by[block] != apex:
-                moved, block = min(moved, amount[took_over[reached_by[block]]]), payee[took_over[reached_by[block]]]
+                payment = took_over[reached_by[block]]
+                moved = min(moved, amount[payment])
+                block = payee[payment]
+
+            # Each ore block on it pays that much for the next block, and is let off as much of its old payment.
             left[apex] -= moved
             left[unpaid] += moved
             block = unpaid
-            while block >= 0:
+            while True:
                 ore = reached_by[block]
                 payer.append(ore)
                 payee.append(block)
                 amount.append(moved)
                 older.append(newest[block])
-                newest[block], block = len(payer) - 1, -1
-                if ore != apex:
-                    amount[took_over[ore]] -= moved
-                    block = payee[took_over[ore]]
+                newest[block] = len(payer) - 1
+                if ore == apex:
+                    break
+                amount[took_over[ore]] -= moved
+                block = payee[took_over[ore]]
     return mined
 
 
 def _by_sections(model: BlockModel, precedence: Precedence, value: Floats) -> Mask:
     """Lerchs and Grossmann's dynamic program on each east-west section; then the walls are cut back to the slopes."""
     grid = model.grid
-    turned = grid.shape[0] == 1
-    values = np.maximum(model.on_grid(value), -2 * value[value > 0].sum() - 1)[::-1]
-    values = values.transpose(1, 2, 0) if turned else values.transpose(2, 1, 0)
-    to_depth = np.pad(np.cumsum(values, axis=2), ((0, 0), (0, 0), (1, 0)))  # By column, section and depth.
+    north_south = grid.shape[0] == 1  # Such a model is one section, which runs the other way.
+    unpayable = -2 * value[value > 0].sum() - 1
+    top_first = np.maximum(model.on_grid(value), unpayable)[::-1]
+    values = top_first.transpose(1, 2, 0) if north_south else top_first.transpose(2, 1, 0)
+
     angle = max((wall.steepest for wall in precedence.walls.values()), default=45.0)
-    steps = math.tan(math.radians(min(angle, 89))) * grid.block_size[int(turned)] / grid.block_size[2]
-    drop, depths = max(int(steps + 0.25), 1), np.arange(to_depth.shape[2])
-    beside = np.clip(depths[:, None] + np.arange(-drop, drop + 1), 0, depths[-1])
-    best, came_from = to_depth[0], []
-    for column in to_depth[1:]:
-        came_from.append(beside[depths, best[:, beside].argmax(axis=2)])
-        best = column + best[:, beside].max(axis=2)
+    column_width = grid.block_size[1] if north_south else grid.block_size[0]
+    benches_per_column = math.tan(math.radians(min(angle, 89))) * column_width / grid.block_size[2]
+    depth = _best_depths(values, max(int(benches_per_column + 0.25), 1))
+
+    ix, iy, _ = grid.indices(model.cells).T
+    inside = grid.benches(model.cells) <= (depth[iy, ix] if north_south else depth[ix, iy])
+    return precedence.cone(np.flatnonzero(inside & (value > 0)))
+
+
+def _best_depths(values: Floats, drop: int) -> Ints:
+    """By column and section, how many benches to dig, if neighbouring columns may differ by `drop` at most.
+
+    `values` is indexed by column, section and bench from the top.
+    """
+    value_to_depth = np.pad(np.cumsum(values, axis=2), ((0, 0), (0, 0), (1, 0)))
+    depths = np.arange(value_to_depth.shape[2])
+    depths_beside = np.clip(depths[:, None] + np.arange(-drop, drop + 1), 0, depths[-1])
+    best = value_to_depth[0]  # By section and depth, the most that the columns so far give if the last is that deep.
+    came_from = []
+    for column in value_to_depth[1:]:
+        options = best[:, depths_beside]
+        came_from.append(depths_beside[depths, options.argmax(axis=2)])
+        best = column + options.max(axis=2)
     floor = [best.argmax(axis=1)]
     for choices in reversed(came_from):
         floor.append(choices[np.arange(len(choices)), floor[-1]])
-    ix, iy, _ = grid.indices(model.cells).T
-    inside = grid.benches(model.cells) <= np.array(floor[::-1])[(iy, ix) if turned else (ix, iy)]
-    return precedence.cone(np.flatnonzero(inside & (value > 0)))
+    return np.array(floor[::-1])

@@ -14,7 +14,14 @@ from engine.model.economics import Valuation
 
 @dataclass(frozen=True, eq=False)
 class ShellFamily:
-    """`whole` is the outermost pit. Cuts fall on multiples of `step`, and `stated` gives the parameter as reported."""
+    """One way of nesting pits.
+
+    Attributes:
+        whole: The outermost pit, with the range of the parameter.
+        weights: What its blocks are worth at each parameter.
+        step: If it is not zero, and a count of shells is asked for, their parameters are multiples of this.
+        stated: Turns the parameter into the figure that the planner is shown.
+    """
 
     whole: Ring
     weights: Family
@@ -23,6 +30,8 @@ class ShellFamily:
 
 
 def _linear(gain: Floats, cost: Floats) -> Family:
+    """Each block weighs the parameter times its gain, less its cost."""
+
     def of(blocks: Ints) -> Weights:
         gains, costs = gain[blocks], cost[blocks]
         return lambda parameter: parameter * gains - costs
@@ -43,8 +52,10 @@ def _paying_ore(valuation: Valuation) -> Floats:
 def by_strip_ratio(valuation: Valuation, tonnes: Floats, pit: Mask) -> ShellFamily:
     """Ramazan and Dagdelen's: the most ore for the tonnes. The parameter is the strip ratio that a shell adds at."""
     ore = _paying_ore(valuation)
-    highest = tonnes[pit].sum() / ore[ore > 0].min(initial=np.inf) + 2
-    return ShellFamily(Ring(np.flatnonzero(pit), 0.5, highest), _linear(ore, tonnes), stated=lambda p: max(p - 1, 0))
+    least_ore = ore[ore > 0].min(initial=np.inf)
+    highest = tonnes[pit].sum() / least_ore + 2  # Here the least block of ore pays for the whole pit.
+    whole = Ring(np.flatnonzero(pit), 0.5, highest)
+    return ShellFamily(whole, _linear(ore, tonnes), stated=lambda tonnes_per_ore: max(tonnes_per_ore - 1, 0))
 
 
 def by_equal_grade(valuation: Valuation, pit: Mask) -> ShellFamily:
@@ -52,7 +63,8 @@ def by_equal_grade(valuation: Valuation, pit: Mask) -> ShellFamily:
     ore = _paying_ore(valuation)
     revenue = np.take_along_axis(valuation.revenue, valuation.best[None], axis=0)[0] * (ore > 0)
     richest = (revenue[ore > 0] / ore[ore > 0]).max(initial=0)
-    return ShellFamily(Ring(np.flatnonzero(pit), 0.0, 1.0), _linear(richest * ore, revenue - valuation.value))
+    cost = revenue - valuation.value
+    return ShellFamily(Ring(np.flatnonzero(pit), 0.0, 1.0), _linear(richest * ore, cost))
 
 
 def by_grade(solver: ClosureSolver, model: BlockModel, ore: Floats, grade: Floats, cutoff: float) -> ShellFamily:
@@ -60,7 +72,8 @@ def by_grade(solver: ClosureSolver, model: BlockModel, ore: Floats, grade: Float
 
     The level falls as pits grow, so the parameter here is its negative. No price is needed.
     """
-    tonnes, metal = model.tonnes, ore * np.maximum(grade - cutoff, 0)
+    tonnes = model.tonnes
+    metal = ore * np.maximum(grade - cutoff, 0)
     richest = (metal[tonnes > 0] / tonnes[tonnes > 0]).max(initial=0)
     allowed = metal if model.barred is None else np.where(model.barred, -np.inf, metal)
     whole = Ring(np.flatnonzero(solver.solve(allowed)), -1.001 * richest, 0.0)

@@ -28,8 +28,14 @@ class Pushbacks:
 
 def choose_pushbacks(shells: Shells, tonnes: Floats, value: Floats | None, settings: PushbackSettings) -> Pushbacks:
     """The final pit is the shell of highest profit, unless one is named or the blocks have no `value`."""
-    final = settings.final_shell or (len(shells) if value is None else best_shell(shells, value)[0])
-    if (highest := max([final, *(settings.boundaries or [])])) > len(shells):
+    if settings.final_shell:
+        final = settings.final_shell
+    elif value is None:
+        final = len(shells)
+    else:
+        final, _ = best_shell(shells, value)
+    highest = max([final, *(settings.boundaries or [])])
+    if highest > len(shells):
         raise InputError(f"[pushbacks] names shell {highest}, but there are only {len(shells)} shells.")
     if settings.boundaries is not None and final:
         boundaries = [*sorted({shell for shell in settings.boundaries if shell < final}), final]
@@ -43,7 +49,8 @@ def choose_pushbacks(shells: Shells, tonnes: Floats, value: Floats | None, setti
 
 def best_shell(shells: Shells, value: Floats) -> tuple[int, float]:
     """The shell of highest profit, or 0 if none pays, and that profit."""
-    profits = np.cumsum(np.bincount(shells.label, np.where(shells.label > 0, value, 0), len(shells) + 1))
+    added = np.bincount(shells.label, np.where(shells.label > 0, value, 0), len(shells) + 1)
+    profits = np.cumsum(added)
     return int(profits.argmax()), float(profits.max())
 
 
@@ -54,16 +61,22 @@ def equal_runs(sizes: Floats, count: int) -> list[int]:
     [1, 4, 6]
     """
     total = np.concatenate([[0], np.cumsum(sizes)])
-    cost = np.where(np.arange(len(total)) == 0, 0, np.inf)
+    # `cost[end]` is the least for `sizes[:end]` in the runs so far, and `starts[run][end]` is where that run starts.
+    cost = np.full(len(total), np.inf)
+    cost[0] = 0
     starts = []
     for _ in range(min(count, len(sizes))):
-        start, best = np.zeros(len(total), int), np.full(len(total), np.inf)
+        start = np.zeros(len(total), int)
+        with_one_more = np.full(len(total), np.inf)
         for end in range(1, len(total)):
             options = cost[:end] + (total[end] - total[:end]) ** 2
-            start[end], best[end] = options.argmin(), options.min()
+            start[end] = options.argmin()
+            with_one_more[end] = options.min()
         starts.append(start)
-        cost = best
-    ends = [len(sizes)]
+        cost = with_one_more
+    ends = []
+    end = len(sizes)
     for start in reversed(starts):
-        ends.append(int(start[ends[-1]]))
-    return ends[-2::-1]
+        ends.append(end)
+        end = int(start[end])
+    return ends[::-1]

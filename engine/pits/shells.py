@@ -46,21 +46,13 @@ def nested(
     A count gives that many distinct shells if there are so many, as even in tonnage as halving makes them.
     Evenly spaced parameters would leave most shells empty, and one huge.
     """
-    whole, rings = family.whole, []
     if settings.factors:
-        rings = yield from rings_at(solver, family.weights, whole, sorted(set(settings.factors) - {1.0}))
+        factors = sorted(set(settings.factors) - {1.0})
+        rings = yield from rings_at(solver, family.weights, family.whole, factors)
     else:
-        count = np.inf if settings.count == "all" else settings.count
-        rings = [whole]
-        if family.step and count < np.inf and len(whole.items) > _LARGE:
-            rings = _fewer((yield from rings_at(solver, family.weights, whole, _HUNDREDTHS)), tonnes, count)
-        refinement = Refinement(solver, family.weights, rings, tonnes, family.step if count < np.inf else 0)
-        while len(refinement) < count and refinement.split(at_least=settings.min_tonnes or 0):
-            if len(refinement) < 100 or len(refinement) % 100 == 0:
-                yield max(len(refinement) / count, refinement.settled / len(whole.items))
-        rings = refinement.rings()
+        rings = yield from _rings_by_count(solver, family, tonnes, settings)
     if settings.min_tonnes:
-        rings = _thinned(rings, tonnes, settings.min_tonnes)
+        rings = _merged_to_tonnes(rings, tonnes, settings.min_tonnes)
     label = np.zeros(len(tonnes), np.int32)
     for number, ring in enumerate(rings, 1):
         label[ring.items] = number
@@ -72,12 +64,34 @@ def nested(
     return Shells(settings.method, label, tuple(map(family.stated, parameters)))
 
 
-def _fewer(rings: list[Ring], tonnes: Floats, count: float) -> list[Ring]:
+def _rings_by_count(
+    solver: ClosureSolver, family: ShellFamily, tonnes: Floats, settings: ShellSettings
+) -> Generator[float, None, list[Ring]]:
+    """Split the heaviest ring until there are as many as were asked for, or none can be split."""
+    whole = family.whole
+    if settings.count == "all":
+        count, step = np.inf, 0.0
+    else:
+        count, step = settings.count, family.step
+    rings = [whole]
+    if step and len(whole.items) > _LARGE:
+        rings = yield from rings_at(solver, family.weights, whole, _HUNDREDTHS)
+        rings = _merged_to_count(rings, tonnes, count)
+    refinement = Refinement(solver, family.weights, rings, tonnes, step)
+    while len(refinement) < count and refinement.split(at_least=settings.min_tonnes or 0):
+        if len(refinement) < 100 or len(refinement) % 100 == 0:
+            yield max(len(refinement) / count, refinement.settled / len(whole.items))
+    return refinement.rings()
+
+
+def _merged_to_count(rings: list[Ring], tonnes: Floats, count: float) -> list[Ring]:
     """Merge the lightest pair of neighbours until no more than `count` are left."""
     masses = [float(tonnes[ring.items].sum()) for ring in rings]
     while len(rings) > count:
-        at = int(np.argmin(np.add(masses[:-1], masses[1:])))
-        masses[at : at + 2], rings[at : at + 2] = [masses[at] + masses[at + 1]], [_joined(rings[at : at + 2])]
+        lightest = int(np.argmin(np.add(masses[:-1], masses[1:])))
+        pair = slice(lightest, lightest + 2)
+        masses[pair] = [masses[lightest] + masses[lightest + 1]]
+        rings[pair] = [_joined(rings[pair])]
     return rings
 
 
@@ -85,7 +99,7 @@ def _joined(run: list[Ring]) -> Ring:
     return Ring(np.concatenate([ring.items for ring in run]), run[0].low, run[-1].high)
 
 
-def _thinned(rings: list[Ring], tonnes: Floats, least: float) -> list[Ring]:
+def _merged_to_tonnes(rings: list[Ring], tonnes: Floats, least: float) -> list[Ring]:
     """Merge rings outward until each adds at least so many tonnes. What is left over joins the last."""
     runs: list[list[Ring]] = []
     added = np.inf

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from engine.arrays import Ints, Mask
 from engine.model.blocks import BlockModel
+from engine.model.grid import Grid
 from engine.model.precedence import Precedence
 
 
@@ -18,17 +19,34 @@ def widened(model: BlockModel, precedence: Precedence, label: Ints, width: float
     """
     air = ~model.on_grid(np.ones(len(model), bool))
 
-    def roomy(blocks: Mask, side: float) -> Mask:
+    def wide_enough(blocks: Mask, side: float) -> Mask:
         """Those of the blocks that lie in some square of this side which holds only them and air."""
-        (nx, ny, _), (dx, dy, _) = model.grid.shape, model.grid.block_size
-        square = np.ones((1, *(min(max(math.ceil(side / d - 1e-9), 1), n) for d, n in ((dy, ny), (dx, nx)))), bool)
-        opened = ndimage.binary_dilation(ndimage.binary_erosion(model.on_grid(blocks) | air, square), square)
-        return np.asarray(opened.ravel()[model.cells] & blocks)
+        square = _square(model.grid, side)
+        room = model.on_grid(blocks) | air
+        covered = ndimage.binary_dilation(ndimage.binary_erosion(room, square), square)
+        return np.asarray(covered.ravel()[model.cells] & blocks)
 
-    result, outer = np.zeros_like(label), None
-    for number in range(int(label.max(initial=0)), 0, -1):
-        pit = precedence.cone(np.flatnonzero(roomy((label > 0) & (label <= number), max(bottom, width))))
-        while outer is not None and (slivers := outer & ~pit & ~roomy(outer & ~pit, width)).any():
+    result = np.zeros_like(label)
+    next_pit = None
+    for number in range(int(label.max(initial=0)), 0, -1):  # From the final pit inward.
+        as_chosen = (label > 0) & (label <= number)
+        pit = precedence.cone(np.flatnonzero(wide_enough(as_chosen, max(bottom, width))))
+        while next_pit is not None:
+            between_walls = next_pit & ~pit
+            slivers = between_walls & ~wide_enough(between_walls, width)
+            if not slivers.any():
+                break
             pit = precedence.cone(np.flatnonzero(pit | slivers))
-        result[pit], outer = number, pit
+        result[pit] = number
+        next_pit = pit
     return result
+
+
+def _square(grid: Grid, side: float) -> Mask:
+    """The cells of one bench that span at least `side` each way, but no more than the grid; by `[iz, iy, ix]`."""
+
+    def cells_along(axis: int) -> int:
+        cells = math.ceil(side / grid.block_size[axis] - 1e-9)
+        return min(max(cells, 1), grid.shape[axis])
+
+    return np.ones((1, cells_along(1), cells_along(0)), bool)

@@ -9,7 +9,14 @@ from pathlib import Path
 
 from engine.errors import InputError
 
-_DRAFT, _READY = ".highwall-draft", ".highwall-ready"
+_DRAFT = ".highwall-draft"
+"""The folder in which files are written."""
+
+_READY = ".highwall-ready"
+"""Its name once they are all complete."""
+
+_GONE = ".gone"
+"""An empty file there with this suffix stands for a file to delete."""
 
 
 @contextmanager
@@ -54,7 +61,7 @@ def replacing_files(folder: Path, obsolete: list[str]) -> Iterator[Path]:
             yield draft
             for name in obsolete:
                 if not (draft / name).exists():
-                    (draft / f"{name}.gone").touch()
+                    (draft / f"{name}{_GONE}").touch()
             for file in draft.iterdir():
                 _flush(file)
             draft.rename(folder / _READY)
@@ -64,11 +71,12 @@ def replacing_files(folder: Path, obsolete: list[str]) -> Iterator[Path]:
 
 
 def finish(folder: Path) -> None:
+    """Move into the folder any files that `replacing_files` has committed."""
     ready = folder / _READY
     with _named_errors(folder):
         if ready.is_dir():
             for file in sorted(ready.iterdir()):
-                if file.suffix == ".gone":
+                if file.suffix == _GONE:
                     (folder / file.stem).unlink(missing_ok=True)
                     file.unlink()
                 else:

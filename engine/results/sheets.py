@@ -18,22 +18,20 @@ def as_text(name: str) -> str:
 
 
 def guarded(sheet: pl.DataFrame) -> pl.DataFrame:
-    """The sheet as it may go into a CSV file."""
-    columns = [
-        column.replace({text: as_text(text) for text in column.drop_nulls().unique()})
-        if column.dtype == pl.String
-        else column
-        for column in sheet
-    ]
-    return pl.DataFrame([column.alias(as_text(column.name)) for column in columns])
+    """The sheet as it may go into a CSV file, with no name or cell that a spreadsheet would take for a formula."""
+    columns = []
+    for column in sheet:
+        if column.dtype == pl.String:
+            column = column.replace({text: as_text(text) for text in column.drop_nulls().unique()})
+        columns.append(column.alias(as_text(column.name)))
+    return pl.DataFrame(columns)
 
 
 def block_sheet(plan: Plan) -> pl.DataFrame:
     """A row per block: its centre, and what the stages made of it."""
     model = plan.project.model
-    columns: dict[str, np.ndarray | pl.Series] = dict(
-        zip("xyz", model.grid.centres(model.cells).round(8).T, strict=True)
-    )
+    x, y, z = model.grid.centres(model.cells).round(8).T
+    columns: dict[str, np.ndarray | pl.Series] = {"x": x, "y": y, "z": z}
     if plan.pit is not None:
         columns["pit"] = plan.pit.astype(np.int8)
     if plan.shells is not None:
@@ -56,18 +54,24 @@ def block_sheet(plan: Plan) -> pl.DataFrame:
 
 def _row_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     """A row per row of the input, with the labels of the block that holds it; and the blocks that hold none."""
-    blocks, rows = block_sheet(plan), plan.project.model.rows
+    blocks = block_sheet(plan)
+    rows = plan.project.model.rows
     if rows is None:
         return {"blocks": blocks}
-    labels = blocks.drop("x", "y", "z").select(pl.all().gather(pl.Series(rows.blocks).replace(-1, None)))
+    block_of_row = pl.Series(rows.blocks).replace(-1, None)
+    labels = blocks.drop("x", "y", "z").select(pl.all().gather(block_of_row))
+    # A row that is in no block is never mined.
     labels = labels.with_columns(
         (pl.selectors.integer() | pl.selectors.matches("^probability$")).fill_null(0),
         pl.selectors.string().fill_null(WASTE),
     )
-    found = {"blocks": pl.DataFrame(rows.centres.round(8), list("xyz"), orient="row").hstack(labels.get_columns())}
+    centres = pl.DataFrame(rows.centres.round(8), ["x", "y", "z"], orient="row")
+    found = {"blocks": centres.hstack(labels.get_columns())}
     added = np.ones(len(blocks), bool)
     added[rows.blocks[rows.blocks >= 0]] = False
-    return found | ({"added_blocks": blocks.filter(added)} if added.any() else {})
+    if added.any():
+        found["added_blocks"] = blocks.filter(added)
+    return found
 
 
 def _flat_row(row: Mapping[str, object]) -> dict[str, object]:
