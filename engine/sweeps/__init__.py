@@ -5,16 +5,14 @@ from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import cast
-
-import numpy as np
 
 from engine.errors import InputError
 from engine.pipeline import plan
 from engine.project import Project
 from engine.results.plan import Plan
-from engine.results.rows import ScenarioRow
 from engine.results.sweep import Sweep
+
+_FAILURES_NAMED = 5
 
 
 def sweep(
@@ -41,44 +39,42 @@ def sweep(
         InputError: Nothing is varied, the scheduler cannot be reached, or every scenario failed.
     """
     from engine.sweeps import running
+    from engine.sweeps.inputs import Finished, SweepInputs
+    from engine.sweeps.scenarios import base_levels, scenarios_of
     from engine.sweeps.store import Store
-    from engine.sweeps.study import Finished, Outcome, Study, scenarios_of
+    from engine.sweeps.tally import Tally
 
     project.check()
-    study = Study.of(project, schedule)
-    base, scenarios = scenarios_of(study)
-    store = Store(study, None if folder is None else Path(folder))
-    rows: dict[int, ScenarioRow] = {}
-    mined = np.zeros(len(project.model), np.int32)
+    inputs = SweepInputs.of(project, schedule)
+    scenarios = scenarios_of(project.settings, list(inputs.realisations))
+    store = Store(inputs, None if folder is None else Path(folder))
+    tally = Tally(scenarios, len(project.model))
+    report = progress or (lambda done, total: None)
 
-    def take(number: int, outcome: Outcome) -> None:
-        figures = outcome.figures if isinstance(outcome, Finished) else {"error": outcome.reason}
-        rows[number] = cast(ScenarioRow, {"scenario": number + 1, **scenarios[number], **figures})
-        if isinstance(outcome, Finished):
-            np.add(mined, np.unpackbits(outcome.packed_pit, count=len(mined)), out=mined)
-
+    left = {}
     for number, scenario in enumerate(scenarios):
         if kept := store.read(scenario):
-            take(number, kept)
-    left = {number: scenario for number, scenario in enumerate(scenarios) if number not in rows}
-    report = progress or (lambda *_: None)
-    report(len(rows), len(scenarios))
+            tally.add(number, kept)
+        else:
+            left[number] = scenario
+    report(tally.done, len(scenarios))
     if left:
-        outcomes = running.on_cluster(study, left, scheduler) if scheduler else running.on_cores(study, left, workers)
+        outcomes = running.on_cluster(inputs, left, scheduler) if scheduler else running.on_cores(inputs, left, workers)
         with closing(outcomes):
             for number, outcome in outcomes:
                 if isinstance(outcome, Finished):  # A failure is not kept, so it is tried again.
                     store.write(scenarios[number], outcome)
-                take(number, outcome)
-                report(len(rows), len(scenarios))
+                tally.add(number, outcome)
+                report(tally.done, len(scenarios))
 
-    ordered = [rows[number] for number in sorted(rows)]
-    failures = [f"Scenario {row['scenario']} failed: {row['error']}" for row in ordered if "error" in row]
-    if len(failures) == len(ordered):
+    rows = tally.rows()
+    failures = [f"Scenario {row['scenario']} failed: {row['error']}" for row in rows if "error" in row]
+    if len(failures) == len(rows):
         raise InputError(f"No scenario could be run. {failures[0]}")
-    found = plan(project, "pit")
+    own_pit = plan(project, "pit")
     if not failures:
         store.forget_if_temporary()
-    result = Sweep(base, ordered, mined / (len(ordered) - len(failures)))
-    more = [f"{len(failures) - 5:,} more scenarios failed."] * (len(failures) > 5)
-    return replace(found, sweep=result, notes=(*found.notes, *failures[:5], *more))
+    notes = [*own_pit.notes, *failures[:_FAILURES_NAMED]]
+    if len(failures) > _FAILURES_NAMED:
+        notes.append(f"{len(failures) - _FAILURES_NAMED:,} more scenarios failed.")
+    return replace(own_pit, sweep=Sweep(base_levels(project.settings), rows, tally.probability()), notes=tuple(notes))

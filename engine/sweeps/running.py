@@ -7,28 +7,29 @@ from concurrent import futures
 
 from engine.errors import InputError
 from engine.extras import optional
-from engine.sweeps.study import Failed, Outcome, Scenario, Study
+from engine.sweeps.inputs import Failed, Outcome, SweepInputs
+from engine.sweeps.scenarios import Scenario
 
 Outcomes = Generator[tuple[int, Outcome], None, None]
 _CONNECT_SECONDS = 10
 
 
-def on_cores(study: Study, scenarios: dict[int, Scenario], workers: int | None) -> Outcomes:
+def on_cores(inputs: SweepInputs, scenarios: dict[int, Scenario], workers: int | None) -> Outcomes:
     """Threads are enough, since the kernel releases the GIL, and they share the model."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = futures.ThreadPoolExecutor(workers or usable)
     try:
-        started = {pool.submit(study.run, scenario): number for number, scenario in scenarios.items()}
+        started = {pool.submit(inputs.run, scenario): number for number, scenario in scenarios.items()}
         for future in futures.as_completed(started):
             yield started.pop(future), future.result()
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def on_cluster(study: Study, scenarios: dict[int, Scenario], address: str) -> Outcomes:
+def on_cluster(inputs: SweepInputs, scenarios: dict[int, Scenario], address: str) -> Outcomes:
     """Dask runs a lost worker's scenarios on another. One that kills worker after worker counts as failed."""
     distributed = optional("distributed", "cluster", "A Dask cluster")
-    from engine.sweeps.worker import Shipment, run
+    from engine.sweeps.worker import InputsPlugin, run
 
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -37,14 +38,15 @@ def on_cluster(study: Study, scenarios: dict[int, Scenario], address: str) -> Ou
     name = f"highwall-{uuid.uuid4().hex}"
     with client:
         try:
-            client.register_plugin(Shipment(study), name=name)
+            client.register_plugin(InputsPlugin(inputs), name=name)
         except Exception as error:
             raise InputError(
                 f"The cluster cannot take the model: {error!r}. Its scheduler and workers need this same Highwall."
             ) from None
         try:
             started = {
-                client.submit(run, name, each, key=f"{name}-{number}"): number for number, each in scenarios.items()
+                client.submit(run, name, scenario, key=f"{name}-{number}"): number
+                for number, scenario in scenarios.items()
             }
             for future in distributed.as_completed(list(started), loop=client.loop):
                 try:

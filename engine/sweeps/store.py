@@ -5,7 +5,6 @@ import json
 import shutil
 import zipfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import platformdirs
@@ -15,37 +14,58 @@ from engine.model.table import Category
 from engine.results.atomic import replacing
 from engine.results.plan import RESULT_FORMAT
 from engine.results.sweep import REALISATION
-from engine.sweeps.study import Finished, Scenario, Study
+from engine.sweeps.inputs import Finished, SweepInputs
+from engine.sweeps.scenarios import Scenario
 
-KEPT = ".highwall-scenarios"
+_SUBFOLDER = ".highwall-scenarios"
 
 
-def _digest(*parts: Any) -> str:
+def _digest(*parts: object) -> str:
     digest = hashlib.sha256()
     for part in parts:
-        digest.update(np.ascontiguousarray(part).data if isinstance(part, np.ndarray) else repr(part).encode())
+        if isinstance(part, np.ndarray):
+            digest.update(np.ascontiguousarray(part).data)
+        else:
+            digest.update(repr(part).encode())
     return digest.hexdigest()[:32]
+
+
+def _shared_digest(inputs: SweepInputs) -> str:
+    """Of all that every scenario depends on. That leaves out the levels of the sweep, and the realisations."""
+    project, model = inputs.project, inputs.project.model
+    settings = project.settings.model_dump(exclude={"sweep", "name"})
+    parts: list[object] = [RESULT_FORMAT, settings, model.grid, model.cells, model.tonnes, model.barred]
+    if project.instance:
+        parts += project.instance
+    if project.arcs:
+        parts += [project.arcs.starts, project.arcs.heads]
+    if inputs.schedule:
+        parts += [inputs.schedule.period, inputs.schedule.destination]
+    for name, column in model.table.columns.items():
+        if isinstance(column, Category):
+            parts += [name, column.codes, column.names]
+        else:
+            parts += [name, column]
+    return _digest(*parts)
 
 
 class Store:
     """A scenario is found again if the sweep has since been widened, but not if the model or a setting has changed."""
 
-    def __init__(self, study: Study, folder: Path | None) -> None:
-        project, model, schedule = study.project, study.project.model, study.schedule
-        parts: list[Any] = [RESULT_FORMAT, project.settings.model_dump(exclude={"sweep", "name"}), model.grid]
-        parts += [model.cells, model.tonnes, model.barred, *(project.instance or ())]
-        parts += [project.arcs.starts, project.arcs.heads] if project.arcs else []
-        parts += [schedule.period, schedule.destination] if schedule else []
-        for name, column in model.table.columns.items():
-            parts += [name, column.codes, column.names] if isinstance(column, Category) else [name, column]
-        self._study, self._temporary = _digest(*parts), folder is None
-        self._realisations = {name: _digest(*each, *each.values()) for name, each in study.realisations.items()}
-        cache = platformdirs.user_cache_path("highwall") / "sweeps" / self._study
-        self._folder = cache if folder is None else folder / KEPT
+    def __init__(self, inputs: SweepInputs, folder: Path | None) -> None:
+        self._shared = _shared_digest(inputs)
+        self._realisations = {
+            name: _digest(*columns.keys(), *columns.values()) for name, columns in inputs.realisations.items()
+        }
+        self._temporary = folder is None
+        if folder is None:
+            self._folder = platformdirs.user_cache_path("highwall") / "sweeps" / self._shared
+        else:
+            self._folder = folder / _SUBFOLDER
 
     def _path(self, scenario: Scenario) -> Path:
-        data = self._realisations.get(scenario.get(REALISATION, ""))
-        return self._folder / f"{_digest(self._study, sorted(scenario.items()), data)}.npz"
+        realisation = self._realisations[str(scenario[REALISATION])] if REALISATION in scenario else None
+        return self._folder / f"{_digest(self._shared, sorted(scenario.items()), realisation)}.npz"
 
     def read(self, scenario: Scenario) -> Finished | None:
         try:

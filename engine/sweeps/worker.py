@@ -6,24 +6,26 @@ from functools import cached_property
 
 from distributed import WorkerPlugin, get_worker
 
-from engine.sweeps.study import Outcome, Scenario, Study
+from engine.sweeps.inputs import Outcome, SweepInputs
+from engine.sweeps.scenarios import Scenario
 
 
-class Shipment(WorkerPlugin):
-    """Dask sends a plugin once to each worker, even one that joins late, and never drops it as it may spare data.
+class InputsPlugin(WorkerPlugin):
+    """Carries a sweep's inputs to the workers.
 
-    The study travels packed, so that the scheduler need not unpack it.
+    Dask sends a plugin once to each worker, even one that joins late, and never drops it as it may spare data.
+    The inputs travel packed, so that the scheduler need not unpack them.
     """
 
-    def __init__(self, study: Study) -> None:
-        self._packed = zlib.compress(pickle.dumps(study, pickle.HIGHEST_PROTOCOL), 1)
+    def __init__(self, inputs: SweepInputs) -> None:
+        self._packed = zlib.compress(pickle.dumps(inputs, pickle.HIGHEST_PROTOCOL), 1)
 
     @cached_property
-    def study(self) -> Study:
-        study: Study = pickle.loads(zlib.decompress(self._packed))
-        return study
+    def inputs(self) -> SweepInputs:
+        inputs: SweepInputs = pickle.loads(zlib.decompress(self._packed))
+        return inputs
 
 
-def run(shipment: str, scenario: Scenario) -> Outcome:
-    outcome: Outcome = get_worker().plugins[shipment].study.run(scenario)
+def run(plugin_name: str, scenario: Scenario) -> Outcome:
+    outcome: Outcome = get_worker().plugins[plugin_name].inputs.run(scenario)
     return outcome

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client
 
 import engine
-from engine.sweeps.study import Study
+from engine.sweeps.inputs import SweepInputs
 from tests.deposits import COPPER, orebody
 from tests.realisations import TABLE, load
 
@@ -19,8 +19,8 @@ SCHEDULE = {"method": "pushbacks", "periods": 3, "discount_rate": 0.1, "mining_c
 @pytest.fixture
 def runs(monkeypatch):
     """The scenarios that this process runs."""
-    real, seen = Study.run, []
-    monkeypatch.setattr(Study, "run", lambda study, scenario: seen.append(scenario) or real(study, scenario))
+    real, seen = SweepInputs.run, []
+    monkeypatch.setattr(SweepInputs, "run", lambda inputs, scenario: seen.append(scenario) or real(inputs, scenario))
     return seen
 
 
@@ -122,3 +122,35 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(cluster, tmp_pat
     near = engine.sweep(project, folder=tmp_path / "near", workers=1).sweep
     assert len(near.rows) == 144 and seen["far"].rows == near.rows
     assert seen["far"].probability.tolist() == near.probability.tolist()
+
+
+def test_a_project_with_grades_but_no_values_is_refused_before_any_scenario_runs(runs):
+    project = engine.load(TABLE, products={"cu": {"column": "cu", "unit": "%"}}, sweep={"slopes": [30, 40]})
+    with pytest.raises(engine.InputError, match=r"^The blocks have no values"):
+        engine.sweep(project)
+    assert not runs
+
+
+def test_realisations_can_replace_a_column_of_values(tmp_path):
+    table = TABLE.with_columns(net=50 * pl.col("cu") - 11, net_1=50 * pl.col("sim_1") - 11, net_2=pl.col("sim_2") - 1)
+    project = engine.load(table, economics={"value": "net"}, sweep={"realisations": "net_*"})
+    rows = engine.sweep(project, folder=tmp_path).sweep.rows
+    assert [row["realisation"] for row in rows] == ["net_1", "net_2"]
+    for row in rows:
+        alone = engine.plan(engine.load(table, economics={"value": row["realisation"]}), "pit")
+        assert row["value"] == alone.pit_row["value"]
+
+
+def test_the_realisations_of_several_products_are_paired_in_order(tmp_path):
+    table = TABLE.with_columns(au=pl.col("cu") / 2, au_10=pl.col("sim_3"), au_9=pl.col("sim_4"))
+    project = engine.load(table, **COPPER).with_settings(
+        products={"au": {"column": "au", "unit": "g/t", "price": 40, "per": "g"}},
+        processes={"mill": {"recovery": {"cu": 0.9, "au": 0.6}}},
+    )
+    paired = project.with_settings(sweep={"realisations": {"cu": "sim_[12]", "au": "au_*"}})
+    rows = engine.sweep(paired, folder=tmp_path).sweep.rows
+    for row, (cu, au) in zip(rows, [("sim_1", "au_9"), ("sim_2", "au_10")], strict=True):
+        alone = engine.plan(project.with_settings(products={"cu": {"column": cu}, "au": {"column": au}}), "pit")
+        assert (row["realisation"], row["value"]) == (cu, alone.pit_row["value"])
+    with pytest.raises(engine.InputError, match="matches 2 columns, and each product needs the same number"):
+        engine.sweep(project.with_settings(sweep={"realisations": {"cu": "sim_*", "au": "au_*"}}))

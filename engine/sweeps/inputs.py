@@ -1,0 +1,123 @@
+"""All that a worker needs to run any scenario of a sweep, and the running of one."""
+
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.project import Project
+from engine.results.rows import Level, ScenarioFigures
+from engine.results.sweep import REALISATION
+from engine.results.tables import pit_row
+from engine.results.verify import read_schedule
+from engine.scheduling.problem import Schedule
+from engine.sweeps.realisations import Realisations, read_realisations
+from engine.sweeps.scenarios import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Finished:
+    """A scenario's figures, and its pit as one bit for each block."""
+
+    figures: ScenarioFigures
+    packed_pit: Ints
+
+
+@dataclass(frozen=True)
+class Failed:
+    """Why a scenario could not be run."""
+
+    reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failed":
+        return cls(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+
+
+Outcome = Finished | Failed
+
+
+@dataclass(frozen=True, eq=False)
+class SweepInputs:
+    """The project to vary, its realisations, and any schedule that is to be valued as it stands in each scenario."""
+
+    project: Project
+    realisations: Realisations
+    schedule: Schedule | None
+
+    @classmethod
+    def of(cls, project: Project, schedule: str | PathLike[str] | None) -> "SweepInputs":
+        if not project.has_values:
+            # `Project.check` lets this pass, since grade shells need no values. Asking for them raises the usual error.
+            _ = project.valuation
+        fixed = None
+        if schedule is not None:
+            fixed = read_schedule(project, Path(schedule))[0]
+            if fixed.period.min() < 0 or fixed.period.max() > project.problem.periods:
+                raise InputError(f"{schedule} has periods outside the project's 1 to {project.problem.periods}.")
+        # A copy leaves behind what the project has worked out, which a worker does not need.
+        return cls(replace(project, sources=None, inputs=()), read_realisations(project), fixed)
+
+    def run(self, scenario: Scenario) -> Outcome:
+        try:
+            return self._solve(self._project_in(scenario))
+        except Exception as error:
+            return Failed.of(error)
+
+    def _solve(self, project: Project) -> Finished:
+        pit = project.precedence.solver().solve(project.valuation.value)
+        row = pit_row(project, pit)
+        figures: ScenarioFigures = {
+            "value": row["value"],
+            "blocks": row["blocks"],
+            "tonnes": row["tonnes"],
+            "ore_tonnes": row["ore_tonnes"],
+            "grade": row["grade"],
+            "metal": row["metal"],
+            "strip_ratio": row["strip_ratio"],
+        }
+        if self.schedule is not None:
+            cash_flows = _cash_flows(project, self.schedule)
+            figures["npv"] = float(cash_flows @ project.problem.discount)
+            figures["cash_flows"] = cash_flows.tolist()
+        return Finished(figures, np.packbits(pit))
+
+    def _project_in(self, scenario: Scenario) -> Project:
+        project = self.project
+        if REALISATION in scenario:
+            columns = {**project.model.table.columns, **self.realisations[str(scenario[REALISATION])]}
+            table = replace(project.model.table, columns=columns)
+            project = replace(project, model=replace(project.model, table=table))
+        for axis, level in scenario.items():
+            if axis == "slope":
+                project = project.with_settings(slopes={"angle": level, "zone": None, "zones": None})
+            elif axis not in ("price", "cost", REALISATION):
+                project = project.with_settings(**_as_tables(axis, level))
+        return project.scaled(price=float(scenario.get("price", 1)), cost=float(scenario.get("cost", 1)))
+
+
+def _as_tables(dotted_key: str, level: Level) -> dict[str, Any]:
+    """One setting, as the project file nests it.
+
+    >>> _as_tables("processes.mill.cost", 9)
+    {'processes': {'mill': {'cost': 9}}}
+    """
+    table, dot, rest = dotted_key.partition(".")
+    return {table: _as_tables(rest, level) if dot else level}
+
+
+def _cash_flows(project: Project, schedule: Schedule) -> Floats:
+    """Each block keeps its period and destination. Under ready-made values it has only the one that they imply."""
+    mined = np.flatnonzero(schedule.period)
+    valuation = project.valuation.of(mined)
+    as_scheduled = valuation.values[schedule.destination[mined], np.arange(len(mined))]
+    value = np.where(np.isfinite(as_scheduled), as_scheduled, valuation.value)
+    periods = project.problem.periods
+    cash_flows = np.bincount(schedule.period[mined] - 1, value, periods)
+    if len(cash_flows) > periods or not np.isfinite(cash_flows).all():
+        raise InputError("The schedule mines a block or a period that this scenario does not allow.")
+    return cash_flows
