@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import Plan, Project
+from engine.arrays import Floats
 from engine.model.codes import without_codes
 from engine.model.grid import turned
 from engine.model.names import grade_unit
@@ -13,6 +14,8 @@ from engine.model.table import Category
 from engine.results.rows import FamilyRow, Quantities, level_of
 from engine.results.summary import Percentiles
 from viewer.wording import AXES, Units, level_text, mass_scale, number, plain
+
+_MOST_PRIORITIES = 50
 
 
 @dataclass(frozen=True)
@@ -179,34 +182,29 @@ def stripping(plan: Plan, period: int) -> TextTable:
     assert plan.schedule is not None and plan.pushbacks is not None
     project, model = plan.project, plan.project.model
     standing = (plan.schedule.period == 0) | (plan.schedule.period > period)
-    ore, benches = (
-        (plan.pushbacks.label > 0) & (project.valuation.value > 0),
-        project.settings.schedule.rolling.open_benches,
-    )
-    table = priorities(model, project.precedence, standing, ore, project.richness, benches)
-    rows = [
-        [
-            str(rank),
-            *map(plain, model.grid.centres(model.cells[[block]])[0]),
-            str(sides),
-            number(project.richness[block]),
-        ]
-        for rank, (block, sides) in enumerate(zip(table.blocks[:50], table.free_sides, strict=False), 1)
-    ]
+    ore = (plan.pushbacks.label > 0) & (project.valuation.value > 0)
+    open_benches = project.settings.schedule.rolling.open_benches
+    ranked = priorities(model, project.precedence, standing, ore, project.richness, open_benches)
+    rows = []
+    for place, block in enumerate(ranked.blocks[:_MOST_PRIORITIES]):
+        centre = map(plain, model.grid.centres(model.cells[[block]])[0])
+        rows.append([str(place + 1), *centre, str(ranked.free_sides[place]), number(project.richness[block])])
     unit = Units.of(project).grade_unit
     header = ["Priority", *AXES, "Free sides", f"Grade ({unit})" if unit else "Value"]
     return TextTable(f"Ore to uncover after period {period}", header, rows)
 
 
 def model_facts(project: Project) -> list[tuple[str, str]]:
-    model, grid, units = project.model, project.model.grid, Units.of(project)
+    model, grid = project.model, project.model.grid
+    units = Units.of(project)
     facts = [
         ("Blocks", f"{len(model):,}"),
         ("Mass", units.mass(float(model.tonnes.sum())) if model.weighed else "not given"),
         ("Grid", " × ".join(map(str, grid.shape))),
         ("Block size", f"{' × '.join(map(plain, grid.block_size))} {units.length}"),
-        *((f"{axis} from", f"{plain(start)} {units.length}") for axis, start in zip(AXES, grid.origin, strict=True)),
     ]
+    for axis, start in zip(AXES, grid.origin, strict=True):
+        facts.append((f"{axis} from", f"{plain(start)} {units.length}"))
     if grid.rotation:
         facts.append(("Rotation", turned(grid.rotation)))
     if project.settings.model.crs:
@@ -217,19 +215,20 @@ def model_facts(project: Project) -> list[tuple[str, str]]:
 
 
 def result_facts(plan: Plan) -> list[tuple[str, str]]:
-    units, facts = Units.of(plan.project), []
+    units = Units.of(plan.project)
+    facts = []
     if pit := plan.pit_row:
         grade = "" if pit["grade"] is None else f" at {units.grade(pit['grade'])}"
         facts += [
-            ("Pit value", f"{units.currency}{number(pit['value'], 4)}, by method {pit['method']}"),
+            ("Pit value", f"{units.money_in_full(pit['value'])}, by method {pit['method']}"),
             ("Mined", f"{units.mass(pit['tonnes'])} in {pit['blocks']:,} blocks"),
             ("Ore", units.mass(pit["ore_tonnes"]) + grade),
             ("Strip ratio", number(pit["strip_ratio"])),
         ]
     if plan.schedule and plan.checked:
-        facts.append(("NPV", f"{units.currency}{number(plan.checked.npv, 4)}, by method {plan.schedule.method}"))
-        if plan.gap is not None:
-            facts.append(("Bound", f"{units.currency}{number(plan.schedule.bound, 4)}, a gap of {plan.gap:.2%}"))
+        facts.append(("NPV", f"{units.money_in_full(plan.checked.npv)}, by method {plan.schedule.method}"))
+        if plan.schedule.bound is not None:
+            facts.append(("Bound", f"{units.money_in_full(plan.schedule.bound)}, a gap of {plan.gap:.2%}"))
     return facts + sweep_facts(plan)
 
 
@@ -262,36 +261,45 @@ def slope_facts(project: Project) -> list[tuple[str, str]]:
 
 
 def columns(project: Project) -> TextTable:
+    """Each column of the model: how many of its cells are missing, and its range or its first few names."""
     rows = []
     for name, column in project.model.table.columns.items():
         if isinstance(column, Category):
-            shown = ", ".join(column.names[:4]) + (", ..." if len(column.names) > 4 else "")
-            rows.append([name, f"{np.count_nonzero(column.codes < 0):,}", "", f"{len(column.names)}: {shown}", ""])
+            shown = ", ".join(column.names[:4])
+            if len(column.names) > 4:
+                shown += ", ..."
+            missing = np.count_nonzero(column.codes < 0)
+            rows.append([name, f"{missing:,}", "", f"{len(column.names)}: {shown}", ""])
         else:
-            known = column if name == project.settings.economics.value else without_codes(column)
+            is_value = name == project.settings.economics.value  # There, -99 is a loss and not a code for missing.
+            known = column if is_value else without_codes(column)
             known = known[np.isfinite(known)]
-            spread = [known.min(), known.mean(), known.max()] if len(known) else [None] * 3
+            spread = [known.min(), known.mean(), known.max()] if len(known) else [None, None, None]
             rows.append([name, f"{len(column) - len(known):,}", *(number(value, 4) for value in spread)])
     return TextTable("Columns", ["Column", "Missing", "Least", "Mean", "Most"], rows)
 
 
+def _grades_by_title(project: Project) -> dict[str, Floats]:
+    """Those of the products; or, with no products, the columns that are named like grades."""
+    if project.products:
+        return {f"{name} ({product.unit})": product.grade for name, product in project.products.items()}
+    numeric = project.model.table.numeric
+    return {name: np.fmax(without_codes(column), 0) for name, column in numeric.items() if grade_unit(name)}
+
+
 def benches(project: Project) -> TextTable:
     model, grid = project.model, project.model.grid
-    bench = grid.benches(model.cells)
-    counts, tonnes = np.bincount(bench), np.bincount(bench, model.tonnes)
-    graded = {f"{name} ({product.unit})": product.grade for name, product in project.products.items()} or {
-        name: np.fmax(without_codes(column), 0) for name, column in model.table.numeric.items() if grade_unit(name)
-    }
-    metal = [np.bincount(bench, model.tonnes * grade) for grade in graded.values()]
     units = Units.of(project)
-    rows = [
-        [
-            str(n),
-            plain(grid.origin[2] + (grid.shape[2] - n) * grid.block_size[2]),
-            f"{counts[n]:,}",
-            units.mass(tonnes[n]),
-            *(number(sums[n] / tonnes[n] if tonnes[n] else None) for sums in metal),
-        ]
-        for n in np.flatnonzero(counts)
-    ]
-    return TextTable("Benches", ["Bench", f"Floor ({units.length})", "Blocks", "Mass", *graded], rows)
+    grades = _grades_by_title(project)
+    bench_of_block = grid.benches(model.cells)
+    blocks = np.bincount(bench_of_block)
+    tonnes = np.bincount(bench_of_block, model.tonnes)
+    metals = [np.bincount(bench_of_block, model.tonnes * grade) for grade in grades.values()]
+    rows = []
+    for bench in np.flatnonzero(blocks):
+        floor = grid.origin[2] + (grid.shape[2] - bench) * grid.block_size[2]
+        mean_grades = [metal[bench] / tonnes[bench] if tonnes[bench] else None for metal in metals]
+        rows.append(
+            [str(bench), plain(floor), f"{blocks[bench]:,}", units.mass(tonnes[bench]), *map(number, mean_grades)]
+        )
+    return TextTable("Benches", ["Bench", f"Floor ({units.length})", "Blocks", "Mass", *grades], rows)

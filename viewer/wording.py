@@ -1,5 +1,6 @@
 """Numbers as a planner reads them: sensibly rounded, and with their units."""
 
+import math
 from dataclasses import dataclass
 
 from engine import Plan, Project
@@ -12,11 +13,12 @@ AXES = ("Easting", "Northing", "Elevation")
 
 def number(value: float | None, digits: int = 3) -> str:
     """About `digits` significant figures, with no exponent and no digit dropped before the point."""
-    if value is None or value != value:
+    if value is None or math.isnan(value):
         return NOTHING
     if value == 0 or abs(value) >= 10 ** (digits - 1):
         return f"{value:z,.0f}"
-    decimals = digits - 1 - int(f"{value:e}".split("e")[1])
+    exponent = int(f"{value:e}".split("e")[1])
+    decimals = digits - 1 - exponent
     return f"{value:.{min(decimals, 8)}f}"
 
 
@@ -27,7 +29,11 @@ def plain(value: float) -> str:
 
 
 def _scale(value: float, steps: tuple[tuple[float, str], ...]) -> tuple[float, str]:
-    return next(((size, name) for size, name in steps if abs(value) >= size), (1.0, ""))
+    """The largest of the steps that the value reaches."""
+    for size, name in steps:
+        if abs(value) >= size:
+            return size, name
+    return 1.0, ""
 
 
 def mass_scale(largest: float, unit: str) -> tuple[float, str]:
@@ -45,6 +51,8 @@ def mass(value: float, unit: str) -> str:
 
 @dataclass(frozen=True)
 class Units:
+    """A project's units. `grade_unit` is its main product's, and empty if it has none."""
+
     length: str
     mass_unit: str
     currency: str
@@ -52,8 +60,9 @@ class Units:
 
     @classmethod
     def of(cls, project: Project) -> "Units":
-        model, product = project.settings.model, project.main_product
-        return cls(model.length_unit, model.mass_unit, project.settings.currency, product.unit if product else "")
+        settings = project.settings
+        grade_unit = project.main_product.unit if project.main_product else ""
+        return cls(settings.model.length_unit, settings.model.mass_unit, settings.currency, grade_unit)
 
     def mass(self, value: float) -> str:
         return mass(value, self.mass_unit)
@@ -64,31 +73,50 @@ class Units:
 
     def money(self, value: float) -> str:
         size, name = _scale(value, _MONEY_STEPS)
-        return f"{'−' if value < 0 else ''}{self.currency}{number(abs(value) / size)}{name}"
+        sign = "−" if value < 0 else ""
+        return f"{sign}{self.currency}{number(abs(value) / size)}{name}"
+
+    def money_in_full(self, value: float) -> str:
+        """Not in thousands or millions."""
+        return f"{self.currency}{number(value, 4)}"
 
     def grade(self, value: float | None, unit: str | None = None) -> str:
+        if value is None:
+            return NOTHING
         unit = unit or self.grade_unit
-        return NOTHING if value is None else f"{number(value)}{'' if unit == '%' else ' '}{unit}"
+        return f"{number(value)}%" if unit == "%" else f"{number(value)} {unit}"
 
 
 def level_text(axis: str, level: object) -> str:
     """One level of a sweep's axis."""
     text = plain(level) if isinstance(level, float) else str(level)
-    return {"price": f"×{text}", "cost": f"×{text}", "slope": f"{text}°"}.get(axis, text)
+    if axis in ("price", "cost"):
+        return f"×{text}"
+    if axis == "slope":
+        return f"{text}°"
+    return text
 
 
 def price_text(project: Project, factor: float) -> str:
     """The main product's price times a factor; or just the factor, where values do not come from prices."""
+    repriced = project.price_changes(factor).get("products")
+    if not repriced:
+        return f"{factor:.0%} of revenue"
     settings = project.settings
-    for name, changed in project.price_changes(factor).get("products", {}).items():
-        return f"{name} {settings.currency}{number(changed['price'])}/{settings.products[name].per} · {factor:.0%}"
-    return f"{factor:.0%} of revenue"
+    name = next(iter(repriced))
+    return f"{name} {settings.currency}{number(repriced[name]['price'])}/{settings.products[name].per} · {factor:.0%}"
 
 
 def headline(plan: Plan) -> str:
+    """The plan's one main figure: its NPV, or until it has one, its pit's value."""
     units = Units.of(plan.project)
-    if (pit := plan.pit_row) and not pit["blocks"] and not (plan.checked and plan.checked.npv):
+    pit, checked = plan.pit_row, plan.checked
+    has_npv = checked is not None and checked.npv != 0
+    if pit and pit["blocks"] == 0 and not has_npv:
         return "Nothing is worth mining"
-    if plan.checked:
-        return f"NPV {units.money(plan.checked.npv)}" + ("" if plan.gap is None else f", gap {plan.gap:.1%}")
-    return f"Pit value {units.money(pit['value'])}" if pit else ""
+    if checked:
+        npv = f"NPV {units.money(checked.npv)}"
+        return npv if plan.gap is None else f"{npv}, gap {plan.gap:.1%}"
+    if pit:
+        return f"Pit value {units.money(pit['value'])}"
+    return ""

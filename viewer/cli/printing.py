@@ -4,16 +4,24 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import click
 from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
-from engine import Improved, Plan, Progress, StageDone
+from engine import Improved, Plan, Progress, Project, StageDone
 from engine.pipeline import Event
+from engine.results.rows import PitRow
 from viewer import text_tables
 from viewer.wording import Units, headline, number
+
+if TYPE_CHECKING:
+    from viewer.figures.shapes import Tornado
+
+_BAR_WIDTH = 30
+"""The characters between the least and the greatest value of a tornado."""
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -42,61 +50,88 @@ def print_table(text_table: text_tables.TextTable) -> None:
     _console().print("", table)
 
 
-def print_plan(plan: Plan, stages: Iterable[str]) -> None:
+def _print_pit(project: Project, pit: PitRow) -> None:
+    units = Units.of(project)
+    money = units.money_in_full
+    click.echo(f"{project.name}: {len(project.model):,} blocks")
+    title = "Pit" if "bound" in pit else "Ultimate pit"
+    click.echo(f"{title}: {money(pit['value'])} in {pit['blocks']:,} blocks")
+    if "bound" in pit:
+        against = "No pit of this mass is worth over" if pit["method"] == "exact" else "The exact pit is worth"
+        click.echo(f"  {against} {money(pit['bound'])}; this one is {money(pit['loss'])} below that")
+    if pit["ore_tonnes"] and project.model.weighed:
+        ore = f"{units.mass(pit['ore_tonnes'])} of ore"
+        if pit["grade"] is not None:
+            ore += f" at {units.grade(pit['grade'])}"
+        click.echo(f"  {units.mass(pit['tonnes'])} mined, {ore}, strip ratio {number(pit['strip_ratio'])}")
+
+
+def _print_shells(plan: Plan) -> None:
+    """With a further table for each other cut-off that gave any grade shells."""
+    if not plan.shells:
+        return
+    print_table(text_tables.shells(plan))
+    for other_cutoff in plan.shells.rivals:
+        if other_cutoff:
+            print_table(text_tables.shells(replace(plan, shells=other_cutoff)))
+
+
+def _print_schedule(plan: Plan) -> None:
+    if not (plan.schedule and plan.checked):
+        return
     units = Units.of(plan.project)
+    money = units.money_in_full
+    npv, bound = plan.checked.npv, plan.schedule.bound
+    print_table(text_tables.periods(plan))
+    click.echo(f"NPV: {money(npv)} by method {plan.schedule.method}; the checker passed it")
+    if bound is not None:
+        given_up = units.money(bound - npv)
+        click.echo(f"Bound: {money(bound)}, a gap of {plan.gap:.2%}; this schedule gives up at most {given_up}")
 
-    def money(value: float) -> str:
-        return f"{units.currency}{number(value, 4)}"
 
+def print_plan(plan: Plan, stages: Iterable[str]) -> None:
+    """The shells and the pushbacks are printed only if they are among the `stages`."""
     if plan.project.model.reconciliation:
         print_table(text_tables.reconciliation(plan.project))
-    if pit := plan.pit_row:
-        click.echo(f"{plan.project.name}: {len(plan.project.model):,} blocks")
-        title = "Pit" if "bound" in pit else "Ultimate pit"
-        click.echo(f"{title}: {money(pit['value'])} in {pit['blocks']:,} blocks")
-        if "bound" in pit:
-            against = "The exact pit is worth" if pit["method"] != "exact" else "No pit of this mass is worth over"
-            click.echo(f"  {against} {money(pit['bound'])}; this one is {money(pit['loss'])} below that")
-        if pit["ore_tonnes"] and plan.project.model.weighed:
-            grade = f" at {units.grade(pit['grade'])}" if pit["grade"] is not None else ""
-            ore, strip = units.mass(pit["ore_tonnes"]), number(pit["strip_ratio"])
-            click.echo(f"  {units.mass(pit['tonnes'])} mined, {ore} of ore{grade}, strip ratio {strip}")
-    if "shells" in stages and plan.shell_rows:
-        print_table(text_tables.shells(plan))
-        for rival in plan.shells.rivals if plan.shells else ():
-            if rival:
-                print_table(text_tables.shells(replace(plan, shells=rival)))
+    if plan.pit_row:
+        _print_pit(plan.project, plan.pit_row)
+    if "shells" in stages:
+        _print_shells(plan)
     if "pushbacks" in stages and plan.pushback_rows:
         print_table(text_tables.pushbacks(plan))
-    if plan.schedule and plan.checked:
-        print_table(text_tables.periods(plan))
-        click.echo(f"NPV: {money(plan.checked.npv)} by method {plan.schedule.method}; the checker passed it")
-        if (bound := plan.schedule.bound) is not None:
-            given_up = units.money(bound - plan.checked.npv)
-            click.echo(f"Bound: {money(bound)}, a gap of {plan.gap:.2%}; this schedule gives up at most {given_up}")
+    _print_schedule(plan)
+
+
+def _print_tornado(tornado: "Tornado") -> None:
+    _console().print(f"{tornado.title}. {tornado.x_title}, around {number(tornado.base, 4)}:")
+    least, most = tornado.extremes
+    label_width = max(len(swing.name) + len(swing.low_at) for swing in tornado.swings) + 2
+
+    def column_of(value: float) -> int:
+        return round(_BAR_WIDTH * (value - least) / (most - least or 1))
+
+    for swing in tornado.swings:
+        start, end = column_of(swing.low), column_of(swing.high)
+        label = swing.name + swing.low_at.rjust(label_width - len(swing.name))
+        bar = (" " * start + "#" * max(end - start, 1)).ljust(_BAR_WIDTH + 1)
+        click.echo(f"  {label} {number(swing.low, 4):>8} {bar} {number(swing.high, 4):<8} {swing.high_at}")
 
 
 def print_sweep(plan: Plan) -> None:
-    from viewer.figures.shapes import Tornado
+    from viewer.figures.shapes import Tornado  # The figures import the scene, which no other table needs.
     from viewer.figures.sweep_charts import tornado_of
 
-    assert plan.sweep is not None
     print_table(text_tables.scenarios(plan))
-    if isinstance(tornado := tornado_of(plan), Tornado):
-        _console().print(f"{tornado.title}. {tornado.x_title}, around {number(tornado.base, 4)}:")
-        least, most = min(each.low for each in tornado.swings), max(each.high for each in tornado.swings)
-        wide = max(len(each.name) + len(each.low_at) for each in tornado.swings) + 2
-        for each in tornado.swings:
-            start, end = (round(30 * (value - least) / (most - least or 1)) for value in (each.low, each.high))
-            name = f"{each.name}{each.low_at:>{wide - len(each.name)}}"
-            bar = f"{' ' * start}{'#' * max(end - start, 1):<{31 - start}}"
-            click.echo(f"  {name} {number(each.low, 4):>8} {bar} {number(each.high, 4):<8} {each.high_at}")
+    tornado = tornado_of(plan)
+    if isinstance(tornado, Tornado):
+        _print_tornado(tornado)
     for name, text in text_tables.sweep_facts(plan):
         click.echo(f"{name}: {text}")
 
 
 @contextmanager
 def counter(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Shows a bar, and yields the function that tells it how many are done, and of how many."""
     columns = (
         progress.TextColumn(title),
         progress.BarColumn(),
@@ -117,21 +152,24 @@ def counter(title: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[Event], None]]:
-    stage, news = (
+    """Shows a bar for each stage, and yields the function that takes the engine's events."""
+    columns = (
         progress.TextColumn("{task.description:<10}"),
-        progress.TextColumn("{task.fields[news]}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.fields[headline]}", markup=False),
     )
-    columns = stage, progress.BarColumn(), progress.TimeElapsedColumn(), news
     with progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False) as bars:
         tasks: dict[str, progress.TaskID] = {}
 
         def show(event: Event) -> None:
             if isinstance(event, Improved):
-                bars.update(tasks["schedule"], news=headline(event.plan))
+                bars.update(tasks["schedule"], headline=headline(event.plan))
             elif isinstance(event, Progress | StageDone):
                 if event.stage not in tasks:
-                    tasks[event.stage] = bars.add_task(event.stage, total=None, news="")
-                if done := event.fraction if isinstance(event, Progress) else 1.0:
+                    tasks[event.stage] = bars.add_task(event.stage, total=None, headline="")
+                done = event.fraction if isinstance(event, Progress) else 1.0
+                if done:  # Until then the bar has no total, and pulses.
                     bars.update(tasks[event.stage], completed=done, total=1.0)
 
         yield show

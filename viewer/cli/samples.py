@@ -24,8 +24,9 @@ def samples(name: str | None, out: Path) -> None:
     if name not in SAMPLES:
         raise InputError(f"There is no sample {name!r}. {suggest(name, SAMPLES)}")
     files = sorted(project_file(name).parent.iterdir())
-    if taken := [out / file.name for file in files if (out / file.name).exists()]:
-        raise InputError(f"{taken[0]} exists already. Choose another folder with --out.")
+    for file in files:
+        if (out / file.name).exists():
+            raise InputError(f"{out / file.name} exists already. Choose another folder with --out.")
     for file in files:
         with replacing(out / file.name) as draft:
             draft.write_bytes(file.read_bytes())

@@ -3,18 +3,22 @@
 import base64
 import html
 import io
+import math
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from viewer.figures.shapes import INK, Absent, Chart, Drawing, Series, Tornado
+from viewer.figures.shapes import INK, Absent, Chart, Drawing, Series, Stroke, Text, Tornado
 from viewer.scene import palette
 
 Json = dict[str, Any]
 
+_MOST_TINTS = 200
+"""Only so many shells or periods get their colour under the axis."""
 
-def _text(text: str) -> str:
+
+def _escaped(text: str) -> str:
     """Plotly reads tags and links in any label, and `%{...}` in a hover label."""
     return html.escape(text, quote=False).replace("%{", "%\u200b{")
 
@@ -31,19 +35,34 @@ def to_plotly(figure: Chart | Tornado | Drawing | Absent, dark: bool, revision: 
     }
     if isinstance(figure, Absent):
         return {"data": [], "layout": layout | {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-    draw: Any = {Chart: _chart, Tornado: _tornado, Drawing: _drawing}[type(figure)]
-    data, more = draw(figure, theme)
-    return {"data": data, "layout": layout | more}
+    if isinstance(figure, Chart):
+        data = [_series_trace(figure, series, theme) for series in figure.series]
+        layout |= _chart_layout(figure, theme)
+    elif isinstance(figure, Tornado):
+        data = _tornado_traces(figure)
+        layout |= _tornado_layout(figure, theme)
+    else:
+        data = _drawing_traces(figure, theme)
+        layout |= _drawing_layout(figure, theme)
+    return {"data": data, "layout": layout}
+
+
+def _themed(colour: str, theme: palette.Theme) -> str:
+    return theme.ink if colour == INK else colour
 
 
 def _axis(title: str, theme: palette.Theme, **more: Any) -> Json:
     common = {"automargin": True, "gridcolor": theme.rule, "zerolinecolor": theme.rule, "tickfont": {"size": 10}}
-    return {"title": {"text": _text(title), "standoff": 4, "font": {"size": 11}}, **common, **more}
+    return {"title": {"text": _escaped(title), "standoff": 4, "font": {"size": 11}}, **common, **more}
 
 
-def _trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
-    colour = theme.ink if series.colour == INK else series.colour
-    trace: Json = {"name": _text(series.name), "x": chart.x, "y": series.y, "yaxis": "y2" if series.right else "y"}
+def _upright_line(x: float, **style: Any) -> Json:
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}
+
+
+def _series_trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
+    colour = _themed(series.colour, theme)
+    trace: Json = {"name": _escaped(series.name), "x": chart.x, "y": series.y, "yaxis": "y2" if series.right else "y"}
     if series.kind == "bar":
         return trace | {"type": "bar", "marker": {"color": colour}}
     if series.kind == "star":
@@ -51,69 +70,50 @@ def _trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
         return trace | {"mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip"}
     if series.kind == "steps":
         return trace | {"mode": "lines+markers", "line": {"color": colour, "shape": "hv"}, "marker": {"size": 4}}
-    if series.kind == "limit":
-        edges = {"x": [x + side for x in chart.x for side in (-0.5, 0.5)], "y": [y for y in series.y for _ in "ab"]}
-        return (
-            trace
-            | edges
-            | {"mode": "lines", "line": {"color": colour, "dash": "dash", "width": 1.5}, "hoverinfo": "skip"}
-        )
+    if series.kind == "limit":  # Each period's limit runs from one edge of the period to the other.
+        return trace | {
+            "x": [edge for x in chart.x for edge in (x - 0.5, x + 0.5)],
+            "y": [end for y in series.y for end in (y, y)],
+            "mode": "lines",
+            "line": {"color": colour, "dash": "dash", "width": 1.5},
+            "hoverinfo": "skip",
+        }
     return trace | {"mode": "lines" if len(chart.x) > 1 else "markers", "line": {"color": colour, "width": 2}}
 
 
-def _chart(chart: Chart, theme: palette.Theme) -> tuple[list[Json], Json]:
-    def band(centre: float, half: float, **style: Any) -> Json:
-        return {
-            "type": "rect",
-            "x0": centre - half,
-            "x1": centre + half,
-            "yref": "paper",
-            "line": {"width": 0},
-            **style,
-        }
+def _chart_shapes(chart: Chart, theme: palette.Theme) -> list[Json]:
+    """A strip of colour under each step, a frame around the selected one, and the dividers."""
 
-    strip = {"ysizemode": "pixel", "yanchor": 0, "y0": -7, "y1": -2}
-    shapes = [band(x, 0.5, fillcolor=tint, **strip) for x, tint in zip(chart.x[:200], chart.tints, strict=False)]
+    def box_at(step: float, **style: Any) -> Json:
+        return {"type": "rect", "x0": step - 0.5, "x1": step + 0.5, "yref": "paper", "line": {"width": 0}, **style}
+
+    under_axis = {"ysizemode": "pixel", "yanchor": 0, "y0": -7, "y1": -2}
+    tinted = zip(chart.x[:_MOST_TINTS], chart.tints, strict=False)
+    shapes = [box_at(step, fillcolor=tint, **under_axis) for step, tint in tinted]
     if chart.selected:
         frame = {"color": "#2b7fd4", "width": 1.5}
         shapes.append(
-            band(chart.selected, 0.5, y0=0, y1=1, fillcolor="rgba(43,127,212,0.15)", line=frame, name="selected")
+            box_at(chart.selected, y0=0, y1=1, fillcolor="rgba(43,127,212,0.15)", line=frame, name="selected")
         )
-    notes = []
-    for x, name in chart.dividers.items():
-        line = {"color": theme.ink, "width": 1, "dash": "dot"}
-        shapes.append({"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line})
-        notes.append(
-            {
-                "text": name,
-                "x": x,
-                "y": 1,
-                "yref": "paper",
-                "xanchor": "right",
-                "yanchor": "bottom",
-                "showarrow": False,
-                "font": {"size": 10},
-                "borderpad": 0,
-            }
-        )
-    steps: Json = {}
+    shapes += [_upright_line(x, color=theme.ink, width=1, dash="dot") for x in chart.dividers]
+    return shapes
+
+
+def _divider_label(x: float, text: str) -> Json:
+    place = {"x": x, "y": 1, "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+    return {"text": text, **place, "showarrow": False, "font": {"size": 10}, "borderpad": 0}
+
+
+def _chart_layout(chart: Chart, theme: palette.Theme) -> Json:
+    x_axis = _axis(chart.x_title, theme, showgrid=False, fixedrange=True, zeroline=False)
     if chart.family:
-        steps = {
-            "range": [0.5, len(chart.x) + 0.52],
-            "dtick": len(chart.x) // 13 + 1,
-            "ticks": "outside",
-            "ticklen": 7,
-            "tickcolor": theme.paper,
-        }
+        x_axis |= {"range": [0.5, len(chart.x) + 0.52], "dtick": len(chart.x) // 13 + 1}
+        x_axis |= {"ticks": "outside", "ticklen": 7, "tickcolor": theme.paper}  # Unseen ticks make room for the tints.
+    both_y = {"fixedrange": True, "hoverformat": ",.4~r"}
+    range_mode = "normal" if chart.series[0].kind == "steps" else "tozero"
     layout = {
-        "xaxis": _axis(chart.x_title, theme, showgrid=False, fixedrange=True, zeroline=False, **steps),
-        "yaxis": _axis(
-            chart.y_title,
-            theme,
-            rangemode="normal" if chart.series[0].kind == "steps" else "tozero",
-            fixedrange=True,
-            hoverformat=",.4~r",
-        ),
+        "xaxis": x_axis,
+        "yaxis": _axis(chart.y_title, theme, rangemode=range_mode, **both_y),
         "barmode": "relative",
         "bargap": 0.18,
         "hovermode": "x unified",
@@ -127,94 +127,112 @@ def _chart(chart: Chart, theme: palette.Theme) -> tuple[list[Json], Json]:
             "traceorder": "normal",
             "itemwidth": 30,
         },
-        "shapes": shapes,
-        "annotations": notes,
+        "shapes": _chart_shapes(chart, theme),
+        "annotations": [_divider_label(x, text) for x, text in chart.dividers.items()],
     }
     if chart.right_title:
-        layout["yaxis2"] = _axis(
-            chart.right_title,
-            theme,
-            overlaying="y",
-            side="right",
-            showgrid=False,
-            rangemode="tozero",
-            fixedrange=True,
-            tickmode="auto",
-            hoverformat=",.4~r",
-        )
-    return [_trace(chart, series, theme) for series in chart.series], layout
+        on_the_right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+        layout["yaxis2"] = _axis(chart.right_title, theme, rangemode="tozero", **on_the_right, **both_y)
+    return layout
 
 
-def _tornado(tornado: Tornado, theme: palette.Theme) -> tuple[list[Json], Json]:
-    bars = {"type": "bar", "orientation": "h", "base": tornado.base, "width": 0.6, "textposition": "outside"}
-    bars |= {"y": [_text(swing.name) for swing in tornado.swings], "hovertemplate": "%{x:,.4~r}<extra></extra>"}
-    ends = (
-        (palette.FALL, [(swing.low, swing.low_at) for swing in tornado.swings]),
-        (palette.RISE, [(swing.high, swing.high_at) for swing in tornado.swings]),
-    )
-    data = [
-        bars
-        | {
-            "x": [end - tornado.base for end, _ in side],
-            "text": [_text(at) for _, at in side],
+def _tornado_traces(tornado: Tornado) -> list[Json]:
+    """Bars from the base value to each swing's low end, and to its high end."""
+    swings = tornado.swings
+
+    def bars(ends: list[float], levels: list[str], colour: str) -> Json:
+        return {
+            "type": "bar",
+            "orientation": "h",
+            "base": tornado.base,
+            "x": [end - tornado.base for end in ends],
+            "y": [_escaped(swing.name) for swing in swings],
+            "width": 0.6,
+            "text": [_escaped(level) for level in levels],
+            "textposition": "outside",
             "marker": {"color": colour},
+            "hovertemplate": "%{x:,.4~r}<extra></extra>",
         }
-        for colour, side in ends
+
+    return [
+        bars([swing.low for swing in swings], [swing.low_at for swing in swings], palette.FALL),
+        bars([swing.high for swing in swings], [swing.high_at for swing in swings], palette.RISE),
     ]
-    line = {"type": "line", "x0": tornado.base, "x1": tornado.base, "yref": "paper", "y0": 0, "y1": 1}
-    return data, {
+
+
+def _tornado_layout(tornado: Tornado, theme: palette.Theme) -> Json:
+    return {
         "xaxis": _axis(tornado.x_title, theme, range=tornado.span, fixedrange=True),
         "yaxis": _axis("", theme, autorange="reversed", type="category", fixedrange=True),
-        "shapes": [line | {"line": {"color": theme.ink, "width": 1}}],
+        "shapes": [_upright_line(tornado.base, color=theme.ink, width=1)],
         "barmode": "overlay",
         "showlegend": False,
     }
 
 
-def _drawing(drawing: Drawing, theme: palette.Theme) -> tuple[list[Json], Json]:
-    def colour(name: str) -> str:
-        return theme.ink if name == INK else name
-
+def _image_trace(drawing: Drawing) -> Json:
     png = io.BytesIO()
     Image.fromarray(drawing.image).save(png, "png", compress_level=1)
-    (left, bottom), (dx, dy) = drawing.corner, drawing.step
     source = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
-    image = {"source": source, "x0": left + dx / 2, "dx": dx, "y0": bottom + dy / 2, "dy": dy}
-    data: list[Json] = [{"type": "image", "hoverinfo": "none", **image}]
-    for stroke in drawing.strokes:
-        x, y = ([None if v != v else v for v in axis] for axis in np.round(stroke.points.T, 3).tolist())
-        line = {"color": colour(stroke.colour), "width": stroke.width, "dash": "dash" if stroke.dashed else "solid"}
-        data.append({"x": x, "y": y, "mode": "lines", "line": line | {"simplify": False}, "hoverinfo": "skip"})
-    if bare := [text for text in drawing.texts if not text.boxed]:
-        font = {"size": 9, "color": [colour(text.colour) for text in bare]}
-        places = {"x": [float(text.x) for text in bare], "y": [float(text.y) for text in bare]}
-        data.append(
-            places | {"mode": "text", "text": [_text(t.text) for t in bare], "textfont": font, "hoverinfo": "skip"}
-        )
-    box = {"showarrow": False, "bgcolor": "rgba(255,255,255,0.85)", "borderpad": 0}
-    notes = [
-        {
-            "x": float(text.x),
-            "y": float(text.y),
-            "text": _text(text.text),
-            "font": {"size": 9, "color": text.colour},
-            **box,
-        }
-        for text in drawing.texts
-        if text.boxed
-    ]
-    frame = [float(edge) for edge in drawing.focus or drawing.extent]
-    common = {
+    left, bottom = drawing.corner
+    dx, dy = drawing.step
+    first_centre = {"x0": left + dx / 2, "y0": bottom + dy / 2}
+    return {"type": "image", "source": source, **first_centre, "dx": dx, "dy": dy, "hoverinfo": "none"}
+
+
+def _stroke_trace(stroke: Stroke, theme: palette.Theme) -> Json:
+    def with_gaps(coordinates: list[float]) -> list[float | None]:
+        return [None if math.isnan(coordinate) else coordinate for coordinate in coordinates]
+
+    x, y = np.round(stroke.points.T, 3).tolist()
+    dash = "dash" if stroke.dashed else "solid"
+    line = {"color": _themed(stroke.colour, theme), "width": stroke.width, "dash": dash, "simplify": False}
+    return {"x": with_gaps(x), "y": with_gaps(y), "mode": "lines", "line": line, "hoverinfo": "skip"}
+
+
+def _texts_trace(texts: list[Text], theme: palette.Theme) -> Json:
+    return {
+        "x": [float(text.x) for text in texts],
+        "y": [float(text.y) for text in texts],
+        "mode": "text",
+        "text": [_escaped(text.text) for text in texts],
+        "textfont": {"size": 9, "color": [_themed(text.colour, theme) for text in texts]},
+        "hoverinfo": "skip",
+    }
+
+
+def _boxed_label(text: Text) -> Json:
+    return {
+        "x": float(text.x),
+        "y": float(text.y),
+        "text": _escaped(text.text),
+        "font": {"size": 9, "color": text.colour},
+        "showarrow": False,
+        "bgcolor": "rgba(255,255,255,0.85)",
+        "borderpad": 0,
+    }
+
+
+def _drawing_traces(drawing: Drawing, theme: palette.Theme) -> list[Json]:
+    traces = [_image_trace(drawing), *(_stroke_trace(stroke, theme) for stroke in drawing.strokes)]
+    if unboxed := [text for text in drawing.texts if not text.boxed]:
+        traces.append(_texts_trace(unboxed, theme))
+    return traces
+
+
+def _drawing_layout(drawing: Drawing, theme: palette.Theme) -> Json:
+    left, right, bottom, top = map(float, drawing.focus or drawing.extent)
+    both_axes = {
         "visible": bool(drawing.x_title),
         "tickformat": ",~f",
         "zeroline": False,
         "nticks": 6,
         "constrain": "range",
     }
-    return data, {
-        "xaxis": _axis(drawing.x_title, theme, range=frame[:2], **common),
-        "yaxis": _axis(drawing.y_title, theme, range=frame[2:], scaleanchor="x", **common),
-        "annotations": notes,
+    return {
+        "xaxis": _axis(drawing.x_title, theme, range=[left, right], **both_axes),
+        "yaxis": _axis(drawing.y_title, theme, range=[bottom, top], scaleanchor="x", **both_axes),
+        "annotations": [_boxed_label(text) for text in drawing.texts if text.boxed],
         "showlegend": False,
         "dragmode": "pan",
         "hovermode": "closest",

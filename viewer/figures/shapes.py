@@ -1,6 +1,7 @@
 """Figures as data. `plotly_figures` draws these in the page, and `matplotlib_figures` prints them."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from engine.arrays import Floats, Ints
 from viewer.scene.attributes import Legend
@@ -51,23 +52,27 @@ class Drawing:
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
-        (left, bottom), (rows, columns) = self.corner, self.blocks.shape
+        """Left, right, bottom and top."""
+        left, bottom = self.corner
+        rows, columns = self.blocks.shape
         return left, left + columns * self.step[0], bottom, bottom + rows * self.step[1]
 
     def block_at(self, x: float, y: float) -> int | None:
-        column, row = (
-            int((at - start) // step) for at, start, step in zip((x, y), self.corner, self.step, strict=True)
-        )
-        inside = 0 <= row < self.blocks.shape[0] and 0 <= column < self.blocks.shape[1]
-        return int(self.blocks[row, column]) if inside and self.blocks[row, column] >= 0 else None
+        column = int((x - self.corner[0]) // self.step[0])
+        row = int((y - self.corner[1]) // self.step[1])
+        rows, columns = self.blocks.shape
+        if not (0 <= row < rows and 0 <= column < columns):
+            return None
+        block = int(self.blocks[row, column])
+        return block if block >= 0 else None
 
 
 @dataclass(frozen=True)
 class Series:
-    """`kind` is "bar" (bars stack), "line", "steps", "limit" (a dashed step) or "star". `right` is the second axis."""
+    """Bars stack, and a limit is a dashed step. A `y` of None leaves a gap. `right` puts it on the second axis."""
 
     name: str
-    kind: str
+    kind: Literal["bar", "line", "steps", "limit", "star"]
     y: list[float | None]
     colour: str
     right: bool = False
@@ -75,7 +80,15 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """With a `family`, x numbers its steps, and a click selects one. `tints` are their colours in other views."""
+    """Series over one x axis.
+
+    Attributes:
+        right_title: The title of the second y axis, which is drawn only if it has one.
+        family: If x numbers shells or periods, which of them. A click then selects one.
+        tints: The colours that those have in the other views.
+        selected: The one on show, or 0.
+        dividers: The label of an upright line at each of these x.
+    """
 
     title: str
     x_title: str
@@ -108,9 +121,14 @@ class Tornado:
     swings: list[Swing]
 
     @property
+    def extremes(self) -> tuple[float, float]:
+        """The least and the greatest value of any swing."""
+        return min(swing.low for swing in self.swings), max(swing.high for swing in self.swings)
+
+    @property
     def span(self) -> tuple[float, float]:
-        """With room for the labels at the ends of the bars."""
-        least, most = min(each.low for each in self.swings), max(each.high for each in self.swings)
+        """The range of the axis, with room for the labels at the ends of the bars."""
+        least, most = self.extremes
         room = 0.22 * (most - least or 1)
         return least - room, most + room
 

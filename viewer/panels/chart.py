@@ -9,9 +9,10 @@ from viewer import forms, text_tables
 from viewer.comparison import differences
 from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
-from viewer.figures.shapes import Absent
+from viewer.figures.shapes import Absent, Chart
 from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, options, show, tabs
+from viewer.text_tables import TextTable
 
 CHART_TITLES = {
     "pits": "Pits",
@@ -42,17 +43,18 @@ class ChartState:
 class ChartPanel(Panel[ChartState]):
     state_type = ChartState
     _family = ""
+    """What the x axis of the chart on show numbers, if a click on it selects anything."""
 
     def build(self) -> None:
         name, view = self.name, self.page.view
-        choosing = f"{view.chart} == 'pits' && !{name.reason}"
+        shows_shells = f"{view.chart} == 'pits' && !{name.reason}"
         with html.Section(classes=(f"['hw-figure hw-chart', {{enlarged: {name.enlarged}}}]",)):
             with html.Header():
                 tabs(view.chart, name.tabs)
                 icon_button(
                     "mdi-arrow-expand", "Enlarge the chart", f"{name.enlarged} = !{name.enlarged}", size="x-small"
                 )
-            with html.P(v_if=choosing, classes="hw-figure-title hw-clicks"):
+            with html.P(v_if=shows_shells, classes="hw-figure-title hw-clicks"):
                 html.Span("A click")
                 tabs(name.click, str(options(_CLICKS)))
             html.P(show(name.title), v_else=True, classes="hw-figure-title")
@@ -70,62 +72,92 @@ class ChartPanel(Panel[ChartState]):
 
     def _click(self, x: float) -> None:
         if self._family == "shell" and self.data.click != "select":
-            self.page.attempt(lambda: self._redesign(round(x)))
+            self.page.attempt(lambda: self._move_pushback_end(round(x)))
         elif self._family:
             self.session.show(family=self._family, step=round(x))
 
-    def _redesign(self, shell: int) -> None:
+    def _move_pushback_end(self, shell: int) -> None:
+        """Make this shell the final pit; or end a pushback at it, or if one ends there, take that boundary away."""
         session = self.session
         if "shells" in session.stale():
             session.report(error="These shells are out of date. Run first, then choose from the new ones.")
             return
-        chosen: dict[str, Any] = {"final_shell": shell}
+        chosen: forms.Changes
         if self.data.click == "boundary":
-            ends = session.plan.pushbacks.boundaries[:-1] if session.plan.pushbacks else ()
-            given = session.project.settings.pushbacks.boundaries
-            chosen = {"boundaries": sorted(set(ends if given is None else given) ^ {shell})}
+            chosen = {"boundaries": sorted(self._inner_boundaries() ^ {shell})}
+        else:
+            chosen = {"final_shell": shell}
         session.edit(forms.edited(session.project, {"pushbacks": chosen}))
         self.page.runner.run()
 
+    def _inner_boundaries(self) -> set[int]:
+        """Those that the settings give, or else those that the plan chose."""
+        given = self.session.project.settings.pushbacks.boundaries
+        if given is not None:
+            return set(given)
+        pushbacks = self.session.plan.pushbacks
+        return set(pushbacks.boundaries[:-1]) if pushbacks else set()
+
     def _is_rolling(self) -> bool:
-        return bool(self.session.plan.schedule and self.session.plan.schedule.method == "rolling")
+        schedule = self.session.plan.schedule
+        return schedule is not None and schedule.method == "rolling"
+
+    def _tab_titles(self) -> dict[str, str]:
+        session, plan = self.session, self.session.plan
+        titles: dict[str, str] = {}
+        if plan.sweep:
+            titles |= SWEEP_TITLES | {"scenarios": "Scenarios"}
+        if plan.sweep and not plan.shells:  # Of the usual charts, only this one needs no shells or schedule.
+            titles["grade-tonnage"] = CHART_TITLES["grade-tonnage"]
+        else:
+            titles |= CHART_TITLES
+        titles["table"] = "Table"
+        if session.pinned:
+            titles["compare"] = "A–B"
+        if session.families and session.families[0] is session.project:
+            titles["families"] = "Families"
+        if self._is_rolling():
+            titles["priority"] = "Priority"
+        return titles
 
     def refresh(self) -> None:
         session, view = self.session, self.session.view
-        offered = {
-            ("compare", "A–B"): session.pinned,
-            ("families", "Families"): session.families and session.families[0] is session.project,
-            ("priority", "Priority"): self._is_rolling(),
-        }
-        # A sweep has no shells or schedule, so its charts take their place until it has.
-        swept = SWEEP_TITLES | {"scenarios": "Scenarios"} if session.plan.sweep else {}
-        usual = {"grade-tonnage": "Cut-off"} if swept and not session.plan.shells else CHART_TITLES
-        self.data.tabs = options(swept | usual | {"table": "Table"} | dict(tab for tab in offered if offered[tab]))
-        self.memo(
-            "figure",
-            (session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark),
-            self._draw,
-        )
+        self.data.tabs = options(self._tab_titles())
+        depends_on = session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark
+        self.memo("figure", depends_on, self._draw)
 
     def _draw(self) -> None:
-        session, view, data = self.session, self.session.view, self.data
-        data.reason, data.selectable = "", view.chart == "table" and view.family in _STAGE_TABLES
+        view = self.session.view
+        self.data.selectable = view.chart == "table" and view.family in _STAGE_TABLES
         if view.chart in CHARTS:
-            chart = CHARTS[view.chart](session.scene, view)
-            self._family, data.title = getattr(chart, "family", ""), getattr(chart, "title", "")
-            data.header, data.reason = [], chart.reason if isinstance(chart, Absent) else ""
-            self.page.server.state.chart_figure = to_plotly(chart, view.dark, view.chart)
-            return
-        if session.pinned and view.chart == "compare":
-            text_table = differences(session.pinned.plan, session.plan)
-        elif session.families and view.chart == "families":
-            text_table = text_tables.families(*session.families)
-        elif session.plan.sweep and view.chart == "scenarios":
-            text_table = text_tables.scenarios(session.plan)
-        elif self._is_rolling() and view.chart == "priority":
-            text_table = text_tables.stripping(session.plan, view.step if view.family == "period" else 0)
-        elif view.family in _STAGE_TABLES:
-            text_table = _STAGE_TABLES[view.family](session.plan)
+            self._draw_chart()
         else:
-            text_table = text_tables.benches(session.plan.project)
-        data.title, data.header, data.rows = text_table.title, text_table.header, text_table.rows
+            self._draw_table()
+
+    def _draw_chart(self) -> None:
+        view, data = self.session.view, self.data
+        chart = CHARTS[view.chart](self.session.scene, view)
+        self._family = chart.family if isinstance(chart, Chart) else ""
+        data.title = "" if isinstance(chart, Absent) else chart.title
+        data.reason = chart.reason if isinstance(chart, Absent) else ""
+        data.header = []  # With no header, the page shows the plot in place of the table.
+        self.page.server.state.chart_figure = to_plotly(chart, view.dark, view.chart)
+
+    def _draw_table(self) -> None:
+        table, data = self._table(), self.data
+        data.title, data.header, data.rows = table.title, table.header, table.rows
+        data.reason = ""
+
+    def _table(self) -> TextTable:
+        session, view = self.session, self.session.view
+        if session.pinned and view.chart == "compare":
+            return differences(session.pinned.plan, session.plan)
+        if session.families and view.chart == "families":
+            return text_tables.families(*session.families)
+        if session.plan.sweep and view.chart == "scenarios":
+            return text_tables.scenarios(session.plan)
+        if self._is_rolling() and view.chart == "priority":
+            return text_tables.stripping(session.plan, view.step if view.family == "period" else 0)
+        if view.family in _STAGE_TABLES:
+            return _STAGE_TABLES[view.family](session.plan)
+        return text_tables.benches(session.plan.project)

@@ -13,29 +13,34 @@ from viewer.wording import AXES, Units, plain
 
 @dataclass
 class InspectorState:
+    """`strip` is the label of the rolling method's button, if it is offered. `go_on` offers to run again."""
+
     strip: str = ""
     go_on: bool = False
     facts: list[list[str]] = field(default_factory=list)
 
 
 def block_facts(scene: Scene, block: int, *, cone: bool) -> list[list[str]]:
-    model, units = scene.space.model, Units.of(scene.plan.project)
+    """The name and the text of each line of the card. With `cone`, they cover all that must be mined to reach it."""
+    project, model = scene.plan.project, scene.plan.project.model
+    units = Units.of(project)
     centre = model.grid.centres(model.cells[[block]])[0]
     found = [[name, f"{plain(round(value, 2))} {units.length}"] for name, value in zip(AXES, centre, strict=True)]
     if model.weighed:
         found.append(["Mass", units.mass(model.tonnes[block])])
-    found += [
-        [attribute.label, attribute.text(block)] for key, attribute in scene.attributes.items() if key != "uncovered"
-    ]
-    if (checked := scene.plan.checked) and checked.exposed[block]:
+    for key, attribute in scene.attributes.items():
+        if key != "uncovered":
+            found.append([attribute.label, attribute.text(block)])
+    checked = scene.plan.checked
+    if checked and checked.exposed[block]:
         found.append(["Exposed", f"end of period {checked.exposed[block]}"])
     if cone:
         above = scene.cone(block)
-        found.append(
-            ["Cone", f"{above.sum():,} block{'s' * int(above.sum() != 1)}, {units.mass(model.tonnes[above].sum())}"]
-        )
-        if scene.plan.project.has_values:
-            found.append(["Cone value", units.money(scene.plan.project.valuation.value[above].sum())])
+        count = int(above.sum())
+        blocks = "1 block" if count == 1 else f"{count:,} blocks"
+        found.append(["Cone", f"{blocks}, {units.mass(model.tonnes[above].sum())}"])
+        if project.has_values:
+            found.append(["Cone value", units.money(project.valuation.value[above].sum())])
     return found
 
 
@@ -60,7 +65,8 @@ class Inspector(Panel[InspectorState]):
     def _strip(self) -> None:
         """Name the block for the stripping module of Djilani's scheduler, or take it off the list."""
         session = self.session
-        named, entry = session.project.settings.schedule.rolling.strip, [session.view.step + 1, session.view.picked]
+        named = session.project.settings.schedule.rolling.strip
+        entry = [session.view.step + 1, session.view.picked]  # The period, and the block.
         strip = [each for each in named if each != entry] if entry in named else [*named, entry]
         session.edit(session.project.with_settings(schedule={"rolling": {"strip": strip}}))
 
@@ -72,7 +78,8 @@ class Inspector(Panel[InspectorState]):
             return ""
         if [view.step + 1, view.picked] in self.session.project.settings.schedule.rolling.strip:
             return "Do not strip it"
-        return "" if 0 < plan.schedule.period[view.picked] <= view.step else f"Strip in period {view.step + 1}"
+        is_mined = 0 < plan.schedule.period[view.picked] <= view.step
+        return "" if is_mined else f"Strip in period {view.step + 1}"
 
     def refresh(self) -> None:
         scene, view = self.session.scene, self.session.view

@@ -45,10 +45,12 @@ class PriceSlider(Panel[PriceSliderState]):
             self.session.edit(forms.edited(project, project.price_changes(FACTORS[self.data.step - 1])))
 
     def refresh(self) -> None:
-        session, data, prices = self.session, self.data, self.session.prices
+        session, data = self.session, self.data
+        prices = session.prices
         self.page.runner.keep_prices_current()
         data.offered = session.project.has_values
         data.ready = bool(prices and prices.complete and session.prices_are_current)
         data.step = max(session.view.step, 1) if session.view.family == "price" else OWN_STEP
         data.text = price_text(session.project, FACTORS[data.step - 1]) if data.offered else ""
-        data.can_keep = data.ready and data.step != OWN_STEP and bool(session.project.price_changes(1))
+        has_prices = bool(session.project.price_changes(1))  # Ready-made values have no price to keep.
+        data.can_keep = data.ready and data.step != OWN_STEP and has_prices

@@ -95,7 +95,7 @@ def step_figures(scene: Scene, family: str, step: int) -> str:
 
 class Timeline(Panel[TimelineState]):
     state_type = TimelineState
-    _themed = False
+    _theme_is_set = False
     _playback: asyncio.Task[None] | None = None
 
     def build(self) -> None:
@@ -128,12 +128,15 @@ class Timeline(Panel[TimelineState]):
         elif key == "Escape":
             self.session.show(tool="pick", picked=None)
         elif key == " " and self.session.steps:
-            (self._pause if self._playback else self._play)()
+            if self._playback:
+                self._pause()
+            else:
+                self._play()
 
     def _scheme(self, dark: bool) -> None:
         """The system's preference sets the theme once; after that it is the user's."""
-        if not self._themed:
-            self._themed = True
+        if not self._theme_is_set:
+            self._theme_is_set = True
             self.session.show(dark=dark)
 
     def _step(self, by: int) -> None:
@@ -152,19 +155,21 @@ class Timeline(Panel[TimelineState]):
 
     async def _advance(self) -> None:
         """A step waits for the browser to draw the one before, so a slow machine plays slowly and skips nothing."""
-        session, again = self.session, True
-        while session.steps and (session.step < session.steps or again):
+        session = self.session
+        may_restart = True  # Play, pressed at the last step, starts from the first even without Loop.
+        while session.steps and (session.step < session.steps or may_restart):
             started = time.monotonic()
             session.show(step=(session.step + 1) % (session.steps + 1))
             await self.page.settled()
             await asyncio.sleep(_SECONDS_A_STEP / session.view.speed - (time.monotonic() - started))
-            again = session.view.loop
+            may_restart = session.view.loop
         self._pause()
 
     def refresh(self) -> None:
         scene, view = self.session.scene, self.session.view
         self.data.families = options({family: _TABS[family] for family in scene.labellings})
-        self.data.count, self.data.playing = self.session.steps, self._playback is not None
+        self.data.count = self.session.steps
+        self.data.playing = self._playback is not None
         self.data.caption = scene.caption(view)
         self.data.figures = self.memo(
             "figures", (scene, view.family, view.step), lambda: step_figures(scene, view.family, view.step)

@@ -37,7 +37,8 @@ class Toolbar(Panel[ToolbarState]):
     state_type = ToolbarState
 
     def build(self) -> None:
-        name, dark = self.name, self.page.view.dark
+        name = self.name
+        dark = self.page.view.dark
         with html.Header(classes="hw-toolbar"):
             icon_button("mdi-menu", "Show or hide the side panel", "side_open = !side_open")
             html.Img(src="assets-highwall/logo.svg", alt="")
@@ -67,8 +68,12 @@ class Toolbar(Panel[ToolbarState]):
         session, data = self.session, self.data
         plan, status = session.plan, session.status
         self.page.server.state.trame__title = f"{plan.project.name} · Highwall"
-        data.project, data.headline = plan.project.name, headline(plan)
-        data.doing, data.percent = _DOING.get(status.stage or "", ""), round(100 * status.fraction)
-        data.stale, data.comparing = bool(session.stale()), session.pinned is not None
+        data.project = plan.project.name
+        data.headline = headline(plan)
+        data.doing = _DOING.get(status.stage or "", "")
+        data.percent = round(100 * status.fraction)
+        data.stale = bool(session.stale())
+        data.comparing = session.pinned is not None
         data.can_run = session.project.can_plan and not session.rejected
-        data.error, data.notice = status.error, status.notice
+        data.error = status.error
+        data.notice = status.notice
