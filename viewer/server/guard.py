@@ -56,8 +56,10 @@ class Guard:
         if not (found := _HOST.fullmatch(host.lower())):
             return False
         name = found[1] or found[2]
-        if is_loopback(name) or is_loopback(self._bound_to):
-            return is_loopback(name)
+        if is_loopback(name):
+            return True
+        if is_loopback(self._bound_to):
+            return False
         return _address(name) is not None or name in (self._bound_to, socket.gethostname().lower())
 
     def _matches(self, offered: str) -> bool:

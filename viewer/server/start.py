@@ -41,16 +41,18 @@ def serve(plan: Plan, *, pinned: Plan | None, home: Path | None, host: str, port
 async def _serve(session: Session, scratch: Path, host: str, port: int, open_browser: bool) -> None:
     from viewer.app import App
 
-    runner, guard, uploads = Runner(session), Guard(host), Uploads(scratch)
-    app, ready = App(session, runner, uploads), asyncio.Event()
+    runner = Runner(session)
+    guard = Guard(host)
+    uploads = Uploads(scratch)
+    app = App(session, runner, uploads)
+    ready = asyncio.Event()
 
     def bind(web_server: Any) -> None:
         guard.install(web_server.app)
         web_server.app.add_routes([uploads.route(), Downloads(session, scratch).route()])
 
     def announce(**_: Any) -> None:
-        name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        address = f"http://{name}:{app.server.port}/?token={guard.token}"
+        address = f"http://{_host_in_address(host)}:{app.server.port}/?token={guard.token}"
         print(f"Highwall is at {address}\nPress Ctrl-C to stop.", flush=True)
         if not is_loopback(host):
             print("Warning: other machines can reach it, unencrypted. An SSH tunnel is safer.", file=sys.stderr)
@@ -66,12 +68,34 @@ async def _serve(session: Session, scratch: Path, host: str, port: int, open_bro
 
     app.server.controller.on_server_bind.add(bind)
     app.server.controller.on_server_ready.add(announce)
-    quiet, starting = {"open_browser": False, "show_connection_info": False}, asyncio.create_task(first_run())
+    starting = asyncio.create_task(first_run())
     try:
-        await app.server.start(port, host=host, thread=True, exec_mode="coroutine", timeout=0, **quiet)
+        await app.server.start(
+            port,
+            host=host,
+            thread=True,
+            exec_mode="coroutine",
+            timeout=0,
+            open_browser=False,
+            show_connection_info=False,
+        )
     except OSError as error:
-        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
+        reason = _reason(error)
         raise InputError(f"Cannot listen on port {port} of {host}: {reason}. Choose another with --port.") from None
     finally:
         starting.cancel()
         runner.cancel()
+
+
+def _host_in_address(host: str) -> str:
+    """A server on every interface goes by the machine's name, and an IPv6 address stands in brackets."""
+    if host in ("0.0.0.0", "::"):
+        return socket.gethostname()
+    return f"[{host}]" if ":" in host else host
+
+
+def _reason(error: OSError) -> str:
+    """The system's own short words, since asyncio's repeat the address. A failed name look-up has a negative code."""
+    if error.errno and error.errno > 0:
+        return os.strerror(error.errno)
+    return error.strerror or str(error)

@@ -19,6 +19,9 @@ MOST_BYTES = 4 * 2**30
 _PLAIN_NAME = re.compile(
     r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[^\x00-\x1f/\\:.][^\x00-\x1f/\\:]{0,199}", re.IGNORECASE
 )
+"""A name with no folder, drive or control character, that starts with no dot and is no device on Windows."""
+
+_MOST_FILES_IN_ARCHIVE = 100
 
 
 class Uploads:
@@ -72,25 +75,31 @@ def _open(folder: Path) -> Plan | Import:
         files = sorted(folder.glob("*"))
     if is_result(folder):
         return read_result(folder)
-    for suffix in (".toml", *reversed(minelib.SUFFIXES)):
-        if chosen := [file for file in files if file.suffix.lower() == suffix]:
-            break
-    else:
+    project_file = _project_file(files)
+    if project_file is None:
         return Import.of_files(files).tried()
-    if len(chosen) > 1:
-        raise InputError("Choose one project file, together with the files that it names.")
 
     def beside(given: str) -> str:
         """Whatever paths a project file gives, its files are looked for beside it and nowhere else."""
         name = re.split(r"[/\\:]", given)[-1]
         if not _PLAIN_NAME.fullmatch(name) or not (folder / name).is_file():
-            raise InputError(f"{chosen[0].name} needs {name}. Choose both files together.")
+            raise InputError(f"{project_file.name} needs {name}. Choose both files together.")
         return name
 
-    document = with_files(read_document(chosen[0]), beside)
-    return Plan(
-        engine.load(chosen[0], **{table: document[table] for table in ("model", "slopes") if table in document})
-    )
+    document = with_files(read_document(project_file), beside)
+    tables_with_files = {table: document[table] for table in ("model", "slopes") if table in document}
+    return Plan(engine.load(project_file, **tables_with_files))
+
+
+def _project_file(files: list[Path]) -> Path | None:
+    """The project file, or else the fullest of the MineLib problems."""
+    for suffix in (".toml", *reversed(minelib.SUFFIXES)):
+        found = [file for file in files if file.suffix.lower() == suffix]
+        if len(found) > 1:
+            raise InputError("Choose one project file, together with the files that it names.")
+        if found:
+            return found[0]
+    return None
 
 
 def _unpack(archive: Path) -> None:
@@ -98,9 +107,11 @@ def _unpack(archive: Path) -> None:
     try:
         with zipfile.ZipFile(archive) as zipped:
             members = {Path(entry.filename).name: entry for entry in zipped.infolist() if not entry.is_dir()}
-            if not any(name in FILES or name.endswith(".toml") for name in members) or len(members) < 2:
+            is_project_or_result = any(name in FILES or name.endswith(".toml") for name in members)
+            if not is_project_or_result or len(members) < 2:
                 return
-            if len(members) > 100 or sum(entry.file_size for entry in members.values()) > MOST_BYTES:
+            unpacked_bytes = sum(entry.file_size for entry in members.values())
+            if len(members) > _MOST_FILES_IN_ARCHIVE or unpacked_bytes > MOST_BYTES:
                 raise InputError(f"{archive.name} unpacks to too much. Unpack it, and open it with `highwall view`.")
             for name, entry in members.items():
                 if _PLAIN_NAME.fullmatch(name) and name != archive.name:
