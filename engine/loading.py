@@ -40,11 +40,13 @@ def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
     """
     started = time.perf_counter()
     path = locate(source) if isinstance(source, str | PathLike) else None
-    settings = validate(overlay(read_document(path) if path else {"model": {"file": "table"}}, changes))
-    folder, instance = path.parent if path else Path(), None
+    document = read_document(path) if path else {"model": {"file": "table"}}
+    settings = validate(overlay(document, changes))
+    folder = path.parent if path else Path()
     model_path = folder / settings.model.file
-    named = [path, *named_files(folder, settings)] if path else named_files(folder, settings)[1:]
-    inputs = tuple(InputFile.of(file) for file in dict.fromkeys(named) if file.is_file())
+    inputs = _input_files(path, folder, settings)
+
+    instance = None
     if path is None:
         table = read_frame("the table", source, settings.model.columns)
     elif model_path.suffix.lower() in minelib.SUFFIXES:
@@ -52,21 +54,39 @@ def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
         table = read_model(model_path.with_suffix(".blocks"), settings.model)
     else:
         table = read_model(model_path, settings.model)
-    sources = _with_surroundings(table, folder, settings.model)
-    model = build_model(sources, _weighing(table, settings, instance, model_path) if instance else settings)
-    arcs = None
-    if model.rows is not None and (instance or settings.slopes.precedence):
+    sources = _with_terrain_and_boundaries(table, folder, settings.model)
+    build_settings = _with_minelib_tonnes(table, settings, instance, model_path) if instance else settings
+    model = build_model(sources, build_settings)
+
+    blocks_are_rows = model.rows is None
+    if not blocks_are_rows and (instance or settings.slopes.precedence):
         raise InputError(
             "A precedence file or a MineLib problem numbers the rows, so they cannot be reblocked, cut by terrain or "
             "given added waste."
         )
+    arcs = None
     if settings.slopes.precedence:
         arcs = read_prec(folder / settings.slopes.precedence, _block_ids(table))
-    stem = "table" if path is None else path.name if instance else Path(path.name.removesuffix(".gz")).stem
-    project = Project(
-        settings.name or stem, settings, model, arcs, instance, time.perf_counter() - started, path, inputs
-    )
-    return project if model.rows is None else replace(project, sources=sources)
+
+    name = settings.name or _default_name(path, is_minelib=instance is not None)
+    seconds = time.perf_counter() - started
+    project = Project(name, settings, model, arcs, instance, seconds, path, inputs)
+    return project if blocks_are_rows else replace(project, sources=sources)
+
+
+def _default_name(path: Path | None, *, is_minelib: bool) -> str:
+    if path is None:
+        return "table"
+    if is_minelib:
+        return path.name
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _input_files(path: Path | None, folder: Path, settings: Settings) -> tuple[InputFile, ...]:
+    """Each file that is read, once. With no `path`, the model is a table in memory and not a file."""
+    named = named_files(folder, settings)
+    files = [path, *named] if path else named[1:]
+    return tuple(InputFile.of(file) for file in dict.fromkeys(files) if file.is_file())
 
 
 def named_files(folder: Path, settings: Settings) -> list[Path]:
@@ -77,16 +97,18 @@ def named_files(folder: Path, settings: Settings) -> list[Path]:
     return files
 
 
-def _with_surroundings(table: Table, folder: Path, settings: ModelSettings) -> Sources:
+def _with_terrain_and_boundaries(table: Table, folder: Path, settings: ModelSettings) -> Sources:
     terrain = functools.partial(read_terrain, folder / settings.topography) if settings.topography else None
     if not (settings.lease or settings.exclusions):
         return Sources(table, terrain)
     from engine.readers.areas import read_boundary  # Shapely would slow the start of every other project.
 
-    lease = [read_boundary(folder / settings.lease, "lease")] if settings.lease else []
-    return Sources(
-        table, terrain, (*lease, *(read_boundary(folder / name, "exclusion") for name in settings.exclusions))
-    )
+    boundaries = []
+    if settings.lease:
+        boundaries.append(read_boundary(folder / settings.lease, "lease"))
+    for name in settings.exclusions:
+        boundaries.append(read_boundary(folder / name, "exclusion"))
+    return Sources(table, terrain, tuple(boundaries))
 
 
 def locate(source: str | PathLike[str]) -> Path:
@@ -122,7 +144,8 @@ def _block_ids(table: Table) -> Ints:
     if (name := table.find(["id"])) is None:
         return np.arange(len(table))
     ids = table.numbers(name)
-    if (bad := is_not_id(ids, len(table)) | repeats(ids.astype(np.int64))).any():
+    bad = is_not_id(ids, len(table)) | repeats(ids.astype(np.int64))
+    if bad.any():
         raise InputError(
             f"{table.place(np.argmax(bad))}: to match a precedence file, column {name!r} must hold each whole "
             f"number from 0 to {len(table) - 1} once."
@@ -130,14 +153,16 @@ def _block_ids(table: Table) -> Ints:
     return ids.astype(np.int64)
 
 
-def _weighing(table: Table, settings: Settings, instance: Instance, problem: Path) -> Settings:
+def _with_minelib_tonnes(table: Table, settings: Settings, instance: Instance, problem: Path) -> Settings:
     """The settings, with the column that a MineLib problem takes for tonnes."""
-    if not np.array_equal(_block_ids(table), np.arange(instance.values.shape[1])):
-        raise InputError(f"{table.source} must list blocks 0 to {instance.values.shape[1] - 1} in order.")
+    block_count = instance.values.shape[1]
+    if not np.array_equal(_block_ids(table), np.arange(block_count)):
+        raise InputError(f"{table.source} must list blocks 0 to {block_count - 1} in order.")
     if settings.model.tonnes or settings.model.density:
         return settings
     column = instance.tonnes_column(table) or _tonnes_from_sibling(table, problem)
-    return settings.model_copy(update={"model": settings.model.model_copy(update={"tonnes": column})})
+    model_settings = settings.model.model_copy(update={"tonnes": column})
+    return settings.model_copy(update={"model": model_settings})
 
 
 def _tonnes_from_sibling(table: Table, problem: Path) -> str | None:

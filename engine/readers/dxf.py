@@ -14,18 +14,22 @@ from engine.readers.text import reading
 _SAG = 0.05
 """How far the chords that replace an arc may lie from it."""
 
+_DEEPEST_NESTING = 4
+
 
 def _entities(path: Path) -> Iterator[Any]:
     import ezdxf.filemanagement
 
-    def opened(entities: Iterable[Any], depth: int) -> Iterator[Any]:
-        for entity in entities:
-            if entity.dxftype() != "INSERT":
-                yield entity
-            elif depth < 4:
-                yield from opened(entity.virtual_entities(), depth + 1)
+    return _exploded(ezdxf.filemanagement.readfile(path).modelspace(), depth=0)
 
-    return opened(ezdxf.filemanagement.readfile(path).modelspace(), 0)
+
+def _exploded(entities: Iterable[Any], depth: int) -> Iterator[Any]:
+    """The entities, with each block reference replaced by what it draws."""
+    for entity in entities:
+        if entity.dxftype() != "INSERT":
+            yield entity
+        elif depth < _DEEPEST_NESTING:
+            yield from _exploded(entity.virtual_entities(), depth + 1)
 
 
 def _is_mesh(entity: Any) -> bool:
@@ -40,28 +44,35 @@ def _line(entity: Any) -> Floats | None:
     return None
 
 
-def read_surface(path: Path) -> Triangles:
-    """The drawing's faces and meshes; failing those, a surface through its contours and points."""
+def _faces(entity: Any) -> list[Any]:
+    """Each face of a 3D face or a mesh, as its vertices."""
     from ezdxf.render import MeshBuilder
 
+    if entity.dxftype() == "3DFACE":
+        return [entity.wcs_vertices()]
+    mesh = MeshBuilder.from_mesh(entity) if entity.dxftype() == "MESH" else MeshBuilder.from_polyface(entity)
+    return list(mesh.faces_as_vertices())
+
+
+def read_surface(path: Path) -> Triangles:
+    """The drawing's faces and meshes; failing those, a surface through its contours and points."""
     corners: list[tuple[float, ...]] = []
     points = [np.empty((0, 3))]
     with reading(path, "DXF"):
         for entity in _entities(path):
-            kind, faces = entity.dxftype(), []
-            if kind == "3DFACE":
-                faces = [entity.wcs_vertices()]
-            elif kind == "MESH" or _is_mesh(entity):
-                mesh = MeshBuilder.from_mesh(entity) if kind == "MESH" else MeshBuilder.from_polyface(entity)
-                faces = list(mesh.faces_as_vertices())
+            kind = entity.dxftype()
+            if kind in ("3DFACE", "MESH") or _is_mesh(entity):
+                for face in _faces(entity):
+                    for last in range(2, len(face)):  # A fan of triangles from the first vertex.
+                        corners += [face[0].xyz, face[last - 1].xyz, face[last].xyz]
             elif kind == "POINT":
                 points.append(np.array([entity.dxf.location.xyz]))
             elif (line := _line(entity)) is not None:
                 points.append(line)
-            corners += [face[k].xyz for face in faces for n in range(2, len(face)) for k in (0, n - 1, n)]
         if corners:
             return Triangles(np.array(corners), np.arange(len(corners)).reshape(-1, 3))
-        if not (scattered := np.concatenate(points))[:, 2].any():
+        scattered = np.concatenate(points)
+        if not scattered[:, 2].any():
             raise InputError(f"{path.name} holds no faces, and no contours or points with an elevation.")
         return Triangles.through(path.name, scattered)
 

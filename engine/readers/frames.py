@@ -29,9 +29,10 @@ def read_frame(source: str, frame: Any, columns: list[str] | None) -> Table:
         raise InputError(f"A {type(frame).__name__} is neither a file's name nor a pandas or polars table.")
     if indexed := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(indexed)
-    if len({*map(str, frame.columns)}) < len(frame.columns):
+    if len({str(name) for name in frame.columns}) < len(frame.columns):
         raise InputError(f"Two columns of {source} have the same name. Rename one of them.")
-    return _table(source, pl.DataFrame([_from_pandas(str(name), column) for name, column in frame.items()]), columns)
+    series = [_from_pandas(str(name), column) for name, column in frame.items()]
+    return _table(source, pl.DataFrame(series), columns)
 
 
 def _from_pandas(name: str, column: Any) -> pl.Series:
@@ -45,11 +46,12 @@ def _from_pandas(name: str, column: Any) -> pl.Series:
 
 def _table(source: str, frame: pl.DataFrame, columns: list[str] | None) -> Table:
     if columns:
-        if len({*columns}) != frame.width:
-            raise InputError(f"{source} has {frame.width} columns, but columns under [model] names {len({*columns})}.")
+        distinct = len(set(columns))
+        if distinct != frame.width:
+            raise InputError(f"{source} has {frame.width} columns, but columns under [model] names {distinct}.")
         frame = frame.rename(dict(zip(frame.columns, columns, strict=False)))
     if frame.is_empty():
         raise InputError(f"{source} holds no rows.")
-    odd = [name for name, kind in frame.schema.items() if kind.is_nested() or kind in (pl.Binary, pl.Object)]
-    notes = tuple(f"Column {name} holds neither numbers nor text, and is left out." for name in odd)
-    return replace(Table.from_frame(source, frame.drop(odd)), notes=notes)
+    unusable = [name for name, kind in frame.schema.items() if kind.is_nested() or kind in (pl.Binary, pl.Object)]
+    notes = tuple(f"Column {name} holds neither numbers nor text, and is left out." for name in unusable)
+    return replace(Table.from_frame(source, frame.drop(unusable)), notes=notes)

@@ -1,5 +1,6 @@
 """Reads MineLib's problem files (`.upit`, `.cpit`, `.pcpsp`) and schedules (`.sol`)."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ _SECTIONS = (
     "GENERAL_CONSTRAINT_COEFFICIENTS",
     "EOF",
 )
+_BOUNDS_BY_SENSE = {"L": 1, "G": 1, "I": 2}
 _MAX_ENTRIES = 1_000_000_000
 
 
@@ -31,17 +33,18 @@ class _ProblemFile:
         self.keys: dict[str, str] = {}
         self.sections: dict[str, pl.DataFrame] = {}
         rows = read_fields(path)
-        marks = rows["fields"].list.first().str.contains("^[A-Za-z]").arg_true().to_list()
-        for mark, end in zip(marks, [*marks[1:], len(rows)], strict=False):
-            words = rows["fields"][mark].to_list()
+        self._no_rows = rows.clear()
+        # Only a key or a section's title starts with a letter.
+        starts = rows["fields"].list.first().str.contains("^[A-Za-z]").arg_true().to_list()
+        for start, end in pairwise([*starts, len(rows)]):
+            words = rows["fields"][start].to_list()
             # Some published files write the keys with spaces in place of underscores.
             if (title := "_".join(words).upper()) in _SECTIONS:
-                self.sections[title] = rows[mark + 1 : end]
-            elif end == mark + 1 and len(words) > 1:
+                self.sections[title] = rows[start + 1 : end]
+            elif end == start + 1 and len(words) > 1:
                 self.keys["_".join(words[:-1]).upper()] = words[-1]
             else:
-                raise InputError(f"{self.name}, line {rows['line'][mark]}: {words[0][:40]!r} is not a MineLib key.")
-        self.blank = rows.clear()
+                raise InputError(f"{self.name}, line {rows['line'][start]}: {words[0][:40]!r} is not a MineLib key.")
 
     def number(self, key: str, default: float | None = None) -> float:
         if key not in self.keys and default is not None:
@@ -56,14 +59,19 @@ class _ProblemFile:
     def count(self, key: str, default: int | None = None) -> int:
         return int(self.number(key, default))
 
+    def fields(self, section: str) -> pl.DataFrame:
+        """A section as `read_fields` gives it. One that is absent has no rows."""
+        return self.sections.get(section, self._no_rows)
+
     def rows(self, section: str) -> NumberLines:
-        return NumberLines.parse(self.name, self.sections.get(section, self.blank))
+        return NumberLines.parse(self.name, self.fields(section))
 
 
 def read_instance(path: Path) -> Instance:
     file = _ProblemFile(path)
     kind = file.keys.get("TYPE", path.suffix[1:]).upper()
-    blocks, destinations = file.count("NBLOCKS"), max(file.count("NDESTINATIONS", 1), 1)
+    blocks = file.count("NBLOCKS")
+    destinations = max(file.count("NDESTINATIONS", 1), 1)
     if file.count("NGENERAL_SIDE_CONSTRAINTS", 0):
         raise InputError(f"{path.name} has general side constraints, which Highwall does not support.")
     periods = 0 if kind == "UPIT" else file.count("NPERIODS")
@@ -73,7 +81,7 @@ def read_instance(path: Path) -> Instance:
     values = _objective(file, blocks, destinations)
     if kind != "UPIT" and "EOF" not in file.sections:
         raise InputError(f"{path.name} does not end with EOF, so it may have been cut short.")
-    use = _coefficients(file, (resources, destinations, blocks), kind)
+    use = _coefficients(file, kind, resources, destinations, blocks)
     lower, upper = _limits(file, resources, periods)
     return Instance(values, use, lower, upper, np.array(file.number("DISCOUNT_RATE", 0.0)))
 
@@ -88,29 +96,35 @@ def _objective(file: _ProblemFile, blocks: int, destinations: int) -> Floats:
     return np.ascontiguousarray(forbid(matrix[np.argsort(ids), 1:]).T)
 
 
-def _coefficients(file: _ProblemFile, shape: tuple[int, int, int], kind: str) -> Floats:
+def _coefficients(file: _ProblemFile, kind: str, resources: int, destinations: int, blocks: int) -> Floats:
     rows = file.rows("RESOURCE_CONSTRAINT_COEFFICIENTS")
-    routed = kind == "PCPSP"
-    matrix = rows.matrix("id", *["destination"] * routed, "resource", "amount")
-    destination = rows.ids(matrix[:, 1], shape[1], "destination") if routed else 0
-    use = np.zeros(shape)
-    resource, block = rows.ids(matrix[:, -2], shape[0], "resource"), rows.ids(matrix[:, 0], shape[2], "block")
+    if kind == "PCPSP":
+        matrix = rows.matrix("id", "destination", "resource", "amount")
+        destination: Ints | int = rows.ids(matrix[:, 1], destinations, "destination")
+    else:
+        matrix = rows.matrix("id", "resource", "amount")
+        destination = 0
+    resource = rows.ids(matrix[:, -2], resources, "resource")
+    block = rows.ids(matrix[:, 0], blocks, "block")
+    use = np.zeros((resources, destinations, blocks))
     use[resource, destination, block] = matrix[:, -1]
     return use
 
 
 def _limits(file: _ProblemFile, resources: int, periods: int) -> tuple[Floats, Floats]:
-    lower, upper = np.full((resources, periods), -np.inf), np.full((resources, periods), np.inf)
-    for line, fields in file.sections.get("RESOURCE_CONSTRAINT_LIMITS", file.blank).iter_rows():
+    """A row's sense is L for at most, G for at least, or I for an interval."""
+    lower = np.full((resources, periods), -np.inf)
+    upper = np.full((resources, periods), np.inf)
+    for line, fields in file.fields("RESOURCE_CONSTRAINT_LIMITS").iter_rows():
         try:
-            at, sense = (int(fields[0]), int(fields[1])), fields[2].upper()
+            resource, period, sense = int(fields[0]), int(fields[1]), fields[2].upper()
             bounds = [float(field) for field in fields[3:]]
-            if min(at) < 0 or len(bounds) != {"L": 1, "G": 1, "I": 2}[sense] or np.isnan(bounds).any():
+            if resource < 0 or period < 0 or len(bounds) != _BOUNDS_BY_SENSE[sense] or np.isnan(bounds).any():
                 raise ValueError
             if sense != "L":
-                lower[at] = bounds[0]
+                lower[resource, period] = bounds[0]
             if sense != "G":
-                upper[at] = bounds[-1]
+                upper[resource, period] = bounds[-1]
         except (ValueError, IndexError, KeyError):
             raise InputError(
                 f"{file.name}, line {line}: expected a resource below {resources}, a period below {periods}, "
@@ -124,10 +138,14 @@ def read_solution(path: Path, blocks: int, destinations: int) -> tuple[Ints, Int
     rows = NumberLines.parse(path.name, read_fields(path))
     matrix = rows.matrix("id", "destination", "period", "fraction")
     ids = rows.ids(matrix[:, 0], blocks, "block")
-    mined = matrix[:, 3] > 1e-6
-    rows.refuse(mined & (np.abs(matrix[:, 3] - 1) > 1e-6), "blocks are mined whole, so the fraction must be 1")
-    rows.refuse(repeats(np.where(mined, ids, -1 - np.arange(len(ids)))), "this block is mined twice")
-    period, destination = np.zeros(blocks, np.int64), np.zeros(blocks, np.int64)
+    fraction = matrix[:, 3]
+    mined = fraction > 1e-6
+    rows.refuse(mined & (np.abs(fraction - 1) > 1e-6), "blocks are mined whole, so the fraction must be 1")
+    # Each row that mines nothing gets a negative id of its own, so that it repeats no other.
+    mined_ids = np.where(mined, ids, -1 - np.arange(len(ids)))
+    rows.refuse(repeats(mined_ids), "this block is mined twice")
+    period = np.zeros(blocks, np.int64)
+    destination = np.zeros(blocks, np.int64)
     period[ids[mined]] = rows.ids(matrix[:, 2], 1_000_000, "period")[mined] + 1
     destination[ids[mined]] = rows.ids(matrix[:, 1], destinations, "destination")[mined]
     return period, destination

@@ -14,6 +14,7 @@ from engine.readers.text import read_utf8, reading
 
 _VENDORS = {".dm": "Datamine", ".dmx": "Datamine", ".bmf": "Vulcan", ".mdl": "Surpac"}
 _MOST_BENCHES = 300
+_FEWEST_SECTION_COLUMNS = 5
 
 
 def read_model(path: Path, settings: ModelSettings) -> Table:
@@ -38,7 +39,8 @@ def read_model(path: Path, settings: ModelSettings) -> Table:
         table = gslib.parse(path.name, data, settings) or parse_delimited(path.name, data, settings.columns)
         table = replace(table, stated={**table.stated, **leapfrog.stated_grid(path.name, comments(data))})
     if suffix == ".blocks" and "column_4" in table.columns:
-        names = ["id", "ix", "iy", "iz", *(f"attribute_{n}" for n in range(1, len(table.columns) - 3))]
+        names = ["id", "ix", "iy", "iz"]
+        names += [f"attribute_{number}" for number in range(1, len(table.columns) - len(names) + 1)]
         return replace(table, columns=dict(zip(names, table.columns.values(), strict=True)))
     return _section(table) if _is_section(table, settings) else table
 
@@ -47,17 +49,24 @@ def _is_section(table: Table, settings: ModelSettings) -> bool:
     """Whether a table with no header is a picture of a section, and not a list of blocks that starts with centres."""
     if settings.layout or settings.x or settings.shape:
         return settings.layout == "section"
-    width, columns = len(table.columns), list(table.numeric.values())
+    numeric = list(table.numeric.values())
     unnamed = all(name.startswith("column_") for name in table.columns)
-    if not unnamed or len(columns) < max(width, 5) or len(table) > _MOST_BENCHES:
+    all_numeric = len(numeric) == len(table.columns)
+    if not unnamed or not all_numeric or len(numeric) < _FEWEST_SECTION_COLUMNS or len(table) > _MOST_BENCHES:
         return False
-    return not any(table.could_be_centres(columns[first : first + 3]) for first in (0, 1))
+    # Centres are the first three columns, or the three after an id.
+    return not (table.could_be_centres(numeric[:3]) or table.could_be_centres(numeric[1:4]))
 
 
 def _section(table: Table) -> Table:
     values = np.stack([table.numbers(name, blanks=True) for name in table.columns], axis=1)
     down, across = np.nonzero(~np.isnan(values))
-    columns = {"ix": across * 1.0, "iy": across * 0.0, "iz": len(values) - 1.0 - down, "value": values[down, across]}
+    columns = {
+        "ix": across.astype(float),
+        "iy": np.zeros(len(across)),
+        "iz": len(values) - 1.0 - down,
+        "value": values[down, across],
+    }
     note = "The table is a section with its top row first, and its numbers are the column value. Blanks are air."
     lines = np.asarray(table.lines)[down]
     return replace(table, columns=columns, lines=lines, stated={"layout": "section"}, notes=(note,))

@@ -1,4 +1,4 @@
-"""MineLib's lexical layer: lines of numbers, where `%` starts a comment and spaces, tabs and colons separate."""
+"""Reads MineLib's lines of numbers, where `%` starts a comment and spaces, tabs and colons separate."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -9,6 +9,7 @@ import math
 import struct
 import zipfile
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,9 @@ MAGIC = b"\x84\x83\x82\x81"
 HEADER = struct.Struct("<4s32s16sQ")
 """The magic number, the version, the project's id, and where the JSON starts."""
 
+_Object = dict[str, Any]
+"""An entry of the file's JSON. It refers to other entries by their ids."""
+
 
 def read_volume(path: Path, name: str | None) -> Table:
     """By default, the volume with the most cells."""
@@ -30,21 +34,24 @@ def read_volume(path: Path, name: str | None) -> Table:
         if zipfile.is_zipfile(path):
             raise InputError(f"{path.name} is OMF version 2, and Highwall reads version 1. Export as OMF 1 or CSV.")
         data = path.read_bytes()
-        magic, version, _, start = HEADER.unpack_from(data)
+        magic, version, _, json_start = HEADER.unpack_from(data)
         if magic != MAGIC or not version.startswith(b"OMF-v0.9"):
             raise InputError(f"{path.name} is not OMF version 1. Export the model as OMF 1 or CSV.")
-        return _Archive(path.name, data, json.loads(data[start:])).volume(name)
+        return _Archive(path.name, data, json.loads(data[json_start:])).volume(name)
 
 
 class _Archive:
-    def __init__(self, source: str, data: bytes, objects: dict[str, dict[str, Any]]) -> None:
-        self._source, self._data, self._objects = source, data, objects
+    def __init__(self, source: str, data: bytes, objects: dict[str, _Object]) -> None:
+        self._source = source
+        self._data = data
+        self._objects = objects
 
-    def _of_class(self, name: str) -> list[dict[str, Any]]:
+    def _of_class(self, name: str) -> list[_Object]:
         return [entry for entry in self._objects.values() if entry.get("__class__") == name]
 
-    def _cell_count(self, element: dict[str, Any]) -> int:
-        return math.prod(len(self._objects[element["geometry"]][f"tensor_{axis}"]) for axis in "uvw")
+    def _cell_count(self, element: _Object) -> int:
+        geometry = self._objects[element["geometry"]]
+        return math.prod(len(geometry[f"tensor_{axis}"]) for axis in "uvw")
 
     def volume(self, name: str | None) -> Table:
         volumes = {str(element["name"]): element for element in self._of_class("VolumeElement")}
@@ -52,25 +59,30 @@ class _Archive:
             raise InputError(f"{self._source} holds no block model, only points, lines or surfaces.")
         if name is not None and name not in volumes:
             raise InputError(f"{self._source} has no block model {name!r}. {suggest(name, volumes)}")
-        name = max(volumes, key=lambda key: self._cell_count(volumes[key])) if name is None else name
-        if not 0 < (count := self._cell_count(volumes[name])) <= MAX_CELLS:
+        if name is None:
+            name = max(volumes, key=lambda key: self._cell_count(volumes[key]))
+        element = volumes[name]
+        count = self._cell_count(element)
+        if not 0 < count <= MAX_CELLS:
             raise InputError(f"{self._source} has {count:,} cells, and the limit is {MAX_CELLS:,}.")
-        columns, rotation = self._centres(self._objects[volumes[name]["geometry"]])
-        notes, attributes = [f"The blocks are those of the element {name}."], {}
-        for entry in map(self._objects.__getitem__, volumes[name].get("data", [])):
-            if (column := self._column(entry, count)) is None:
+        geometry, rotation = self._geometry(self._objects[element["geometry"]])
+        notes = [f"The blocks are those of the element {name}."]
+        attributes = {}
+        for data_id in element.get("data", []):
+            entry = self._objects[data_id]
+            column = self._column(entry, count)
+            if column is None:
                 notes.append(f"Its data {entry['name']} is not a number or a name per block, and is left out.")
+            elif entry["name"].lower() in geometry:
+                attributes[f"{entry['name']}_data"] = column
             else:
-                attributes[entry["name"] + "_data" * (entry["name"].lower() in columns)] = column
+                attributes[entry["name"]] = column
         stated = {"element": name, "rotation": rotation}
-        table = Table(self._source, columns | attributes, range(1, count + 1), "cell", stated, tuple(notes))
-        filled = np.zeros(count, bool)
-        for column in attributes.values():
-            filled |= column.codes >= 0 if isinstance(column, Category) else ~np.isnan(column)
-        # A volume is a whole box, so air can only be told by its having no data.
-        return table.take(np.flatnonzero(filled)) if filled.any() and not filled.all() else table
+        table = Table(self._source, geometry | attributes, range(1, count + 1), "cell", stated, tuple(notes))
+        return _without_air(table, attributes.values())
 
-    def _centres(self, geometry: dict[str, Any]) -> tuple[dict[str, Column], float]:
+    def _geometry(self, geometry: _Object) -> tuple[dict[str, Column], float]:
+        """The columns of centres and sizes, and the grid's rotation."""
         axes = np.array([geometry[f"axis_{axis}"] for axis in "uvw"], float)
         if not np.allclose(np.abs(axes[2]), [0, 0, 1], atol=1e-6):
             tilt = math.degrees(math.acos(min(abs(axes[2, 2]), 1)))
@@ -79,33 +91,49 @@ class _Archive:
                 "Export one that is turned only about the vertical."
             )
         widths = [np.array(geometry[f"tensor_{axis}"], float) for axis in "uvw"]
-        along = np.meshgrid(*(np.cumsum(width) - width / 2 for width in widths), indexing="ij", sparse=True)
+        offsets = [np.cumsum(width) - width / 2 for width in widths]
+        u, v, w = np.meshgrid(*offsets, indexing="ij", sparse=True)
         origin = np.add(geometry["origin"], self._of_class("Project")[0].get("origin", 0))
-        columns: dict[str, Column] = {
-            name: (origin[n] + along[0] * axes[0, n] + along[1] * axes[1, n] + along[2] * axes[2, n]).ravel()
-            for n, name in enumerate("xyz")
-        }
-        columns |= {f"d{n}": w.ravel() for n, w in zip("xyz", np.meshgrid(*widths, indexing="ij"), strict=True)}
-        return columns, round(math.degrees(math.atan2(-axes[0, 1], axes[0, 0])), 6) + 0.0
+        columns: dict[str, Column] = {}
+        for n, name in enumerate("xyz"):
+            columns[name] = (origin[n] + u * axes[0, n] + v * axes[1, n] + w * axes[2, n]).ravel()
+        for name, sizes in zip(("dx", "dy", "dz"), np.meshgrid(*widths, indexing="ij"), strict=True):
+            columns[name] = sizes.ravel()
+        rotation = math.degrees(math.atan2(-axes[0, 1], axes[0, 0]))
+        return columns, round(rotation, 6) + 0.0  # Adding zero turns -0.0 into 0.0.
 
-    def _column(self, entry: dict[str, Any], count: int) -> Column | None:
+    def _column(self, entry: _Object, count: int) -> Column | None:
         kind = entry["__class__"]
         if entry.get("location") != "cells" or kind not in ("ScalarData", "MappedData", "StringData"):
             return None
         stored = self._objects[entry["array"]]["array"]
         if kind == "StringData":
-            return _named(np.arange(count), stored)
+            return _category(np.arange(count), stored)
         packed = self._data[stored["start"] : stored["start"] + stored["length"]]
-        kind_of_number = {"<f8": np.float64, "<i8": np.int64}[stored["dtype"]]
-        values = np.frombuffer(zlib.decompressobj().decompress(packed, 8 * count + 8), kind_of_number)
+        dtype = {"<f8": np.float64, "<i8": np.int64}[stored["dtype"]]
+        values = np.frombuffer(zlib.decompressobj().decompress(packed, 8 * count + 8), dtype)
         if len(values) != count:
             raise ValueError(f"its data {entry['name']} does not have one value per cell")
-        legends = (self._objects[self._objects[key]["values"]] for key in entry.get("legends", []))
-        names = next((legend["array"] for legend in legends if legend["__class__"] == "StringArray"), None)
-        return values.astype(float) if names is None else _named(values, names)
+        for legend_id in entry.get("legends", []):
+            legend = self._objects[self._objects[legend_id]["values"]]
+            if legend["__class__"] == "StringArray" and legend["array"] is not None:
+                return _category(values, legend["array"])
+        return values.astype(float)
 
 
-def _named(indices: np.ndarray, names: list[str]) -> Category:
+def _without_air(table: Table, attributes: Iterable[Column]) -> Table:
+    """A volume is a whole box, so air can only be told by its having no data."""
+    has_data = np.zeros(len(table), bool)
+    for column in attributes:
+        has_data |= column.codes >= 0 if isinstance(column, Category) else ~np.isnan(column)
+    if has_data.all() or not has_data.any():
+        return table
+    return table.take(np.flatnonzero(has_data))
+
+
+def _category(indices: np.ndarray, names: list[str]) -> Category:
+    """Row `i` holds `names[indices[i]]`. An empty name, or the index -1, is a blank."""
     distinct = sorted({str(name) for name in names} - {""})
-    place = {name: code for code, name in enumerate(distinct)}
-    return Category(np.array([*(place.get(str(name), -1) for name in names), -1], np.int32)[indices], tuple(distinct))
+    code_of = {name: code for code, name in enumerate(distinct)}
+    codes = [code_of.get(str(name), -1) for name in names] + [-1]
+    return Category(np.array(codes, np.int32)[indices], tuple(distinct))

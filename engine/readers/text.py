@@ -16,11 +16,12 @@ from engine.errors import InputError
 MAX_BYTES = 16 * 2**30
 """The largest file that is read, before and after unpacking."""
 
-_SMALL, _GREATEST_RATIO = 2**29, 250
+_ALWAYS_UNPACKED_BYTES = 2**29
+_GREATEST_RATIO = 250
 """No real table unpacks to both this many bytes and this many times its packed size."""
 
 _OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -43,12 +44,14 @@ def reading(path: Path, kind: str = "") -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in a library written in Rust is not an Exception.
-        reason = str(getattr(error, "strerror", None) or error).partition("\n")[0][:200] or "it is damaged"
-        raise InputError(f"Cannot read {path}{f' as {kind}' * bool(kind)}: {reason.rstrip('.')}.") from None
+        message = str(getattr(error, "strerror", None) or error)
+        reason = message.partition("\n")[0][:200] or "it is damaged"
+        what = f"{path} as {kind}" if kind else path
+        raise InputError(f"Cannot read {what}: {reason.rstrip('.')}.") from None
 
 
 def unpacked_limit(packed: int) -> int:
-    return min(MAX_BYTES, max(_SMALL, _GREATEST_RATIO * packed))
+    return min(MAX_BYTES, max(_ALWAYS_UNPACKED_BYTES, _GREATEST_RATIO * packed))
 
 
 def read_utf8(path: Path) -> bytes:
@@ -59,10 +62,11 @@ def read_utf8(path: Path) -> bytes:
         raise InputError(f"{path.name} is not a text file. Export the model as CSV.")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.removesuffix(b"\x1a")
+    return data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
 
 
-def _decompress(data: bytes) -> bytes:
+def _unpacking_stream(data: bytes) -> IO[bytes] | None:
+    """None if the data is not compressed."""
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
@@ -70,12 +74,19 @@ def _decompress(data: bytes) -> bytes:
             raise ValueError("it is a downloaded result or project. Unzip it first, or open it in the page")
         if len(names) != 1:
             raise ValueError(f"it is an archive of {len(names)} files, not a table. Export the model as CSV")
-        stream = archive.open(names[0])
-    elif opener := next((opener for magic, opener in _OPENERS.items() if data.startswith(magic)), None):
-        stream = opener(io.BytesIO(data))
-    else:
+        return archive.open(names[0])
+    for magic, opener in _OPENERS.items():
+        if data.startswith(magic):
+            return opener(io.BytesIO(data))
+    return None
+
+
+def _decompress(data: bytes) -> bytes:
+    stream = _unpacking_stream(data)
+    if stream is None:
         return data
-    unpacked, limit = io.BytesIO(), unpacked_limit(len(data))
+    unpacked = io.BytesIO()
+    limit = unpacked_limit(len(data))
     while chunk := stream.read(1 << 24):
         if unpacked.tell() + len(chunk) > limit:
             raise ValueError(f"it unpacks to over {limit >> 20:,} MB, the limit for a file of its size")
@@ -84,12 +95,15 @@ def _decompress(data: bytes) -> bytes:
 
 
 def _to_utf8(data: bytes) -> bytes:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding).encode()
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if len(data) >= 8 and not any(data[start:8:2]) and all(data[1 - start : 8 : 2]):
-            return data.decode(encoding).encode()
+    if len(data) >= 8:  # With no mark, UTF-16 shows in the zero byte of each of the first four characters.
+        even_bytes, odd_bytes = data[0:8:2], data[1:8:2]
+        if all(even_bytes) and not any(odd_bytes):
+            return data.decode("utf-16-le").encode()
+        if all(odd_bytes) and not any(even_bytes):
+            return data.decode("utf-16-be").encode()
     data = data.removeprefix(codecs.BOM_UTF8)
     if data.isascii():
         return data

@@ -28,9 +28,11 @@ def read_sheet(path: Path, name: str | None, columns: list[str] | None) -> Table
         names = book.sheet_names
         if name is not None and name not in names:
             raise InputError(f"{path.name} has no sheet {name!r}. {suggest(name, names)}")
-        sheet = max(map(book.get_sheet_by_name, [name] if name else names), key=lambda each: each.height)
+        candidates = [name] if name else names
+        sheet = max(map(book.get_sheet_by_name, candidates), key=lambda each: each.height)
+        empty_rows_above = sheet.start[0] if sheet.start else 0
         text = io.StringIO()
-        text.write("\n" * (sheet.start or [0])[0])
+        text.write("\n" * empty_rows_above)  # So that lines have the numbers of the sheet's rows.
         csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in sheet.to_python())
     table = parse_delimited(path.name, text.getvalue().encode(), columns, ",")
     if name or len(names) == 1:
@@ -42,4 +44,6 @@ def read_sheet(path: Path, name: str | None, columns: list[str] | None) -> Table
 def _cell(value: object) -> object:
     if isinstance(value, str):
         return " ".join(value.split())
-    return int(value) if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()) else value
+    if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return value
