@@ -131,6 +131,8 @@ def _parse(source: str, body: bytes, names: list[str], layout: Layout) -> pl.Dat
             frame = pl.read_csv(body, has_header=False, separator=layout.separator, schema=schema, null_values=blanks)
         except pl.exceptions.PolarsError:
             continue
+        except pl.exceptions.PanicException:  # A lone quotation mark at the very end of a column of numbers.
+            break
         return pl.DataFrame([_typed(series, layout) if series.dtype == pl.String else series for series in frame])
     raise InputError(_why_unreadable(source, body, len(names), layout))
 

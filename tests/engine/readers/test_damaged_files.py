@@ -60,3 +60,9 @@ def test_any_damage_to_a_terrain_or_a_boundary_gets_a_message_or_a_model(files, 
         assert len(load(**{key: path}).model)
     except engine.InputError as error:
         assert "damaged" in str(error)
+
+
+def test_a_file_that_ends_in_a_lone_quotation_mark_is_refused_by_its_line(tmp_path):
+    (tmp_path / "model.csv").write_text('x,y,z,value\n5,5,5,1\n15,5,5,2\n"')
+    with pytest.raises(engine.InputError, match="line 4: a quotation mark is never closed"):
+        engine.load(tmp_path / "model.csv")
