@@ -32,11 +32,7 @@ def all_formats() -> dict[str, Format]:
 
 
 def extensions_of(kind: Kind) -> list[str]:
-    """The extensions of a kind's formats, in the order of the Export menu.
-
-    >>> extensions_of(PICTURE)
-    ['.png', '.svg', '.pdf']
-    """
+    """The extensions of a kind's formats, in the order of the Export menu."""
     formats = all_formats()
     extensions = [extension for extension, file_format in formats.items() if file_format.kind == kind]
     return sorted(extensions, key=lambda extension: formats[extension].rank)

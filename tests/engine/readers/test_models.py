@@ -53,7 +53,7 @@ def test_a_vendors_binary_file_says_what_to_export(tmp_path, name, cure):
 def test_what_is_too_large_is_refused_before_it_is_held(tmp_path, monkeypatch):
     with pytest.raises(engine.InputError, match="limit is 250,000,000"):
         engine.load(TABLE, model={"padding": 100_000})
-    monkeypatch.setattr(text, "_SMALL", 1000)
+    monkeypatch.setattr(text, "_ALWAYS_UNPACKED_BYTES", 1000)
     (tmp_path / "m.gz").write_bytes(gzip.compress(b"1\n" * 1_000_000))
     with pytest.raises(engine.InputError, match="unpacks to over"):
         engine.load(tmp_path / "m.gz")
