@@ -165,9 +165,9 @@ def test_a_section_at_no_finite_place_is_refused(cli, tmp_path, arguments):
     assert outcome.exit_code == 2 and "misses the model" in outcome.stderr
 
 
-def test_the_help_imports_no_writer():
+def test_the_help_imports_no_heavy_library():
     command = [sys.executable, "-X", "importtime", "-m", "viewer.cli", "export", "--help"]
     outcome = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
     imported = {line.split("|")[-1].strip() for line in outcome.stderr.splitlines()}
     assert "viewer.exports.formats" in imported
-    assert not imported & {"vtkmodules", "matplotlib", "shapely", "ezdxf", "xlsxwriter", "rasterio"}
+    assert not imported & {"numpy", "polars", "vtkmodules", "matplotlib", "xlsxwriter"}
