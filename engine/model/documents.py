@@ -24,15 +24,23 @@ _RIVALS = [
 def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A project document with `changes` laid over it, table by table. A value of None removes a key."""
     document = dict(document)
-    for table, keys, rivals in _RIVALS:
-        change = changes.get(table)
-        if isinstance(change, Mapping) and isinstance(document.get(table), Mapping) and any(map(change.get, keys)):
-            document[table] = {key: value for key, value in document[table].items() if key not in rivals}
-    shells = changes.get("shells")
-    if isinstance(shells, Mapping) and (method := shells.get("method")) and isinstance(document.get("shells"), Mapping):
-        kept = document["shells"].items()
-        document["shells"] = {key: value for key, value in kept if _FAMILY_KEYS.get(key, method) == method}
+    for table, change in changes.items():
+        given = document.get(table)
+        if isinstance(change, Mapping) and isinstance(given, Mapping):
+            dropped = _contradicted(table, change)
+            document[table] = {key: value for key, value in given.items() if key not in dropped}
     return _merged(document, changes)
+
+
+def _contradicted(table: str, change: Mapping[str, Any]) -> set[str]:
+    """The keys of a table that cannot stand beside this change to it."""
+    dropped: set[str] = set()
+    for its_table, keys, rivals in _RIVALS:
+        if its_table == table and any(change.get(key) for key in keys):
+            dropped |= rivals
+    if table == "shells" and (method := change.get("method")):
+        dropped |= {key for key, family in _FAMILY_KEYS.items() if family != method}
+    return dropped
 
 
 def _merged(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,12 +53,13 @@ def _merged(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
 def with_files(document: dict[str, Any], rename: Callable[[str], str]) -> dict[str, Any]:
     """A project document, which need not be valid, with each file that it names renamed."""
     document = dict(document)
-    for table, keys in FILE_KEYS.items():
-        if isinstance(document.get(table), dict):
-            document[table] = dict(document[table])
-            for key in keys:
-                if isinstance(given := document[table].get(key), str):
-                    document[table][key] = rename(given)
-                elif isinstance(given, list):
-                    document[table][key] = [rename(name) if isinstance(name, str) else name for name in given]
+    for table, key in FILE_KEYS:
+        if not isinstance(document.get(table), dict):
+            continue
+        given = document[table].get(key)
+        if isinstance(given, str):
+            document[table] = document[table] | {key: rename(given)}
+        elif isinstance(given, list):
+            renamed = [rename(name) if isinstance(name, str) else name for name in given]
+            document[table] = document[table] | {key: renamed}
     return document

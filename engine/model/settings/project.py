@@ -1,0 +1,102 @@
+"""The whole project file: its top, `[sweep]`, and the checks that span tables."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from engine.errors import suggest
+from engine.model.settings.economics import EconomicSettings, ProcessSettings, ProductSettings
+from engine.model.settings.fields import DEGREES, Section, setting
+from engine.model.settings.keys import keys_of
+from engine.model.settings.model import ModelSettings, SlopeSettings
+from engine.model.settings.pits import PitSettings, PushbackSettings, ShellSettings
+from engine.model.settings.schedule import EQUIVALENT, ScheduleSettings
+from engine.model.settings.values import Amount, Values
+
+FORMAT = 1
+
+_Level = Annotated[bool | int | float | str, Values("a number, text, `true` or `false`", "text")]
+
+
+class SweepSettings(Section):
+    prices: list[Amount] = setting(
+        "Price factors", "Factors on every price; for ready-made values, on the gains.", default=[]
+    )
+    costs: list[Amount] = setting(
+        "Cost factors", "Factors on every mining and processing cost; for ready-made values, on the losses.", default=[]
+    )
+    slopes: list[float] = setting(
+        "Wall angles", "Wall angles, in place of the project's zones and azimuths.", default=[], unit=DEGREES
+    )
+    vary: dict[str, list[_Level]] = setting(
+        "Other keys", "Levels of any [key](project-file.md), such as `processes.mill.recovery.au`.", default={}
+    )
+    realisations: str | dict[str, str] | None = setting(
+        "Realisations", "A pattern such as `au_sim*`, for columns or else for model files beside the project."
+    )
+
+    @model_validator(mode="after")
+    def _keys_are_dotted(self) -> Self:
+        if bare := [key for key in self.vary if "." not in key]:
+            raise ValueError(f"vary needs whole keys such as economics.mining_cost, and {bare[0]!r} is not one")
+        return self
+
+
+class Settings(Section):
+    format: Annotated[int, Values(f"`{FORMAT}`", "whole")] = setting(
+        "Format", "The version of the file's format.", default=FORMAT
+    )
+    name: str | None = setting("Name", "The project's title. By default, it is the file's name.")
+    currency: str = setting("Currency", "The symbol for money.", default="$")
+    model: ModelSettings
+    slopes: SlopeSettings = SlopeSettings()
+    economics: EconomicSettings = EconomicSettings()
+    products: dict[str, ProductSettings] = Field(default={})
+    processes: dict[str, ProcessSettings] = Field(default={})
+    pit: PitSettings = PitSettings()
+    shells: ShellSettings = ShellSettings()
+    pushbacks: PushbackSettings = PushbackSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    sweep: SweepSettings = SweepSettings()
+
+    @property
+    def value_columns(self) -> list[str]:
+        given = self.economics.value, self.economics.waste_value, *(each.value for each in self.processes.values())
+        return [name for name in given if name]
+
+    @property
+    def files(self) -> list[str]:
+        """Those that it names, the model first."""
+        files: list[str] = []
+        for table, key in FILE_KEYS:
+            given = getattr(getattr(self, table), key)
+            if isinstance(given, list):
+                files += given
+            elif given is not None:
+                files.append(given)
+        return files
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        if "waste" in self.processes:
+            raise ValueError("a process cannot be called 'waste', which names the dump")
+        exposure = self.schedule.exposed_ore
+        used = []
+        if exposure.product is not None and exposure.product != EQUIVALENT:
+            used.append(("schedule.exposed_ore.product", exposure.product))
+        for name, process in self.processes.items():
+            for key in ("recovery", "min_grade", "max_grade"):
+                used += [(f"processes.{name}.{key}", product) for product in getattr(process, key)]
+        for key, product in used:
+            if product not in self.products:
+                raise ValueError(f"{key} names an unknown product, {product!r}. {suggest(product, self.products)}")
+        if exposure.cutoff and not self.products:
+            raise ValueError("schedule.exposed_ore.cutoff is a grade, so it needs a [products.NAME] table")
+        return self
+
+
+KEYS = {key.dotted: key for key in keys_of(Settings)}
+"""Every key, by its dotted name, such as `pit.method` or `products.NAME.price`."""
+
+FILE_KEYS = [(key.table, key.name) for key in KEYS.values() if key.values.kind == "file"]
+"""The table and name of each key that names files."""
