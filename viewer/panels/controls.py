@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypedDict
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 from trame_client.widgets.core import AbstractElement
+
+from viewer.forms import Field
 
 COMPACT: dict[str, Any] = {"density": "compact", "hide_details": "auto", "color": "primary"}
 OUTLINED: dict[str, Any] = {"variant": "outlined", **COMPACT}
@@ -56,7 +58,7 @@ def tabs(model: str, items: str) -> None:
 
 @contextmanager
 def fold(title: str, *, unfolded: bool = False) -> Iterator[None]:
-    with html.Details(classes="hw-fold", raw_attrs=["open"] * unfolded):
+    with html.Details(classes="hw-fold", raw_attrs=["open"] if unfolded else []):
         with html.Summary():
             html.B(title)
         yield
@@ -78,10 +80,48 @@ def table(header: str, rows: str, classes: str) -> None:
             html.Td(show("cell"), v_for="cell in row")
 
 
+class FieldState(TypedDict):
+    """What `form_field` draws."""
+
+    path: list[str]
+    label: str
+    description: str
+    unit: str
+    hint: str
+    group: str
+    choices: list[dict[str, Any]]
+    text: Any
+    error: str
+    wide: bool
+    guessed: bool
+
+
+def field_state(field: Field, text: Any, *, error: str = "", wide: bool = False, guessed: bool = False) -> FieldState:
+    return FieldState(
+        path=list(field.path),
+        label=field.label,
+        description=field.description,
+        unit=field.unit,
+        hint=field.hint,
+        group=field.group,
+        choices=options(field.choices),
+        text=text,
+        error=error,
+        wide=wide,
+        guessed=guessed,
+    )
+
+
 def form_field(edit: Any) -> None:
     """The control for the `field` of an enclosing loop. `edit` gets its path and what was typed or chosen."""
-    common = {"label": ("field.label",), "model_value": ("field.text",), **OUTLINED}
-    common |= {"error_messages": ("field.error",), "classes": ("{wide: field.wide, guessed: field.guessed}",)}
+    common = {
+        "label": ("field.label",),
+        "model_value": ("field.text",),
+        "error_messages": ("field.error",),
+        "classes": ("{wide: field.wide, guessed: field.guessed}",),
+        "raw_attrs": [':title="field.description"'],
+        **OUTLINED,
+    }
     chosen = (edit, "[field.path, $event]")
     v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
     v3.VTextField(

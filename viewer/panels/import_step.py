@@ -1,17 +1,23 @@
 """The dialog that previews a bare model, shows each guess about it, and takes corrections."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
-from engine import Plan
+from engine import Plan, Project
 from engine.project import NO_SLOPE
 from viewer import text_tables
 from viewer.importing import Import, in_page_words
 from viewer.panels.base import Panel
-from viewer.panels.controls import facts, form_field, options, show, table
+from viewer.panels.controls import FieldState, facts, field_state, form_field, show, table
+
+
+class GroupState(TypedDict):
+    title: str
+    fields: list[FieldState]
 
 
 @dataclass
@@ -21,7 +27,7 @@ class ImportStepState:
     error: str = ""
     header: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
-    groups: list[dict[str, Any]] = field(default_factory=list)
+    groups: list[GroupState] = field(default_factory=list)
     facts: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -71,33 +77,46 @@ class ImportStep(Panel[ImportStepState]):
             self.page.runner.open(lambda: Plan(project))
 
     def _show(self, step: Import | None) -> None:
-        data, project = self.data, step.project if step else None
-        data.name, data.error = (step.path.name, step.error) if step else ("", "")
+        data = self.data
+        data.name = step.path.name if step else ""
+        data.error = step.error if step else ""
         head = step.head.to_frame() if step and step.head else None
         data.header = [] if head is None else head.columns
         data.rows = [] if head is None else [[_cell(cell) for cell in row] for row in head.rows()]
-        data.groups = [
-            {"title": title, "fields": [self._field(step, entry) for entry in entries]}
-            for title, entries in (step.form().items() if step else ())
-            if step
-        ]
-        data.facts = [list(fact) for fact in text_tables.model_facts(project)] if project else []
-        data.notes = list(project.model.assumptions) if project else []
-        data.warnings = [in_page_words(each) for each in project.warnings if each != NO_SLOPE] if project else []
-        totals = project and (text_tables.reconciliation if project.model.reconciliation else text_tables.benches)(
-            project
-        )
-        data.totals_header, data.totals = (totals.header, totals.rows) if totals else ([], [])
+        data.groups = _groups(step) if step else []
+        self._show_findings(step.project if step else None)
 
-    def _field(self, step: Import, entry: Any) -> dict[str, Any]:
-        text, guessed = step.shown(entry.path)
-        shown = {"path": list(entry.path), "label": entry.label, "hint": entry.hint, "choices": options(entry.choices)}
-        return shown | {"text": text, "guessed": guessed}
+    def _show_findings(self, project: Project | None) -> None:
+        data = self.data
+        if project is None:
+            data.facts, data.notes, data.warnings, data.totals_header, data.totals = [], [], [], [], []
+            return
+        data.facts = [list(fact) for fact in text_tables.model_facts(project)]
+        data.notes = list(project.model.assumptions)
+        data.warnings = [in_page_words(each) for each in project.warnings if each != NO_SLOPE]
+        totals = text_tables.reconciliation(project) if project.model.reconciliation else text_tables.benches(project)
+        data.totals_header = totals.header
+        data.totals = totals.rows
 
     def refresh(self) -> None:
         self.data.busy = self.session.status.stage == "read"
         self.memo("step", self.session.importing, lambda: self._show(self.session.importing))
 
 
-def _cell(value: Any) -> str:
-    return "" if value is None or value != value else f"{value:.10g}" if isinstance(value, float) else value[:40]
+def _groups(step: Import) -> list[GroupState]:
+    groups = []
+    for title, entries in step.form().items():
+        fields = []
+        for entry in entries:
+            text, guessed = step.shown(entry.path)
+            fields.append(field_state(entry, text, guessed=guessed))
+        groups.append(GroupState(title=title, fields=fields))
+    return groups
+
+
+def _cell(value: float | str | None) -> str:
+    if isinstance(value, str):
+        return value[:40]
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:.10g}"

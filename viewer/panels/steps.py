@@ -1,33 +1,41 @@
 """The planner's steps, each with its form. An edit marks the results that it outdates."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine import Project
 from engine.loading import is_bare_model
+from engine.model.walls import DEFAULT_SLOPE
 from viewer import forms, text_tables
 from viewer.importing import Import
 from viewer.panels.base import Panel
-from viewer.panels.controls import adder, facts, form_field, icon_button, options, show
+from viewer.panels.controls import FieldState, adder, facts, field_state, form_field, icon_button, options, show
 from viewer.wording import Units
 
 _STAGE_OF = {
     "Economics": "pit",
-    "Slopes": "pit",
     "Pit": "pit",
     "Shells": "shells",
     "Pushbacks": "pushbacks",
     "Schedule": "schedule",
 }
-_HALF_WIDTH = ("number", "whole", "percent")
+"""The stage whose result a step shows, and so can be out of date."""
+
+
+class StepState(TypedDict):
+    title: str
+    state: str
+    flagged: bool
+    facts: list[list[str]]
+    fields: list[FieldState]
 
 
 @dataclass
 class StepsState:
-    steps: list[dict[str, Any]] = field(default_factory=list)
+    steps: list[StepState] = field(default_factory=list)
     unsold: list[dict[str, Any]] = field(default_factory=list)
     exposure_set: bool = False
     importable: bool = False
@@ -80,57 +88,53 @@ class Steps(Panel[StepsState]):
     def _apply(self, changes: forms.Changes) -> None:
         self.page.attempt(lambda: self.session.edit(forms.edited(self.session.project, changes)))
 
-    def _field(self, project: Project, entry: forms.Field) -> dict[str, Any]:
-        text, error = self.session.rejected.get(entry.path, (entry.text(project), ""))
-        narrow = entry.kind in _HALF_WIDTH or entry.path[0] == "products" or entry.path[-1] == "product"
-        shown = {key: getattr(entry, key) for key in ("label", "unit", "hint", "group")}
-        choices = options(entry.choices)
-        return shown | {
-            "path": list(entry.path),
-            "text": text,
-            "error": error,
-            "choices": choices,
-            "wide": bool(error) or not narrow,
-        }
+    def _field(self, entry: forms.Field) -> FieldState:
+        text, error = self.session.rejected.get(entry.path, (entry.text(self.session.project), ""))
+        return field_state(entry, text, error=error, wide=entry.wide or bool(error))
 
-    def _states(self) -> dict[str, str]:
+    def _results(self) -> dict[str, str]:
+        """By step, its outcome in a few words."""
         plan, project = self.session.plan, self.session.project
-        slope = project.settings.slopes
-        varied = slope.zone or slope.column or isinstance(slope.angle, list)
-        return {
-            "Model": f"{len(project.model):,} blocks",
-            "Economics": f"pit {Units.of(project).money(plan.pit_row['value'])}" if plan.pit_row else "",
-            "Slopes": "from a file"
-            if project.arcs
-            else slope.pattern or ("varied" if varied else f"{slope.angle or 45:g}°"),
-            "Pit": f"{plan.pit_row['blocks']:,} blocks" if plan.pit_row else "",
-            "Shells": f"{len(plan.shells)}" if plan.shells else "",
-            "Pushbacks": f"{len(plan.pushbacks)}" if plan.pushbacks else "",
-            "Schedule": f"{len(plan.period_rows)} periods"
-            if plan.schedule
-            else ""
-            if project.has_periods
-            else "no periods set",
-        }
+        results = {"Model": f"{len(project.model):,} blocks", "Slopes": _slope_summary(project)}
+        if plan.pit_row:
+            results["Economics"] = f"pit {Units.of(project).money(plan.pit_row['value'])}"
+            results["Pit"] = f"{plan.pit_row['blocks']:,} blocks"
+        if plan.shells:
+            results["Shells"] = f"{len(plan.shells)}"
+        if plan.pushbacks:
+            results["Pushbacks"] = f"{len(plan.pushbacks)}"
+        if plan.schedule:
+            results["Schedule"] = f"{len(plan.period_rows)} periods"
+        elif not project.has_periods:
+            results["Schedule"] = "no periods set"
+        return results
 
-    def _steps(self) -> list[dict[str, Any]]:
-        project, states, stale = self.session.project, self._states(), self.session.stale()
-        known = {"Model": text_tables.model_facts(project), "Slopes": text_tables.slope_facts(project)}
-        known["Pushbacks"] = [
-            (f"Widths cost, in {name}", text) for name, text in text_tables.width_costs(self.session.plan)
-        ]
+    def _flag(self, title: str, fields: list[FieldState]) -> str:
+        """Why a step needs attention, if it does."""
+        if any(each["error"] for each in fields):
+            return "check a value"
+        if _STAGE_OF.get(title) in self.session.stale():
+            return "out of date"
+        if title == "Economics" and not self.session.project.has_values:
+            return "start here"
+        return ""
+
+    def _steps(self) -> list[StepState]:
+        project = self.session.project
+        results = self._results()
+        width_costs = text_tables.width_costs(self.session.plan)
+        known = {
+            "Model": text_tables.model_facts(project),
+            "Slopes": text_tables.slope_facts(project),
+            "Pushbacks": [(f"Widths cost, in {name}", text) for name, text in width_costs],
+        }
         steps = []
         for title, entries in forms.form(project).items():
-            fields = [self._field(project, entry) for entry in entries]
-            flag = "check a value" if any(each["error"] for each in fields) else ""
-            if not flag and title != "Slopes" and _STAGE_OF.get(title) in stale:
-                flag = "out of date"
-            if title == "Economics" and not project.has_values:
-                flag = flag or "start here"
-            state = {"state": flag or states[title], "flagged": bool(flag)}
-            steps.append(
-                {"title": title, "facts": [list(fact) for fact in known.get(title, [])], "fields": fields, **state}
-            )
+            fields = [self._field(entry) for entry in entries]
+            flag = self._flag(title, fields)
+            its_facts = [list(fact) for fact in known.get(title, [])]
+            state = flag or results.get(title, "")
+            steps.append(StepState(title=title, state=state, flagged=bool(flag), facts=its_facts, fields=fields))
         return steps
 
     def refresh(self) -> None:
@@ -144,3 +148,14 @@ class Steps(Panel[StepsState]):
         self.data.exposure_set = ready and project.problem.exposure.required
         self.data.importable = bool(project.path and is_bare_model(project.path))
         self.data.warnings = list(session.plan.warnings)
+
+
+def _slope_summary(project: Project) -> str:
+    slopes = project.settings.slopes
+    if project.arcs:
+        return "from a file"
+    if slopes.pattern:
+        return slopes.pattern
+    if slopes.zone or slopes.column or isinstance(slopes.angle, list):
+        return "varied"
+    return f"{slopes.angle or DEFAULT_SLOPE:g}°"

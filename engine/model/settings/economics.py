@@ -66,7 +66,7 @@ class ProductSettings(Section):
     )
     per: PriceUnit | None = setting(
         "Priced per",
-        "The amount of product that the price and the selling cost are for. `oz` is the troy ounce.",
+        "The unit sold, which the price and the selling cost are for. `oz` is the troy ounce.",
         Box("Economics", 20, group="{name}", wide=False),
         example="t",
     )
@@ -105,7 +105,7 @@ class ProcessSettings(Section):
     )
     minimum: PerPeriod | None = setting("Minimum", "The least ore that the process takes in a period.", unit=MASS)
     min_grade: dict[str, PerPeriod] = setting(
-        "Least head grade", "The least head grade of each product, as `{ cu = 0.5 }`.", default={}, unit=GRADE
+        "Least head grade", "The least head grade of each product.", default={}, unit=GRADE
     )
     max_grade: dict[str, PerPeriod] = setting(
         "Greatest head grade", "The greatest head grade of each product.", default={}, unit=GRADE

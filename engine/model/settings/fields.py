@@ -24,8 +24,8 @@ UNIT_WORDS = {
     "length": "length unit",
     "money": "currency",
     "grade": "grade unit",
-    "sold": "`per`",
-    "reserve": "mass unit, or metal",
+    "sold": "unit sold",
+    "reserve": "mass unit of ore, or the product's metal",
 }
 """How those parts read where there is no project, as in the manual."""
 
@@ -105,7 +105,7 @@ def setting(
 
     Args:
         title: Its name in the page.
-        description: Sentences in the manual's Markdown. The first must stand alone, as the comment that `init` writes.
+        description: Sentences, which may hold links and backticks. The first is the comment that `init` writes.
         boxes: Where the page shows it, if anywhere.
         default: Its value when it is not given, or `REQUIRED`.
         unit: Such as `"s"`, `DEGREES` or `f"{MONEY}/{MASS}"`.

@@ -7,11 +7,13 @@ from typing import Any, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from engine.model.settings.fields import UNIT_WORDS, About, Box, Section
+from engine.model.settings.fields import DEGREES, UNIT_WORDS, About, Box, Section
 from engine.model.settings.values import Values, describe, one_of
 
 NAME = "NAME"
 """In a key's path, a table that the user names, such as a product."""
+
+_SPELT_OUT = {DEGREES: "degrees", "s": "seconds"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +42,13 @@ class Key:
 
     @property
     def description(self) -> str:
-        """In Markdown."""
+        """With Markdown's links and backticks."""
         return self._field.description or ""
 
     @property
     def plain_description(self) -> str:
         without_links = re.sub(r"\[([^]]+)]\([^)]+\)", r"\1", self.description)
-        return re.sub("[`*]", "", without_links)
+        return without_links.replace("`", "")
 
     @property
     def first_sentence(self) -> str:
@@ -67,7 +69,7 @@ class Key:
 
     @property
     def unit_in_words(self) -> str:
-        return self.unit.format(**UNIT_WORDS).replace("°", "degrees")
+        return _SPELT_OUT.get(self.unit) or self.unit.format(**UNIT_WORDS)
 
     @property
     def values(self) -> Values:

@@ -70,7 +70,7 @@ class ModelSettings(Section):
     )
     rotation: float = setting(
         "Rotation, clockwise",
-        "Degrees clockwise about the origin, seen from above. It is inferred if not given.",
+        "The grid's turn clockwise about its origin, seen from above. It is inferred if not given.",
         Box("Grid", 80, hint="0"),
         default=0.0,
         unit=DEGREES,
@@ -113,7 +113,7 @@ class ModelSettings(Section):
     )
     absent: str = setting(
         "Empty cells are",
-        "What a cell with no row is: air, or waste for a model of the ore alone.",
+        "What a cell with no row is; waste suits a model of the ore alone.",
         Box("Rock", 90),
         default="air",
         choices={"air": "Air", "waste": "Waste"},
@@ -137,7 +137,10 @@ class ModelSettings(Section):
         unit=MONEY,
     )
     topography: File | None = setting(
-        "Terrain", "The [terrain](formats.md#terrain-and-boundaries).", Box("Rock", 130), example="terrain.dxf"
+        "Terrain",
+        "The [terrain](formats.md#terrain-and-boundaries), above which all is air.",
+        Box("Rock", 130),
+        example="terrain.dxf",
     )
     lease: File | None = setting(
         "Lease",
@@ -164,7 +167,7 @@ class ModelSettings(Section):
     )
     crs: str | None = setting(
         "Coordinate system",
-        "The coordinate system. An EPSG code such as `EPSG:32719` will do.",
+        "The model's coordinate system, such as `EPSG:32719`.",
         Box("Grid", 150, hint="EPSG:32719"),
         example="EPSG:32719",
     )

@@ -74,7 +74,7 @@ class ScheduleSettings(Section):
     )
     time_limit: Positive | None = setting(
         "Time limit",
-        "The time for the schedule and its bound. With no `effort`, the optimiser uses it all.",
+        "The time for the schedule and its bound. If `effort` is not set, the optimiser uses it all.",
         Box("Schedule", 150, hint="auto"),
         unit="s",
     )

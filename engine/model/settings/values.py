@@ -31,6 +31,10 @@ class Values:
     keyed: bool = False
     words: tuple[Any, ...] = ()
 
+    @property
+    def is_one_column(self) -> bool:
+        return self.kind == "column" and self.lists == "never"
+
 
 _PER_PERIOD = Values("a number of 0 or more, or a list with one such number per period", "number", lists="may")
 _CUTOFFS = Values("a grade of 0 or more, or a list of them", "number", lists="may")

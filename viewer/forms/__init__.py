@@ -1,0 +1,7 @@
+"""The project's settings as the fields of a form, and edits to those fields as changes to the project."""
+
+from viewer.forms.edits import Changes, edited, new_product, without_product
+from viewer.forms.fields import Field
+from viewer.forms.steps import form, number_columns
+
+__all__ = ["Changes", "Field", "edited", "form", "new_product", "number_columns", "without_product"]

@@ -1,0 +1,171 @@
+"""The forms of the planner's steps: the keys that declare a box in each, as far as they suit the project."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine import Project
+from engine.model.settings import KEYS, NAME, Key
+from engine.model.settings.fields import Box
+from engine.model.table import Category
+from engine.scheduling.methods import METHODS
+from viewer.forms.edits import usual_price_unit
+from viewer.forms.fields import Field
+from viewer.wording import plain
+
+STEPS = ("Model", "Economics", "Slopes", "Pit", "Shells", "Pushbacks", "Schedule")
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """A key's box for one product or process (`name`), and for one `entry` if the key is a table."""
+
+    key: Key
+    box: Box
+    name: str
+    entry: str | None = None
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        path = tuple(self.name if part == NAME else part for part in self.key.path)
+        return path if self.entry is None else (*path, self.entry)
+
+
+def form(project: Project) -> dict[str, list[Field]]:
+    """The fields of each step, in the planner's order."""
+    return {step: _fields(project, step) for step in STEPS}
+
+
+def number_columns(project: Project) -> list[str]:
+    return [name for name, column in project.model.table.columns.items() if not isinstance(column, Category)]
+
+
+def _fields(project: Project, step: str) -> list[Field]:
+    groups: dict[tuple[str, str], list[_Slot]] = {("", ""): []}  # Those under no heading come first.
+    for slot in _slots(project, step):
+        heading = slot.box.group.format(name=slot.name)
+        table = slot.key.table if slot.box.group else ""
+        groups.setdefault((table, heading), []).append(slot)
+    fields: list[Field] = []
+    for (_, heading), slots in groups.items():
+        ordered = sorted(slots, key=lambda slot: slot.box.order)
+        shown = [_field(project, slot) for slot in ordered if _is_shown(project, slot)]
+        if shown:
+            fields += [replace(shown[0], group=heading), *shown[1:]]
+    return fields
+
+
+def _slots(project: Project, step: str) -> Iterator[_Slot]:
+    boxes = [(key, box) for key in KEYS.values() for box in key.boxes if box.form == step]
+    for key, box in boxes:
+        for name in _names(project, key):
+            slot = _Slot(key, box, name)
+            if not key.values.keyed:
+                yield slot
+                continue
+            by_product = key.path[0] == "processes"
+            entries = project.settings.products if by_product else Field.of(key, box, slot.path).value(project)
+            yield from (replace(slot, entry=entry) for entry in entries)
+
+
+def _names(project: Project, key: Key) -> list[str]:
+    """The products or processes that have this key."""
+    if NAME not in key.path:
+        return [""]
+    names = list(getattr(project.settings, key.path[0]))
+    if not names and key.dotted == "processes.NAME.capacity" and project.settings.economics.value:
+        return ["mill"]
+    return names
+
+
+def _is_shown(project: Project, slot: _Slot) -> bool:
+    key = slot.key
+    if not slot.box.rule and not any(key.dotted in method.options for method in METHODS.values()):
+        return _suits_project(project, slot)
+    method = METHODS[project.settings.schedule.method]
+    if slot.box.rule in method.keeps or key.dotted in method.options:
+        return key.values.kind != "pair"  # Blocks are picked in the scene.
+    # It does nothing under this method, but once set it must stay in reach, to be cleared.
+    return bool(Field.of(key, slot.box, slot.path).value(project) != key.default)
+
+
+def _suits_project(project: Project, slot: _Slot) -> bool:
+    settings = project.settings
+    priced = not settings.economics.value and not project.instance
+    costed = priced and bool(settings.processes) and not settings.economics.waste_value
+    match slot.path:
+        case ("slopes", *_):
+            return not project.arcs
+        case ("economics", "value"):
+            return not project.instance
+        case ("economics", "mining_cost" | "mining_cost_per_depth"):
+            return costed
+        case ("economics", "ore_mining_cost"):
+            return costed and (bool(settings.model.ore_tonnes) or settings.economics.ore_mining_cost is not None)
+        case ("products", _, "price"):
+            return priced
+        case ("products", name, "per" | "selling_cost"):
+            return priced and settings.products[name].per is not None
+        case ("processes", name, "cost" | "recovery", *_):
+            return priced and not settings.processes[name].value
+        case ("shells", "cutoff"):
+            return settings.shells.method == "grade" and bool(settings.products)
+        case ("schedule", "exposed_ore", "product" | "cutoff"):
+            return bool(settings.products)
+    return True
+
+
+def _field(project: Project, slot: _Slot) -> Field:
+    key, box = slot.key, _box(project, slot)
+    field = Field.of(key, box, slot.path, _choices(project, slot, box))
+    label = field.label.format(name=slot.name, entry=slot.entry)
+    if field.kind == "choice":
+        return replace(field, label=label)
+    unit = "%" if field.kind == "percent" else (box.unit or key.unit).format(**_units(project, slot))
+    return replace(field, label=label, unit=unit)
+
+
+def _box(project: Project, slot: _Slot) -> Box:
+    """The declared box, reworded where the project gives an empty one another meaning."""
+    settings, box, instance = project.settings, slot.box, project.instance
+    match slot.path:
+        case ("model", "density") if isinstance(settings.model.density, str):
+            return replace(box, label="Density column", hint="A number")
+        case ("slopes", "angle") if settings.slopes.pattern:
+            return replace(box, hint=settings.slopes.pattern)
+        case ("products", name, "price") if settings.products[name].per is None:
+            return replace(box, hint="not sold")
+        case ("schedule", "periods") if instance and instance.periods:
+            return replace(box, hint=str(instance.periods))
+        case ("schedule", "discount_rate") if instance and instance.periods:
+            return replace(box, hint=plain(100 * float(instance.discount_rate)))
+        case ("schedule", "mining_capacity") if instance and instance.periods:
+            return replace(box, hint="as in the file")
+    return box
+
+
+def _choices(project: Project, slot: _Slot, box: Box) -> dict[Any, str]:
+    """Those that come from the project: its columns, or its products."""
+    if slot.key.dotted == "schedule.exposed_ore.product":
+        return {None: "Ore tonnes", **{name: f"{name} metal" for name in project.measures}}
+    density_column = slot.key.dotted == "model.density" and isinstance(project.settings.model.density, str)
+    if slot.key.values.is_one_column or density_column:
+        return {None: box.hint or "Not set", **{name: name for name in number_columns(project)}}
+    return {}
+
+
+def _units(project: Project, slot: _Slot) -> dict[str, str]:
+    """The project's word for each part of a unit."""
+    settings = project.settings
+    mass = settings.model.mass_unit
+    units = {"mass": mass, "length": settings.model.length_unit, "money": settings.currency}
+    units |= {"grade": "", "sold": "", "reserve": mass}
+    if slot.path[0] == "products":
+        sold = settings.products[slot.name]
+        return units | {"grade": sold.unit, "sold": sold.per or usual_price_unit(sold.column, sold.unit)}
+    named = settings.schedule.exposed_ore.product if slot.key.table == "schedule.exposed_ore" else slot.entry
+    if product := project.measures.get(named or ""):
+        return units | {"grade": product.unit, "reserve": product.metal_unit}
+    if project.main_product:
+        return units | {"grade": project.main_product.unit}
+    return units
