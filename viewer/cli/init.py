@@ -26,10 +26,13 @@ def init(model: Path, out: Path | None) -> None:
     try:
         project = options.open_project(str(model))
     except InputError as error:
-        hint = " There is no project file yet, so give such keys as --set model.KEY=VALUE." * ("[model]" in str(error))
-        raise InputError(f"{error}{hint}") from None
+        if "[model]" not in str(error):
+            raise
+        raise InputError(f"{error} There is no project file yet, so give such keys as --set model.KEY=VALUE.") from None
     name = f"{project.name if project.settings.name is None else model.stem}.toml"
-    target = model.with_name(name) if out is None else out / name if out.is_dir() else out
+    target = out or model.with_name(name)
+    if out and out.is_dir():
+        target = out / name
     if target.exists():
         raise InputError(f"{target} exists already. Move it, or choose another file with --out.")
 

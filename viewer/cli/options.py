@@ -10,9 +10,12 @@ import click
 
 if TYPE_CHECKING:
     from engine import Plan, Project
+    from engine.model.settings import Key
 
 Command = Callable[..., Any]
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 class LazyChoice(click.Choice):
@@ -27,6 +30,38 @@ class LazyChoice(click.Choice):
         return tuple(self._names())
 
 
+class SettingOption(click.Option):
+    """An option that overrides one dotted key of the project file, and has that key's description as its help."""
+
+    def __init__(self, *arguments: Any, key: str, **attributes: Any) -> None:
+        super().__init__(*arguments, **attributes)
+        self.key = key
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        record = super().get_help_record(ctx)
+        if record is None or self.help:
+            return record
+        return record[0], self._described()
+
+    def _described(self) -> str:
+        from engine.model.settings.values import toml_text
+
+        key = _declared(self.key)
+        notes = [key.unit_in_words] if key.unit and key.values.kind != "column" else []
+        if key.default not in (None, [], {}):
+            default = key.default if isinstance(key.default, str) else toml_text(key.default)
+            notes.append(f"default: {default}")
+        if self.multiple:
+            notes.append("repeatable")
+        return f"{key.plain_description}  [{'; '.join(notes)}]" if notes else key.plain_description
+
+
+def _declared(key: str) -> "Key":
+    from engine.model.settings import KEYS
+
+    return KEYS[key]
+
+
 def setting(flag: str, key: str, **attributes: Any) -> Callable[[Command], Command]:
     """An option that overrides one dotted key of the project file. `open_project` applies them all."""
 
@@ -35,13 +70,21 @@ def setting(flag: str, key: str, **attributes: Any) -> Callable[[Command], Comma
             chosen = attributes.get("flag_value", list(value) if isinstance(value, tuple) else value)
             _put(context.meta.setdefault("changes", {}), key, chosen)
 
-    return click.option(flag, expose_value=False, callback=remember, default=None, **attributes)
+    return click.option(
+        flag, cls=SettingOption, key=key, expose_value=False, callback=remember, default=None, **attributes
+    )
+
+
+def choice(flag: str, key: str) -> Callable[[Command], Command]:
+    """The same for a key that takes one of a few words."""
+    return setting(flag, key, type=LazyChoice(lambda: _declared(key).choices))
 
 
 def _put(document: dict[str, Any], key: str, value: Any) -> None:
     *tables, last = key.split(".")
     for table in tables:
-        if not isinstance(document := document.setdefault(table, {}), dict):
+        document = document.setdefault(table, {})
+        if not isinstance(document, dict):
             raise click.BadParameter(f"{table!r} is set twice.")
     document[last] = value
 
@@ -67,23 +110,27 @@ def _remember_assignments(context: click.Context, _: click.Parameter, assignment
 
 
 def combine(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    return lambda command: functools.reduce(lambda inner, outer: outer(inner), reversed(decorators), command)
+    """One decorator that does what these do when they are stacked in this order."""
+
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
 
 
 model_options = combine(
-    setting("--value", "economics.value", metavar="COLUMN", help="The column of block values."),
-    setting("--slope", "slopes.angle", type=float, metavar="DEGREES", help="The overall wall angle."),
-    setting("--benches", "slopes.benches", type=int, help="How many benches the slope pattern spans."),
-    setting("--tonnes", "model.tonnes", metavar="COLUMN", help="The column of block tonnes."),
-    setting("--density", "model.density", type=toml_value, metavar="D", help="A density, or its column."),
-    setting("--block-size", "model.block_size", type=float, nargs=3, metavar="X Y Z", help="The block size."),
-    setting("--shape", "model.shape", type=int, nargs=3, metavar="NX NY NZ", help="The cells along each axis."),
-    setting("--reblock", "model.reblock", type=float, nargs=3, metavar="X Y Z", help="Merge blocks to this size."),
-    setting("--topography", "model.topography", type=_full_path, metavar="FILE", help="The terrain."),
-    setting(
-        "--columns", "model.columns", type=lambda text: text.split(","), metavar="A,B,...",
-        help="Column names, for a file with no header.",
-    ),
+    setting("--value", "economics.value", metavar="COLUMN"),
+    setting("--slope", "slopes.angle", type=float, metavar="DEGREES"),
+    setting("--benches", "slopes.benches", type=int),
+    setting("--tonnes", "model.tonnes", metavar="COLUMN"),
+    setting("--density", "model.density", type=toml_value, metavar="D"),
+    setting("--block-size", "model.block_size", type=float, nargs=3, metavar="X Y Z"),
+    setting("--shape", "model.shape", type=int, nargs=3, metavar="NX NY NZ"),
+    setting("--reblock", "model.reblock", type=float, nargs=3, metavar="X Y Z"),
+    setting("--topography", "model.topography", type=_full_path, metavar="FILE"),
+    setting("--columns", "model.columns", type=lambda text: text.split(","), metavar="A,B,..."),
     click.option(
         "--set", multiple=True, expose_value=False, callback=_remember_assignments, metavar="KEY=VALUE",
         help="Override any key of the project file, such as products.cu.price=4.2.",
@@ -91,9 +138,9 @@ model_options = combine(
 )  # fmt: skip
 
 schedule_options = combine(
-    setting("--periods", "schedule.periods", type=int, help="The number of periods."),
-    setting("--discount-rate", "schedule.discount_rate", type=float, metavar="R", help="Per period: 0.1 is 10%."),
-    setting("--mining-capacity", "schedule.mining_capacity", type=float, metavar="T", help="Tonnes a period."),
+    setting("--periods", "schedule.periods", type=int),
+    setting("--discount-rate", "schedule.discount_rate", type=float, metavar="R"),
+    setting("--mining-capacity", "schedule.mining_capacity", type=float, metavar="T"),
 )
 
 source_argument = click.argument("source", metavar="INPUT")

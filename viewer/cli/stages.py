@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from viewer.cli import options
-from viewer.cli.options import setting
+from viewer.cli.options import choice, setting
 
 if TYPE_CHECKING:
     from engine.pipeline import Stage
@@ -18,38 +18,27 @@ if TYPE_CHECKING:
 _common = options.combine(
     options.source_argument, options.model_options, options.out_option, options.json_option, options.explained
 )
-_PIT_METHODS = click.Choice(["exact", "floating-cone", "korobov", "korobov-corrected", "sections"])
-_FAMILIES = click.Choice(["price", "grade", "strip-ratio", "equal-grade"])
 _shell_method = options.combine(
-    setting("--method", "shells.method", type=_FAMILIES, help="The family of shells."),
-    setting("--cutoff", "shells.cutoff", type=float, multiple=True, metavar="G", help="For grade shells; repeatable."),
-    setting("--min-tonnes", "shells.min_tonnes", type=float, metavar="T", help="The least that a shell adds."),
+    choice("--method", "shells.method"),
+    setting("--cutoff", "shells.cutoff", type=float, multiple=True, metavar="G"),
+    setting("--min-tonnes", "shells.min_tonnes", type=float, metavar="T"),
 )
-
-
-def _method_names() -> list[str]:
-    from engine.scheduling.methods import METHODS
-
-    return list(METHODS)
-
-
-_METHODS = options.LazyChoice(_method_names)
 _schedule_options = options.combine(
-    setting("--method", "schedule.method", type=_METHODS, help="How to schedule; optimise by default."),
-    setting("--time-limit", "schedule.time_limit", type=float, metavar="S", help="Seconds, bound included."),
-    setting("--effort", "schedule.effort", type=float, help="A fixed amount of work, so that a seed repeats."),
-    setting("--seed", "schedule.seed", type=int, help="The seed of the search."),
-    setting("--bench-lead", "schedule.bench_lead", type=int, help="Benches that a pushback leads the next by."),
-    setting("--max-benches", "schedule.max_benches", type=int, help="Benches a pushback may work in a period."),
-    setting("--greedy", "schedule.greedy", type=click.Choice(["periods", "earliest-start"]), help="Which greedy."),
-    setting("--solver", "schedule.solver", metavar="NAME", help="The PuLP solver for the papers' methods."),
+    choice("--method", "schedule.method"),
+    setting("--time-limit", "schedule.time_limit", type=float, metavar="S"),
+    setting("--effort", "schedule.effort", type=float),
+    setting("--seed", "schedule.seed", type=int),
+    setting("--bench-lead", "schedule.bench_lead", type=int),
+    setting("--max-benches", "schedule.max_benches", type=int),
+    choice("--greedy", "schedule.greedy"),
+    setting("--solver", "schedule.solver", metavar="NAME"),
     options.schedule_options,
 )
 
 
 @click.command()
-@setting("--method", "pit.method", type=_PIT_METHODS, help="How to find the pit.")
-@setting("--max-tonnes", "pit.max_tonnes", type=float, metavar="T", help="Find the best pit of at most this mass.")
+@choice("--method", "pit.method")
+@setting("--max-tonnes", "pit.max_tonnes", type=float, metavar="T")
 @_common
 def pit(source: str, out: Path | None, as_json: bool) -> None:
     """Find the ultimate pit."""
@@ -58,7 +47,7 @@ def pit(source: str, out: Path | None, as_json: bool) -> None:
 
 @click.command()
 @_shell_method
-@setting("--count", "shells.count", type=int, help="How many shells.")
+@setting("--count", "shells.count", type=int)
 @setting("--all", "shells.count", flag_value="all", help="Every distinct shell, at its exact breakpoint.")
 @click.option("--compare", is_flag=True, help="Print the NPV of every family, in place of one family's table.")
 @_common
@@ -83,10 +72,10 @@ def shells(source: str, out: Path | None, as_json: bool, compare: bool) -> None:
 
 @click.command()
 @_shell_method
-@setting("--count", "pushbacks.count", type=int, help="How many pushbacks.")
-@setting("--choose", "pushbacks.choose", type=click.Choice(["tonnage", "npv"]), help="What boundaries are chosen for.")
-@setting("--min-width", "pushbacks.min_width", type=float, metavar="W", help="The least mining width.")
-@setting("--min-bottom", "pushbacks.min_bottom", type=float, metavar="W", help="The least width of a pit floor.")
+@setting("--count", "pushbacks.count", type=int)
+@choice("--choose", "pushbacks.choose")
+@setting("--min-width", "pushbacks.min_width", type=float, metavar="W")
+@setting("--min-bottom", "pushbacks.min_bottom", type=float, metavar="W")
 @_common
 def pushbacks(source: str, out: Path | None, as_json: bool) -> None:
     """Choose pushbacks from the shells."""

@@ -14,18 +14,22 @@ def _levels(text: str) -> list[Any]:
 
 
 def _varied(_: click.Context, __: click.Parameter, assignments: tuple[str, ...]) -> dict[str, list[Any]]:
-    if wrong := [assignment for assignment in assignments if "=" not in assignment]:
-        raise click.BadParameter(f"{wrong[0]!r} is not of the form KEY=A,B,...")
-    return {key.strip(): _levels(text) for key, _, text in (each.partition("=") for each in assignments)}
+    levels = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{assignment!r} is not of the form KEY=A,B,...")
+        levels[key.strip()] = _levels(text)
+    return levels
 
 
 @click.command()
 @options.source_argument
-@setting("--prices", "sweep.prices", type=_levels, metavar="F,F,...", help="Factors on every price.")
-@setting("--costs", "sweep.costs", type=_levels, metavar="F,F,...", help="Factors on every cost.")
-@setting("--slopes", "sweep.slopes", type=_levels, metavar="A,A,...", help="Wall angles.")
+@setting("--prices", "sweep.prices", type=_levels, metavar="F,F,...")
+@setting("--costs", "sweep.costs", type=_levels, metavar="F,F,...")
+@setting("--slopes", "sweep.slopes", type=_levels, metavar="A,A,...")
 @click.option("--vary", multiple=True, callback=_varied, metavar="KEY=A,B,...", help="Levels of any key; repeatable.")
-@setting("--realisations", "sweep.realisations", metavar="PATTERN", help="Columns or files, such as 'au_*'.")
+@setting("--realisations", "sweep.realisations", metavar="PATTERN")
 @click.option("--schedule", type=Path, metavar="RESULT", help="Value this schedule too, unchanged, in each scenario.")
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler, in place of the local cores.")
 @click.option("--workers", type=click.IntRange(1), help="How many local cores to use.")
@@ -34,7 +38,15 @@ def _varied(_: click.Context, __: click.Parameter, assignments: tuple[str, ...])
 @options.out_option
 @options.json_option
 @options.explained
-def sweep(source: str, vary: dict[str, list[Any]], out: Path | None, as_json: bool, **how: Any) -> None:
+def sweep(
+    source: str,
+    vary: dict[str, list[Any]],
+    schedule: Path | None,
+    scheduler: str | None,
+    workers: int | None,
+    out: Path | None,
+    as_json: bool,
+) -> None:
     """Find the pit in every combination of prices, costs, slopes and realisations.
 
     Run it again after an interruption, and it goes on where it stopped.
@@ -47,12 +59,15 @@ def sweep(source: str, vary: dict[str, list[Any]], out: Path | None, as_json: bo
         check_writable(out, SWEEP_FILES)
     project = options.open_project(source).with_settings(sweep={"vary": vary})
     with printing.counter("scenarios") as count:
-        plan = engine.sweep(project, folder=out, progress=count, **how)
+        plan = engine.sweep(
+            project, schedule=schedule, folder=out, scheduler=scheduler, workers=workers, progress=count
+        )
     printing.print_warnings(plan.warnings)
     if out:
         from viewer.figures.pictures import tornado_image
 
-        save_with(plan, out, {"tornado.png": image} if (image := tornado_image(plan)) else {})
+        image = tornado_image(plan)
+        save_with(plan, out, {"tornado.png": image} if image else {})
         click.echo(f"Wrote {out}", err=True)
     if as_json:
         printing.print_json(plan.summary())
