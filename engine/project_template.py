@@ -8,52 +8,45 @@ import tomlkit
 from engine.model import names
 from engine.model.codes import missing_codes
 from engine.model.documents import overlay, with_files
-from engine.model.settings import FORMAT
+from engine.model.settings import FORMAT, KEYS, NAME, Key
+from engine.model.settings.values import either, toml_text
 from engine.model.walls import DEFAULT_SLOPE
 from engine.project import Project
 
-_COMMENTS = {
-    "model.x": "the columns that place each block",
-    "model.block_size": "a larger size reblocks the model",
-    "model.rotation": "degrees clockwise, seen from above",
-    "model.tonnes": "or give density, as a column or a number",
-    "model.density": "a column or a number; or give tonnes",
-    "model.ore_tonnes": "grades apply to this part of each block",
-    "model.missing": "codes that stand for a blank",
-    "model.length_unit": 'or "ft"',
-    "model.mass_unit": 'or "st"',
-    "slopes.angle": "overall, in degrees",
-    "economics.value": "ready-made block values; remove this to use prices and costs",
-    "products.unit": "guessed from the name: %, ppm, ppb, g/t, oz/st or oz/t",
+Document = dict[str, Any]
+
+_PRICING = ("economics", "processes")
+_ADVICE = {
+    "products": "No column is named like a grade.",
+    "economics": "To value the blocks, give each product its price, and fill in these costs.",
+    "schedule": "To schedule the pit, fill these in. A process can have a capacity too.",
 }
-_OPTIONAL = {
-    "density": "density = 2.7",
-    "absent": 'absent = "waste"  # for a model of the ore alone; otherwise cells with no row are air',
-    "crs": 'crs = "EPSG:32719"',
-    "topography": 'topography = "terrain.dxf"',
-    "lease": 'lease = "lease.geojson"',
-    "exclusions": 'exclusions = ["river.shp"]',
-}
+_EXAMPLE_NAMES = {"products": "cu", "processes": "mill"}
 
 
-def guess_economics(project: Project) -> dict[str, Any]:
+def guess_economics(project: Project) -> Document:
     """The columns of values, ore tonnes and grades, by their names. No price or cost is invented."""
     table, settings = project.model.table, project.settings
-    guessed: dict[str, Any] = {}
+    guessed: Document = {}
     if not project.has_values and (value := table.find(names.VALUE)) in table.numeric:
         guessed["economics"] = {"value": value}
     if not settings.model.ore_tonnes and (ore := table.find(names.ORE_TONNES)) in table.numeric:
         guessed["model"] = {"ore_tonnes": ore}
-    units = {name: unit for name in table.numeric if (unit := names.grade_unit(name))}
-    if units and not settings.products:
-        # Several estimates of one metal are common, so only the first column of each is taken.
-        first = {names.plain(name).removeprefix("ley").removeprefix("teor")[:2]: name for name in reversed(units)}
-        guessed["products"] = {
-            name: {"column": name, "unit": "ppm" if unit == "%" and _over_100(project, name) else unit}
-            for name, unit in units.items()
-            if name in first.values()
-        }
+    if not settings.products and (products := _guess_products(project)):
+        guessed["products"] = products
     return guessed
+
+
+def _guess_products(project: Project) -> Document:
+    """Several estimates of one metal are common, so only the first column of each is taken."""
+    products, metals = {}, set()
+    for column in project.model.table.numeric:
+        unit = names.grade_unit(column)
+        metal = names.plain(column).removeprefix("ley").removeprefix("teor")[:2]
+        if unit and metal not in metals:
+            metals.add(metal)
+            products[column] = {"column": column, "unit": "ppm" if unit == "%" and _over_100(project, column) else unit}
+    return products
 
 
 def _over_100(project: Project, name: str) -> bool:
@@ -63,51 +56,111 @@ def _over_100(project: Project, name: str) -> bool:
 
 def project_template(project: Project, moved: Callable[[str], str]) -> str:
     """Every guess as a setting, and what is left to fill in as comments. `moved` gives a file's path from there."""
-    model = {"file": "", **project.model.guesses}
-    model |= {"length_unit": "m", "mass_unit": "t"}
-    given = with_files(project.settings.model_dump(exclude_unset=True), moved)
-    guessed = {"format": FORMAT, "model": model, "slopes": {"angle": DEFAULT_SLOPE}}
-    document = overlay(overlay(overlay({}, guessed), guess_economics(project)), given)
+    document = _guessed_document(project, moved)
     lines = ["# These settings were guessed from the model. Check them with `highwall info`.", f"format = {FORMAT}"]
-    lines += [
-        _line("", key, value) for key, value in document.items() if key != "format" and not isinstance(value, dict)
-    ]
-    priced = project.has_values or "economics" in document
+    for name, value in document.items():
+        if name != "format" and not isinstance(value, dict):
+            lines.append(_line("", name, value))
     for table, entries in document.items():
         if table == "products":
             for name, product in entries.items():
-                lines += ["", f"[products.{tomlkit.key(name).as_string()}]"]
-                lines += [_line(table, key, value) for key, value in product.items()]
-                per = "t" if product["unit"] == "%" else "oz"
-                lines += [] if "price" in product else ["# price = 0", f'# per = "{per}"  # or kg, g, lb, t, oz']
+                lines += _product_lines(project, name, product)
         elif isinstance(entries, dict):
-            lines += ["", f"[{table}]", *(_line(table, key, value) for key, value in entries.items())]
-        if table == "model":
-            known = entries.keys() | ({"density"} if project.model.weighed else set())
-            lines += [f"# {line}" for key, line in _OPTIONAL.items() if key not in known]
-    if not priced:
-        recovery = _line("", "recovery", dict.fromkeys(document.get("products", ["cu"]), 0.9))
-        if "products" not in document:
-            lines += ["", "# No column is named like a grade.", "# [products.cu]", '# column = "cu"', '# unit = "%"']
-            lines += ["# price = 0", '# per = "t"']
-        lines += ["", "# To value the blocks, give each product its price, and fill in these costs per tonne."]
-        lines += ["# [economics]", "# mining_cost = 0", "#", "# [processes.mill]", "# cost = 0", f"# {recovery}"]
-    if "schedule" not in document:
-        lines += ["", "# To schedule the pit, fill these in. A process can have a capacity too.", "# [schedule]"]
-        lines += ["# periods = 10", "# discount_rate = 0.10", "# mining_capacity = 20_000_000"]
-        lines += ["#", "# [schedule.exposed_ore]", "# minimum = 1_000_000  # tonnes of ore"]
+            lines += ["", f"[{table}]", *(_line(table, name, value) for name, value in entries.items())]
+            lines += _commented(table, _offers(project, table, entries))
+    lines += _absent_tables(project, document)
     return "\n".join(lines) + "\n"
 
 
-def _line(table: str, key: str, value: Any) -> str:
-    comment = _COMMENTS.get(f"{table}.{key}")
-    return f"{tomlkit.key(key).as_string()} = {_inline(value)}" + (f"  # {comment}" if comment else "")
+def _guessed_document(project: Project, moved: Callable[[str], str]) -> Document:
+    units = {name: KEYS[f"model.{name}"].default for name in ("length_unit", "mass_unit")}
+    model = {"file": "", **project.model.guesses, **units}
+    guessed = {"format": FORMAT, "model": model, "slopes": {"angle": DEFAULT_SLOPE}}
+    given = with_files(project.settings.model_dump(exclude_unset=True), moved)
+    document: Document = {}
+    for layer in (guessed, guess_economics(project), given):
+        document = overlay(document, layer)
+    return document
+
+
+def _examples(table: str) -> Document:
+    return {key.name: key.example for key in KEYS.values() if key.table == table and key.example is not None}
+
+
+def _offers(project: Project, table: str, entries: Document) -> Document:
+    """The examples to add to a table that is written."""
+    offers = {name: example for name, example in _examples(table).items() if name not in entries}
+    if table == "model" and project.model.weighed:
+        offers.pop("density", None)
+    return {} if table in _PRICING else offers
+
+
+def _product_lines(project: Project, name: str, product: Document) -> list[str]:
+    table = f"products.{NAME}"
+    lines = [""]
+    if name not in project.settings.products:
+        lines.append("# The unit of this grade is guessed from the column's name.")
+    lines.append(f"[products.{tomlkit.key(name).as_string()}]")
+    lines += [_line(table, key, value) for key, value in product.items()]
+    offers = _offers(project, table, product)
+    if "per" in offers and product["unit"] != "%":
+        offers["per"] = "oz"
+    return lines + _commented(table, offers)
+
+
+def _absent_tables(project: Project, document: Document) -> list[str]:
+    """Each table that has examples and is not written, as comments."""
+    written = set(document)
+    if project.has_values or "economics" in document:
+        written |= {"products", *_PRICING}
+    products = list(document.get("products", [_EXAMPLE_NAMES["products"]]))
+    tables = dict.fromkeys(key.table for key in KEYS.values() if key.example is not None)
+    lines = []
+    # The products come first, because the advice on costs speaks of them.
+    for table in sorted(tables, key=lambda table: not table.startswith("products")):
+        top = table.partition(".")[0]
+        if top in written:
+            continue
+        examples = _examples(table)
+        if top == "products":
+            examples = {"column": products[0], "unit": "%", **examples}
+        if top == "processes":
+            examples["recovery"] = dict.fromkeys(products, examples["recovery"])
+        advice = _ADVICE.get(table.removesuffix(f".{NAME}"))
+        lines += ["", f"# {advice}"] if advice else [""]
+        lines += [f"# [{table.replace(NAME, _EXAMPLE_NAMES.get(top, ''))}]", *_commented(table, examples)]
+    return lines
+
+
+def _commented(table: str, entries: Document) -> list[str]:
+    return [f"# {_line(table, name, value)}" for name, value in entries.items()]
+
+
+def _line(table: str, name: str, value: Any) -> str:
+    key = KEYS.get(f"{table}.{name}" if table else name)
+    return f"{_assignment(name, value)}  # {_comment(key)}" if key else _assignment(name, value)
+
+
+def _comment(key: Key) -> str:
+    words = [word for word in key.choices if isinstance(word, str)]
+    if words:
+        return f"{key.first_sentence} One of {either(map(toml_text, words))}."
+    if key.unit and key.values.kind != "column":
+        return f"{key.first_sentence.removesuffix('.')} [{key.unit_in_words}]."
+    return key.first_sentence
+
+
+def _assignment(name: str, value: Any) -> str:
+    return f"{tomlkit.key(name).as_string()} = {_inline(value)}"
 
 
 def _inline(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{ {', '.join(_line('', key, inner) for key, inner in value.items())} }}"
+        return f"{{ {', '.join(_assignment(name, inner) for name, inner in value.items())} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
-    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-    return str(tomlkit.item(int(value) if whole else value).as_string())
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if isinstance(value, int) and abs(value) >= 1_000_000:
+        return f"{value:_}"
+    return str(tomlkit.item(value).as_string())

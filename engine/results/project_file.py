@@ -17,12 +17,16 @@ _INLINE = ("recovery", "min_grade", "max_grade", "air")
 
 def project_text(project: Project, *, flat: bool = False) -> str:
     """With `flat`, the files that the project names are expected right beside it."""
-    path = project.path
-    original = read_utf8(path).decode() if path and path.suffix.lower() == ".toml" and path.is_file() else ""
-    document = tomlkit.parse(original)
+    document = tomlkit.parse(_original_text(project.path))
     settings = {"format": FORMAT, **project.settings.model_dump(exclude_unset=True)}
     _update(document, with_files(settings, lambda name: Path(name).name) if flat else settings)
     return tomlkit.dumps(document)
+
+
+def _original_text(path: Path | None) -> str:
+    if path and path.suffix.lower() == ".toml" and path.is_file():
+        return read_utf8(path).decode()
+    return ""
 
 
 def input_files(project: Project) -> list[Path]:
@@ -30,7 +34,8 @@ def input_files(project: Project) -> list[Path]:
     if project.path is None:
         return []
     files = named_files(project.path.parent, project.settings)
-    return [file for file in dict.fromkeys([*files, *(file.with_suffix(".prj") for file in files)]) if file.is_file()]
+    coordinate_systems = [file.with_suffix(".prj") for file in files]
+    return [file for file in dict.fromkeys([*files, *coordinate_systems]) if file.is_file()]
 
 
 def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:
