@@ -119,15 +119,16 @@ def form_field(edit: Any) -> None:
         "model_value": ("field.text",),
         "error_messages": ("field.error",),
         "classes": ("{wide: field.wide, guessed: field.guessed}",),
-        "raw_attrs": [':title="field.description"'],
         **OUTLINED,
     }
     chosen = (edit, "[field.path, $event]")
-    v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
-    v3.VTextField(
-        v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
-        __events=["change"], change=(edit, "[field.path, $event.target.value]"), **common,
-    )  # fmt: skip
+    # Vuetify would put a title on the inner input alone, which in a menu the mouse never reaches.
+    with html.Div(title=("field.description",), style="display: contents"):
+        v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
+        v3.VTextField(
+            v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
+            __events=["change"], change=(edit, "[field.path, $event.target.value]"), **common,
+        )  # fmt: skip
 
 
 def legend(state: str, classes: str) -> None:
