@@ -1,8 +1,11 @@
 import json
+import re
+import tomllib
 
 import polars as pl
 
 import engine
+from engine.model.settings import validate
 from tests.deposits import sub_blocked
 
 
@@ -23,3 +26,12 @@ def test_init_writes_the_guesses_as_a_project_that_runs_once_it_is_filled_in(cli
     (tmp_path / "plans" / "a.toml").write_text(text.replace("price = 0", "price = 900"), "utf-8")
     assert json.loads(cli("pit", tmp_path / "plans" / "a.toml", "--json").stdout)["pit"]["value"] > 0
     assert "exists already" in cli("init", tmp_path / "mine.csv", "--out", tmp_path / "plans" / "a.toml").stderr
+
+
+def test_every_line_that_init_offers_can_be_uncommented(cli, tmp_path):
+    (tmp_path / "model.csv").write_text("x,y,z,q\n5,5,5,1\n15,5,5,2\n5,15,15,3\n", "utf-8")
+    assert cli("init", tmp_path / "model.csv").exit_code == 0
+    text = (tmp_path / "model.toml").read_text("utf-8")
+    settings = validate(tomllib.loads(re.sub(r"^# (?=\[|\w+ = )", "", text, flags=re.MULTILINE)))
+    assert settings.model.density == 2.7 and settings.processes["mill"].recovery == {"cu": 0.9}
+    assert settings.schedule.periods == 10 and settings.schedule.exposed_ore.minimum == 1e6
