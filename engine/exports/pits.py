@@ -11,8 +11,10 @@ import shapely
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
+from engine.model.surfaces import ground_elevations, pit_surface
+from engine.results.labellings import labellings
 from engine.results.plan import Plan
-from engine.results.sweep import CONTOURS, Sweep
+from engine.results.sweep import Sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,78 +48,91 @@ class Pit:
 
     def ground(self) -> tuple[Floats, Mask]:
         """By `[iy, ix]`: the elevation once the pit is mined, NaN where there never was a block; and where it is."""
-        model, grid = self.model, self.model.grid
-        mined, rock = model.on_grid(self.blocks), model.on_grid(np.ones(len(model), bool))
-        top = np.where(rock.any(axis=0), len(rock) - np.argmax(rock[::-1], axis=0), np.nan)
-        top = top if model.ground is None else np.where(np.isnan(model.ground), top, np.minimum(top, model.ground))
-        dug = np.asarray(mined.any(axis=0))
-        return grid.origin[2] + np.where(dug, np.argmax(mined, axis=0), top) * grid.block_size[2], dug
+        mined = self._mined_cells()
+        return ground_elevations(self.model, mined), np.asarray(mined.any(axis=0))
 
     def surface(self) -> tuple[Floats, Ints]:
         """Points at the centres of the columns' floors, out to the crest, and triangles that face upward."""
-        (height, dug), grid = self.ground(), self.model.grid
-        y, x = (np.arange(count) + 0.5 if count > 1 else np.array([0.0, 1.0]) for count in height.shape)
-        height, dug = (np.broadcast_to(each, (len(y), len(x))).ravel() for each in (height, dug))
-        first = np.arange(height.size).reshape(len(y), len(x))[:-1, :-1].reshape(-1, 1)
-        quads = first + np.array([0, 1, len(x) + 1, len(x)])
-        quads = quads[dug[quads].any(axis=1)]
-        triangles = np.concatenate([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
-        used, corners = np.unique(triangles[np.isfinite(height)[triangles].all(axis=1)], return_inverse=True)
-        points = grid.to_world(np.stack([x[used % len(x)], y[used // len(x)], 0 * used], axis=1) * grid.block_size)
-        points[:, 2] = height[used]
-        return points, corners.reshape(-1, 3)
+        return pit_surface(self.model, self._mined_cells())
 
     def benches(self) -> Iterator[Bench]:
-        model, grid, blocks = self.model, self.model.grid, self.blocks
-        mined = model.on_grid(blocks)
-        tonnes = np.bincount(grid.levels(model.cells[blocks]), model.tonnes[blocks], len(mined))
-        for level in np.flatnonzero(mined.any(axis=(1, 2)))[::-1].tolist():
-            traced = contourpy.contour_generator(z=np.pad(mined[level], 1) * 1.0, line_type="Separate").lines(0.5)
-            contours = [self._placed(np.asarray(line) - 0.5, level) for line in traced]
-            floor = grid.origin[2] + level * grid.block_size[2]
-            yield Bench(len(mined) - level, floor, float(tonnes[level]), self._outline(mined[level], level), contours)
+        """The benches that the pit takes something from, highest first."""
+        grid = self.model.grid
+        blocks = self.blocks
+        mined = self._mined_cells()
+        tonnes_by_level = np.bincount(grid.levels(self.model.cells[blocks]), self.model.tonnes[blocks], len(mined))
+        levels = np.flatnonzero(mined.any(axis=(1, 2))).tolist()
+        for level in reversed(levels):
+            yield Bench(
+                number=len(mined) - level,
+                floor=grid.origin[2] + level * grid.block_size[2],
+                tonnes=float(tonnes_by_level[level]),
+                outline=self._outline(mined[level], level),
+                contours=self._contours(mined[level], level),
+            )
 
     def limit(self) -> Any:
         """The pit's outline seen from above."""
-        return shapely.force_2d(self._outline(self.ground()[1], 0))
+        in_pit = np.asarray(self._mined_cells().any(axis=0))
+        return shapely.force_2d(self._outline(in_pit, 0))
 
-    def _placed(self, index: Floats, level: int) -> Floats:
+    def _mined_cells(self) -> Mask:
+        return self.model.on_grid(self.blocks)
+
+    def _to_world(self, index: Floats, level: int) -> Floats:
+        """From rows that start with fractional ix and iy, on the floor of a level."""
         local = np.column_stack([index[:, :2], np.full(len(index), level)]) * self.model.grid.block_size
         return self.model.grid.to_world(local).round(6)
 
+    def _contours(self, cells: Mask, level: int) -> list[Floats]:
+        padded = np.pad(cells, 1).astype(float)
+        lines = contourpy.contour_generator(z=padded, line_type="Separate").lines(0.5)
+        return [self._to_world(np.asarray(line) - 0.5, level) for line in lines]
+
     def _outline(self, cells: Mask, level: int) -> Any:
-        rows, ends = np.nonzero(np.diff(np.pad(cells, ((0, 0), (1, 1))), axis=1))
-        area = shapely.union_all(shapely.box(ends[::2], rows[::2], ends[1::2], rows[::2] + 1)).simplify(0)
+        # Each run of cells along a row starts at one change and ends at the next, and becomes one rectangle.
+        rows, changes = np.nonzero(np.diff(np.pad(cells, ((0, 0), (1, 1))), axis=1))
+        runs = shapely.box(changes[::2], rows[::2], changes[1::2], rows[::2] + 1)
+        area = shapely.union_all(runs).simplify(0)
         parts = shapely.MultiPolygon([shapely.geometry.polygon.orient(part) for part in shapely.get_parts(area)])
-        return shapely.transform(shapely.force_3d(parts), lambda index: self._placed(index, level), include_z=True)
-
-
-def _name(family: str, step: int) -> str:
-    return f"{family} {Sweep.percent_at(step) if family == 'probability' else step}"
+        return shapely.transform(shapely.force_3d(parts), lambda index: self._to_world(index, level), include_z=True)
 
 
 def chosen_pits(plan: Plan, steps: Mapping[str, int | None], each: str | None, *, required: bool) -> list[Pit]:
-    """The pits that `steps` or `each` ask for, by family; or else the ultimate pit."""
-    families = {
-        "shell": (plan.shells.label, len(plan.shells)) if plan.shells else None,
-        "pushback": (plan.pushbacks.label, len(plan.pushbacks)) if plan.pushbacks else None,
-        "period": (plan.schedule.period, plan.project.problem.periods) if plan.schedule else None,
-        "probability": (plan.sweep.label, CONTOURS) if plan.sweep else None,
-    }
-    asked = [(family, step) for family, step in steps.items() if step is not None] + [(each, None)] * bool(each)
+    """The pits that `steps` or `each` ask for, by family; or else the ultimate pit. Empty pits are left out."""
+    asked: list[tuple[str, int | None]] = [(family, step) for family, step in steps.items() if step is not None]
+    if each:
+        asked.append((each, None))
     if len(asked) > 1:
         raise InputError("Give only one of shell, pushback, period and each.")
-    if asked:
-        family, step = asked[0]
-        label, count = families.get(str(family)) or (np.empty(0), 0)
-        if not 1 <= (1 if step is None else step) <= count:
-            raise InputError(f"There is no {family} {'' if step is None else step}: the result has {count or 'none'}.")
-        numbers = [step] if step else range(1, count + 1)
-        pits = [Pit(_name(str(family), number), plan.project.model, label, number) for number in numbers]
-    else:
-        whole = plan.shells.label > 0 if plan.pit is None and plan.shells else plan.pit
-        pits = [] if whole is None else [Pit("pit", plan.project.model, whole, 1)]
+    pits = _pits_of_family(plan, *asked[0]) if asked else _ultimate_pit(plan)
     pits = [pit for pit in pits if pit.blocks.any()]
     if required and not pits:
         raise InputError("There is no pit to export: nothing is mined in this result.")
     return pits
+
+
+def _pits_of_family(plan: Plan, family: str, step: int | None) -> list[Pit]:
+    """The pit at one step, or with no step the pit at each."""
+    labelling = labellings(plan).get(family)
+    if labelling is None or labelling.count == 0:
+        raise InputError(f"There is no {family} {'' if step is None else step}: the result has none.")
+    if step is not None and not 1 <= step <= labelling.count:
+        raise InputError(f"There is no {family} {step}: the result has {labelling.count}.")
+    steps = range(1, labelling.count + 1) if step is None else [step]
+    return [Pit(_name(family, number), plan.project.model, labelling.label, number) for number in steps]
+
+
+def _ultimate_pit(plan: Plan) -> list[Pit]:
+    """The outermost shell stands in for it in a plan that has only shells."""
+    if plan.pit is not None:
+        return [Pit("pit", plan.project.model, plan.pit, 1)]
+    if plan.shells:
+        return [Pit("pit", plan.project.model, plan.shells.label > 0, 1)]
+    return []
+
+
+def _name(family: str, step: int) -> str:
+    if family == "probability":
+        return f"{family} {Sweep.percent_at(step)}"
+    return f"{family} {step}"
