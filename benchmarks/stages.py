@@ -10,7 +10,7 @@ from typing import Any
 
 import engine
 from viewer.scene.fitting import first_view
-from viewer.scene.layers import layers
+from viewer.scene.layers import shown_meshes
 from viewer.scene.scene import Scene
 
 
@@ -18,9 +18,15 @@ def _megabytes(field: str) -> float:
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
+def _first_picture(plan: engine.Plan) -> None:
+    scene = Scene(plan)
+    shown_meshes(scene, first_view(scene))
+
+
 def measure(source: str | Path, out: Path) -> dict[str, tuple[float, float]]:
     """Memory is the peak during a stage, above what was held before reading."""
-    found, idle = {}, _megabytes("VmRSS")
+    found = {}
+    idle = _megabytes("VmRSS")
 
     def stage(name: str, work: Callable[[], Any]) -> Any:
         Path("/proc/self/clear_refs").write_text("5")  # Forgets the peak so far.
@@ -31,7 +37,7 @@ def measure(source: str | Path, out: Path) -> dict[str, tuple[float, float]]:
 
     project = stage("reading", lambda: engine.load(source))
     plan = stage("shells", lambda: engine.plan(project, "shells"))
-    stage("geometry", lambda: layers(scene := Scene(plan), first_view(scene)))
+    stage("geometry", lambda: _first_picture(plan))
     stage("saving", lambda: engine.save(plan, out))
     return found
 

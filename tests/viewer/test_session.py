@@ -1,7 +1,7 @@
 import pytest
 
 import engine
-from viewer.scene.layers import layers
+from viewer.scene.layers import shown_meshes
 from viewer.session import Session
 
 
@@ -23,7 +23,7 @@ def test_the_model_shows_first_and_each_result_as_it_arrives():
     shown = [(session.view.family, session.view.step)]
     for event in events:
         session.receive(event)
-        assert layers(session.scene, session.view)["blocks"].mesh.quads.size
+        assert shown_meshes(session.scene, session.view)["blocks 0"].mesh.cells.size
         shown.append((session.view.family, session.view.step))
     periods = [("period", number) for number in range(1, 13)]
     assert list(dict.fromkeys(shown)) == [

@@ -17,7 +17,7 @@ from viewer.figures.drawings import DRAWINGS
 from viewer.figures.shapes import Absent, Chart, Tornado
 from viewer.figures.sweep_charts import tornado_of
 from viewer.scene.camera import SOLID_ELEVATION, Camera
-from viewer.scene.layers import layers
+from viewer.scene.layers import scene_legend, shown_meshes
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
 
@@ -45,10 +45,10 @@ def _figure(name: str, scene: Scene, view: View, camera: Camera) -> Figure | Abs
     subtitle = f"{project.name} · {scene.caption(view)}"
     if name in VIEWS_IN_3D:
         view = replace(view, mode=name if scene.labellings[view.family].count else "ground")
-        shown = list(layers(scene, view).values())
+        shown = list(shown_meshes(scene, view).values())
         unit = project.settings.model.length_unit
         return matplotlib_figures.print_scene(
-            shown, camera, view.exaggeration, scene.legend(view), VIEWS_IN_3D[view.mode], subtitle, unit
+            shown, camera, view.exaggeration, scene_legend(scene, view), VIEWS_IN_3D[view.mode], subtitle, unit
         )
     shape = CHARTS[name](scene, view) if name in CHARTS else DRAWINGS[name](scene, view, 2)
     if isinstance(shape, Absent):

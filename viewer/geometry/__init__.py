@@ -1,1 +1,1 @@
-"""From labelled cells to faces, surfaces and rays, in plain NumPy."""
+"""From labelled cells to faces, relief, outlines and rays, in plain NumPy."""

@@ -11,12 +11,15 @@ import numpy as np
 from engine.arrays import Ints, Mask
 
 FOREVER = np.iinfo(np.int16).max
+"""The step at which something that always stays is hidden."""
+
 DOWN, UP, SOUTH, NORTH, WEST, EAST = range(6)
+"""A direction is twice its axis in `[iz, iy, ix]`, plus 1 if it points the way that the index rises."""
 
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """Face `i` shows at the steps `birth[i] <= step < death[i]`.
+    """Face `i` shows at the steps `shown_from[i] <= step < hidden_from[i]`.
 
     `cells` owns it, it looks in one of six `directions`, and its four `corners` are flat indices into an array
     of shape `lattice`, in which the lowest corner of cell `[iz, iy, ix]` is `[iz + 1, iy + 1, ix + 1]`.
@@ -25,23 +28,50 @@ class Faces:
     cells: Ints
     directions: Ints
     corners: Ints
-    birth: Ints
-    death: Ints
+    shown_from: Ints
+    hidden_from: Ints
     lattice: tuple[int, ...]
 
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def axes(self) -> Ints:
+        """The axis that each face looks along: 0 for z, 1 for y and 2 for x."""
+        return self.directions // 2
+
+    @property
+    def signs(self) -> Ints:
+        """Which way each face looks along its axis: 1 or -1."""
+        return 2 * (self.directions % 2) - 1
+
     def where(self, keep: Mask) -> "Faces":
-        cells, directions, corners = self.cells[keep], self.directions[keep], self.corners[keep]
-        return Faces(cells, directions, corners, self.birth[keep], self.death[keep], self.lattice)
+        return Faces(
+            cells=self.cells[keep],
+            directions=self.directions[keep],
+            corners=self.corners[keep],
+            shown_from=self.shown_from[keep],
+            hidden_from=self.hidden_from[keep],
+            lattice=self.lattice,
+        )
 
     def at(self, step: int) -> Mask:
-        return (self.birth <= step) & (step < self.death)
+        return (self.shown_from <= step) & (step < self.hidden_from)
 
 
-def find_faces(until: np.ndarray) -> Faces:
-    """The faces of cells that each stand from step 0 until the step given; 0 is air.
+def _concatenated(parts: list[Faces]) -> Faces:
+    return Faces(
+        cells=np.concatenate([part.cells for part in parts]),
+        directions=np.concatenate([part.directions for part in parts]),
+        corners=np.concatenate([part.corners for part in parts]),
+        shown_from=np.concatenate([part.shown_from for part in parts]),
+        hidden_from=np.concatenate([part.hidden_from for part in parts]),
+        lattice=parts[0].lattice,
+    )
+
+
+def find_faces(removal_steps: Ints) -> Faces:
+    """The faces of cells that each stand from step 0, and are gone from the step given; 0 is air.
 
     Of two blocks side by side, one goes at step 1. That takes five faces away and uncovers one:
 
@@ -49,47 +79,55 @@ def find_faces(until: np.ndarray) -> Faces:
     >>> int(faces.at(0).sum()), int(faces.at(1).sum())
     (10, 6)
     """
-    padded = np.pad(until.astype(np.int16, copy=False), 1)
-    flat, (_, ny, nx) = padded.ravel(), until.shape
-    strides = (nx + 2) * (ny + 2), nx + 2, 1
-    parts = []
-    for axis, stride in enumerate(strides):
-        lower = np.flatnonzero(flat[:-stride] != flat[stride:]).astype(np.int32)
-        upper = lower + stride
-        below, above = flat[lower], flat[upper]
-        looks_up = below > above
-        iz, iy, ix = np.unravel_index(np.where(looks_up, lower, upper), padded.shape)
-        cells = (ix - 1) + nx * ((iy - 1) + ny * (iz - 1))
-        u, v = (other for other in strides if other != stride)
-        corners = upper[:, None] + np.array([0, u, u + v, v], np.int32)
-        directions = (2 * axis + looks_up).astype(np.int8)
-        parts.append((cells, directions, corners, np.minimum(below, above), np.maximum(below, above)))
-    cells, directions, corners, birth, death = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    return Faces(cells, directions, corners, birth, death, padded.shape)
+    padded = np.pad(removal_steps.astype(np.int16, copy=False), 1)
+    return _concatenated([_faces_along(axis, padded) for axis in range(3)])
 
 
-def with_backing(faces: Faces, present: Mask, top: Ints) -> Faces:
+def _faces_along(axis: int, padded: Ints) -> Faces:
+    """A face lies between two neighbours that go at different steps, and belongs to the one that goes later."""
+    flat = padded.ravel()
+    _, rows, columns = padded.shape
+    strides = [rows * columns, columns, 1]
+    stride = strides.pop(axis)
+    across, along = strides
+
+    lower = np.flatnonzero(flat[:-stride] != flat[stride:]).astype(np.int32)
+    upper = lower + stride
+    lower_step = flat[lower]
+    upper_step = flat[upper]
+    lower_owns = lower_step > upper_step
+    iz, iy, ix = np.unravel_index(np.where(lower_owns, lower, upper), padded.shape)
+    return Faces(
+        cells=(ix - 1) + (columns - 2) * ((iy - 1) + (rows - 2) * (iz - 1)),
+        directions=(2 * axis + lower_owns).astype(np.int8),
+        corners=upper[:, None] + np.array([0, across, across + along, along], np.int32),
+        shown_from=np.minimum(lower_step, upper_step),
+        hidden_from=np.maximum(lower_step, upper_step),
+        lattice=padded.shape,
+    )
+
+
+def with_outside_walls(faces: Faces, present: Mask, top: Ints) -> Faces:
     """Add the walls that are left where a mined block bordered on rock outside the model; their cell is -1.
 
     That is under the grid, or in an absent cell below the ground. Without them, a pit that reaches the model's
     floor would have a hole, and a model that holds only the pit would vanish.
     """
-    edge = faces.where((faces.birth == 0) & (faces.death < FOREVER) & (faces.directions != UP))
-    index = np.array(np.unravel_index(edge.cells, present.shape))
-    index[edge.directions // 2, np.arange(len(edge))] += 2 * (edge.directions % 2) - 1
-    ground = np.pad(np.where(top > 0, top, FOREVER), 1, constant_values=-1)[index[1] + 1, index[2] + 1]
-    edge = edge.where((index[0] < ground) & ~np.pad(present, 1)[tuple(index + 1)])
-    added = np.full(len(edge), -1), edge.directions ^ 1, edge.corners, edge.death, np.full_like(edge.death, FOREVER)
-    known = faces.cells, faces.directions, faces.corners, faces.birth, faces.death
-    cells, directions, corners, birth, death = (np.concatenate(pair) for pair in zip(known, added, strict=True))
-    return Faces(cells, directions, corners, birth, death, faces.lattice)
-
-
-def compact(corners: Ints, count: int) -> tuple[Ints, Ints]:
-    """The distinct corners, all below `count`, and each face's corners renumbered by place among them."""
-    used = np.zeros(count, bool)
-    used[corners] = True
-    distinct = np.flatnonzero(used)
-    place = np.empty(count, np.int32)
-    place[distinct] = np.arange(len(distinct))
-    return distinct, place[corners]
+    outer = faces.where((faces.shown_from == 0) & (faces.hidden_from < FOREVER) & (faces.directions != UP))
+    neighbour = np.array(np.unravel_index(outer.cells, present.shape))
+    neighbour[outer.axes, np.arange(len(outer))] += outer.signs
+    iz, iy, ix = neighbour
+    # A column with no blocks is rock all the way up, and beyond the grid's sides there is only air.
+    ground = np.pad(np.where(top > 0, top, FOREVER), 1, constant_values=-1)
+    underground = iz < ground[iy + 1, ix + 1]
+    absent = ~np.pad(present, 1)[iz + 1, iy + 1, ix + 1]
+    on_rock = outer.where(underground & absent)
+    walls = Faces(
+        cells=np.full(len(on_rock), -1),
+        directions=on_rock.directions ^ 1,  # The opposite way.
+        corners=on_rock.corners,
+        shown_from=on_rock.hidden_from,
+        hidden_from=np.full_like(on_rock.hidden_from, FOREVER),
+        lattice=faces.lattice,
+    )
+    return _concatenated([faces, walls])

@@ -20,10 +20,12 @@ def outline(inside: Mask, outside: Mask | None = None) -> Floats:
 
 
 def _runs(first: Mask, second: Mask) -> Floats:
+    """The edges between one row and the next, with neighbouring edges joined into one segment."""
     edges = (first[:-1] & second[1:]) | (second[:-1] & first[1:])
     row, column = np.nonzero(np.diff(edges, axis=1))
     ends = np.stack([column, row], axis=1).reshape(-1, 2, 2).astype(float)
-    return np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+    breaks = np.full((len(ends), 1, 2), np.nan)
+    return np.concatenate([ends, breaks], axis=1).reshape(-1, 2)
 
 
 def contours(height: Floats, level: float) -> list[Floats]:
@@ -35,4 +37,6 @@ def contours(height: Floats, level: float) -> list[Floats]:
 
 
 def joined(lines: list[Floats]) -> Floats:
-    return np.concatenate([np.empty((0, 2)), *(np.vstack([line, [np.nan, np.nan]]) for line in lines)])
+    """Several lines as one, with a break after each."""
+    with_breaks = [np.vstack([line, [np.nan, np.nan]]) for line in lines]
+    return np.concatenate([np.empty((0, 2)), *with_breaks])

@@ -20,6 +20,9 @@ def traverse(shape: tuple[int, ...], start: Floats, direction: Floats, length: f
         if abs(step) > 1e-12
     ]
     bounds = np.unique(np.clip(np.concatenate([[0.0], *crossings]), 0, length).round(9))
-    cells = np.floor(start + (bounds[:-1] + bounds[1:])[:, None] / 2 * direction).astype(np.int64)
+    middles = (bounds[:-1] + bounds[1:])[:, None] / 2
+    cells = np.floor(start + middles * direction).astype(np.int64)
     inside = np.flatnonzero(((cells >= 0) & (cells < shape)).all(axis=1))
-    return cells[inside], bounds[inside[0] : inside[-1] + 2] if len(inside) else bounds[:0]
+    if not len(inside):
+        return cells[:0], bounds[:0]
+    return cells[inside], bounds[inside[0] : inside[-1] + 2]

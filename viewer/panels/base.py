@@ -12,33 +12,45 @@ from trame_server.utils.typed_state import TypedState
 from engine import InputError
 from engine.arrays import Floats
 from viewer.memo import Memo
+from viewer.scene.layers import LAYERS
+from viewer.scene.layers.base import Layer
 from viewer.scene.view import View
 from viewer.server.runs import Runner
 from viewer.server.uploads import Uploads
 from viewer.session import Session
 
 _State = TypeVar("_State")
+_LAYER_CONTROLS = ("visible", "opacity")
 _PATIENCE = 3.0
 """Seconds to wait for a browser to say that it has drawn a scene; there may be no browser."""
+
+
+def layer_control(layer: Layer, field: str) -> str:
+    """The name that the control for a field of a layer's state binds to."""
+    return f"layer_{layer.key}_{field}"
 
 
 class Page:
     """`view` has the simple fields of View, each holding the name that a control binds to."""
 
     def __init__(self, server: Server, session: Session, runner: Runner, uploads: Uploads) -> None:
-        self.server, self.session, self.runner, self.uploads = server, session, runner, uploads
+        self.server = server
+        self.session = session
+        self.runner = runner
+        self.uploads = uploads
         self.panels: list[Panel[Any]] = []
         self.drawn = asyncio.Event()
         self.drawn.set()
         self.first_drawn = asyncio.Event()
         self.on_cursor: Callable[[Floats | None], None] = lambda _: None
-        self._names = {f.name: f"view_{f.name}" for f in fields(View) if isinstance(f.default, int | float | str)}
-        self.view = SimpleNamespace(**self._names)
+        simple_fields = [field.name for field in fields(View) if isinstance(field.default, int | float | str)]
+        self._view_controls = {field: f"view_{field}" for field in simple_fields}
+        self.view = SimpleNamespace(**self._view_controls)
         self._written: dict[str, Any] = {}
         self._redraw: asyncio.Task[None] | None = None
         self._stale = False
         session.on_change = self.invalidate
-        server.state.change(*self._names.values())(self._read_controls)
+        server.state.change(*self._control_values())(self._read_controls)
 
     def invalidate(self) -> None:
         self._write_controls()
@@ -74,13 +86,31 @@ class Page:
             except TimeoutError:
                 self.drawn.set()
 
+    def _control_values(self) -> dict[str, Any]:
+        """What each control should show, by the name that it binds to."""
+        view = self.session.view
+        values = {name: getattr(view, field) for field, name in self._view_controls.items()}
+        values[self.view.step] = self.session.step
+        for layer in LAYERS:
+            for field in _LAYER_CONTROLS:
+                values[layer_control(layer, field)] = getattr(layer.state(view), field)
+        return values
+
     def _write_controls(self) -> None:
-        self._written = {name: getattr(self.session.view, name) for name in self._names} | {"step": self.session.step}
-        self.server.state.update({self._names[name]: value for name, value in self._written.items()})
+        self._written = self._control_values()
+        self.server.state.update(self._written)
 
     def _read_controls(self, **state: Any) -> None:
-        shown = {name: state[key] for name, key in self._names.items() if state[key] is not None}
-        if changes := {name: value for name, value in shown.items() if value != self._written[name]}:
+        """Pass on to the session whatever the user has set to something other than what was written."""
+        edited = {name: state[name] for name, value in self._written.items() if state[name] not in (None, value)}
+        changes = {field: edited[name] for field, name in self._view_controls.items() if name in edited}
+        view = self.session.view
+        for layer in LAYERS:
+            for field in _LAYER_CONTROLS:
+                if (name := layer_control(layer, field)) in edited:
+                    view = layer.changed(view, **{field: edited[name]})
+                    changes["layers"] = view.layers
+        if changes:
             self.session.show(**changes)
 
 
@@ -93,7 +123,8 @@ class Panel(Generic[_State]):
     state_type: type[_State]
 
     def __init__(self, page: Page) -> None:
-        self.page, self.session = page, page.session
+        self.page = page
+        self.session = page.session
         state = TypedState(page.server.state, self.state_type)
         self.data: _State = state.data
         self.name: Any = state.name

@@ -28,20 +28,22 @@ class Colouring(Panel[ColouringState]):
                 v3.VTextField(
                     v_if=f"{self.name.span}.length", label=label, model_value=(f"{self.name.span}[{end}]",),
                     error_messages=(self.name.error,) if end else "", __events=["change"],
-                    change=(self._set, f"[{end}, $event.target.value]"), **OUTLINED,
+                    change=(self._set_span, f"[{end}, $event.target.value]"), **OUTLINED,
                 )  # fmt: skip
 
-    def _set(self, end: int, text: str) -> None:
+    def _set_span(self, end: int, text: str) -> None:
         """An emptied box goes back to the automatic value."""
         view = self.session.view
         automatic = self.session.scene.attributes[view.colour].span
-        span, typed = list(view.span or automatic), typed_number(text)
+        span = list(view.span or automatic)
+        typed = typed_number(text)
         span[end] = automatic[end] if typed is None else typed
         self.data.error = "Not a number" if typed is None and text.strip() else ""
         self.session.show(span=(span[0], span[1]))
 
     def refresh(self) -> None:
-        attributes, view = self.session.scene.attributes, self.session.view
+        attributes = self.session.scene.attributes
+        view = self.session.view
         self.data.attributes = options({key: attribute.label for key, attribute in attributes.items()})
         chosen = attributes[view.colour]
         self.data.span = [] if isinstance(chosen.column, Category) else list(view.span or chosen.span)

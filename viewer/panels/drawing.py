@@ -12,23 +12,17 @@ from viewer.figures.shapes import Absent, Drawing
 from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, legend, options, show, tabs
 from viewer.panels.section_controls import SectionControls
+from viewer.scene.layers import LAYERS
 from viewer.scene.view import Point
 
 DRAWING_TITLES = {"section": "Section", "plan": "Plan", "benches": "Bench numbers", "maps": "Bench maps"}
 _POINT = "[$event.points[0].x, $event.points[0].y]"
 _DEPENDS_ON = (
-    "family",
-    "step",
-    "mode",
-    "colour",
-    "span",
-    "filters",
-    "section",
-    "section_at",
-    "line",
-    "terrain",
-    "boundaries",
+    *("family", "step", "mode", "colour", "span", "filters"),
+    *("section", "section_at", "line"),
+    *("picked", "marks", "tool", "drawing", "dark"),
 )
+"""The fields of the view that a drawing is made from, beside which layers are shown."""
 
 
 @dataclass
@@ -80,21 +74,37 @@ class DrawingPanel(Panel[DrawingState]):
         self.page.on_cursor(None if point is None else np.array(point))
 
     def refresh(self) -> None:
-        scene, view = self.session.scene, self.session.view
-        key = [getattr(view, name) for name in (*_DEPENDS_ON, "exposed", "picked", "marks", "drawing", "dark", "tool")]
-        self.memo("figure", (scene, key, self.data.enlarged), self._draw)
+        view = self.session.view
+        fields = [getattr(view, name) for name in _DEPENDS_ON]
+        layers = [(layer.state(view).visible, layer.state(view).chosen) for layer in LAYERS]
+        self.memo("figure", (self.session.scene, fields, layers, self.data.enlarged), self._draw)
 
     def _draw(self) -> None:
-        scene, view, data = self.session.scene, self.session.view, self.data
-        self._drawing = drawing = DRAWINGS[view.drawing](scene, view, 2 if data.enlarged else 1)
-        found = isinstance(drawing, Drawing)
-        frame = (drawing.focus or drawing.extent) if isinstance(drawing, Drawing) else None
-        revision = (
-            f"{view.drawing} {view.section} {frame if view.drawing != 'section' else id(scene.space)} {view.line}"
-        )
-        self.page.server.state.drawing_figure = to_plotly(drawing, view.dark, revision)
-        data.reason = drawing.reason if isinstance(drawing, Absent) else ""
-        data.legend = asdict(drawing.legend) if isinstance(drawing, Drawing) else {}
-        data.title = f"{'B · ' if self.session.pinned else ''}{drawing.title}" if isinstance(drawing, Drawing) else ""
-        if view.tool == "line" and found:
-            data.title = f"Click where the section {'ends' if view.marks else 'starts'}."
+        view = self.session.view
+        density = 2 if self.data.enlarged else 1
+        self._drawing = drawing = DRAWINGS[view.drawing](self.session.scene, view, density)
+        self.page.server.state.drawing_figure = to_plotly(drawing, view.dark, self._revision())
+        if isinstance(drawing, Drawing):
+            self.data.reason = ""
+            self.data.legend = asdict(drawing.legend)
+            self.data.title = self._title(drawing)
+        else:
+            self.data.reason = drawing.reason
+            self.data.legend = {}
+            self.data.title = ""
+
+    def _revision(self) -> str:
+        """Plotly keeps the user's zoom for as long as this stays the same."""
+        view = self.session.view
+        frame: object = None
+        if view.drawing == "section":
+            frame = id(self.session.scene.space)
+        elif isinstance(self._drawing, Drawing):
+            frame = self._drawing.focus or self._drawing.extent
+        return f"{view.drawing} {view.section} {frame} {view.line}"
+
+    def _title(self, drawing: Drawing) -> str:
+        view = self.session.view
+        if view.tool == "line":
+            return f"Click where the section {'ends' if view.marks else 'starts'}."
+        return f"B · {drawing.title}" if self.session.pinned else drawing.title

@@ -1,7 +1,7 @@
 """Filters on any attribute, and the totals of what is left on show."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypedDict
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
@@ -15,9 +15,20 @@ from viewer.wording import Units
 _MOST_CHOICES = 500
 
 
+class FilterRow(TypedDict):
+    """A filter as the page shows it. One on a category has `choices`, and one on a number has none."""
+
+    key: str
+    title: str
+    choices: list[dict[str, Any]]
+    codes: list[int]
+    low: float | None
+    high: float | None
+
+
 @dataclass
 class FiltersState:
-    filters: list[dict[str, Any]] = field(default_factory=list)
+    filters: list[FilterRow] = field(default_factory=list)
     unused: list[dict[str, Any]] = field(default_factory=list)
     totals: str = ""
 
@@ -60,18 +71,33 @@ class Filters(Panel[FiltersState]):
     def _bound(self, key: str, end: str, text: str) -> None:
         self._change(key, **{end: typed_number(text)})
 
-    def _describe(self, rule: Filter) -> dict[str, Any]:
+    def _row(self, rule: Filter) -> FilterRow:
         attribute = self.session.scene.attributes[rule.key]
         names = attribute.column.names[:_MOST_CHOICES] if isinstance(attribute.column, Category) else ()
-        bounds = {"low": rule.low, "high": rule.high, "codes": list(rule.codes)}
-        return {"key": rule.key, "title": attribute.label, "choices": options(dict(enumerate(names))), **bounds}
+        return FilterRow(
+            key=rule.key,
+            title=attribute.label,
+            choices=options(dict(enumerate(names))),
+            codes=list(rule.codes),
+            low=rule.low,
+            high=rule.high,
+        )
+
+    def _totals(self) -> str:
+        project = self.session.plan.project
+        totals = self.session.scene.totals(self.session.view)
+        units = Units.of(project)
+        parts = [f"{totals.blocks:,} blocks"]
+        if project.model.weighed:
+            parts.append(units.mass(totals.tonnes))
+        for name, grade in totals.grades.items():
+            parts.append(f"{name} {units.grade(grade, project.products[name].unit)}")
+        return f"Shown: {' · '.join(parts)}"
 
     def refresh(self) -> None:
-        scene, view = self.session.scene, self.session.view
-        project, used = scene.plan.project, {rule.key for rule in view.filters}
-        self.data.filters = [self._describe(rule) for rule in view.filters]
-        self.data.unused = options({key: each.label for key, each in scene.attributes.items() if key not in used})
-        totals, units = scene.totals(view), Units.of(project)
-        parts = [f"{totals.blocks:,} blocks", *([units.mass(totals.tonnes)] if project.model.weighed else [])]
-        parts += [f"{name} {units.grade(grade, project.products[name].unit)}" for name, grade in totals.grades.items()]
-        self.data.totals = f"Shown: {' · '.join(parts)}"
+        rules = self.session.view.filters
+        attributes = self.session.scene.attributes
+        used = {rule.key for rule in rules}
+        self.data.filters = [self._row(rule) for rule in rules]
+        self.data.unused = options({key: each.label for key, each in attributes.items() if key not in used})
+        self.data.totals = self._totals()

@@ -7,6 +7,7 @@ from trame.widgets import vuetify3 as v3
 
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, icon_button, show
+from viewer.scene.layers.cone import CONE
 from viewer.scene.scene import Scene
 from viewer.wording import AXES, Units, plain
 
@@ -87,6 +88,6 @@ class Inspector(Panel[InspectorState]):
         self.data.go_on = bool(self.data.strip and self.session.stale())
         self.data.facts = self.memo(
             "facts",
-            (scene, view.picked, view.cone),
-            lambda: [] if view.picked is None else block_facts(scene, view.picked, cone=view.cone),
+            (scene, view.picked, CONE.state(view).visible),
+            lambda: [] if view.picked is None else block_facts(scene, view.picked, cone=CONE.state(view).visible),
         )

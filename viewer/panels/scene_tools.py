@@ -37,7 +37,8 @@ class SceneTools(Panel[SceneToolsState]):
     state_type = SceneToolsState
 
     def build(self) -> None:
-        view, name = self.page.view, self.name
+        view = self.page.view
+        name = self.name
         with html.Div(classes="hw-tools"):
             with html.Div(classes="hw-card"):
                 tabs(view.mode, str(options(_MODES)))
@@ -59,7 +60,7 @@ class SceneTools(Panel[SceneToolsState]):
                     menu = v3.VMenu(activator="parent")
                     with menu, v3.VList(density="compact"):
                         v3.VListItem(
-                            v_for="by in [1, 1.5, 2, 3, 5]", title=("`×${by}`",), click=(self._stretch, "[by]")
+                            v_for="by in [1, 1.5, 2, 3, 5]", title=("`×${by}`",), click=(self._exaggerate, "[by]")
                         )
         with html.Div(v_if=measuring, classes="hw-card hw-measure"):
             html.B(show(f"{name.measured}.length ? 'Measured' : 'Click two points'"))
@@ -76,12 +77,13 @@ class SceneTools(Panel[SceneToolsState]):
     def _parallel(self) -> None:
         self.session.look(replace(self.session.camera, parallel=not self.session.camera.parallel))
 
-    def _stretch(self, by: float) -> None:
+    def _exaggerate(self, by: float) -> None:
         session = self.session
         session.look(replace(session.camera, z=session.camera.z * by / session.view.exaggeration))
         session.show(exaggeration=float(by))
 
     def refresh(self) -> None:
-        marks, unit = self.session.view.marks, self.session.project.settings.model.length_unit
+        marks = self.session.view.marks
+        unit = self.session.project.settings.model.length_unit
         self.data.parallel = self.session.camera.parallel
         self.data.measured = measurement(marks[0], marks[1], unit) if len(marks) == 2 else []

@@ -20,7 +20,8 @@ class SectionControls(Panel[SectionControlsState]):
     state_type = SectionControlsState
 
     def build(self) -> None:
-        view, name = self.page.view, self.name
+        view = self.page.view
+        name = self.name
         with html.Div(classes="hw-section-controls"):
             select("Section", view.section, str(options(DIRECTIONS)))
             v3.VSlider(
@@ -32,12 +33,16 @@ class SectionControls(Panel[SectionControlsState]):
                 "mdi-flip-vertical", "Keep the other side", f"{view.flip} = !{view.flip}", disabled=(f"!{view.cut}",)
             )
             icon_button(
-                "mdi-vector-line", "Draw a section line on the plan", self._draw, active=(f"{view.tool} == 'line'",)
+                "mdi-vector-line",
+                "Draw a section line on the plan",
+                self._toggle_line,
+                active=(f"{view.tool} == 'line'",),
             )
 
-    def _draw(self) -> None:
+    def _toggle_line(self) -> None:
         self.session.show(tool="pick" if self.session.view.tool == "line" else "line", drawing="plan")
 
     def refresh(self) -> None:
         positions = Section(self.session.scene.space, self.session.view).positions
-        self.data.first, self.data.last = positions.start, positions.stop - 1
+        self.data.first = positions.start
+        self.data.last = positions.stop - 1

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from trame.widgets import html
@@ -11,13 +11,23 @@ from trame_pyvista.widgets import PyVistaLocalView
 from engine.arrays import Floats
 from viewer.panels.base import Panel
 from viewer.panels.controls import Component, legend, show
-from viewer.scene import layers, palette
+from viewer.scene import palette
 from viewer.scene.camera import Camera
+from viewer.scene.layers import scene_legend, shown_meshes
+from viewer.scene.layers.blocks import BLOCKS
 from viewer.scene.plotter import ScenePlotter
+from viewer.scene.scene import Scene
+from viewer.scene.view import Point
 from viewer.wording import headline, plain
 
-Ray = dict[str, list[float]]
 _SIDES = ("a", "b")
+
+
+class Ray(TypedDict):
+    """From the eye through the pointer, in the scene as it is exaggerated."""
+
+    origin: list[float]
+    direction: list[float]
 
 
 @dataclass
@@ -40,7 +50,7 @@ class Viewport(Panel[ViewportState]):
 
     def build(self) -> None:
         name = self.name
-        self._plotters = {side: ScenePlotter(layers.NAMES) for side in _SIDES}
+        self._plotters = {side: ScenePlotter() for side in _SIDES}
         self._views: dict[str, PyVistaLocalView] = {}
         self._awaited: set[str] = set()
         self.page.on_cursor = self._point_at
@@ -49,7 +59,8 @@ class Viewport(Panel[ViewportState]):
             props = {key: (getattr(name, key),) for key in ("camera", "unit", "frame", "marks", "cursor")}
             props |= {"view": (f"'view_{plotter._id_name}'",)}
             events = {"moved": self._moved, "pick": partial(self._pick, side), "hover": partial(self._hover, side)}
-            with html.Div(v_if=f"{name.names}.length || {place}", classes=f"hw-side-{side}"):
+            present = f"{name.names}.length" if side == "a" else "true"
+            with html.Div(v_if=present, classes=f"hw-side-{side}"):
                 with Component("hw-stage", props, events):
                     self._views[side] = PyVistaLocalView(
                         plotter,
@@ -75,15 +86,20 @@ class Viewport(Panel[ViewportState]):
 
     def _under(self, side: str, ray: Ray | None) -> tuple[int, Floats] | None:
         """The block that a ray meets, and where in the world."""
-        scene = self.session.scenes[0 if side == "a" else -1]
+        if ray is None:
+            return None
+        scene = self.session.scenes[0] if side == "a" else self.session.scene
         view = self.session.view_of(scene)
         stretch = np.array([1, 1, view.exaggeration])
-        hit = ray and scene.hit(view, ray["origin"] / stretch, ray["direction"] / stretch)
+        hit = scene.hit(view, ray["origin"] / stretch, ray["direction"] / stretch)
         return (hit.block, hit.point + scene.space.centre) if hit else None
 
     def _pick(self, side: str, ray: Ray) -> None:
-        found = self._under(side, ray)
-        self.session.click(*((found[0], tuple(found[1].tolist())) if found else (None, None)))
+        if found := self._under(side, ray):
+            block, point = found
+            self.session.click(block, tuple(point.tolist()))
+        else:
+            self.session.click(None, None)
 
     def _hover(self, side: str, ray: Ray | None) -> None:
         found = self._under(side, ray)
@@ -91,35 +107,49 @@ class Viewport(Panel[ViewportState]):
 
     def _point_at(self, point: Floats | None, *, marked: bool = True) -> None:
         """This skips the page's redraw, which would be too much for every move of the mouse."""
-        self.data.cursor = self._in_scene(point) if marked and point is not None else []
+        if point is None:
+            self.data.cursor = []
+            self.data.position = ""
+            return
+        self.data.cursor = self._in_scene(point) if marked else []
         decimals = 0 if min(self.session.scene.space.grid.block_size) >= 5 else 1
-        self.data.position = (
-            "" if point is None else "E {}  N {}  RL {}".format(*(f"{at:z,.{decimals}f}" for at in point))
-        )
+        east, north, up = (f"{coordinate:z,.{decimals}f}" for coordinate in point)
+        self.data.position = f"E {east}  N {north}  RL {up}"
 
-    def _in_scene(self, point: Any) -> list[float]:
-        return list(((point - self.session.scene.space.centre) * [1, 1, self.session.view.exaggeration]).tolist())
+    def _in_scene(self, point: Floats | Point) -> list[float]:
+        from_centre = np.asarray(point) - self.session.scene.space.centre
+        return list((from_centre * [1, 1, self.session.view.exaggeration]).tolist())
 
     def refresh(self) -> None:
-        session, view, data = self.session, self.session.view, self.data
-        data.camera, data.unit = asdict(session.camera), session.plan.project.settings.model.length_unit
-        data.legend, data.marks = asdict(session.scene.legend(view)), [self._in_scene(mark) for mark in view.marks]
-        data.names = [
-            f"{side} · {headline(scene.plan)}"
-            for side, scene in zip("AB", session.scenes, strict=False)
-            if session.pinned
-        ]
-        caveats = [f"Vertical exaggeration ×{plain(view.exaggeration)}"] if view.exaggeration != 1 else []
-        if (stride := layers.thinning(session.scene, view)) > 1:
-            caveats.append(f"Too many faces: 1 block in {stride**3} is drawn")
-        data.caveat = " · ".join(caveats)
+        session = self.session
+        self.data.camera = asdict(session.camera)
+        self.data.unit = session.plan.project.settings.model.length_unit
+        self.data.legend = asdict(scene_legend(session.scene, session.view))
+        self.data.marks = [self._in_scene(mark) for mark in session.view.marks]
+        if session.pinned:
+            self.data.names = [f"A · {headline(session.pinned.plan)}", f"B · {headline(session.plan)}"]
+        else:
+            self.data.names = []
+        self.data.caveat = self._caveat()
         self._awaited.clear()
-        for side, scene in zip(_SIDES, (session.pinned, session.scene), strict=True):
-            shown = layers.layers(scene, session.view_of(scene)) if scene else {}
-            if (
-                self._plotters[side].show(shown, palette.theme(view.dark).sky, view.exaggeration)
-                and self.page.server.protocol
-            ):
-                self._awaited.add(side)
-                self.page.drawn.clear()
-                self._views[side].update()
+        self._draw("a", session.pinned)
+        self._draw("b", session.scene)
+
+    def _caveat(self) -> str:
+        """How the picture departs from the model."""
+        view = self.session.view
+        caveats = []
+        if view.exaggeration != 1:
+            caveats.append(f"Vertical exaggeration ×{plain(view.exaggeration)}")
+        if (stride := BLOCKS.thinning(self.session.scene, view)) > 1:
+            caveats.append(f"Too many faces: 1 block in {stride**3} is drawn")
+        return " · ".join(caveats)
+
+    def _draw(self, side: str, scene: Scene | None) -> None:
+        view = self.session.view
+        meshes = shown_meshes(scene, self.session.view_of(scene)) if scene else {}
+        changed = self._plotters[side].show(meshes, palette.theme(view.dark).sky, view.exaggeration)
+        if changed and self.page.server.protocol:
+            self._awaited.add(side)
+            self.page.drawn.clear()
+            self._views[side].update()

@@ -9,6 +9,8 @@ from viewer.scene.model_space import ModelSpace
 
 VIEW_ANGLE = 30.0
 WIDEST_FIT = 1.45
+"""A picture is never narrower than this many times the camera's `span`."""
+
 SOLID_ELEVATION = 6.0
 """A mined solid is widest at the top, so from above only its lid would show."""
 
@@ -31,19 +33,24 @@ class Camera:
     span: float = 1.0
     parallel: bool = False
 
-    def project(self, points: Floats, aspect: float) -> tuple[Floats, Floats, float]:
-        """Points as seen: across and up, then depth, and the height of a picture of this width to height."""
+    def picture_height(self, aspect: float) -> float:
+        """The height that a picture of this width to height takes in, at the point looked at."""
+        return self.span * max(1, WIDEST_FIT / aspect)
+
+    def project(self, points: Floats, aspect: float) -> tuple[Floats, Floats]:
+        """Where points lie in such a picture, across and up from its centre, and their depths. NaN is out of sight."""
         azimuth, elevation = np.radians([self.azimuth, self.elevation])
         right = np.array([np.cos(azimuth), -np.sin(azimuth), 0])
-        forward = np.array([*(np.cos(elevation) * np.array([np.sin(azimuth), np.cos(azimuth)])), -np.sin(elevation)])
-        seen = (points - np.array([self.x, self.y, self.z])) @ np.stack([right, np.cross(right, forward), forward]).T
-        height = self.span * max(1, WIDEST_FIT / aspect)
+        level = np.cos(elevation)
+        forward = np.array([level * np.sin(azimuth), level * np.cos(azimuth), -np.sin(elevation)])
+        up = np.cross(right, forward)
+        seen = (points - np.array([self.x, self.y, self.z])) @ np.stack([right, up, forward]).T
         if self.parallel:
-            return seen[:, :2], seen[:, 2], height
-        distance = height / 2 / np.tan(np.radians(VIEW_ANGLE / 2))
+            return seen[:, :2], seen[:, 2]
+        distance = self.picture_height(aspect) / 2 / np.tan(np.radians(VIEW_ANGLE / 2))
         seen[:, 2] += distance
         scale = distance / np.where(seen[:, 2] > 0, seen[:, 2], np.nan)
-        return seen[:, :2] * scale[:, None], np.linalg.norm(seen, axis=1), height
+        return seen[:, :2] * scale[:, None], np.linalg.norm(seen, axis=1)
 
 
 def framing(space: ModelSpace, focus: Mask | None = None) -> Camera:
@@ -52,14 +59,17 @@ def framing(space: ModelSpace, focus: Mask | None = None) -> Camera:
     width, length, height = grid.extent
     if space.is_section:
         azimuth = grid.rotation + (0 if grid.shape[1] == 1 else 270)
-        return Camera(
-            azimuth=azimuth, elevation=0, span=1.3 * max(height, max(width, length) / WIDEST_FIT), parallel=True
-        )
-    centre, size = np.array([0, 0, -0.1 * height]), max(np.hypot(width, length), 1.7 * height)
+        span = 1.3 * max(height, max(width, length) / WIDEST_FIT)
+        return Camera(azimuth=azimuth, elevation=0, span=span, parallel=True)
+    centre = np.array([0, 0, -0.1 * height])
+    size = max(np.hypot(width, length), 1.7 * height)
     if focus is not None and focus.any():
         index = grid.indices(space.model.cells[focus])
-        low, high = index.min(axis=0), index.max(axis=0) + 1
-        if (near := 1.45 * np.linalg.norm((high - low) * grid.block_size)) < 0.85 * size:
-            centre, size = space.to_scene((low + high) / 2).astype(float), max(near, size / 5)
+        low = index.min(axis=0)
+        high = index.max(axis=0) + 1
+        focus_size = 1.45 * np.linalg.norm((high - low) * grid.block_size)
+        if focus_size < 0.85 * size:
+            centre = space.to_scene((low + high) / 2).astype(float)
+            size = max(focus_size, size / 5)
     x, y, z = centre.tolist()
     return Camera(x, y, z, azimuth=(335 + grid.rotation) % 360, span=0.69 * float(size))

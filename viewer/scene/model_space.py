@@ -1,15 +1,18 @@
-"""A block model laid out for drawing."""
+"""A block model laid out for drawing: on its grid, in plan, and in the coordinates of the 3D scene."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.model.blocks import BlockModel
 from engine.model.grid import turn
-from viewer.geometry.ground import Terrain, top_of
+from engine.model.surfaces import column_tops
+from viewer.geometry.relief import SmoothGround
+
+_MOST_PIXELS = 900
+"""Along the longer side of a rotated grid's plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,7 @@ class Raster:
     iy: Ints
     ix: Ints
 
-    def sample(self, by_column: Any, outside: float) -> np.ndarray:
+    def sample(self, by_column: np.ndarray, outside: float) -> np.ndarray:
         sampled = by_column[self.iy, self.ix]
         sampled[self.ix < 0] = outside
         return sampled
@@ -34,26 +37,34 @@ class Raster:
 
 
 class ModelSpace:
-    """The model on its grid, and the scene's coordinates.
+    """What is needed to draw a block model, whatever plan is made for it.
 
     The scene has true north and its zero at the grid's centre, because the browser draws in 32-bit floats,
     whose steps at a UTM northing are half a metre.
+
+    Attributes:
+        block_at: The block in each cell, or -1.
+        present: Whether each cell holds a block.
+        top: The height of each column's highest block, in benches.
+        centre: The scene's zero, in world coordinates.
     """
 
     def __init__(self, model: BlockModel) -> None:
-        self.model, self.grid = model, model.grid
+        self.model = model
+        self.grid = model.grid
         self.block_at: Ints = model.on_grid(np.arange(len(model), dtype=np.int32), -1)
         self.present = self.block_at >= 0
-        self.top = top_of(self.present)
+        self.top = column_tops(self.present)
         self.centre = self.grid.to_world(self.grid.extent / 2)
 
     @property
     def is_section(self) -> bool:
+        """Whether the model is a single vertical slice."""
         return min(self.grid.shape[:2]) == 1
 
     @cached_property
-    def terrain(self) -> Terrain:
-        return Terrain(self.top, self.model.ground)
+    def smooth_ground(self) -> SmoothGround:
+        return SmoothGround(self.top, self.model.ground)
 
     @cached_property
     def plan(self) -> Raster:
@@ -63,21 +74,29 @@ class ModelSpace:
             iy, ix = np.mgrid[: grid.shape[1], : grid.shape[0]]
             return Raster(grid.origin[:2], grid.block_size[:2], iy, ix)
         corners = grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)[:, :2]
-        low, size = corners.min(axis=0), np.ptp(corners, axis=0)
-        step = max(min(grid.block_size[:2]) / 4, size.max() / 900)
-        x, y = np.meshgrid(*(np.arange(step / 2, length, step) for length in size))
-        index = grid.to_local(np.stack([x + low[0], y + low[1], 0 * x], axis=-1))[..., :2] // grid.block_size[:2]
-        index[((index < 0) | (index >= grid.shape[:2])).any(axis=-1)] = -1
-        return Raster((low[0], low[1]), (step, step), index[..., 1].astype(int), index[..., 0].astype(int))
+        west, south = corners.min(axis=0)
+        width, length = np.ptp(corners, axis=0)
+        step = max(min(grid.block_size[:2]) / 4, max(width, length) / _MOST_PIXELS)
+        x, y = np.meshgrid(np.arange(step / 2, width, step), np.arange(step / 2, length, step))
+        pixel_centres = np.stack([x + west, y + south, np.zeros_like(x)], axis=-1)
+        index = grid.to_local(pixel_centres)[..., :2] // grid.block_size[:2]
+        outside = ((index < 0) | (index >= grid.shape[:2])).any(axis=-1)
+        index[outside] = -1
+        return Raster((west, south), (step, step), index[..., 1].astype(int), index[..., 0].astype(int))
 
     def to_scene(self, index: Floats) -> Floats:
         """From rows of fractional ix, iy, iz."""
         return turn(index * self.grid.block_size - self.grid.extent / 2, self.grid.rotation).astype(np.float32)
 
-    def to_index(self, scene: Floats) -> Floats:
-        return (turn(scene, -self.grid.rotation) + self.grid.extent / 2) / self.grid.block_size
+    def to_index(self, points: Floats) -> Floats:
+        """From points in the scene to rows of fractional ix, iy, iz."""
+        return (turn(points, -self.grid.rotation) + self.grid.extent / 2) / self.grid.block_size
 
     def corner_points(self, corners: Ints, lattice: tuple[int, ...], *, draped: bool, stride: int = 1) -> Floats:
+        """Where corners of `Faces` lie in the scene. With a `stride`, a cell of the faces spans that many blocks."""
         iz, iy, ix = ((index - 1) * stride for index in np.unravel_index(corners, lattice))
-        index = np.stack([ix, iy, self.terrain.drape(iz, iy, ix) if draped else iz], axis=1)
-        return self.to_scene(np.minimum(index, self.grid.shape) if stride > 1 else index)
+        height = self.smooth_ground.drape(iz, iy, ix) if draped else iz
+        index = np.stack([ix, iy, height], axis=1)
+        if stride > 1:
+            index = np.minimum(index, self.grid.shape)
+        return self.to_scene(index)

@@ -33,8 +33,12 @@ CHANGE = {
     "only in A": "#4d4d4d",
     "only in B": "#1b9e77",
 }
-FALL, RISE = "#d55e00", "#2b7fd4"
-ORE, WASTE, LIMIT = "#e8962b", "#a3abb5", "#d43d2a"
+FALL = "#d55e00"
+RISE = "#2b7fd4"
+ORE = "#e8962b"
+WASTE = "#a3abb5"
+WASTE_DUMP = "#7d8590"
+LIMIT = "#d43d2a"
 _DISTINCT = (
     *("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00"),
     *("#997700", "#332288", "#99ddcc", "#882255", "#ffccbb", "#225522"),
@@ -58,8 +62,13 @@ def ramp(stops: tuple[str, ...], positions: Floats) -> Ints:
 
 def distinct(count: int) -> list[str]:
     """Past the twelfth, the colours come round again, lighter or darker."""
-    rounds = (1.0, 0.62, 0.8, 0.45)
-    return [hexadecimal(rgb(_DISTINCT[n % 12]) * rounds[n // 12 % 4]) for n in range(count)]
+    brightness_by_round = (1.0, 0.62, 0.8, 0.45)
+    colours = []
+    for number in range(count):
+        rounds, place = divmod(number, len(_DISTINCT))
+        brightness = brightness_by_round[rounds % len(brightness_by_round)]
+        colours.append(hexadecimal(rgb(_DISTINCT[place]) * brightness))
+    return colours
 
 
 def label_colours(family: str, count: int) -> list[str]:
@@ -71,7 +80,8 @@ def label_colours(family: str, count: int) -> list[str]:
 
 def ink_on(colour: Ints) -> str:
     """Dark or light text, whichever reads on this colour."""
-    return "#1d2b3a" if colour @ np.array([0.3, 0.59, 0.11]) > 135 else "#ffffff"
+    lightness = colour @ np.array([0.3, 0.59, 0.11])
+    return "#1d2b3a" if lightness > 135 else "#ffffff"
 
 
 @dataclass(frozen=True)
@@ -83,6 +93,6 @@ class Theme:
 
 
 def theme(dark: bool) -> Theme:
-    return (
-        Theme("#dfe6ee", "#333f4c", "#171e26", "#202a35") if dark else Theme("#1d2b3a", "#e3e8ed", "#ffffff", "#e9eef3")
-    )
+    if dark:
+        return Theme(ink="#dfe6ee", rule="#333f4c", paper="#171e26", sky="#202a35")
+    return Theme(ink="#1d2b3a", rule="#e3e8ed", paper="#ffffff", sky="#e9eef3")

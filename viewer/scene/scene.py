@@ -7,42 +7,27 @@ import numpy as np
 from engine import Plan
 from engine.arrays import Floats, Ints, Mask
 from engine.prices import FACTORS, PricePits
+from engine.results.labellings import Labelling, labellings
 from engine.results.sweep import CONTOURS, Sweep
 from viewer.geometry.faces import FOREVER
 from viewer.geometry.rays import traverse
 from viewer.memo import Memo
 from viewer.scene import palette
-from viewer.scene.attributes import Legend, attributes_of
+from viewer.scene.attributes import attributes_of
 from viewer.scene.model_space import ModelSpace
 from viewer.scene.section import Section
 from viewer.scene.view import View
 from viewer.wording import price_text
 
 
-@dataclass(frozen=True, eq=False)
-class Labelling:
-    """A number from 1 to `count` per block, or 0. At step n, the blocks with a label up to n are mined."""
-
-    title: str
-    label: Ints
-    count: int
-
-
-def labellings(plan: Plan, prices: PricePits | None) -> dict[str, Labelling]:
+def _timeline_labellings(plan: Plan, prices: PricePits | None) -> dict[str, Labelling]:
+    """The plan's own, after those that only the viewer steps through. The last is the most advanced result."""
     found = {"model": Labelling("Model", np.zeros(len(plan.project.model), np.int8), 0)}
     if prices:
         found["price"] = Labelling("Price", prices.label, len(FACTORS))
-    if plan.shells:
-        found["shell"] = Labelling("Shell", plan.shells.label, len(plan.shells))
-    elif plan.pit is not None and plan.pit.any():
+    if not plan.shells and plan.pit is not None and plan.pit.any():
         found["pit"] = Labelling("Pit", plan.pit.astype(np.int8), 1)
-    if plan.pushbacks:
-        found["pushback"] = Labelling("Pushback", plan.pushbacks.label, len(plan.pushbacks))
-    if plan.schedule:
-        found["period"] = Labelling("Period", plan.schedule.period, plan.project.problem.periods)
-    if plan.sweep:
-        found["probability"] = Labelling("Probability", plan.sweep.label, CONTOURS)
-    return found
+    return found | labellings(plan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +58,11 @@ class Scene:
         pair: tuple[Plan, Plan] | None = None,
         prices: PricePits | None = None,
     ) -> None:
-        self.plan, self.prices = plan, prices
+        self.plan = plan
+        self.prices = prices
         self.space = space if space and space.model is plan.project.model else ModelSpace(plan.project.model)
         self.attributes = attributes_of(plan, pair)
-        self.labellings = labellings(plan, prices)
+        self.labellings = _timeline_labellings(plan, prices)
         self.memo = Memo()
 
     def caption(self, view: View) -> str:
@@ -84,47 +70,38 @@ class Scene:
         if view.step and self.prices and view.family == "price":
             return f"Pit at {price_text(self.prices.project, FACTORS[view.step - 1])}"
         if view.step and view.family == "probability":
-            return f"Mined in {Sweep.percent_at(view.step)}% of scenarios{' or more' * (view.step > 1)}"
-        return f"{labelling.title} {view.step} of {labelling.count}" if labelling.count else "Block model"
+            caption = f"Mined in {Sweep.percent_at(view.step)}% of scenarios"
+            return caption if view.step == 1 else f"{caption} or more"
+        if not labelling.count:
+            return "Block model"
+        return f"{labelling.title} {view.step} of {labelling.count}"
 
     def label_colours(self, family: str) -> tuple[str, ...]:
         if family == "probability":
             return tuple(palette.label_colours(family, CONTOURS))
-        known = self.attributes.get(family)
-        return known.swatches if known else (palette.ORE,) * self.labellings[family].count
-
-    def shows_exposed(self, view: View) -> bool:
-        return view.exposed and view.family == "period" and view.step > 0 and view.mode != "solid"
+        if family in self.attributes:
+            return self.attributes[family].swatches
+        return (palette.ORE,) * self.labellings[family].count
 
     def colours(self, view: View, blocks: Ints) -> Ints:
         return self.attributes[view.colour].colours(blocks, view.span)
 
-    def exposed(self, view: View, blocks: Ints) -> Mask:
-        """Which of these blocks are marked as exposed ore at the view's step."""
-        if not (self.shows_exposed(view) and self.plan.checked):
-            return np.zeros(blocks.shape, bool)
-        return (self.plan.checked.exposed[blocks] == view.step) & (blocks >= 0)
-
-    def legend(self, view: View) -> Legend:
-        legend = self.attributes[view.colour].legend(view.span)
-        extra = [[palette.EXPOSED, "exposed ore"]] if self.shows_exposed(view) else []
-        extra += [[self.label_colours("shell")[n - 1], f"shell {n}"] for n in view.overlay if view.shells]
-        kinds = dict.fromkeys(boundary.kind for boundary in self.space.model.boundaries if view.boundaries)
-        extra += [[palette.BOUNDARIES[kind], kind] for kind in kinds]
-        return Legend(legend.title, legend.swatches + extra, legend.stops, legend.ticks)
-
-    def time(self, view: View) -> int:
-        """The step by the clock of `until`. A growing solid is a shrinking one played backwards."""
-        return self.labellings[view.family].count - view.step if view.mode == "solid" else view.step
+    def removal_step(self, view: View) -> int:
+        """The view's step as `removal_steps` counts them. A growing solid is a shrinking one played backwards."""
+        if view.mode == "solid":
+            return self.labellings[view.family].count - view.step
+        return view.step
 
     def cut_key(self, view: View) -> object:
-        return view.cut and (view.section, view.section_at, view.line, view.flip)
+        """Equal for two views in which the section cuts the same cells away."""
+        return (view.section, view.section_at, view.line, view.flip) if view.cut else None
 
     def shape_key(self, view: View) -> object:
         """Equal for two views in which the same blocks stand at every step."""
         return view.family, view.mode == "solid", view.filters, self.cut_key(view)
 
     def uncut(self, view: View) -> Mask:
+        """The cells that the section leaves, as an array that broadcasts over the grid."""
         return Section(self.space, view).uncut() if view.cut else np.ones((1, 1, 1), bool)
 
     def passing(self, view: View) -> Mask:
@@ -139,48 +116,60 @@ class Scene:
 
         return self.memo("passing", view.filters, compute)
 
-    def until(self, view: View) -> Ints:
-        """For each cell, the time at which it vanishes from the view; 0 if it never shows."""
+    def removal_steps(self, view: View) -> Ints:
+        """For each cell, the step from which it is gone from the view; 0 if it never shows."""
+        key = view.family, view.mode == "solid", view.filters
+        whole = self.memo("removal steps", key, lambda: self._removal_steps_before_cut(view))
+        return self.memo(
+            "cut removal steps", self.shape_key(view), lambda: whole * self.uncut(view) if view.cut else whole
+        )
 
-        def uncut() -> Ints:
-            labelling, solid = self.labellings[view.family], view.mode == "solid"
-            label = np.minimum(labelling.label.astype(np.int32), FOREVER - 1).astype(np.int16)
-            lives = np.where(label > 0, labelling.count + 1 - label, 0) if solid else np.where(label, label, FOREVER)
-            return self.space.model.on_grid(lives.astype(np.int16) * self.passing(view))
-
-        lives = self.memo("lives", (view.family, view.mode == "solid", view.filters), uncut)
-        return self.memo("until", self.shape_key(view), lambda: lives * self.uncut(view) if view.cut else lives)
+    def _removal_steps_before_cut(self, view: View) -> Ints:
+        labelling = self.labellings[view.family]
+        label = np.minimum(labelling.label.astype(np.int32), FOREVER - 1).astype(np.int16)
+        if view.mode == "solid":
+            steps = np.where(label > 0, labelling.count + 1 - label, 0)
+        else:
+            steps = np.where(label > 0, label, FOREVER)
+        return self.space.model.on_grid(steps.astype(np.int16) * self.passing(view))
 
     def totals(self, view: View) -> Totals:
         """What the blocks on show add up to."""
-        model, products = self.space.model, self.plan.project.products
-
-        def by_time() -> Floats:
-            count = self.labellings[view.family].count
-            until = np.minimum(self.until(view).ravel()[model.cells], count + 1).astype(np.intp)
-            weights = [None, model.tonnes, *(model.tonnes * product.grade for product in products.values())]
-            return np.array([np.bincount(until, weight, count + 2) for weight in weights])
-
-        blocks, tonnes, *metals = self.memo("totals", self.shape_key(view), by_time)[:, self.time(view) + 1 :].sum(1)
+        by_step = self.memo("totals", self.shape_key(view), lambda: self._totals_by_removal_step(view))
+        blocks, tonnes, *metals = by_step[:, self.removal_step(view) + 1 :].sum(axis=1)
+        products = self.plan.project.products
         grades = {name: metal / tonnes if tonnes else None for name, metal in zip(products, metals, strict=True)}
         return Totals(int(blocks), float(tonnes), grades)
+
+    def _totals_by_removal_step(self, view: View) -> Floats:
+        """Rows of blocks, tonnes and each product's metal. The last column is for the blocks that never go."""
+        model = self.space.model
+        never = self.labellings[view.family].count + 1
+        steps = np.minimum(self.removal_steps(view).ravel()[model.cells], never).astype(np.intp)
+        metals = [model.tonnes * product.grade for product in self.plan.project.products.values()]
+        return np.array([np.bincount(steps, weights, never + 1) for weights in (None, model.tonnes, *metals)])
 
     def hit(self, view: View, origin: Floats, direction: Floats) -> Hit | None:
         """The first block on show that a ray in the scene meets."""
         start = self.space.to_index(origin)
         cells, bounds = traverse(self.space.grid.shape, start, self.space.to_index(origin + direction) - start)
         ix, iy, iz = cells.T
-        until, blocks = self.until(view)[iz, iy, ix], self.space.block_at[iz, iy, ix]
-        if (standing := until > self.time(view)).any():
-            return Hit(int(blocks[np.argmax(standing)]), origin + bounds[np.argmax(standing)] * direction)
-        if until.any() and view.mode != "solid" and not self.space.is_section:
+        blocks = self.space.block_at[iz, iy, ix]
+        steps = self.removal_steps(view)[iz, iy, ix]
+        standing = steps > self.removal_step(view)
+        if standing.any():
+            first = np.argmax(standing)
+            return Hit(int(blocks[first]), origin + bounds[first] * direction)
+        if steps.any() and view.mode != "solid" and not self.space.is_section:
             # The pit goes through the model here, so the ray ends on the far face of the last mined block.
-            last = np.flatnonzero(until)[-1]
-            if direction[2] < 0 and iz[last] == np.argmax(self.space.present[:, iy[last], ix[last]]):
+            last = np.flatnonzero(steps)[-1]
+            lowest_in_column = np.argmax(self.space.present[:, iy[last], ix[last]])
+            if direction[2] < 0 and iz[last] == lowest_in_column:
                 return Hit(int(blocks[last]), origin + bounds[last + 1] * direction)
         return None
 
     def cone(self, block: int) -> Mask:
+        """The blocks that must be mined to reach a block."""
         return self.memo("cone", block, lambda: self.plan.project.precedence.cone(np.array([block])))
 
     def mined(self, view: View) -> Mask:

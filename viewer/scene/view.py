@@ -1,6 +1,7 @@
 """What the user has asked to see."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 Line = tuple[float, float, float, float]
 Point = tuple[float, float, float]
@@ -14,6 +15,15 @@ class Filter:
     low: float | None = None
     high: float | None = None
     codes: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class LayerState:
+    """`chosen` is for a layer that offers choices, such as which shells to draw."""
+
+    visible: bool = True
+    opacity: float = 1.0
+    chosen: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,20 +54,8 @@ class View:
     """Take away, in 3D, what lies in front of the section."""
     flip: bool = False
 
-    terrain: bool = True
-    terrain_opacity: float = 1.0
-    blocks: bool = True
-    blocks_opacity: float = 1.0
-    exposed: bool = True
-    exposed_opacity: float = 1.0
-    shells: bool = True
-    shells_opacity: float = 0.45
-    overlay: tuple[int, ...] = ()
-    """The shells drawn as translucent surfaces."""
-    boundaries: bool = True
-    boundaries_opacity: float = 0.6
-    cone: bool = True
-    cone_opacity: float = 0.2
+    layers: Mapping[str, LayerState] = field(default_factory=dict)
+    """By the layer's key. A layer that is not here is in its default state."""
 
     picked: int | None = None
     tool: str = "pick"

@@ -32,6 +32,7 @@ def test_a_drawn_section_shows_the_blocks_on_its_line_and_cuts_away_those_to_its
     east, north = np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))
     view = replace(first_view(turned), step=0, section="line", section_at=0, line=(x, y, x + east, y + north), cut=True)
     left = (model.grid.centres(model.cells)[:, :2] - [x, y]) @ [-north, east]
-    on_line, kept = np.unique(drawings.section(turned, view).blocks), turned.until(view).ravel()[model.cells] > 0
+    on_line = np.unique(drawings.section(turned, view).blocks)
+    kept = turned.removal_steps(view).ravel()[model.cells] > 0
     assert np.abs(left[on_line]).max() < 9.1 and kept[on_line].all()
     assert kept[left > 0].all() and not kept[left < -9.1].any()

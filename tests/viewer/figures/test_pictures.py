@@ -11,9 +11,10 @@ import engine
 from viewer.cli.export import VIEWS
 from viewer.figures import drawings
 from viewer.figures.charts import CHARTS
-from viewer.scene import layers
 from viewer.scene.fitting import first_view, fitted
+from viewer.scene.layers import shown_meshes
 from viewer.scene.scene import Scene
+from viewer.scene.view import LayerState
 
 
 @pytest.fixture(scope="module")
@@ -86,10 +87,10 @@ def test_every_figure_copes_with_a_thin_model_and_with_missing_results(name):
         {"step": 0},
         {"mode": "solid"},
         {"section": "bench", "cut": True},
-        {"overlay": (1, 2)},
+        {"layers": {"shells": LayerState(chosen=(1, 2))}},
         {"picked": 0},
     ):
         view = fitted(replace(first_view(scene), **changes), scene)
         figures = [draw(scene, view) for draw in (*CHARTS.values(), *drawings.DRAWINGS.values())]
         assert all(getattr(figure, "title", None) or figure.reason for figure in figures)
-        assert all(np.isfinite(layer.mesh.points).all() for layer in layers.layers(scene, view).values())
+        assert all(np.isfinite(shown.mesh.points).all() for shown in shown_meshes(scene, view).values())

@@ -7,13 +7,13 @@ from viewer.geometry.faces import FOREVER, find_faces
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_faces_at_each_step_are_the_surface_that_pyvista_extracts(seed):
-    until = np.random.default_rng(seed).choice([0, 1, 2, 3, FOREVER], (4, 5, 6))
-    faces = find_faces(until)
+    removal_steps = np.random.default_rng(seed).choice([0, 1, 2, 3, FOREVER], (4, 5, 6))
+    faces = find_faces(removal_steps)
     image = pv.ImageData(dimensions=(7, 6, 5))
-    image.cell_data["until"] = until.ravel()
+    image.cell_data["removal_steps"] = removal_steps.ravel()
     for step in range(4):
         shown = faces.where(faces.at(step))
         centres = np.stack(np.unravel_index(shown.corners, faces.lattice)[::-1], axis=-1).mean(axis=1) - 1
-        surface = image.threshold(step + 0.5, scalars="until").extract_surface(algorithm="dataset_surface")
+        surface = image.threshold(step + 0.5, scalars="removal_steps").extract_surface(algorithm="dataset_surface")
         assert sorted(centres.tolist()) == sorted(surface.cell_centers().points.tolist())
-        assert (until.ravel()[shown.cells] > step).all()
+        assert (removal_steps.ravel()[shown.cells] > step).all()

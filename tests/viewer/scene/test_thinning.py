@@ -6,8 +6,8 @@ import pytest
 import engine
 from engine.model.grid import Grid
 from tests.deposits import write_project
-from viewer.scene import layers
 from viewer.scene.fitting import first_view
+from viewer.scene.layers import blocks
 from viewer.scene.scene import Scene
 from viewer.scene.view import Filter
 
@@ -21,7 +21,7 @@ def turned(tmp_path):
 
 
 def test_scattered_blocks_are_thinned_when_they_have_too_many_faces(turned, monkeypatch):
-    monkeypatch.setattr(layers, "MOST_FACES", 100)
+    monkeypatch.setattr(blocks, "MOST_FACES", 100)
     view = replace(first_view(turned), step=0, filters=(Filter("value", low=1),))
-    assert layers.thinning(turned, view) == 2
+    assert blocks.BLOCKS.thinning(turned, view) == 2
     assert turned.totals(view).blocks == (turned.plan.project.valuation.value >= 1).sum()

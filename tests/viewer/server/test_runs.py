@@ -7,7 +7,7 @@ import pytest
 
 import engine
 from tests.deposits import graded
-from viewer.scene.layers import layers
+from viewer.scene.layers import shown_meshes
 from viewer.scene.meshes import Mesh
 from viewer.scene.scene import Scene
 from viewer.server.runs import Runner
@@ -46,7 +46,7 @@ def test_twenty_runs_and_five_hundred_steps_leave_no_plans_scenes_or_meshes_behi
             await finished(session)
             for step in range(25):
                 session.show(family="period", step=step % 4)
-                layers(session.scene, session.view)
+                shown_meshes(session.scene, session.view)
             counts += [held()] if run in (3, 19) else []
         return counts
 

@@ -1,0 +1,135 @@
+"""The pit from above: with contours, and with the number of the deepest bench in each column."""
+
+import math
+
+import numpy as np
+from scipy.ndimage import binary_dilation
+
+from engine.arrays import Floats, Ints, Mask
+from engine.model.surfaces import pit_floor
+from viewer.figures.drawings import parts
+from viewer.figures.shapes import Absent, Drawing, Stroke, Text
+from viewer.geometry.outlines import contours, joined, outline
+from viewer.scene import palette
+from viewer.scene.attributes import Legend
+from viewer.scene.layers import scene_legend
+from viewer.scene.layers.terrain import TERRAIN, terrain_colours
+from viewer.scene.scene import Scene
+from viewer.scene.section import Section
+from viewer.scene.view import View
+from viewer.wording import plain
+
+_BOLD_LINE = "#1d2b3a"
+_FINE_LINE = "#5a6470"
+
+
+def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
+    """The pit from above, with a contour round the floor of each bench."""
+    raster = scene.space.plan
+    grid = scene.space.grid
+    floor, in_pit, blocks = _from_above(scene, view)
+    colours = _terrain_image(scene)
+    by_attribute = in_pit if TERRAIN.is_shown(scene, view) else blocks >= 0
+    colours[by_attribute] = parts.block_colours(scene, view, blocks[by_attribute]) * 0.7 + 0.3 * 255
+    focus = parts.frame_around(_largest_pit(scene), raster, 0.12)
+
+    out_to_crest = binary_dilation(in_pit, np.ones((3, 3), bool)) & (blocks >= 0)
+    height = np.where(out_to_crest, floor, np.nan)
+    levels = np.unique(floor[in_pit]).tolist()
+    lines = {level: [raster.place(line) for line in contours(height, level + 0.5)] for level in levels}
+    most_labels = 9 * density - 5
+    labelled = levels[:: max(math.ceil(len(levels) / most_labels), 1)]
+    fine = [line for level in levels if level not in labelled for line in lines[level]]
+    bold = [line for level in labelled for line in lines[level]]
+    strokes = [Stroke(joined(fine), _FINE_LINE, 0.6), Stroke(joined(bold), _BOLD_LINE, 1.2)]
+    strokes += _annotations(scene, view, blocks)
+
+    left, right, bottom, top = focus or (0.0, 0.0, 0.0, 0.0)
+    label_spacing = max(right - left, top - bottom) / (most_labels - 1)
+    texts: list[Text] = []
+    for level in labelled:
+        if lines[level]:
+            x, y = _label_position(lines[level][0], texts, label_spacing)
+            texts.append(Text(x, y, plain(grid.origin[2] + level * grid.block_size[2]), boxed=True))
+
+    title = f"Plan: mining levels ({parts.length_unit(scene)})"
+    x_title, y_title = parts.plan_axis_titles(scene)
+    image = parts.rgba_image(colours, (blocks >= 0).astype(float))
+    legend = scene_legend(scene, view)
+    return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, texts, focus)
+
+
+def bench_numbers(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
+    """Djilani's figure 39: the deepest bench mined in each column."""
+    raster = scene.space.plan
+    floor, in_pit, blocks = _from_above(scene, view)
+    if not in_pit.any():
+        return parts.NOT_MINED
+    deepest = scene.space.grid.shape[2] - floor
+    first = int(deepest[in_pit].min())
+    last = int(deepest[in_pit].max())
+    colours = _terrain_image(scene)
+    colours[in_pit] = palette.ramp(palette.ORDERED["bench"], (deepest[in_pit] - first) / max(last - first, 1))
+
+    title = "Plan: deepest bench mined"
+    x_title, y_title = parts.plan_axis_titles(scene)
+    image = parts.rgba_image(colours, (blocks >= 0).astype(float))
+    legend = Legend("Deepest bench mined", [], list(palette.ORDERED["bench"]), [str(first), str(last)])
+    strokes = [Stroke(raster.place(outline(in_pit)), _BOLD_LINE), *_annotations(scene, view, blocks)]
+    texts = parts.pixel_numbers(deepest, colours, in_pit, raster, across=10 * density**2 + 3)
+    focus = parts.frame_around(in_pit, raster, 0.04)
+    return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, texts, focus)
+
+
+def _from_above(scene: Scene, view: View) -> tuple[Ints, Mask, Ints]:
+    """On the plan's raster: the height of the ground, where it is mined, and the block that shows there."""
+    space = scene.space
+    mined = scene.mined(view)
+    floor = pit_floor(mined, space.top)
+    iy, ix = np.indices(floor.shape)
+    under_floor = space.block_at[np.maximum(floor - 1, 0), iy, ix]
+    over_floor = space.block_at[np.minimum(floor, len(mined) - 1), iy, ix]
+    blocks = np.where(under_floor >= 0, under_floor, over_floor)
+    in_pit = np.asarray(mined.any(axis=0))
+    return space.plan.sample(floor, 0), space.plan.sample(in_pit, False), space.plan.sample(blocks, -1)
+
+
+def _largest_pit(scene: Scene) -> Mask:
+    """The pixels of the plan under the largest pit, so that the frame holds still while the timeline runs."""
+    family = next((name for name in ("shell", "pit") if name in scene.labellings), "model")
+
+    def footprint() -> Mask:
+        return scene.space.plan.sample(np.asarray(scene.label_grid(family).any(axis=0)), False)
+
+    return scene.memo("footprint", None, footprint)
+
+
+def _terrain_image(scene: Scene) -> Ints:
+    """The terrain's colours, paled. The caller may paint on them."""
+
+    def compute() -> Ints:
+        at_corners = terrain_colours(scene.space).astype(float)
+        at_columns = (at_corners[1:, 1:] + at_corners[:-1, :-1]) / 2
+        return scene.space.plan.sample(at_columns, 0) * 0.6 + 0.4 * 255
+
+    return scene.memo("terrain image", None, compute).copy()
+
+
+def _annotations(scene: Scene, view: View, blocks: Ints) -> list[Stroke]:
+    """The boundaries, the picked block, the section's trace and the points that the user has marked."""
+    strokes = parts.boundary_outlines(scene, view) + parts.picked_outline(view, blocks, scene.space.plan)
+    if view.section != "bench":
+        strokes.append(Stroke(Section(scene.space, view).trace(), palette.SECTION, 1.6, dashed=True))
+    arm = 1.2 * scene.space.grid.block_size[0]
+    cross = np.array([[-arm, 0], [arm, 0], [np.nan, np.nan], [0, -arm], [0, arm]])
+    return strokes + [Stroke(cross + mark[:2], palette.SECTION, 2.5) for mark in view.marks]
+
+
+def _label_position(line: Floats, labels: list[Text], spacing: float) -> tuple[float, float]:
+    """The first point of a line that is `spacing` clear of the labels so far, or else the clearest."""
+    if not labels:
+        return line[0, 0], line[0, 1]
+    apart = line[:, None] - np.array([(label.x, label.y) for label in labels])
+    clearance = np.hypot(apart[..., 0] / 1.6, apart[..., 1]).min(axis=1)  # A label is wider than it is high.
+    x, y = line[np.argmax(np.minimum(clearance, spacing))]
+    return x, y
