@@ -8,5 +8,5 @@ from engine.pipeline import Improved, PeriodReady, Progress, StageDone, plan, st
 from engine.project import Project
 from engine.results.folder import open_result, save
 from engine.results.plan import Plan
-from engine.results.verify import verify
 from engine.sweeps import sweep
+from engine.verification import verify

@@ -25,3 +25,12 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+
+
+def quantity(number: float, unit: str) -> str:
+    """An amount as a message gives it.
+
+    >>> quantity(12345.6, "t"), quantity(0.51234, "%")
+    ('12,346 t', '0.5123 %')
+    """
+    return f"{number:,.0f} {unit}" if abs(number) >= 1000 else f"{number:.4g} {unit}"

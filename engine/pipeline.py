@@ -73,8 +73,9 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         _ = project.problem  # Find a mistake in the limits before any time is spent.
     cancel = cancel or threading.Event()
     for stage in STAGES[: STAGES.index(last) + 1]:
-        priceless = stage == "pit" != last and project.can_plan and not project.has_values
-        if getattr(current, stage) is not None or priceless:
+        # Grade shells need no prices, so a project that has none goes on to them without an ultimate pit.
+        is_passed_over = stage == "pit" and last != "pit" and project.can_plan and not project.has_values
+        if getattr(current, stage) is not None or is_passed_over:
             continue
         yield Progress(stage, 0.0)
         if cancel.is_set():
@@ -109,14 +110,18 @@ def plan(start: Project | Plan, until: Stage | None = None) -> Plan:
 def compare_families(done: Plan) -> list[FamilyRow]:
     """The NPV of each family of shells that the project has the data for."""
     project = done.project
-    _ = project.problem
-    methods = ["price", "strip-ratio", *(["equal-grade", "grade"] if project.products else [])]
-    rivals = (
-        project if method == project.settings.shells.method else project.with_settings(shells={"method": method})
-        for method in methods
-    )
-    free = {"final_shell": None, "boundaries": None}
-    return family_rows(plan(still_valid(done, rival.with_settings(pushbacks=free)), "pushbacks") for rival in rivals)
+    _ = project.problem  # Find a mistake in the limits before any time is spent.
+    families = ["price", "strip-ratio"]
+    if project.products:
+        families += ["equal-grade", "grade"]
+
+    def planned_by(family: str) -> Plan:
+        rival = project.with_settings(pushbacks={"final_shell": None, "boundaries": None})
+        if family != project.settings.shells.method:
+            rival = rival.with_settings(shells={"method": family})
+        return plan(still_valid(done, rival), "pushbacks")
+
+    return family_rows(map(planned_by, families))
 
 
 def still_valid(done: Plan, project: Project) -> Plan:

@@ -24,11 +24,16 @@ from engine.model.slopes import TOLERANCE
 from engine.model.units import GRAMS, METRES
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
 from engine.provenance import InputFile
-from engine.scheduling.formulate import formulate
+from engine.scheduling.formulate import formulate, with_pushback_rules
 from engine.scheduling.pit_by_pit import PitByPit
 from engine.scheduling.problem import Problem
+from engine.scheduling.rule_warnings import rules_kept
+from engine.scheduling.rules import RuleInputs
 
 NO_SLOPE = f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°."
+_DENSEST = 23
+"""In t/m³: a little over osmium."""
+
 _MASS_KEYS = {"tonnes", "density", "fill", "waste_density", "length_unit", "mass_unit"}
 
 
@@ -74,10 +79,8 @@ class Project:
         settings = validate(overlay(self.settings.model_dump(exclude_unset=True), changes))
         before, after = self.settings.model.model_dump(), settings.model.model_dump()
         changed = {key for key in before if before[key] != after[key]}
-        if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or settings.slopes.precedence not in (
-            None,
-            self.settings.slopes.precedence,
-        ):
+        names_new_precedence = settings.slopes.precedence not in (None, self.settings.slopes.precedence)
+        if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or names_new_precedence:
             raise InputError("That change needs files to be read again: pass it to load().")
         model = self.model
         if model.rows is None:
@@ -90,12 +93,11 @@ class Project:
 
     def price_changes(self, factor: float) -> dict[str, Any]:
         """The changes that multiply every price; none if the values do not come from prices alone."""
-        processes, products = self.settings.processes.values(), self.settings.products.items()
+        processes = self.settings.processes.values()
         if not processes or not all(process.recovery and not process.value for process in processes):
             return {}
-        return {
-            "products": {name: {"price": float(f"{each.price * factor:.12g}")} for name, each in products if each.price}
-        }
+        prices = {name: product.price * factor for name, product in self.settings.products.items() if product.price}
+        return {"products": {name: {"price": float(f"{price:.12g}")} for name, price in prices.items()}}
 
     def scaled(self, price: float = 1.0, cost: float = 1.0) -> "Project":
         """With every price and every cost multiplied; or of ready-made values, the gains and the losses."""
@@ -140,9 +142,10 @@ class Project:
     @property
     def measures(self) -> dict[str, Product]:
         """The products, and their equivalent if there is one."""
-        return self.products | {
-            each.name: each for each in [self.equivalent] if each and each.name not in self.products
-        }
+        measures = dict(self.products)
+        if self.equivalent:
+            measures.setdefault(self.equivalent.name, self.equivalent)
+        return measures
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -150,7 +153,8 @@ class Project:
             valuation = self.instance.valuation(self.model.tonnes)
         else:
             valuation = value_blocks(self.model, self.products, self.settings)
-        valuation = valuation if self.factors == (1, 1) else valuation.scaled(*self.factors)
+        if self.factors != (1, 1):
+            valuation = valuation.scaled(*self.factors)
         barred = self.model.barred
         return valuation if barred is None else valuation.barring(barred)
 
@@ -162,11 +166,26 @@ class Project:
 
     @cached_property
     def problem(self) -> Problem:
-        instance = None if has_economics(self.settings) else self.instance
-        return formulate(self.model, self.measures, self.valuation, self.precedence, self.settings, instance)
+        """The scheduling problem, without the rules on pushbacks."""
+        return formulate(self._rule_inputs(), self.precedence)
 
-    def cases(self, label: Ints) -> PitByPit:
+    def problem_with(self, pushback: Ints) -> Problem:
+        """The scheduling problem with every rule, given each block's pushback."""
+        return with_pushback_rules(self.problem, self._rule_inputs(pushback))
+
+    def _rule_inputs(self, pushback: Ints | None = None) -> RuleInputs:
+        instance = None if has_economics(self.settings) else self.instance
+        return RuleInputs(self.model, self.measures, self.valuation, self.settings, instance, pushback)
+
+    def rules_kept(self, method: str) -> tuple[str, ...]:
+        """The kinds of rule that a schedule by this method is held to."""
+        return rules_kept(method, self.model, self.arcs)
+
+    def pit_by_pit(self, label: Ints) -> PitByPit:
+        """The quick NPVs of the nested pits that `label` numbers from 1."""
         return PitByPit(self.problem, self.valuation.best, label, self.model.grid.benches(self.model.cells))
+
+    cases = pit_by_pit  # Its name in format 1's release.
 
     def check(self) -> None:
         """Raise now any InputError that the slopes, the economics or the schedule's limits would raise later."""
@@ -187,8 +206,10 @@ class Project:
             return []
         cubic_metres = math.prod(model.grid.block_size) * METRES[units.length_unit] ** 3
         density = float(model.tonnes.max()) * GRAMS[units.mass_unit] / GRAMS["t"] / cubic_metres
+        if density <= _DENSEST:
+            return []
         cure = "No rock is so dense: check the units of density, tonnes and length."
-        return [f"Blocks weigh up to {density:,.0f} t/m³. {cure}"] * (density > 23)
+        return [f"Blocks weigh up to {density:,.0f} t/m³. {cure}"]
 
     def _seems_ore_only(self) -> bool:
         sparse = len(self.model) < 0.7 * self.model.grid.cell_count

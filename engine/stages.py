@@ -17,12 +17,15 @@ from engine.pits.pushbacks import Pushbacks, best_shell, choose_pushbacks
 from engine.pits.shells import Shells, nested
 from engine.project import Project
 from engine.results.plan import Plan
-from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+from engine.scheduling.inputs import ScheduleInputs
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rules import Capacity
 
 
 def pit(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
-    project, bound = current.project, None
+    project = current.project
     settings, value = project.settings.pit, project.valuation.value
+    bound = None
     found = project.precedence.solver().solve(value)
     notes = [] if found.any() else ["Nothing is worth mining: the ultimate pit is empty."]
     if settings.method != "exact" or settings.max_tonnes:
@@ -48,17 +51,20 @@ def _within_tonnes(
     project: Project, ultimate: Mask, most: float, cancel: threading.Event
 ) -> Iterator[float | Schedule]:
     """The best pit under a tonnage limit is a schedule of one period. Its rate only sets the annealer's heat."""
-    from engine.scheduling.solve import ScheduleInputs, solve
+    from engine.scheduling.solve import solve
 
-    model, values = project.model, project.valuation.value[None]
-    limit = Limit("mining", project.settings.model.mass_unit, model.tonnes[None], np.array([-np.inf]), np.array([most]))
-    problem = Problem(
-        project.precedence, values, 0.3, np.ones(1), (limit,), Exposure("", np.zeros(values.shape), np.zeros(1))
-    )
+    model, unit = project.model, project.settings.model.mass_unit
+    capacity = Capacity("mining", unit, model.tonnes[None], np.array([-np.inf]), np.array([most]))
+    problem = Problem(project.precedence, project.valuation.value[None], 0.3, np.ones(1), (capacity,))
     inputs = ScheduleInputs(
-        model, ultimate, ultimate.astype(np.int32), np.zeros(len(model), np.int16), project.richness
+        model,
+        pit=ultimate,
+        pushback=ultimate.astype(np.int32),
+        destination=np.zeros(len(model), np.int16),
+        grade=project.richness,
+        settings=ScheduleSettings(seed=project.settings.schedule.seed),
     )
-    return solve(problem, inputs, ScheduleSettings(seed=project.settings.schedule.seed), cancel)
+    return solve(problem, inputs, cancel)
 
 
 def shells(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
@@ -102,12 +108,14 @@ def pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     settings, tonnes = project.settings.pushbacks, project.model.tonnes
     chosen = choose_pushbacks(current.shells, tonnes, value, settings)
     if settings.choose == "npv" and settings.boundaries is None and chosen:
-        boundaries = project.cases(current.shells.label).tuned(chosen.boundaries)
+        boundaries = project.pit_by_pit(current.shells.label).tuned(chosen.boundaries)
         chosen = choose_pushbacks(current.shells, tonnes, value, settings.model_copy(update={"boundaries": boundaries}))
-    yield replace(current, pushbacks=_minable(project, chosen) if settings.min_width or settings.min_bottom else chosen)
+    if settings.min_width or settings.min_bottom:
+        chosen = _widened(project, chosen)
+    yield replace(current, pushbacks=chosen)
 
 
-def _minable(project: Project, narrow: Pushbacks) -> Pushbacks:
+def _widened(project: Project, narrow: Pushbacks) -> Pushbacks:
     from engine.pits.widths import widened  # SciPy is slow to import.
 
     settings = project.settings.pushbacks
@@ -118,28 +126,28 @@ def _minable(project: Project, narrow: Pushbacks) -> Pushbacks:
     if project.has_values:
         cost["value"] = float(project.valuation.value[(narrow.label > 0) & (label == 0)].sum())
         if project.has_periods:
-            before, after = (np.append(0, project.cases(each).best())[-1] for each in (narrow.label, label))
-            cost["npv"] = float(before - after)
-    # A pushback that has swallowed later ones now ends where the last of them did.
-    ends = (
-        [narrow.boundaries[following - 2] for following in [*kept[1:].tolist(), len(narrow) + 1]] if len(kept) else []
-    )
-    return Pushbacks(label, tuple(ends), cost)
+            cost["npv"] = project.pit_by_pit(narrow.label).final_npv() - project.pit_by_pit(label).final_npv()
+    # A pushback that has swallowed later ones ends where the last of them did.
+    last_swallowed = [*(kept[1:] - 1).tolist(), len(narrow)] if len(kept) else []
+    return Pushbacks(label, tuple(narrow.boundaries[number - 1] for number in last_swallowed), cost)
 
 
 def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
-    from engine.scheduling.solve import (  # SciPy and HiGHS would slow the start of every other stage.
-        ScheduleInputs,
-        solve,
-    )
+    """The method is given only the rules that it keeps. The plan's warnings name the others."""
+    from engine.scheduling.solve import solve  # SciPy and HiGHS would slow the start of every other stage.
 
-    project = current.project
+    project, settings = current.project, current.project.settings.schedule
     assert current.pit is not None and current.pushbacks is not None
-    problem, ultimate = project.problem, current.pit
+    keeps = project.rules_kept(settings.method)
+    problem = current.problem.keeping(keeps)
+    ultimate, pushback = current.pit, current.pushbacks.label
     if project.settings.pushbacks.final_shell or current.pushbacks.width_cost or current.pit_bound is not None:
         # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
-        problem = replace(problem, values=np.where(current.pushbacks.label > 0, problem.values, -np.inf))
+        problem = replace(problem, values=np.where(pushback > 0, problem.values, -np.inf))
         ultimate = project.precedence.solver().solve(problem.values.max(axis=0))
-    inputs = ScheduleInputs(project.model, ultimate, current.pushbacks.label, project.valuation.best, project.richness)
-    for step in solve(problem, inputs, project.settings.schedule, cancel):
-        yield replace(current, schedule=step) if isinstance(step, Schedule) else step
+    inputs = ScheduleInputs(project.model, ultimate, pushback, project.valuation.best, project.richness, settings)
+    for step in solve(problem, inputs, cancel):
+        if isinstance(step, Schedule):
+            yield replace(current, schedule=replace(step, keeps=keeps))
+        else:
+            yield step

@@ -13,6 +13,7 @@ from engine.prices import OWN_STEP, PricePits
 from engine.results.atomic import replacing
 from engine.results.project_file import project_text
 from engine.results.rows import FamilyRow
+from engine.scheduling.methods import METHODS
 from viewer import forms
 from viewer.importing import Import
 from viewer.scene.camera import Camera, framing
@@ -210,7 +211,7 @@ class Session:
             self._last_good = self.plan
         self._following, self._previewing = True, False
         # The convergence chart takes the place of this one while the optimiser works, unless another is chosen.
-        watched = self.project.settings.schedule.method == "optimise" and not self.pinned
+        watched = METHODS[self.project.settings.schedule.method].improves_with_time and not self.pinned
         self._charting = (self._charting or self.view.chart) if watched else ""
         self.status = Status("pit")
         self.on_change()

@@ -32,13 +32,7 @@ def _family_row(plan: Plan) -> FamilyRow:
     return {
         "method": shells.method,
         "shells": len(shells),
-        "npv": _final_npv(PitByPit(problem, valuation.best, phase, bench)),
-        "rounded_npv": _final_npv(PitByPit(rounded, valuation.best, phase, bench)),
-        "pushbacks_npv": _final_npv(project.cases(pushbacks.label)),
+        "npv": PitByPit(problem, valuation.best, phase, bench).final_npv(),
+        "rounded_npv": PitByPit(rounded, valuation.best, phase, bench).final_npv(),
+        "pushbacks_npv": project.pit_by_pit(pushbacks.label).final_npv(),
     }
-
-
-def _final_npv(phases: PitByPit) -> float:
-    """When every phase is mined in turn; zero if there are none."""
-    npvs = phases.best()
-    return float(npvs[-1]) if len(npvs) else 0.0

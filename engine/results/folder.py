@@ -17,7 +17,7 @@ from engine.model.blocks import BlockModel, InputRows
 from engine.model.boundaries import Boundary
 from engine.model.grid import Grid
 from engine.model.instance import Instance
-from engine.model.settings import validate
+from engine.model.settings import Settings, validate
 from engine.model.table import Table
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
@@ -27,6 +27,7 @@ from engine.results import atomic
 from engine.results.plan import RESULT_FORMAT, Plan
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
+from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Schedule
 
 _RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
@@ -152,6 +153,14 @@ def _read_record(folder: Path) -> dict[str, Any]:
     return record
 
 
+def saved_settings(folder: Path) -> Settings:
+    """Those that a result was made under."""
+    document = _read_record(folder).get("settings")
+    if not isinstance(document, dict):
+        raise InputError(f"{folder / _RECORD} is damaged.")
+    return validate(document)
+
+
 def open_result(folder: str | PathLike[str]) -> Plan:
     """Reopen a result folder without solving again.
 
@@ -167,7 +176,7 @@ def open_result(folder: str | PathLike[str]) -> Plan:
 def read_result(folder: Path) -> Plan:
     """This looks at no file outside the folder."""
     if not is_result(folder):
-        cure = " Unzip it first." * (folder.suffix.lower() == ".zip")
+        cure = " Unzip it first." if folder.suffix.lower() == ".zip" else ""
         raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.{cure}")
     record = _read_record(folder)
     try:
@@ -239,7 +248,8 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"])
     if entry := record.get("schedule"):
         history = tuple(map(tuple, entry["history"]))
-        schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history)
+        keeps = project.rules_kept(entry["method"]) if entry["method"] in METHODS else None
+        schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history, keeps)
     return Plan(
         project,
         arrays.get("pit"),

@@ -12,8 +12,9 @@ from engine.results import tables
 from engine.results.rows import PeriodRow, PitRow, PushbackRow, ShellRow
 from engine.results.summary import ModelSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
-from engine.scheduling.check import Check, check
-from engine.scheduling.problem import Schedule
+from engine.scheduling.checker import Check, check
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rule_warnings import with_warnings
 
 RESULT_FORMAT = 1
 
@@ -46,11 +47,20 @@ class Plan:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.project.warnings, *self.notes)
+        on_rules = self.checked.warnings if self.checked else ()
+        return (*self.project.warnings, *self.notes, *on_rules)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The scheduling problem of the project and its pushbacks."""
+        return self.project.problem if self.pushbacks is None else self.project.problem_with(self.pushbacks.label)
 
     @cached_property
     def checked(self) -> Check | None:
-        return check(self.project.problem, self.schedule, self.project.model.describe) if self.schedule else None
+        if self.schedule is None:
+            return None
+        checked = check(self.problem, self.schedule, self.project.model.describe)
+        return with_warnings(checked, self.problem, self.schedule, self.project.settings)
 
     @cached_property
     def pit_row(self) -> PitRow | None:
@@ -62,11 +72,9 @@ class Plan:
 
     @cached_property
     def pushback_rows(self) -> list[PushbackRow]:
-        return (
-            tables.pushback_rows(self.project, self.pushbacks, self.shells.cutoff)
-            if self.pushbacks and self.shells
-            else []
-        )
+        if not (self.pushbacks and self.shells):
+            return []
+        return tables.pushback_rows(self.project, self.pushbacks, self.shells.cutoff)
 
     @cached_property
     def period_rows(self) -> list[PeriodRow]:

@@ -12,7 +12,7 @@ from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results.rows import MaterialRow, PeriodRow, PitRow, PushbackRow, Quantities, ShellRow
-from engine.scheduling.check import Check
+from engine.scheduling.checker import Check
 from engine.scheduling.problem import Schedule
 
 
@@ -122,7 +122,7 @@ def shell_rows(project: Project, shells: Shells, pushbacks: Pushbacks | None = N
         for place, parameter in enumerate(shells.parameters)
     ]
     if rows and project.has_values and project.has_periods:
-        pit_by_pit = project.cases(shells.label)
+        pit_by_pit = project.pit_by_pit(shells.label)
         for row, best, worst in zip(rows, pit_by_pit.best().tolist(), pit_by_pit.specified([]), strict=True):
             row["best_case_npv"] = best
             row["worst_case_npv"] = worst

@@ -1,4 +1,4 @@
-"""What a solver at work shares with whoever waits for it: the clock, the best schedule and the bound."""
+"""The best schedule so far, with the bound and the clock: what a method shares with whoever waits for it."""
 
 import math
 import threading
@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.scheduling.check import Violation, check
+from engine.scheduling.checker import Violation, check
 from engine.scheduling.problem import Problem, Schedule
 
 
@@ -17,6 +17,7 @@ class Incumbent:
     Attributes:
         npv: That of the best schedule so far.
         bound: The lowest valid bound so far.
+        fraction: About how much of the work is done.
         near_miss: The rules broken by the latest schedule that was refused.
     """
 
@@ -32,10 +33,12 @@ class Incumbent:
         self.problem = problem
         self.started = time.monotonic()
         self.deadline = self.started + seconds
-        self.npv, self.bound, self.fraction = -math.inf, math.inf, 0.0
+        self.npv, self.bound = -math.inf, math.inf
+        self.fraction = 0.0
         self.near_miss: tuple[Violation, ...] = ()
         self._best: Schedule | None = None
-        self._cancel, self._over = cancel or threading.Event(), False
+        self._cancel = cancel or threading.Event()
+        self._over = False
         self._lock = threading.Lock()
 
     @property
@@ -77,7 +80,7 @@ class Incumbent:
             self._best, self.npv = schedule, checked.npv
             return True
 
-    def prove(self, bound: float) -> None:
+    def tighten(self, bound: float) -> None:
         with self._lock:
             self.bound = min(self.bound, bound)
 

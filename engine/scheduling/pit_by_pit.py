@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.scheduling.problem import Problem
+from engine.scheduling.rules import Capacity
 
 _LONGEST_LIFE = 2000
 
@@ -22,7 +23,7 @@ class PitByPit:
         blocks = np.flatnonzero(shell)
         shape = int(shell.max(initial=0)) + 1, int(bench.max())
         slices = np.ravel_multi_index((shell[blocks], bench[blocks] - 1), shape)
-        limits = [limit for limit in problem.limits if limit.per is None and np.isfinite(limit.upper).any()]
+        limits = [limit for limit in problem.rules_of(Capacity) if np.isfinite(limit.upper).any()]
         sums = [
             np.bincount(slices, amounts[destination[blocks], blocks], shape[0] * shape[1]).reshape(shape)
             for amounts in (problem.values, *(limit.use for limit in limits))
@@ -40,6 +41,10 @@ class PitByPit:
     def best(self) -> Floats:
         return self.along(range(1, self.shells + 1))
 
+    def final_npv(self) -> float:
+        """That of the best case for the outermost shell, or 0 if there is no shell."""
+        return float(self.best()[-1]) if self.shells else 0.0
+
     def specified(self, boundaries: Sequence[int]) -> list[float]:
         """The NPV of each shell as the final pit, mined in those of these pushbacks that lie inside it.
 
@@ -50,16 +55,17 @@ class PitByPit:
 
     def tuned(self, boundaries: Sequence[int]) -> list[int]:
         """Move one inner boundary at a time to where it gives the highest NPV, until none moves."""
-        ends, moved = list(boundaries), True
+        ends = list(boundaries)
+        moved = True
         while moved:
             moved = False
             for place in range(len(ends) - 1):
                 others = ends[:place] + ends[place + 1 :]
                 shells = [shell for shell in range(1, ends[-1], ends[-1] // 200 + 1) if shell not in others]
-                best = max(
-                    [ends, *(sorted([*others, shell]) for shell in shells)], key=lambda each: self.along(each)[-1]
-                )
-                moved, ends = moved or best != ends, best
+                options = [ends, *(sorted([*others, shell]) for shell in shells)]
+                best = max(options, key=lambda each: self.along(each)[-1])
+                if best != ends:
+                    ends, moved = best, True
         return ends
 
 
@@ -75,13 +81,12 @@ class _Clock:
         for value, *use in slices[:, slices.any(axis=0)].T.tolist():
             left = 1.0
             while self._period < _LONGEST_LIFE:
-                part = max(
-                    min([left, *(room / need for room, need in zip(self._room, use, strict=True) if need > 0)]),
-                    0,
-                )
+                fitting = [room / need for room, need in zip(self._room, use, strict=True) if need > 0]
+                part = max(min([left, *fitting]), 0)
                 npv += part * value * self._discount
                 self._room = [room - part * need for room, need in zip(self._room, use, strict=True)]
-                if (left := left - part) < 1e-9:
+                left -= part
+                if left < 1e-9:
                     break
                 self._period += 1
                 self._discount /= 1 + self._rate

@@ -1,68 +1,63 @@
-"""The one scheduling problem that every solver takes, and the schedule that every solver returns."""
+"""The one scheduling problem that every method takes, and the schedule that every method returns."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.model.precedence import Precedence
+from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade, Rule
 
-
-@dataclass(frozen=True, eq=False)
-class Limit:
-    """In each period, the total of `use[destination, block]` lies between `lower` and `upper`.
-
-    With `per`, the total is first divided by the total of `per`, as a head grade is by its tonnes. A period
-    in which that is zero has no grade and meets the limit. A bound that does not apply is infinite.
-    """
-
-    name: str
-    unit: str
-    use: Floats
-    lower: Floats
-    upper: Floats
-    per: Floats | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Exposure:
-    """At the end of every period but the last, exposed reserve must total `minimum`.
-
-    A block is exposed reserve when all it needs is mined, it is not, and the next period processes it. It then
-    counts `amount[destination, block]`, which is zero below the cut-off and wherever it would not be ore.
-    """
-
-    unit: str
-    amount: Floats
-    minimum: Floats
-
-    @property
-    def required(self) -> bool:
-        return bool((self.minimum[:-1] > 0).any())
+_Kind = TypeVar("_Kind", bound=Rule)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Mine whole blocks, each once, for the greatest sum of `values[destination, block] * discount[period]`."""
+    """Mine whole blocks, each once, for the greatest sum of `values[destination, block] * discount[period]`.
+
+    No block is mined before those that it needs by the `precedence`, and all the `rules` are kept.
+    """
 
     precedence: Precedence
     values: Floats
     discount_rate: float
     discount: Floats
-    limits: tuple[Limit, ...]
-    exposure: Exposure
+    rules: tuple[Rule, ...] = ()
 
     @property
     def periods(self) -> int:
         return len(self.discount)
+
+    def rules_of(self, kind: type[_Kind]) -> list[_Kind]:
+        return [rule for rule in self.rules if isinstance(rule, kind)]
+
+    @property
+    def limits(self) -> tuple[Capacity | HeadGrade, ...]:
+        return tuple(rule for rule in self.rules if isinstance(rule, Capacity | HeadGrade))
+
+    @cached_property
+    def exposure(self) -> ExposedOre:
+        """Its rule on exposed ore, or else one that counts nothing and asks for nothing."""
+        for rule in self.rules_of(ExposedOre):
+            return rule
+        return ExposedOre("", np.broadcast_to(0.0, self.values.shape), np.zeros(self.periods))
+
+    def keeping(self, kinds: Collection[str]) -> "Problem":
+        """The same problem with only these kinds of rule."""
+        return replace(self, rules=tuple(rule for rule in self.rules if rule.kind in kinds))
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """Each block's period, from 1 with 0 for never, and its destination's place in the project's list.
 
-    `bound` is a value that no schedule's NPV can exceed. `history` has the seconds, NPV and bound at each
-    improvement that led here.
+    Attributes:
+        bound: A value that no schedule's NPV can exceed.
+        history: The seconds, NPV and bound at each improvement that led here.
+        keeps: The kinds of rule that it is held to, which are those that its method kept. None stands for all.
     """
 
     method: str
@@ -70,6 +65,10 @@ class Schedule:
     destination: Ints
     bound: float | None = None
     history: tuple[tuple[float, float, float | None], ...] = ()
+    keeps: tuple[str, ...] | None = None
+
+    def is_held_to(self, rule: Rule) -> bool:
+        return self.keeps is None or rule.kind in self.keeps
 
     def pick(self, by_destination: Floats) -> Floats:
         """Each block's entry in an array of `[destination, block]`; zero for a block that is never mined."""

@@ -11,9 +11,9 @@ from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.project import Project
 from engine.results.rows import Level, ScenarioFigures
+from engine.results.schedule_file import read_schedule
 from engine.results.sweep import REALISATION
 from engine.results.tables import pit_row
-from engine.results.verify import read_schedule
 from engine.scheduling.problem import Schedule
 from engine.sweeps.realisations import Realisations, read_realisations
 from engine.sweeps.scenarios import Scenario
@@ -56,7 +56,7 @@ class SweepInputs:
             _ = project.valuation
         fixed = None
         if schedule is not None:
-            fixed = read_schedule(project, Path(schedule))[0]
+            fixed = read_schedule(project, Path(schedule)).schedule
             if fixed.period.min() < 0 or fixed.period.max() > project.problem.periods:
                 raise InputError(f"{schedule} has periods outside the project's 1 to {project.problem.periods}.")
         # A copy leaves behind what the project has worked out, which a worker does not need.

@@ -23,13 +23,25 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
     project = options.open_project(source)
     printing.print_warnings(project.input_warnings)
     result = engine.verify(project, schedule)
+    printing.print_warnings(result.warnings)
     if as_json:
-        violations = [asdict(violation) for violation in result.violations]
-        printing.print_json({"feasible": result.feasible, "npv": result.npv, "violations": violations})
+        printing.print_json(
+            {
+                "feasible": result.feasible,
+                "npv": result.npv,
+                "violations": [asdict(violation) for violation in result.violations],
+                "warnings": [*project.input_warnings, *result.warnings],
+            }
+        )
     else:
         for violation in result.violations:
             click.echo(f"Broken ({violation.rule}): {violation.message}.")
-        verdict = "The schedule meets every rule." if result.feasible else "The schedule fails the check."
+        if not result.feasible:
+            verdict = "The schedule fails the check."
+        elif result.warnings:
+            verdict = "The schedule meets every rule that its method keeps."
+        else:
+            verdict = "The schedule meets every rule."
         click.echo(f"{verdict} NPV: {project.settings.currency}{number(result.npv, 6)}")
     if not result.feasible:
         raise SystemExit(options.FAILED)

@@ -23,39 +23,43 @@ class Expanded:
 
     def __init__(self, presolved: Presolved) -> None:
         self.presolved = presolved
-        allowed = np.isfinite(presolved.values)
-        reserve = allowed & (presolved.use[:, :, -1] < 0)
-        counts, exposable = allowed.sum(axis=1), reserve.any(axis=1)
-        self.first = np.cumsum(counts + exposable) - counts - exposable
-        self.mined, last = self.first + counts - 1, self.first + counts - 1 + exposable
+        allowed, is_reserve = np.isfinite(presolved.values), presolved.counts_as_reserve
+        destinations, exposable = allowed.sum(axis=1), is_reserve.any(axis=1)
+        self.slot_counts = destinations + exposable
+        self.first = np.cumsum(self.slot_counts) - self.slot_counts
+        self.mined = self.first + destinations - 1
+        last = self.mined + exposable
         self.slots = int(last[-1]) + 1
 
         # The destinations at which a block counts as reserve come first, so that one slot means "any of them".
-        ranked = np.argsort(2 - allowed.astype(int) - reserve, axis=1, kind="stable")
-        block, rank = np.nonzero(np.arange(allowed.shape[1]) < counts[:, None])
+        ranked = np.argsort(2 - allowed.astype(int) - is_reserve, axis=1, kind="stable")
+        block, rank = np.nonzero(np.arange(allowed.shape[1]) < destinations[:, None])
         slot, destination = self.first[block] + rank, ranked[block, rank]
         self.destination = np.full(self.slots, -1)
         self.destination[slot] = destination
+
         totals = np.zeros((self.slots, 1 + len(presolved.rows)))
-        totals[slot, 0], totals[slot, 1:-1] = (
-            presolved.values[block, destination],
-            presolved.use[block, destination, :-1],
-        )
+        totals[slot, 0] = presolved.values[block, destination]
+        for row in presolved.limit_rows:
+            totals[slot, 1 + row] = presolved.use[block, destination, row]
         inner = slot[slot < self.mined[block]]
         self.now, self.following = totals.copy(), np.zeros(totals.shape)
         self.now[inner] -= totals[inner + 1]
         self.following[self.mined] = -totals[self.first]
-        amount = presolved.use[exposable, :, -1].min(axis=1)
-        self.following[last[exposable], -1], self.following[self.mined[exposable], -1] = amount, -amount
+        if (exposure_row := presolved.exposure_row) is not None:
+            amount = presolved.use[exposable, :, exposure_row].min(axis=1)
+            self.following[last[exposable], 1 + exposure_row] = amount
+            self.following[self.mined[exposable], 1 + exposure_row] = -amount
 
-        chain = np.setdiff1d(np.arange(self.slots), last, assume_unique=True)
-        within = (
-            np.concatenate([chain, last[presolved.arcs.tails()]]),
-            np.concatenate([chain + 1, self.mined[presolved.arcs.heads]]),
-        )
-        processed = (self.first + reserve.sum(axis=1) - 1)[exposable]
-        onward = np.concatenate([self.mined, last[exposable]]), np.concatenate([self.first, processed]) + self.slots
-        self.graph = self._graph(within, onward)
+        # Within a period, each slot implies its block's next, and the last implies that all it needs is mined.
+        chained = np.setdiff1d(np.arange(self.slots), last, assume_unique=True)
+        within_tails = np.concatenate([chained, last[presolved.arcs.tails()]])
+        within_heads = np.concatenate([chained + 1, self.mined[presolved.arcs.heads]])
+        # What is mined stays so in the next period, and what is exposed is processed in it.
+        processed = (self.first + is_reserve.sum(axis=1) - 1)[exposable]
+        onward_tails = np.concatenate([self.mined, last[exposable]])
+        onward_heads = np.concatenate([self.first, processed]) + self.slots
+        self.graph = self._graph((within_tails, within_heads), (onward_tails, onward_heads))
 
     def _graph(self, within: tuple[Ints, Ints], onward: tuple[Ints, Ints]) -> Graph:
         """All periods share their patterns, but the last stops short of the arcs into a next period."""

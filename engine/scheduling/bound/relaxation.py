@@ -49,7 +49,8 @@ def relax(
     limited = np.isfinite(cap)
     period_of = np.repeat(np.arange(len(cap)), expanded.slots)
     group = period_of if start is None else _by_value(start.ravel())
-    best, best_prices, solution, merged_at = np.inf, prices, None, -np.inf
+    best, best_prices = np.inf, prices
+    solution, merged_at = None, -np.inf
     while True:
         weights = expanded.weights(np.column_stack([discount, -prices]))
         closure = solver.solve(weights)
@@ -85,7 +86,7 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
     rows = int(limited.sum())
     totals, tails, heads = expanded.contract(group, count)
     gain = totals[:, :, 0] @ discount
-    unit = 1e-4 * (np.abs(gain).max() or penalty.max())
+    unit = 1e-4 * (np.abs(gain).max() or penalty.max(initial=0) or 1.0)
     loads = sparse.hstack([sparse.csr_array(totals[:, :, 1:][:, limited].T), -sparse.eye_array(rows)])
     solver = maximise(
         np.concatenate([gain, -penalty[limited]]) / unit,
@@ -95,6 +96,8 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
     )
     solver.run()
     found = solver.getSolution()
-    columns, (excess, prices) = np.array(found.col_value), np.zeros((2, *cap.shape))
-    excess[limited], prices[limited] = columns[count:], np.maximum(np.array(found.row_dual)[:rows], 0) * unit
+    columns = np.array(found.col_value)
+    excess, prices = np.zeros((2, *cap.shape))
+    excess[limited] = columns[count:]
+    prices[limited] = np.maximum(np.array(found.row_dual)[:rows], 0) * unit
     return solver.getObjectiveValue() * unit, columns[:count], excess, prices

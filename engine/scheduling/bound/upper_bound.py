@@ -1,16 +1,17 @@
 """Bounds a whole problem, or proves it impossible, while solving only on the blocks that can matter."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
-from engine.errors import NoPlanError
+from engine.errors import NoPlanError, quantity
 from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.bound.relaxation import TOLERANCE, Solution, relax
-from engine.scheduling.check import quantity
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.presolve import Presolved, minable, pit_suffices, rows_of
+from engine.scheduling.presolve import Presolved, pit_suffices, reachable_blocks, rows_of
+from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade
 
 _BROKEN = 1e-6
 """The least excess, in blocks, that counts as breaking a limit."""
@@ -32,24 +33,34 @@ class Guide:
 
 
 class UpperBound:
-    """`guide` is the latest one, and may be read from another thread while `run` is at work."""
+    """`guide` is the latest one, and may be read from another thread while `run` is at work.
+
+    `finished` is set once `run` has ended, however that came about.
+    """
 
     def __init__(self, incumbent: Incumbent, pit: Mask) -> None:
         self._incumbent, self._problem, self._pit = incumbent, incumbent.problem, pit
         self._solver = self._problem.precedence.solver()
         self.guide: Guide | None = None
         self.fraction = 0.0
+        self.finished = threading.Event()
 
     def run(self) -> None:
         """Raises NoPlanError if even fractions of blocks cannot meet the limits."""
+        try:
+            self._converge()
+        finally:
+            self.finished.set()
+
+    def _converge(self) -> None:
         problem, incumbent = self._problem, self._incumbent
         value = problem.values.max(axis=0)
-        incumbent.prove(float(problem.discount[0] * value[self._pit].sum()))
+        incumbent.tighten(float(problem.discount[0] * value[self._pit].sum()))
         chosen = self._pit
         if not chosen.any():
             if pit_suffices(problem):
                 return
-            chosen = minable(problem)
+            chosen = reachable_blocks(problem)
         size = max(float(np.abs(value[chosen]).sum()), 1.0)
         for severity in (10.0, 1e3, 1e5):
             chosen, presolved, solution = self._solve(chosen, problem.discount, severity * size)
@@ -61,19 +72,23 @@ class UpperBound:
 
     def _solve(self, chosen: Mask, discount: Floats, severity: float) -> tuple[Mask, Presolved, Solution]:
         """Relax on `chosen`, and widen it until it holds every block that the final prices could favour."""
-        incumbent, exact, valued = self._incumbent, pit_suffices(self._problem), bool(discount.any())
+        incumbent = self._incumbent
+        needs_no_widening = pit_suffices(self._problem)
+        bounds_npv = bool(discount.any())  # With no discount, it only asks whether the limits can be met.
         earlier: tuple[Expanded, Solution] | None = None
         while True:
-            expanded = Expanded(presolved := Presolved.of(self._problem, chosen))
+            presolved = Presolved.of(self._problem, chosen)
+            expanded = Expanded(presolved)
             reach = np.maximum(np.abs(np.nan_to_num(presolved.cap, posinf=0)), 1)
             prices, start = np.zeros(presolved.cap.shape), None
             if earlier:
-                prices = earlier[1].prices / earlier[0].presolved.scale * presolved.scale
-                start = _carried(*earlier, expanded)
+                narrower, its_solution = earlier
+                prices = its_solution.prices / narrower.presolved.scale * presolved.scale
+                start = _carried(narrower, its_solution, expanded)
             for solution in relax(expanded, discount, severity / reach, prices, start):
                 worth = solution.prices / presolved.scale
-                wider = chosen if exact else chosen | self._favoured(worth, discount)
-                if valued:
+                wider = chosen if needs_no_widening else chosen | self._favoured(worth, discount)
+                if bounds_npv:
                     self._report(expanded, solution, valid=wider.sum() == chosen.sum())
                 if incumbent.stopped or solution.bound - solution.value <= TOLERANCE * abs(solution.bound):
                     break
@@ -84,7 +99,7 @@ class UpperBound:
     def _report(self, expanded: Expanded, solution: Solution, *, valid: bool) -> None:
         presolved = expanded.presolved
         if valid:
-            self._incumbent.prove(solution.bound)
+            self._incumbent.tighten(solution.bound)
         self.guide = Guide(presolved.blocks, solution.share[:, expanded.mined], solution.prices / presolved.scale)
         gap = max((solution.bound - solution.value) / max(abs(solution.bound), 1e-9), TOLERANCE)
         self.fraction = max(self.fraction, float(np.log(gap) / np.log(TOLERANCE)))
@@ -96,13 +111,12 @@ class UpperBound:
         on the whole model. This is the usual argument for the ultimate pit, with the prices in the values.
         """
         problem = self._problem
-        uses = [*(row.use for row in rows_of(problem)), -problem.exposure.amount]
+        uses = [row.use for row in rows_of(problem)]
         best = np.full(problem.values.shape[1], -np.inf)
         allowed = np.where(np.isfinite(problem.values), 0, -np.inf)
         for factor, price in zip(discount, prices, strict=True):
-            priced = (problem.values if factor else allowed) - sum(
-                p * use for p, use in zip(price, uses, strict=True)
-            ) / (factor or 1)
+            charge = sum(row_price * use for row_price, use in zip(price, uses, strict=True))
+            priced = problem.values - charge / factor if factor else allowed - charge
             np.maximum(best, priced.max(axis=0), out=best)
         return self._solver.solve(best)
 
@@ -111,31 +125,37 @@ def _carried(old: Expanded, solution: Solution, new: Expanded) -> Floats:
     """A solution's shares on a wider set of blocks. Each block keeps its run of slots."""
     share = np.zeros((new.presolved.periods, new.slots))
     shift = new.first[np.searchsorted(new.presolved.blocks, old.presolved.blocks)] - old.first
-    share[:, np.arange(old.slots) + np.repeat(shift, np.diff(old.first, append=old.slots))] = solution.share
+    share[:, np.arange(old.slots) + np.repeat(shift, old.slot_counts)] = solution.share
     return share
 
 
 def _impossible(presolved: Presolved, excess: Floats) -> str:
-    misses = []
-    for period, place in np.argwhere(excess > _BROKEN):
-        row = presolved.rows[place]
-        limit, by = row.limit, excess[period, place] * presolved.scale[place]
-        when = f"at the end of period {period}" if row is presolved.rows[-1] else f"in period {period + 1}"
-        stated = (limit.upper if row.sign > 0 else limit.lower)[period - (row is presolved.rows[-1])]
-        side = "over its maximum" if row.sign > 0 else "under its minimum"
-        amount = f"about {quantity(float(f'{by:.3g}'), limit.unit)}"
-        if limit.per is not None:
-            amount = f"about {quantity(float(f'{by / _feed(presolved, limit.per, period):.2g}'), limit.unit)}"
-        misses.append(f"{limit.name} {when} is {amount} {side} of {quantity(stated, limit.unit)}")
+    misses = [
+        _miss(presolved, place, period, excess[period, place] * presolved.scale[place])
+        for period, place in np.argwhere(excess > _BROKEN)
+    ]
     more = f"; and {len(misses) - 3} more" if len(misses) > 3 else ""
     return f"Proved impossible: no schedule can meet the limits. At best, {'; '.join(misses[:3])}{more}."
 
 
-def _feed(presolved: Presolved, per: Floats, period: int) -> float:
+def _miss(presolved: Presolved, place: int, period: int, excess: float) -> str:
+    """How far the row at this place is broken in a period that counts from 0."""
+    row = presolved.rows[place]
+    rule = row.rule
+    if isinstance(rule, ExposedOre):
+        when, stated = f"at the end of period {period}", rule.minimum[period - 1]
+    else:
+        when, stated = f"in period {period + 1}", (rule.upper if row.sign > 0 else rule.lower)[period]
+    if isinstance(rule, HeadGrade):
+        rounded = float(f"{excess / _least_feed(presolved, rule, period):.2g}")
+    else:
+        rounded = float(f"{excess:.3g}")
+    side = "over its maximum" if row.sign > 0 else "under its minimum"
+    return f"{row.name} {when} is about {quantity(rounded, rule.unit)} {side} of {quantity(stated, rule.unit)}"
+
+
+def _least_feed(presolved: Presolved, grade: HeadGrade, period: int) -> float:
     """The tonnes that a grade is averaged over when it cannot be met: the least that the limits force."""
-    least = [
-        limit.lower[period]
-        for limit in presolved.problem.limits
-        if limit.per is None and np.array_equal(limit.use, per)
-    ]
-    return float(max([*least, per[per > 0].mean()]))
+    capacities = presolved.problem.rules_of(Capacity)
+    minimums = [capacity.lower[period] for capacity in capacities if np.array_equal(capacity.use, grade.per)]
+    return float(max([*minimums, grade.per[grade.per > 0].mean()]))

@@ -1,105 +1,129 @@
 """The conventional schedule: each pushback from its top bench down, in one fixed order of blocks."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.closure.graph import Arcs
 from engine.closure.solver import ClosureSolver
 from engine.kernels import kernel
-from engine.model.blocks import BlockModel
-from engine.model.settings import ScheduleSettings
+from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling, Orderings, keeps_limits
+from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.methods.optimise.annealing import Annealer, Candidate, Cooling, Rules, overloads
+from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.presolve import Presolved
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rules import BenchLead, Capacity, SinkingRate
+
+METHOD = "pushbacks"
 
 
-def bench_by_bench(
-    model: BlockModel, pushback: Ints, best: Ints, settings: ScheduleSettings, incumbent: Incumbent
-) -> None:
+@dataclass(frozen=True, eq=False)
+class _Filled:
+    """The periods filled to capacity; the same without stripping that the horizon leaves unpaid; and their order."""
+
+    whole: Candidate
+    trimmed: Candidate
+    orderings: Orderings
+
+
+def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> None:
     """Fill the periods in sequence. If that misses a limit, tune where they end and where blocks go.
 
     If that fails too, the order within each bench is set free. Then, unless a lead is given, shorter and shorter
     leads are tried: they work wider benches, which expose and blend more ore.
     """
-    presolved = Presolved.of(incumbent.problem, pushback > 0)
-    depth, random = model.grid.shape[2], np.random.default_rng(settings.seed)
+    presolved = Presolved.of(incumbent.problem, inputs.pushback > 0)
+    random = np.random.default_rng(inputs.settings.seed)
     sweeps = min(max(4e7 / max(len(presolved), 1), 6000), 30_000)
-    halving = [depth >> times for times in range(1, depth.bit_length() + 1)]
-    leads = [depth, depth, *halving] if settings.bench_lead is None else [settings.bench_lead] * 4
-    for attempt, lead in enumerate(leads):
-        filled, trimmed, rules = _sequence(presolved, model, pushback, best, lead, settings, in_rows=attempt == 0)
-        incumbent.offer(presolved.schedule(settings.method, trimmed.period, trimmed.destination))
-        # The optimiser takes the untuned schedule as its first.
-        if settings.method != "pushbacks" or not len(presolved) or overloads(presolved, trimmed).max() <= 1e-9:
+    for attempt, lead in enumerate(_leads_to_try(incumbent.problem, inputs.model.grid.shape[2])):
+        filled = _fill_periods(presolved, inputs, lead, in_rows=attempt == 0)
+        incumbent.offer(presolved.schedule(METHOD, filled.trimmed.period, filled.trimmed.destination))
+        if not len(presolved) or keeps_limits(presolved, filled.trimmed):
             return
-        prices = np.zeros(presolved.cap.shape)
-        found, last, _ = Annealer(presolved, random, rules).run(
-            filled, prices, Cooling(5), sweeps, incumbent.remaining / 2, lambda _: not incumbent.stopped
+        annealer, prices = Annealer(presolved, random, filled.orderings), np.zeros(presolved.cap.shape)
+        outcome = annealer.run(
+            filled.whole, prices, Cooling(5), sweeps, incumbent.remaining / 2, lambda _: not incumbent.stopped
         )
-        incumbent.offer(presolved.schedule(settings.method, (found or last).period, (found or last).destination))
-        if found or incumbent.stopped:
+        tuned = outcome.best or outcome.last
+        incumbent.offer(presolved.schedule(METHOD, tuned.period, tuned.destination))
+        if outcome.best or incumbent.stopped:
             return
 
 
-def _sequence(
-    presolved: Presolved,
-    model: BlockModel,
-    pushback: Ints,
-    best: Ints,
-    lead: int,
-    settings: ScheduleSettings,
-    *,
-    in_rows: bool,
-) -> tuple[Candidate, Candidate, Rules]:
-    """The periods filled to capacity; the same without stripping that the horizon leaves unpaid; and the order."""
+def plain_schedule(problem: Problem, inputs: ScheduleInputs) -> Schedule:
+    """One pushback after another, with no tuning. It keeps the capacities, and may miss any other limit."""
+    presolved = Presolved.of(problem, inputs.pushback > 0)
+    trimmed = _fill_periods(presolved, inputs, inputs.model.grid.shape[2], in_rows=True).trimmed
+    return presolved.schedule(METHOD, trimmed.period, trimmed.destination)
+
+
+def _leads_to_try(problem: Problem, benches: int) -> list[int]:
+    for rule in problem.rules_of(BenchLead):
+        return [rule.benches] * 4
+    halved = [benches >> times for times in range(1, benches.bit_length() + 1)]
+    return [benches, benches, *halved]
+
+
+def _fill_periods(presolved: Presolved, inputs: ScheduleInputs, lead: int, *, in_rows: bool) -> _Filled:
     blocks, index = presolved.blocks, np.arange(len(presolved))
-    cells, phase = model.cells[blocks], pushback[blocks] - 1
-    bench = model.grid.benches(cells)
-    order = presolved.arcs.in_order(np.lexsort((cells, phase, bench + phase * lead)))
-    rules = _rules(order, phase, bench, settings, in_rows=in_rows)
-    tails = np.concatenate([presolved.arcs.tails(), rules.later])
-    waits = Arcs.from_pairs(len(presolved), tails, np.concatenate([presolved.arcs.heads, rules.earlier]))
-    lags = np.concatenate([np.zeros(len(presolved.arcs.heads), np.int64), rules.lag])[np.argsort(tails, kind="stable")]
+    cells, pushback = inputs.model.cells[blocks], inputs.pushback[blocks]
+    bench = inputs.model.grid.benches(cells)
+    order = presolved.arcs.in_order(np.lexsort((cells, pushback, bench + (pushback - 1) * lead)))
+    orderings = _orderings(presolved.problem, order, pushback, bench, in_rows=in_rows)
 
-    where = np.where(np.isfinite(presolved.values[index, best[blocks]]), best[blocks], presolved.values.argmax(axis=1))
-    capacities = np.array([row.sign > 0 and row.limit.per is None for row in presolved.rows])
-    use = np.ascontiguousarray(presolved.use[index, where][:, capacities])
-    period = _fill(order, waits.starts, waits.heads, lags, use, np.ascontiguousarray(presolved.cap[:, capacities]))
+    tails = np.concatenate([presolved.arcs.tails(), orderings.later])
+    heads = np.concatenate([presolved.arcs.heads, orderings.earlier])
+    lags = np.concatenate([np.zeros(len(presolved.arcs.heads), np.int64), orderings.lag])
+    waits = Arcs.from_pairs(len(presolved), tails, heads)
+    lags = lags[np.argsort(tails, kind="stable")]
 
-    reached, trimmed = np.flatnonzero(period < presolved.periods), period.copy()
-    worth = presolved.values[index, where][reached] * presolved.problem.discount[period[reached]]
-    trimmed[reached[~ClosureSolver(waits.graph()).solve(worth, reached)]] = presolved.periods
-    return Candidate(period, where), Candidate(trimmed, where), rules
+    best = inputs.destination[blocks]
+    destination = np.where(np.isfinite(presolved.values[index, best]), best, presolved.values.argmax(axis=1))
+    is_capacity = np.array([isinstance(row.rule, Capacity) and row.sign > 0 for row in presolved.rows], bool)
+    use = np.ascontiguousarray(presolved.use[index, destination][:, is_capacity])
+    period = _fill(order, waits.starts, waits.heads, lags, use, np.ascontiguousarray(presolved.cap[:, is_capacity]))
+
+    reached = np.flatnonzero(period < presolved.periods)
+    worth = presolved.values[index, destination][reached] * presolved.problem.discount[period[reached]]
+    unpaid = reached[~ClosureSolver(waits.graph()).solve(worth, reached)]
+    trimmed = period.copy()
+    trimmed[unpaid] = presolved.periods
+    return _Filled(Candidate(period, destination), Candidate(trimmed, destination), orderings)
 
 
-def _rules(order: Ints, phase: Ints, bench: Ints, settings: ScheduleSettings, *, in_rows: bool) -> Rules:
-    """A pushback finishes each bench before the next, keeps its lead, and works only so many benches a period.
+def _orderings(problem: Problem, order: Ints, pushback: Ints, bench: Ints, *, in_rows: bool) -> Orderings:
+    """A pushback finishes each bench before the next, and keeps the problem's bench lead and sinking rate.
 
     The last block of a bench in `order` stands for the whole bench. With `in_rows`, its blocks keep their order too.
     """
-    place, lead, most = np.argsort(order), settings.bench_lead, settings.max_benches
-    rules = [np.empty((3, 0), np.int64)]
+    place = np.argsort(order)
+    found = [np.empty((3, 0), np.int64)]
 
     def require(earlier: Ints | int, later: Ints | int, lag: int = 0) -> None:
-        rule = np.stack(np.broadcast_arrays(earlier, later, lag))
-        rules.append(rule[:, place[rule[0]] < place[rule[1]]])  # A precedence file may force another order.
+        ordering = np.stack(np.broadcast_arrays(earlier, later, lag))
+        is_possible = place[ordering[0]] < place[ordering[1]]  # A precedence file may force another order.
+        found.append(ordering[:, is_possible])
 
-    ends_before: dict[int, int] = {}
-    for number in np.unique(phase):
-        run = order[phase[order] == number]
-        ends = dict(zip(bench[run].tolist(), run.tolist(), strict=True))
-        for level, last in ends.items():
-            blocks = run[bench[run] == level]
+    def wait_for_bench(last_blocks: dict[int, int], deepest: int, blocks: Ints, lag: int = 0) -> None:
+        if benches := [number for number in last_blocks if number <= deepest]:
+            require(last_blocks[max(benches)], blocks, lag)
+
+    leaders_last_blocks: dict[int, int] = {}
+    for number in np.unique(pushback):
+        in_order = order[pushback[order] == number]
+        last_blocks = dict(zip(bench[in_order].tolist(), in_order.tolist(), strict=True))
+        for own_bench, last in last_blocks.items():
+            blocks = in_order[bench[in_order] == own_bench]
             require(blocks[:-1], blocks[1:] if in_rows else last)
-            for among, lowest, lag in (
-                (ends, level - 1, 0),
-                (ends_before, -1 if lead is None else level + lead, 0),
-                (ends, -1 if most is None else level - most, 1),
-            ):
-                if above := [at for at in among if at <= lowest]:
-                    require(among[max(above)], blocks, lag)
-        ends_before = ends
-    return Rules(*np.concatenate(rules, axis=1))
+            wait_for_bench(last_blocks, own_bench - 1, blocks)
+            for lead in problem.rules_of(BenchLead):
+                wait_for_bench(leaders_last_blocks, own_bench + lead.benches, blocks)
+            for rate in problem.rules_of(SinkingRate):
+                wait_for_bench(last_blocks, own_bench - rate.benches, blocks, lag=1)
+        leaders_last_blocks = last_blocks
+    return Orderings(*np.concatenate(found, axis=1))
 
 
 @kernel

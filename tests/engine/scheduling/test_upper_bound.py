@@ -11,7 +11,7 @@ from tests.reference import best_npv
 def test_every_bound_on_the_way_is_valid(tmp_path, limits):
     project = small(tmp_path, 0, limits)
     incumbent, bounds = Incumbent(project.problem), []
-    incumbent.prove = bounds.append
+    incumbent.tighten = bounds.append
     UpperBound(incumbent, engine.plan(project, "pit").pit).run()
     assert len(bounds) > 2 and min(bounds) >= best_npv(project.problem, whole=False) - 1e-6
 

@@ -13,17 +13,17 @@ from scipy import sparse
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs, Graph
 from engine.kernels import kernel
+from engine.scheduling.annealing.annealer import Candidate, is_uncovered, overloads
 from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.linear import differences, maximise
-from engine.scheduling.methods.optimise.annealing import Candidate, overloads, same_period
 
 _BREACH = 1e3
 """The cost of a limit broken by one block, as a multiple of the most that all the free nodes could gain."""
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Improvement:
     """`proved` says that no choice of the free nodes is better. None breaks the limits by less than `least_breach`."""
 
     candidate: Candidate
@@ -32,23 +32,27 @@ class Outcome:
 
 
 def as_nodes(expanded: Expanded, candidate: Candidate) -> Mask:
-    presolved, when = expanded.presolved, np.arange(expanded.presolved.periods)[:, None]
-    block = np.repeat(np.arange(len(presolved)), np.diff(expanded.first, append=expanded.slots))
-    chosen = np.flatnonzero(expanded.destination == candidate.destination[block])
-    period, from_chosen = candidate.period[block], np.arange(expanded.slots) >= chosen[block]
-    exposed = (same_period(presolved, candidate.period)[0] == 0) & (candidate.period < presolved.periods)
-    exposed &= presolved.use[np.arange(len(presolved)), candidate.destination, -1] < 0
-    early = (expanded.destination < 0) & exposed[block]
-    return np.asarray((period < when) | ((period == when) & from_chosen) | ((period == when + 1) & early)).ravel()
+    """Which nodes of the expanded graph a candidate sets."""
+    presolved = expanded.presolved
+    exposed = is_uncovered(presolved, candidate.period) & (candidate.period < presolved.periods)
+    exposed &= presolved.counts_as_reserve[np.arange(len(presolved)), candidate.destination]
+
+    # From here on, by slot.
+    block = np.repeat(np.arange(len(presolved)), expanded.slot_counts)
+    chosen_slots = np.flatnonzero(expanded.destination == candidate.destination[block])
+    from_chosen = np.arange(expanded.slots) >= chosen_slots[block]
+    stands_exposed = (expanded.destination < 0) & exposed[block]
+    period, now = candidate.period[block], np.arange(presolved.periods)[:, None]
+    is_set = (period < now) | ((period == now) & from_chosen) | ((period == now + 1) & stands_exposed)
+    return np.asarray(is_set).ravel()
 
 
 def as_candidate(expanded: Expanded, nodes: Mask) -> Candidate:
+    """A block's period is the first in which it is mined, and its destination the first slot that is then set."""
     by_period = nodes.reshape(-1, expanded.slots)
     period = (~by_period[:, expanded.mined]).sum(axis=0)
-    unset = ~by_period[
-        np.minimum(period, len(by_period) - 1).repeat(np.diff(expanded.first, append=expanded.slots)),
-        np.arange(expanded.slots),
-    ]
+    period_of_slot = np.minimum(period, len(by_period) - 1).repeat(expanded.slot_counts)
+    unset = ~by_period[period_of_slot, np.arange(expanded.slots)]
     slot = np.minimum(expanded.first + np.add.reduceat(unset.astype(int), expanded.first), expanded.mined)
     return Candidate(period, expanded.destination[slot])
 
@@ -65,12 +69,13 @@ def nearest(
     window = np.arange(periods.start * slots, periods.stop * slots)
     tails, heads = _arcs_from(expanded.graph, np.arange(max(window[0] - slots, 0), window[-1] + 1), nodes)
     # An unset node waits for what it needs to be set, and a set one for what needs it to be unset.
-    waiter, awaited = np.where(nodes[tails], heads, tails) - window[0], np.where(nodes[tails], tails, heads) - window[0]
+    waiter = np.where(nodes[tails], heads, tails) - window[0]
+    awaited = np.where(nodes[tails], tails, heads) - window[0]
     inside = (waiter >= 0) & (waiter < len(window))
     waiting = np.bincount(waiter[inside], minlength=len(window))
     inside &= (awaited >= 0) & (awaited < len(window))
     unblocks = Arcs.from_pairs(len(window), awaited[inside], waiter[inside])
-    by_slot = noise.repeat(np.diff(expanded.first, append=slots))
+    by_slot = noise.repeat(expanded.slot_counts)
     loss = np.where(nodes[window], 1, -1) * weights[window] + np.tile(by_slot, len(periods))
     return np.sort(_peel(unblocks.starts, unblocks.heads, waiting, loss, count)) + window[0]
 
@@ -109,19 +114,18 @@ def _peel(starts: Ints, unblocked: Ints, waiting: Ints, loss: Floats, count: int
 
 def improve(
     expanded: Expanded, candidate: Candidate, free: Ints, incumbent: Incumbent, seconds: float, branches: int
-) -> Outcome:
+) -> Improvement:
     """The best candidate that differs only in the `free` nodes. A limit that it breaks may stay so, at a cost."""
     presolved, nodes = expanded.presolved, as_nodes(expanded, candidate)
     period, slot = np.divmod(free, expanded.slots)
     totals = np.zeros((len(free), presolved.periods + 1, expanded.now.shape[1]))
-    totals[np.arange(len(free)), period], totals[np.arange(len(free)), period + 1] = (
-        expanded.now[slot],
-        expanded.following[slot],
-    )
+    totals[np.arange(len(free)), period] = expanded.now[slot]
+    totals[np.arange(len(free)), period + 1] = expanded.following[slot]
     gain = totals[:, :-1, 0] @ presolved.problem.discount
     over = overloads(presolved, candidate)
     rows = np.isfinite(presolved.cap) & totals[:, :-1, 1:].any(axis=0)
-    loads, broken = totals[:, :-1, 1:][:, rows].T, np.flatnonzero(over[rows] > 1e-9)
+    loads = totals[:, :-1, 1:][:, rows].T
+    broken = np.flatnonzero(over[rows] > 1e-9)
     slack = sparse.csr_array((-np.ones(len(broken)), (broken, np.arange(len(broken)))), (len(loads), len(broken)))
 
     place = np.full(len(nodes), -1)
@@ -146,8 +150,9 @@ def improve(
     solver.cbMipInterrupt += lambda event: event.interrupt() if incumbent.stopped else None
     solver.run()
     if not (found := solver.getSolution()).value_valid:
-        return Outcome(candidate, False)
+        return Improvement(candidate, False)
     nodes[free] = np.array(found.col_value)[: len(free)] > 0.5
     proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     # The gains, scaled to at most 1 each, can explain only so much of a negative bound.
-    return Outcome(as_candidate(expanded, nodes), proved, (-solver.getInfo().mip_dual_bound / len(free) - 1) / _BREACH)
+    least_breach = (-solver.getInfo().mip_dual_bound / len(free) - 1) / _BREACH
+    return Improvement(as_candidate(expanded, nodes), proved, least_breach)

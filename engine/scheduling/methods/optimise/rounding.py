@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.scheduling.methods.optimise.annealing import Candidate
+from engine.scheduling.annealing.annealer import Candidate
 from engine.scheduling.presolve import Presolved
 
 
@@ -18,5 +18,6 @@ def rounded(presolved: Presolved, mined: Floats, prices: Floats) -> Candidate:
     period = np.empty(len(presolved), np.int32)
     period[order] = np.searchsorted(np.maximum.accumulate(mined.sum(axis=1)), np.arange(len(presolved)) + 0.5)
     when = np.minimum(period, presolved.periods - 1)
-    cost = np.einsum("bdr,br->bd", presolved.use[:, :, :-1], prices[when, :-1])
+    rows = presolved.limit_rows
+    cost = np.einsum("bdr,br->bd", presolved.use.take(rows, axis=2), prices.take(rows, axis=1)[when])
     return Candidate(period, np.argmax(presolved.problem.discount[when, None] * presolved.values - cost, axis=1))

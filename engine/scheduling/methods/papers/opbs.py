@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.methods.papers.earliest_starts import Starts, raise_if_stopped
 from engine.scheduling.methods.papers.program import Program
-from engine.scheduling.methods.papers.starts import Starts, carry_on
 from engine.scheduling.presolve import Presolved
 
 
@@ -18,46 +18,46 @@ class Opbs(Program):
         z: It is mined by the period's end: the paper's running sum, named so that an arc has few terms.
     """
 
-    def __init__(self, mine: Presolved, starts: Starts, incumbent: Incumbent, *, elastic: bool = False) -> None:
-        super().__init__("OPBS_EO" if mine.problem.exposure.required else "OPBS", mine, elastic=elastic)
+    def __init__(self, presolved: Presolved, starts: Starts, incumbent: Incumbent, *, elastic: bool = False) -> None:
+        super().__init__("OPBS_EO" if presolved.problem.exposure.required else "OPBS", presolved, elastic=elastic)
         self.x: dict[tuple[int, int, int], int] = {}
         self.y: dict[tuple[int, int, int], int] = {}
         self.z: dict[tuple[int, int], int] = {}
-        for t in range(mine.periods):
+        for t in range(presolved.periods):
             self._add_period(t, starts, incumbent)
         for (i, d, t), exposed in self.y.items():
-            carry_on(incumbent)
+            raise_if_stopped(incumbent)
             self.lp += self.variables[exposed] <= self.variables[self.x[i, d, t + 1]]  # (5)
-        discount = mine.problem.discount
-        self.maximise((place, mine.values[i, d] * discount[t]) for (i, d, t), place in self.x.items())
+        discount = presolved.problem.discount
+        self.maximise((place, presolved.values[i, d] * discount[t]) for (i, d, t), place in self.x.items())
 
     def _add_period(self, t: int, starts: Starts, incumbent: Incumbent) -> None:
-        mine, z = self.mine, self.z
+        presolved, z = self.presolved, self.z
         x, y = {}, {}
         can_mine = starts.mined <= t
-        can_expose = (starts.mined <= t + 1) & (starts.uncovered <= t)[:, None] & (mine.use[:, :, -1] < 0)
-        can_expose &= t + 1 < mine.periods and np.isfinite(mine.cap[t + 1, -1])
+        can_expose = (starts.mined <= t + 1) & (starts.uncovered <= t)[:, None] & presolved.counts_as_reserve
+        can_expose &= presolved.needs_reserve_after(t)
 
         for i in np.flatnonzero(can_mine.any(axis=1)).tolist():
-            carry_on(incumbent)
+            raise_if_stopped(incumbent)
             sent = {(i, d): self.binary("x", i, d, t + 1) for d in np.flatnonzero(can_mine[i]).tolist()}
             x.update(sent)
             z[i, t] = self.binary("z", i, t + 1)
             self.lp += self.total([*self._mined_by(i, t - 1), *sent.values()]) == self.variables[z[i, t]]  # (1)
 
         for i in np.flatnonzero((can_mine | can_expose).any(axis=1)).tolist():
-            carry_on(incumbent)
+            raise_if_stopped(incumbent)
             exposed = {(i, d): self.binary("y", i, d, t + 1) for d in np.flatnonzero(can_expose[i]).tolist()}
             y.update(exposed)
             uncovered = self.total([*exposed.values(), *self._mined_by(i, t)])
-            for j in mine.arcs.heads[mine.arcs.starts[i] : mine.arcs.starts[i + 1]].tolist():
+            for j in presolved.arcs.heads[presolved.arcs.starts[i] : presolved.arcs.starts[i + 1]].tolist():
                 self.lp += uncovered <= (self.variables[z[j, t]] if (j, t) in z else 0)  # (4)
 
-        *limits, reserve = range(len(mine.rows))
-        for row in limits:
-            self.limit(row, t, ((x[i, d], mine.use[i, d, row]) for i, d in x), mine.cap[t, row])  # (2), (3)
-        if t + 1 < mine.periods:
-            self.limit(reserve, t, ((y[i, d], mine.use[i, d, reserve]) for i, d in y), mine.cap[t + 1, reserve])  # (6)
+        use, cap = presolved.use, presolved.cap
+        for row in presolved.limit_rows.tolist():
+            self.limit(row, t, ((x[i, d], use[i, d, row]) for i, d in x), cap[t, row])  # (2), (3)
+        if (reserve := presolved.exposure_row) is not None and presolved.needs_reserve_after(t):
+            self.limit(reserve, t, ((y[i, d], use[i, d, reserve]) for i, d in y), cap[t + 1, reserve])  # (6)
         self.x.update({(i, d, t): place for (i, d), place in x.items()})
         self.y.update({(i, d, t): place for (i, d), place in y.items()})
 
@@ -66,7 +66,10 @@ class Opbs(Program):
 
     def read(self, values: Floats) -> tuple[Ints, Ints]:
         """Each block's period and destination in a solution."""
-        period, destination = np.full(len(self.mine), self.mine.periods), np.zeros(len(self.mine), np.int64)
+        period, destination = (
+            np.full(len(self.presolved), self.presolved.periods),
+            np.zeros(len(self.presolved), np.int64),
+        )
         chosen = (values > 0.5).tolist()
         for (i, d, t), place in self.x.items():
             if chosen[place]:
@@ -75,7 +78,7 @@ class Opbs(Program):
 
     def values_of(self, period: Ints, destination: Ints) -> Floats:
         """The solution that stands for a schedule."""
-        arcs, values = self.mine.arcs, np.zeros(len(self.variables))
+        arcs, values = self.presolved.arcs, np.zeros(len(self.variables))
         uncovered = np.zeros(len(period), np.int64)
         np.maximum.at(uncovered, arcs.tails(), period[arcs.heads])
         for (i, d, t), place in self.x.items():

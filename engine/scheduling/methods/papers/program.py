@@ -24,9 +24,9 @@ class Program:
     An `elastic` one lets minimums be missed and seeks the least shortfall instead, so it always has a solution.
     """
 
-    def __init__(self, name: str, mine: Presolved, *, elastic: bool) -> None:
+    def __init__(self, name: str, presolved: Presolved, *, elastic: bool) -> None:
         self.lp = pulp.LpProblem(name, pulp.LpMaximize)
-        self.mine, self.elastic = mine, elastic
+        self.presolved, self.elastic = presolved, elastic
         self.variables: list[pulp.LpVariable] = []
         self._limits: list[tuple[list[tuple[int, float]], float]] = []
         self._shortfalls: list[pulp.LpVariable] = []
@@ -35,7 +35,7 @@ class Program:
 
     def binary(self, letter: str, block: int, *indices: int) -> int:
         """Add a variable, named with its block's number in the model, and return its place."""
-        name = "_".join(map(str, (letter, self.mine.blocks[block], *indices)))
+        name = "_".join(map(str, (letter, self.presolved.blocks[block], *indices)))
         self.variables.append(self.lp.add_variable(name, 0, 1, pulp.LpInteger))
         return len(self.variables) - 1
 
@@ -46,8 +46,8 @@ class Program:
         if math.isinf(cap):
             return
         terms = [term for term in terms if term[1]]
-        side = self.mine.rows[row]
-        words = re.sub(r"[^A-Za-z0-9]+", "_", side.limit.name)[:40]
+        side = self.presolved.rows[row]
+        words = re.sub(r"[^A-Za-z0-9]+", "_", side.name)[:40]
         name = f"{'max' if side.sign > 0 else 'min'}{row}_{words}_{period + 1}"
         load = self._weighted(terms)
         if self.elastic and cap < 0:

@@ -14,7 +14,7 @@ import pulp
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.methods.papers.starts import carry_on
+from engine.scheduling.methods.papers.earliest_starts import raise_if_stopped
 
 _PULP_4 = hasattr(pulp, "LpSolveStats")
 
@@ -48,7 +48,7 @@ class Run:
         improved: Callable[[Floats], object] | None = None,
     ) -> Answer:
         """`start`, the answer and whatever HiGHS hands to `improved` are all values of `variables`."""
-        carry_on(self.incumbent)
+        raise_if_stopped(self.incumbent)
         if self.solver == "HiGHS":
             highs = _Highs(self, variables, start, improved)
             lp.solve(highs)
@@ -56,7 +56,7 @@ class Run:
         if start is not None:
             for variable, value in zip(variables, start.tolist(), strict=True):
                 variable.setInitialValue(value)
-        limit = math.ceil(self.seconds) or 1 if math.isfinite(self.seconds) else None
+        limit = max(math.ceil(self.seconds), 1) if math.isfinite(self.seconds) else None
         wanted = {"timeLimit": limit, "gapRel": self.gap, "warmStart": start is not None}
         try:
             known = inspect.signature(type(pulp.getSolver(self.solver, msg=False))).parameters
@@ -75,7 +75,7 @@ class Run:
 
 
 def solver_named(name: str) -> str:
-    """The name as PuLP spells it."""
+    """The name, which may be in any case, as PuLP spells it."""
     if name.lower() == "highs":
         return "HiGHS"
     available: list[str] = pulp.listSolvers(onlyAvailable=True)
@@ -83,11 +83,6 @@ def solver_named(name: str) -> str:
         if known.lower() == name.lower():
             return known
     raise InputError(f"The solver {name!r} is not available to PuLP. Choose from: {', '.join(available)}.")
-
-
-def check_solver(name: str = "HiGHS") -> None:
-    """Raise `InputError` unless PuLP can run this solver, whose name may be in any case."""
-    solver_named(name)
 
 
 class _Highs(pulp.HiGHS):
@@ -107,11 +102,11 @@ class _Highs(pulp.HiGHS):
     def createAndConfigureSolver(self, lp: pulp.LpProblem) -> None:
         """Only PuLP 3 calls this. It goes on to load one row at a time, which is too slow to sit out."""
         super().createAndConfigureSolver(lp)
-        lp.solverModel = _Heedful(self._run.incumbent, lp.solverModel.getOptions())
+        lp.solverModel = _Interruptible(self._run.incumbent, lp.solverModel.getOptions())
 
     def callSolver(self, lp: pulp.LpProblem, **_: Any) -> None:
         highs, incumbent = lp.solverModel, self._run.incumbent
-        carry_on(incumbent)
+        raise_if_stopped(incumbent)
         columns = np.array([variable.id if _PULP_4 else variable.index for variable in self._variables], np.int32)
         if self._start is not None:
             highs.setSolution(len(columns), columns, self._start)
@@ -138,16 +133,16 @@ class _Highs(pulp.HiGHS):
         return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
 
 
-class _Heedful(highspy.Highs):
+class _Interruptible(highspy.Highs):
     def __init__(self, incumbent: Incumbent, options: Any) -> None:
         super().__init__()
         self.passOptions(options)
         self._incumbent = incumbent
 
     def addCol(self, *column: Any) -> Any:
-        carry_on(self._incumbent)
+        raise_if_stopped(self._incumbent)
         return super().addCol(*column)
 
     def addRow(self, *row: Any) -> Any:
-        carry_on(self._incumbent)
+        raise_if_stopped(self._incumbent)
         return super().addRow(*row)

@@ -3,28 +3,29 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from engine.arrays import Floats, Ints, Mask
+from engine.arrays import Ints, Mask
 from engine.errors import InputError
-from engine.model.blocks import BlockModel
-from engine.model.settings import ScheduleSettings
-from engine.scheduling.check import check
+from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods.rolling.stripping import priorities
-from engine.scheduling.methods.rolling.window import open_blocks, solve_window
+from engine.scheduling.methods.rolling.window import Taken, open_blocks, solve_window
 from engine.scheduling.problem import Schedule
+from engine.scheduling.rules import Capacity
 
 
 class Simulation:
-    """`pit` is the final pit, `best` each block's best destination, and `grade` ranks the ore for stripping."""
+    """It works within the final pit, which is the pushbacks together."""
 
-    def __init__(
-        self, model: BlockModel, pit: Mask, best: Ints, grade: Floats, settings: ScheduleSettings, incumbent: Incumbent
-    ) -> None:
-        self._model, self._pit, self._best, self._grade = model, pit, best, grade
-        self._settings, self._incumbent, self._problem = settings.rolling, incumbent, incumbent.problem
-        self._seed, self._bench = settings.seed, model.grid.benches(model.cells)
-        self._ore = pit & (incumbent.problem.values.max(axis=0) > 0)
-        self._capacities = [limit for limit in incumbent.problem.limits if limit.per is None]
+    def __init__(self, inputs: ScheduleInputs, incumbent: Incumbent) -> None:
+        self._incumbent, self._problem = incumbent, incumbent.problem
+        self._settings, self._seed = inputs.settings.rolling, inputs.settings.seed
+        self._model = model = inputs.model
+        self._pit = inputs.pushback > 0
+        self._best, self._grade = inputs.destination, inputs.grade
+        self._bench = model.grid.benches(model.cells)
+        self._ore = self._pit & (self._problem.values.max(axis=0) > 0)
+        self._capacities = self._problem.rules_of(Capacity)
         self._period, self._destination = np.zeros((2, len(model)), np.int32)
 
     def run(self) -> None:
@@ -59,10 +60,10 @@ class Simulation:
             blocks = open_blocks(
                 self._problem, standing, self._within_reach(now) & standing, self._bench, self._settings.open_benches
             )
+            if not len(blocks):
+                continue
             taken = np.flatnonzero(self._period == now + 1)
-            if len(blocks) and (
-                found := solve_window(self._incumbent, blocks, now, (taken, self._destination[taken]), self._seed)
-            ):
+            if found := solve_window(self._incumbent, blocks, now, Taken(taken, self._destination[taken]), self._seed):
                 self._keep(found, blocks, now)
                 return
 
@@ -71,9 +72,11 @@ class Simulation:
         kept = found.period == 1
         if self._problem.exposure.minimum[now] > 0:
             period, destination = self._period.copy(), self._destination.copy()
-            period[blocks], destination[blocks] = np.where(found.period > 0, found.period + now, 0), found.destination
+            period[blocks] = np.where(found.period > 0, found.period + now, 0)
+            destination[blocks] = found.destination
             kept |= check(self._problem, Schedule("rolling", period, destination)).exposed[blocks] == now + 1
-        self._period[blocks[kept]], self._destination[blocks[kept]] = found.period[kept] + now, found.destination[kept]
+        self._period[blocks[kept]] = found.period[kept] + now
+        self._destination[blocks[kept]] = found.destination[kept]
 
     def _ore_to_uncover(self, now: int) -> float:
         """By default, half of what a period can take, as in the thesis's case study."""
@@ -114,10 +117,8 @@ class Simulation:
             each, values = blocks[place], self._problem.values[:, blocks[place]]
             use = np.array([limit.use[:, each] for limit in self._capacities]).reshape(len(room), len(values))
             values = np.where((use <= room[:, None]).all(axis=0), values, -np.inf)
-            if (
-                not np.isfinite(values).any()
-                or not self._period[needs.heads[needs.starts[place] : needs.starts[place + 1]]].all()
-            ):
+            needed = needs.heads[needs.starts[place] : needs.starts[place + 1]]
+            if not np.isfinite(values).any() or not self._period[needed].all():
                 return False
             self._period[each], self._destination[each] = now + 1, values.argmax()
             room -= use[:, values.argmax()]

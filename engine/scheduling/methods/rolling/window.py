@@ -1,7 +1,7 @@
 """The three-period program, on the blocks of a few open benches."""
 
-from concurrent.futures import Future
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,20 @@ from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.methods.optimise.optimise import optimise
+from engine.scheduling.methods.optimise.search import optimise
 from engine.scheduling.presolve import Row, rows_of
-from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rules import Capacity, ExposedOre
 
 LOOK_AHEAD = 3
 _EFFORT = 0.04
+
+
+class Taken(NamedTuple):
+    """The blocks that a period has mined already, and where each went."""
+
+    blocks: Ints
+    destinations: Ints
 
 
 def open_blocks(problem: Problem, standing: Mask, within_reach: Mask, bench: Ints, benches: int) -> Ints:
@@ -34,41 +42,47 @@ def open_blocks(problem: Problem, standing: Mask, within_reach: Mask, bench: Int
     return chosen
 
 
-def solve_window(incumbent: Incumbent, blocks: Ints, now: int, taken: tuple[Ints, Ints], seed: int) -> Schedule | None:
-    """Schedule `blocks` from period `now`, counted from 0, in which the `taken` blocks and destinations are set.
-
-    Minimums bind only in that period: the open benches need not hold enough for the later ones.
-    """
-    problem = incumbent.problem
-    periods = range(now, min(now + LOOK_AHEAD, problem.periods))
-    needs, place = problem.precedence.predecessors(blocks), np.full(problem.values.shape[1], -1)
-    place[blocks] = np.arange(len(blocks))
-    among = place[needs.heads] >= 0
-    precedence = Precedence.from_arcs(Arcs.from_pairs(len(blocks), needs.tails()[among], place[needs.heads][among]))
-    reserve = np.zeros(len(periods))
-    reserve[0] = problem.exposure.minimum[now]
-    exposure = Exposure(problem.exposure.unit, problem.exposure.amount[:, blocks], reserve)
-    limits = tuple(_remaining(row, blocks, periods, taken) for row in rows_of(problem))
-    values = problem.values[:, blocks]
-    window = Problem(precedence, values, problem.discount_rate, problem.discount[periods], limits, exposure)
-
-    inner, pit = Incumbent(window, incumbent.remaining, parent=incumbent), precedence.solver().solve(values.max(axis=0))
+def solve_window(incumbent: Incumbent, blocks: Ints, now: int, taken: Taken, seed: int) -> Schedule | None:
+    """Schedule `blocks` from period `now`, counted from 0, in the room that the `taken` blocks leave."""
+    window = _window(incumbent.problem, blocks, now, taken)
+    pit = window.precedence.solver().solve(window.values.max(axis=0))
+    inner = Incumbent(window, incumbent.remaining, parent=incumbent)
     inner.offer(Schedule("rolling", *np.zeros((2, len(blocks)), np.int32)))
-    upper_bound, proved = UpperBound(inner, pit), Future[None]()
+    upper_bound = UpperBound(inner, pit)
     try:
         upper_bound.run()
-        proved.set_result(None)
-        optimise(pit, ScheduleSettings(effort=_EFFORT, seed=seed), inner, upper_bound, proved)
+        optimise(pit, ScheduleSettings(effort=_EFFORT, seed=seed), inner, upper_bound)
     except NoPlanError:
         return None
     return inner.best()
 
 
-def _remaining(row: Row, blocks: Ints, periods: range, taken: tuple[Ints, Ints]) -> Limit:
+def _window(problem: Problem, blocks: Ints, now: int, taken: Taken) -> Problem:
+    """Minimums bind only in its first period: the open benches need not hold enough for the later ones."""
+    periods = range(now, min(now + LOOK_AHEAD, problem.periods))
+    place = np.full(problem.values.shape[1], -1)
+    place[blocks] = np.arange(len(blocks))
+    needs = problem.precedence.predecessors(blocks)
+    among = place[needs.heads] >= 0
+    precedence = Precedence.from_arcs(Arcs.from_pairs(len(blocks), needs.tails()[among], place[needs.heads][among]))
+
+    rows = [row for row in rows_of(problem) if not isinstance(row.rule, ExposedOre)]
+    limits = [_remaining(row, blocks, periods, taken) for row in rows]
+    reserve = np.zeros(len(periods))
+    reserve[0] = problem.exposure.minimum[now]
+    exposure = replace(problem.exposure, amount=problem.exposure.amount[:, blocks], minimum=reserve)
+    values, discount = problem.values[:, blocks], problem.discount[periods]
+    return Problem(precedence, values, problem.discount_rate, discount, (*limits, exposure))
+
+
+def _remaining(row: Row, blocks: Ints, periods: range, taken: Taken) -> Capacity:
     """What is left of one side of a limit once the taken blocks have used some."""
-    first, none = np.arange(len(periods)) == 0, np.full(len(periods), np.inf)
-    room = row.cap[list(periods)] - first * row.use[taken[1], taken[0]].sum()
-    if row.limit.per is not None:
-        return Limit(row.limit.name, "", row.use[:, blocks], -none, room)
-    lower, upper = (-none, np.maximum(room, 0)) if row.sign > 0 else (np.where(first, -room, -np.inf), none)
-    return replace(row.limit, use=row.limit.use[:, blocks], lower=lower, upper=upper)
+    is_first = np.arange(len(periods)) == 0
+    unlimited = np.full(len(periods), np.inf)
+    room = row.cap[list(periods)] - is_first * row.use[taken.destinations, taken.blocks].sum()
+    if not isinstance(row.rule, Capacity):
+        return Capacity(row.name, "", row.use[:, blocks], -unlimited, room)
+    use = row.rule.use[:, blocks]
+    if row.sign > 0:
+        return replace(row.rule, use=use, lower=-unlimited, upper=np.maximum(room, 0))
+    return replace(row.rule, use=use, lower=np.where(is_first, -room, -np.inf), upper=unlimited)

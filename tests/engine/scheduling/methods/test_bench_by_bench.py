@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.scheduling.check import check
+from engine.scheduling.checker import check
 from tests.deposits import cone_arcs, graded, section
 
 BY_PUSHBACKS = {"method": "pushbacks"}

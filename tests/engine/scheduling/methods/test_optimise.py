@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import engine
+from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling
 from engine.scheduling.bound.expanded import Expanded
-from engine.scheduling.check import check
+from engine.scheduling.checker import check
 from engine.scheduling.methods.optimise import neighbourhood
-from engine.scheduling.methods.optimise.annealing import Annealer, Candidate, Cooling
 from engine.scheduling.presolve import Presolved
 from tests.deposits import graded
 from tests.engine.scheduling.small_problems import LEACH, LIMITS, small

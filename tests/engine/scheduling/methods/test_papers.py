@@ -17,12 +17,13 @@ from engine.closure.solver import ClosureSolver
 from engine.errors import InputError, NoPlanError
 from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
-from engine.scheduling.check import check
+from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.methods.papers import check_solver, methods, solve, write_mps
-from engine.scheduling.methods.papers.starts import Starts, earliest_starts
+from engine.scheduling.methods.papers import approaches, prepare, write_mps
+from engine.scheduling.methods.papers.earliest_starts import Starts, earliest_starts
 from engine.scheduling.presolve import Presolved
-from engine.scheduling.problem import Exposure, Limit, Problem, Schedule
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade
 from tests.deposits import graded, section
 from tests.engine.scheduling.small_problems import small
 
@@ -37,7 +38,7 @@ def pit_of(problem):
 
 def run(problem, method="mip", incumbent=None, **settings):
     incumbent = incumbent or Incumbent(problem)
-    solve(method, pit_of(problem), ScheduleSettings(**settings), incumbent)
+    approaches.solve(pit_of(problem), ScheduleSettings(method=method, **settings), incumbent)
     return incumbent
 
 
@@ -50,14 +51,16 @@ def tiny(seed, rules, blocks=5, periods=2):
     feed, no_limit = np.stack([0 * tonnes, tonnes]), np.full(periods, np.inf)
     mining, milling = random.integers(3, 7, periods).astype(float), random.integers(2, 5, periods).astype(float)
     limits = [
-        Limit("mining", "t", np.stack([tonnes, tonnes]), -no_limit, mining),
-        Limit("mill", "t", feed, np.full(periods, 2.0) if "minimum" in rules else -no_limit, milling),
+        Capacity("mining", "t", np.stack([tonnes, tonnes]), -no_limit, mining),
+        Capacity("mill", "t", feed, np.full(periods, 2.0) if "minimum" in rules else -no_limit, milling),
     ]
     if "grade" in rules:
-        limits.append(Limit("grade", "%", feed * grade, random.uniform(0.8, 1.2, periods), np.full(periods, 1.6), feed))
-    exposure = Exposure("t", feed * (grade > 0.5), np.append(np.full(periods - 1, 2.0 * ("exposure" in rules)), 0))
+        limits.append(
+            HeadGrade("grade", "%", feed * grade, random.uniform(0.8, 1.2, periods), np.full(periods, 1.6), feed)
+        )
+    exposure = ExposedOre("t", feed * (grade > 0.5), np.append(np.full(periods - 1, 2.0 * ("exposure" in rules)), 0))
     precedence = Precedence.from_arcs(Arcs.from_pairs(blocks, tails, heads))
-    return Problem(precedence, values, 0.2, 1.2 ** -np.arange(periods), tuple(limits), exposure)
+    return Problem(precedence, values, 0.2, 1.2 ** -np.arange(periods), (*limits, exposure))
 
 
 def best_by_enumeration(problem):
@@ -105,7 +108,7 @@ def test_fixing_earliest_starts_never_changes_the_optimum(rules, monkeypatch):
 
     problems = [tiny(seed, rules, 9, 3) for seed in range(8)]
     fixed = [best_by_mip(problem) for problem in problems]
-    monkeypatch.setattr(methods, "earliest_starts", unfixed)
+    monkeypatch.setattr(approaches, "earliest_starts", unfixed)
     assert fixed == pytest.approx([best_by_mip(problem) for problem in problems])
 
 
@@ -195,9 +198,9 @@ def test_the_mps_file_reads_back_to_the_same_optimum(tmp_path, schedule):
 
 
 def test_an_unknown_solver_is_refused_with_those_that_are_there():
-    check_solver("highs")
+    prepare(ScheduleSettings(solver="highs"))
     with pytest.raises(InputError, match=r"'abacus' is not available.*HiGHS"):
-        check_solver("abacus")
+        prepare(ScheduleSettings(solver="abacus"))
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

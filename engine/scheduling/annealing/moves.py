@@ -5,7 +5,7 @@ Counts of both are kept, so most blocks are passed over in constant time.
 
 Limits are soft. A row that is `over` its cap costs an augmented Lagrangian: its price, plus a spring. To a first
 order, room left in one period then pays for excess in another, so blocks trade places one at a time with no
-barrier between. `hardness` blends this into the true cost, which is nothing under the cap and a wall above it.
+barrier between. `hardness` blends this into the true cost: nothing under the cap, and a steep penalty above it.
 """
 
 from typing import NamedTuple
@@ -16,26 +16,31 @@ from engine.arrays import Floats, Ints
 from engine.kernels import bare_kernel, inlined
 
 
-class Site(NamedTuple):
-    """The fixed arrays of a `Presolved`. `discount` ends with a 0 for never. See `Rules` for the last three."""
+class Arrays(NamedTuple):
+    """The fixed arrays of a `Presolved`. `discount` ends with a 0 for never.
+
+    `exposure_row` is -1 if there is none. A block's `needs` are its predecessors, and its `feeds` its successors.
+    The last three arrays list the `Orderings` under both their blocks.
+    """
 
     values: Floats
     use: Floats
     cap: Floats
     discount: Floats
+    exposure_row: int
     need_starts: Ints
     needs: Ints
     feed_starts: Ints
     feeds: Ints
-    rule_starts: Ints
-    rule_blocks: Ints
-    rule_lags: Ints
+    order_starts: Ints
+    order_blocks: Ints
+    order_lags: Ints
 
 
 class State(NamedTuple):
     """`above` and `below` count a block's predecessors and successors in its own period.
 
-    `over` (load less cap), `price` and `wall` are by `[period, row]`. `worth` holds the NPV, then that of the
+    `over` (load less cap), `price` and `penalty` are by `[period, row]`. `worth` holds the NPV, then that of the
     best feasible state seen, which is kept in `best`.
     """
 
@@ -45,7 +50,7 @@ class State(NamedTuple):
     below: Ints
     over: Floats
     price: Floats
-    wall: Floats
+    penalty: Floats
     worth: Floats
     best: Ints
     random: Ints
@@ -56,43 +61,43 @@ _SWITCH_EVERY = 4
 
 
 @inlined
-def _cost(over: float, price: float, wall: float, spring: float, hardness: float) -> float:
+def _cost(over: float, price: float, penalty: float, spring: float, hardness: float) -> float:
     pull = max(price + spring * over, 0.0)
-    return (1 - hardness) / (2 * spring) * pull * pull + hardness * wall * max(over, 0.0)
+    return (1 - hardness) / (2 * spring) * pull * pull + hardness * penalty * max(over, 0.0)
 
 
 @inlined
 def _change(state: State, period: int, row: int, added: float, spring: float, hardness: float) -> float:
-    over, price, wall = state.over[period, row], state.price[period, row], state.wall[period, row]
-    return _cost(over + added, price, wall, spring, hardness) - _cost(over, price, wall, spring, hardness)
+    over, price, penalty = state.over[period, row], state.price[period, row], state.penalty[period, row]
+    return _cost(over + added, price, penalty, spring, hardness) - _cost(over, price, penalty, spring, hardness)
 
 
 @inlined
-def _allowed(site: Site, period: Ints, block: int, to: int) -> bool:
-    never, allowed = len(site.cap), True
-    for rule in range(site.rule_starts[block], site.rule_starts[block + 1]):
-        other, lag = period[site.rule_blocks[rule]], site.rule_lags[rule]
+def _allowed(arrays: Arrays, period: Ints, block: int, to: int) -> bool:
+    never, allowed = len(arrays.cap), True
+    for place in range(arrays.order_starts[block], arrays.order_starts[block + 1]):
+        other, lag = period[arrays.order_blocks[place]], arrays.order_lags[place]
         first, second = (other, to) if lag > 0 else (to, other)
         allowed &= second == never or second >= first + abs(lag) - 1
     return allowed
 
 
 @inlined
-def _uncovers(site: Site, state: State, block: int, when: int, covered_by: int) -> float:
+def _uncovers(arrays: Arrays, state: State, block: int, when: int, covered_by: int) -> float:
     """The exposure load of this block's successors in period `when` that have `covered_by` predecessors there."""
     load = 0.0
-    for arc in range(site.feed_starts[block], site.feed_starts[block + 1]):
-        other = site.feeds[arc]
+    for arc in range(arrays.feed_starts[block], arrays.feed_starts[block + 1]):
+        other = arrays.feeds[arc]
         if state.period[other] == when and state.above[other] == covered_by:
-            load += site.use[other, state.destination[other], -1]
+            load += arrays.use[other, state.destination[other], arrays.exposure_row]
     return load
 
 
 @inlined
-def _is_free(site: Site, period: Ints, block: int, when: int) -> bool:
+def _is_free(arrays: Arrays, period: Ints, block: int, when: int) -> bool:
     free = True
-    for arc in range(site.need_starts[block], site.need_starts[block + 1]):
-        if period[site.needs[arc]] == when:
+    for arc in range(arrays.need_starts[block], arrays.need_starts[block + 1]):
+        if period[arrays.needs[arc]] == when:
             free = False
             break
     return free
@@ -111,25 +116,24 @@ def _recount(starts: Ints, others: Ints, period: Ints, counts: Ints, block: int,
 
 @bare_kernel
 def sweep(
-    site: Site,
+    arrays: Arrays,
     state: State,
     sweeps: int,
     temperature: float,
     spring: float,
     hardness: float,
     growth: tuple[float, float],
-    luck: Floats,
+    noise: Floats,
 ) -> None:
-    """Offer every block a move, `sweeps` times over. `luck` is 4,096 draws from an exponential distribution.
+    """Offer every block a move, `sweeps` times over. `noise` is 4,096 draws from an exponential distribution.
 
-    After each sweep, a wall is multiplied by `growth[0]` if its row is broken, and by `growth[1]` if not.
+    Throughout, the slopes and the orderings hold, and `above`, `below`, `over` and the NPV are those of the state.
+    After each sweep, a penalty is multiplied by `growth[0]` if its row is broken, and by `growth[1]` if not.
     """
-    values, use, cap, discount = site.values, site.use, site.cap, site.discount
+    values, use, cap, discount = arrays.values, arrays.use, arrays.cap, arrays.discount
     period, destination, above, below, over = state.period, state.destination, state.above, state.below, state.over
-    never, reserve = len(cap), cap.shape[1] - 1
-    exposure = False
-    for when in range(never):
-        exposure |= cap[when, reserve] < np.inf
+    never, rows, reserve = len(cap), cap.shape[1], arrays.exposure_row
+    exposure = reserve >= 0
     random = state.random[0]
     for turn in range(sweeps):
         switching = turn % _SWITCH_EVERY == 0 and values.shape[1] > 1
@@ -142,7 +146,7 @@ def sweep(
             new = old if switching else old - 1 if random >> np.uint64(63) else old + 1
             if (new < old and not earlier) or (new > old and not later) or new == old == never:
                 continue
-            if new != old and not _allowed(site, period, block, new):
+            if new != old and not _allowed(arrays, period, block, new):
                 continue
 
             # What leaving costs, and what it does to the exposure of the blocks below.
@@ -150,14 +154,15 @@ def sweep(
             gain, freed, buried, free = -discount[old] * values[block, was], 0.0, 0.0, False
             if exposure:
                 freed = -use[block, was, reserve] * (above[block] == 0)
-                free = new > old or (above[block] == 0 if new == old else _is_free(site, period, block, new))
+                free = new > old or (above[block] == 0 if new == old else _is_free(arrays, period, block, new))
                 if new < old < never:
-                    freed += _uncovers(site, state, block, old, 1)
+                    freed += _uncovers(arrays, state, block, old, 1)
                 elif old < new < never:
-                    buried = -_uncovers(site, state, block, new, 0)
+                    buried = -_uncovers(arrays, state, block, new, 0)
             if old < never and new != old:
-                for row in range(reserve):
-                    gain -= _change(state, old, row, -use[block, was, row], spring, hardness)
+                for row in range(rows):
+                    if row != reserve:
+                        gain -= _change(state, old, row, -use[block, was, row], spring, hardness)
                 if freed:
                     gain -= _change(state, old, reserve, freed, spring, hardness)
 
@@ -166,47 +171,49 @@ def sweep(
                 if values[block, where] == -np.inf or (new == old and where == was):
                     continue
                 worth = discount[new] * values[block, where]
-                for row in range(reserve):
+                for row in range(rows):
                     added = use[block, where, row] - (use[block, was, row] if new == old else 0.0)
-                    if added:
+                    if added and row != reserve:
                         worth -= _change(state, new, row, added, spring, hardness)
                 if exposure:
                     added = buried + free * use[block, where, reserve] + (freed if new == old else 0.0)
                     worth -= _change(state, new, reserve, added, spring, hardness)
                 if worth > best:
                     best, chosen = worth, where
-            if gain + best < -temperature * luck[(random >> np.uint64(40)) & np.uint64(4095)]:
+            if gain + best < -temperature * noise[(random >> np.uint64(40)) & np.uint64(4095)]:
                 continue
 
             state.worth[0] += discount[new] * values[block, chosen] - discount[old] * values[block, was]
-            for row in range(reserve):
-                over[old, row] -= use[block, was, row]
-                over[new, row] += use[block, chosen, row]
-            over[old, reserve] += freed
-            over[new, reserve] += buried + free * use[block, chosen, reserve]
+            for row in range(rows):
+                if row == reserve:
+                    over[old, row] += freed
+                    over[new, row] += buried + free * use[block, chosen, row]
+                else:
+                    over[old, row] -= use[block, was, row]
+                    over[new, row] += use[block, chosen, row]
             period[block], destination[block] = new, chosen
             if new != old:
-                above[block] = _recount(site.need_starts, site.needs, period, below, block, old, new)
-                below[block] = _recount(site.feed_starts, site.feeds, period, above, block, old, new)
-        _review(site, state, spring, hardness, growth)
+                above[block] = _recount(arrays.need_starts, arrays.needs, period, below, block, old, new)
+                below[block] = _recount(arrays.feed_starts, arrays.feeds, period, above, block, old, new)
+        _review(arrays, state, spring, hardness, growth)
     state.random[0] = random
 
 
 @inlined
-def _review(site: Site, state: State, spring: float, hardness: float, growth: tuple[float, float]) -> None:
+def _review(arrays: Arrays, state: State, spring: float, hardness: float, growth: tuple[float, float]) -> None:
     """After a sweep: adjust the prices or the walls, and keep the state if it is the best feasible one."""
     feasible = True
-    for when in range(len(site.cap)):
-        for row in range(site.cap.shape[1]):
+    for when in range(len(arrays.cap)):
+        for row in range(arrays.cap.shape[1]):
             over = state.over[when, row]
-            broken = over > 1e-11 * (1 + abs(site.cap[when, row]))
+            broken = over > 1e-11 * (1 + abs(arrays.cap[when, row]))
             feasible &= not broken
             if hardness == 0:
                 state.price[when, row] = max(state.price[when, row] + _PRICE_RATE * spring * over, 0.0)
             elif broken:
-                state.wall[when, row] *= growth[0]
+                state.penalty[when, row] *= growth[0]
             else:
-                state.wall[when, row] = max(state.wall[when, row] * growth[1], spring)
+                state.penalty[when, row] = max(state.penalty[when, row] * growth[1], spring)
     if feasible and state.worth[0] > state.worth[1]:
         state.worth[1] = state.worth[0]
         for block in range(len(state.period)):

@@ -17,7 +17,7 @@ class StoppedError(Exception):
     """The time is up, or the work was cancelled."""
 
 
-def carry_on(incumbent: Incumbent) -> None:
+def raise_if_stopped(incumbent: Incumbent) -> None:
     if incumbent.stopped:
         raise StoppedError
 
@@ -34,19 +34,22 @@ class Starts(NamedTuple):
     uncovered: Ints
 
 
-def capacities(mine: Presolved) -> Mask:
+def capacities(presolved: Presolved) -> Mask:
     """The rows that only fill up. A minimum or a blend can be mended by mining more, so it bars no cone."""
-    return np.asarray((mine.use >= 0).all(axis=(0, 1)) & np.isfinite(mine.cap).any(axis=0))
+    only_fills = np.asarray((presolved.use >= 0).all(axis=(0, 1)) & np.isfinite(presolved.cap).any(axis=0))
+    if presolved.exposure_row is not None:
+        only_fills[presolved.exposure_row] = False
+    return only_fills
 
 
-def earliest_starts(mine: Presolved, cap: Floats, standing: Mask, incumbent: Incumbent) -> Starts:
+def earliest_starts(presolved: Presolved, cap: Floats, standing: Mask, incumbent: Incumbent) -> Starts:
     """Starts for the `standing` blocks under `cap[period, row]`.
 
     Each block overhead is charged the least that any of its destinations would use, so no schedule is lost.
     """
-    rows, never = capacities(mine), len(cap)
-    use, allowed = mine.use[:, :, rows], np.isfinite(mine.values) & standing[:, None]
-    overhead = overhead_totals(mine, np.where(allowed[..., None], use, np.inf).min(axis=1), standing, incumbent)
+    rows, never = capacities(presolved), len(cap)
+    use, allowed = presolved.use[:, :, rows], np.isfinite(presolved.values) & standing[:, None]
+    overhead = overhead_totals(presolved, np.where(allowed[..., None], use, np.inf).min(axis=1), standing, incumbent)
     room = np.cumsum(np.maximum(cap[:, rows], 0), axis=0) * (1 + 1e-8)
 
     def first_fit(load: Floats) -> Ints:
@@ -59,13 +62,15 @@ def earliest_starts(mine: Presolved, cap: Floats, standing: Mask, incumbent: Inc
     return Starts(mined, np.where(standing, first_fit(overhead), never))
 
 
-def overhead_totals(mine: Presolved, amounts: Floats, standing: Mask, incumbent: Incumbent) -> Floats:
+def overhead_totals(presolved: Presolved, amounts: Floats, standing: Mask, incumbent: Incumbent) -> Floats:
     """For each standing block, the total of `amounts[block, :]` over the standing blocks that it needs."""
     amounts = np.ascontiguousarray(amounts)
     totals, blocks = np.zeros_like(amounts), np.flatnonzero(standing)
     for first in range(0, len(blocks) if amounts.size else 0, _BATCH):
-        carry_on(incumbent)
-        _add_overhead(mine.arcs.starts, mine.arcs.heads, standing, amounts, blocks[first : first + _BATCH], totals)
+        raise_if_stopped(incumbent)
+        _add_overhead(
+            presolved.arcs.starts, presolved.arcs.heads, standing, amounts, blocks[first : first + _BATCH], totals
+        )
     return totals
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.scheduling.check import check
+from engine.scheduling.checker import check
 from engine.scheduling.problem import Schedule
 from tests.deposits import graded, section
 

@@ -10,14 +10,14 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError, NoPlanError
 from engine.model.settings import ScheduleSettings
-from engine.scheduling.check import check
+from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.papers.by_cones import greedy_by_cones
 from engine.scheduling.methods.papers.by_periods import greedy_by_periods
+from engine.scheduling.methods.papers.earliest_starts import StoppedError, earliest_starts
 from engine.scheduling.methods.papers.opbs import Opbs
 from engine.scheduling.methods.papers.solvers import Run, solver_named
-from engine.scheduling.methods.papers.starts import StoppedError, earliest_starts
-from engine.scheduling.presolve import Presolved, candidates
+from engine.scheduling.presolve import Presolved, blocks_to_schedule
 from engine.scheduling.problem import Problem
 
 _MOST_VARIABLES, _MOST_ARC_ROWS = 2_000_000, 5_000_000
@@ -26,28 +26,29 @@ _GREEDY_SHARE = 0.5
 _SECONDS_TO_EXPLAIN = 10.0
 
 
-def solve(method: str, pit: Mask, settings: ScheduleSettings, incumbent: Incumbent) -> None:
+def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent) -> None:
     """Offer `incumbent` every schedule that "mip", "greedy" or "two-stage" finds, until done or stopped.
 
     Raises:
         InputError: The solver is not available, or the model is too large for PuLP.
         NoPlanError: The solver proved that no schedule meets the limits.
     """
-    if method not in ("mip", "greedy", "two-stage"):
-        raise InputError(f"{method!r} is not one of the papers' methods. Choose from: mip, greedy, two-stage.")
+    method = settings.method
     run = Run(solver_named(settings.solver), settings.seed, incumbent, incumbent.deadline)
-    periods_at_once = incumbent.problem.periods if method != "greedy" else int(settings.greedy == "periods")
-    mine = _reduced(incumbent.problem, pit, periods_at_once)
+    periods_at_once = incumbent.problem.periods
+    if method == "greedy":
+        periods_at_once = 1 if settings.greedy == "periods" else 0  # The greedy by earliest starts needs no solver.
+    presolved = _reduced(incumbent.problem, pit, periods_at_once)
     with suppress(StoppedError):
-        start = None if method == "mip" else _greedy(method, mine, settings, run)
+        start = None if method == "mip" else _greedy(method, presolved, settings, run)
         if method != "greedy":
-            _branch_and_bound(method, mine, run, start)
+            _branch_and_bound(method, presolved, run, start)
 
 
 def write_mps(problem: Problem, pit: Mask, path: Path) -> None:
     """Write the integer program that "mip" solves. Its objective is the NPV, to be maximised."""
-    mine = _reduced(problem, pit, problem.periods)
-    _whole_model(mine, Incumbent(problem)).lp.writeMPS(str(path), with_objsense=True)
+    presolved = _reduced(problem, pit, problem.periods)
+    _whole_model(presolved, Incumbent(problem)).lp.writeMPS(str(path), with_objsense=True)
 
 
 def _reduced(problem: Problem, pit: Mask, periods_at_once: int) -> Presolved:
@@ -58,46 +59,45 @@ def _reduced(problem: Problem, pit: Mask, periods_at_once: int) -> Presolved:
                 "Use --method optimise."
             )
 
-    chosen = candidates(problem, pit)
+    chosen = blocks_to_schedule(problem, pit)
     refuse_over(_MOST_VARIABLES, int(np.isfinite(problem.values[:, chosen]).sum() + chosen.sum()), "variables")
-    mine = Presolved.of(problem, chosen)
-    refuse_over(_MOST_ARC_ROWS, len(mine.arcs.heads), "precedence constraints")
-    return mine
+    presolved = Presolved.of(problem, chosen)
+    refuse_over(_MOST_ARC_ROWS, len(presolved.arcs.heads), "precedence constraints")
+    return presolved
 
 
-def _greedy(method: str, mine: Presolved, settings: ScheduleSettings, run: Run) -> tuple[Ints, Ints] | None:
+def _greedy(method: str, presolved: Presolved, settings: ScheduleSettings, run: Run) -> tuple[Ints, Ints] | None:
     """Offer what the greedy finds, and return the first of it that is feasible."""
     share = 1.0 if method == "greedy" else _GREEDY_SHARE
     run = replace(run, deadline=time.monotonic() + share * run.seconds)
     by_periods = settings.greedy == "periods"
-    found = [greedy_by_periods(mine, run, share)] if by_periods else greedy_by_cones(mine, run, share)
+    found = [greedy_by_periods(presolved, run, share)] if by_periods else greedy_by_cones(presolved, run, share)
     for plan in found:
-        schedule = mine.schedule(method, *plan)
-        if run.incumbent.offer(schedule) or check(mine.problem, schedule).feasible:
+        schedule = presolved.schedule(method, *plan)
+        if run.incumbent.offer(schedule) or check(presolved.problem, schedule).feasible:
             return plan
     return None
 
 
-def _whole_model(mine: Presolved, incumbent: Incumbent, *, elastic: bool = False) -> Opbs:
-    return Opbs(
-        mine, earliest_starts(mine, mine.cap, np.ones(len(mine), np.bool_), incumbent), incumbent, elastic=elastic
-    )
+def _whole_model(presolved: Presolved, incumbent: Incumbent, *, elastic: bool = False) -> Opbs:
+    starts = earliest_starts(presolved, presolved.cap, np.ones(len(presolved), np.bool_), incumbent)
+    return Opbs(presolved, starts, incumbent, elastic=elastic)
 
 
-def _branch_and_bound(method: str, mine: Presolved, run: Run, start: tuple[Ints, Ints] | None) -> None:
-    model = _whole_model(mine, run.incumbent)
+def _branch_and_bound(method: str, presolved: Presolved, run: Run, start: tuple[Ints, Ints] | None) -> None:
+    model = _whole_model(presolved, run.incumbent)
 
     def offer(values: Floats) -> None:
-        run.incumbent.offer(mine.schedule(method, *model.read(values)))
+        run.incumbent.offer(presolved.schedule(method, *model.read(values)))
 
     answer = model.solve(run, None if start is None else model.values_of(*start), offer)
     if answer.values is not None:
         offer(answer.values)
     elif answer.infeasible and run.incumbent.best() is None:
-        nearest = mine.schedule(method, *_nearest(mine, run))
+        nearest = presolved.schedule(method, *_nearest(presolved, run))
         run.incumbent.offer(nearest)
-        every_block = len(mine) == len(nearest.period)
-        if every_block and (broken := check(mine.problem, nearest).violations):
+        every_block = len(presolved) == len(nearest.period)
+        if every_block and (broken := check(presolved.problem, nearest).violations):
             faults = "; ".join(violation.message for violation in broken[:3])
             more = f"; and {len(broken) - 3} more" if len(broken) > 3 else ""
             raise NoPlanError(
@@ -105,11 +105,11 @@ def _branch_and_bound(method: str, mine: Presolved, run: Run, start: tuple[Ints,
             )
 
 
-def _nearest(mine: Presolved, run: Run) -> tuple[Ints, Ints]:
+def _nearest(presolved: Presolved, run: Run) -> tuple[Ints, Ints]:
     """The schedule that misses its minimums by least; failing that, the one that mines nothing."""
     with suppress(StoppedError):
-        model = _whole_model(mine, run.incumbent, elastic=True)
+        model = _whole_model(presolved, run.incumbent, elastic=True)
         values = model.solve(replace(run, deadline=time.monotonic() + _SECONDS_TO_EXPLAIN, gap=0.01)).values
         if values is not None:
             return model.read(values)
-    return np.full(len(mine), mine.periods), np.zeros(len(mine), np.int64)
+    return np.full(len(presolved), presolved.periods), np.zeros(len(presolved), np.int64)

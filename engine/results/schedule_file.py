@@ -1,9 +1,9 @@
-"""Rechecks a schedule from a file against a project."""
+"""Reads a schedule from a result folder, a `blocks.csv` or a MineLib `.sol`."""
 
-import json
-from dataclasses import replace
-from os import PathLike
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,62 +15,63 @@ from engine.readers.delimited import read_delimited
 from engine.readers.minelib import read_solution
 from engine.results import atomic
 from engine.results.sheets import as_text
-from engine.scheduling.check import Check, Violation, check
 from engine.scheduling.problem import Schedule
 
 
-def verify(project: Project, schedule: str | PathLike[str]) -> Check:
-    """Recompute the NPV of a result folder, a `blocks.csv` or a MineLib `.sol`, and list the rules it breaks.
+class _Sheet(NamedTuple):
+    """The rows of one CSV file, and the block of each."""
 
-    What the files claim is checked too: the `exposed` column, and a result folder's NPV.
-
-    Raises:
-        InputError: The file is not a schedule for this project's blocks.
-    """
-    path, model = Path(schedule), project.model
-    _ = project.problem  # A mistake in the project is named before any in the file.
-    given, table, blocks = read_schedule(project, path)
-    result = check(project.problem, given, model.describe)
-    claims = []
-    if table and table.find(["exposed"]):
-        claimed = _whole_numbers(table, "exposed")
-        if (false := (claimed != 0) & (claimed != result.exposed[blocks])).any():
-            row = np.argmax(false)
-            message = f"{model.describe(blocks[row])} is marked exposed at the end of period {claimed[row]}, and is not"
-            claims.append(Violation("exposed ore", int(claimed[row]), message))
-    if path.is_dir() and (npv := _claimed_npv(path)) is not None and not np.isclose(npv, result.npv, rtol=1e-7):
-        claims.append(Violation("npv", None, f"summary.json gives an NPV of {npv:,.2f}, and it is {result.npv:,.2f}"))
-    return replace(result, violations=(*result.violations, *claims))
+    table: Table
+    blocks: Ints
 
 
-def read_schedule(project: Project, path: Path) -> tuple[Schedule, Table | None, Ints]:
-    """The schedule; and unless it is a `.sol`, the file's rows and the block of each."""
+@dataclass(frozen=True, eq=False)
+class ScheduleFile:
+    """A schedule, and the sheets that it was read from. A `.sol` has none."""
+
+    schedule: Schedule
+    sheets: tuple[_Sheet, ...] = ()
+
+    def column(self, name: str) -> Iterator[tuple[Ints, Ints]]:
+        """For each sheet that has this column of whole numbers: the block of each row, and its number."""
+        for table, blocks in self.sheets:
+            if table.find([name]):
+                yield blocks, _whole_numbers(table, name)
+
+    def labels(self, name: str) -> Ints:
+        """Each block's number in this column, or -1 if the file gives it none."""
+        label = np.full(len(self.schedule.period), -1)
+        for table, blocks in self.sheets:
+            if table.find([name]):
+                numbers = _whole_numbers(table, name)
+                if (numbers < 0).any():
+                    raise InputError(f"{table.place(np.argmax(numbers < 0))}: {name} must be 0 or more.")
+                label[blocks] = numbers
+        return label
+
+
+def read_schedule(project: Project, path: Path) -> ScheduleFile:
     model = project.model
     if path.suffix.lower() == ".sol":
-        return (
-            Schedule("file", *read_solution(path, len(model), len(project.valuation.destinations))),
-            None,
-            np.empty(0),
-        )
+        return ScheduleFile(Schedule("file", *read_solution(path, len(model), len(project.valuation.destinations))))
     if path.is_dir():
         atomic.finish(path)
         path = path / "blocks.csv"
+    sheets = [_read_sheet(project, path)]
+    if model.rows is not None and (added := path.with_name("added_blocks.csv")).is_file():
+        sheets.insert(0, _read_sheet(project, added))
+    period, destination = np.zeros((2, len(model)), np.int64)
+    for table, blocks in sheets:
+        _enter(project, table, blocks, period, destination)
+    return ScheduleFile(Schedule("file", period, destination), tuple(sheets))
+
+
+def _read_sheet(project: Project, path: Path) -> _Sheet:
+    """Rows that lie in air are left out."""
     table = read_delimited(path)
     blocks = _blocks_of_rows(project, table)
-    period, destination = np.zeros(len(model), np.int64), np.zeros(len(model), np.int64)
-    if model.rows is not None and (beside := path.with_name("added_blocks.csv")).is_file():
-        added = read_delimited(beside)
-        _enter(project, added, _blocks_of_rows(project, added), period, destination)
-    table, blocks = table.take(np.flatnonzero(blocks >= 0)), blocks[blocks >= 0]
-    _enter(project, table, blocks, period, destination)
-    return Schedule("file", period, destination), table, blocks
-
-
-def _claimed_npv(folder: Path) -> float | None:
-    try:
-        return float(json.loads((folder / "summary.json").read_text(encoding="utf-8"))["schedule"]["npv"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+    in_rock = np.flatnonzero(blocks >= 0)
+    return _Sheet(table.take(in_rock), blocks[in_rock])
 
 
 def _whole_numbers(table: Table, name: str) -> Ints:

@@ -1,0 +1,1 @@
+"""Simulated annealing on single blocks, for the methods that search."""

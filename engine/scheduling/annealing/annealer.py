@@ -1,0 +1,192 @@
+"""One run of simulated annealing, from a starting schedule to a cold and feasible one."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Mask
+from engine.scheduling.annealing.moves import Arrays, State, sweep
+from engine.scheduling.presolve import Presolved
+
+_FAR = -1e9
+"""How far under its cap a row with no limit is taken to be."""
+
+_FROZEN = 0.0015
+_OVERTIME = 1.2
+"""A run that is still infeasible at its end goes on to this much of its length."""
+
+_SPRING = 0.6
+"""In temperatures: a load then strays from its cap by about one block."""
+
+_PENALTY_GROWTH = 14.0
+"""However long the run, the penalty on a row that stays broken while limits harden grows by e to this power."""
+
+
+class Cooling(NamedTuple):
+    """For the `soft` part of a run, the temperature falls from `hot` to `cold`, times `Annealer.temperature_unit`.
+
+    In the rest, it falls on to nearly nothing while the limits harden, until the schedule is feasible. Penalties
+    that are `oscillating` also fall while their rows hold, so the search keeps crossing between feasible and not.
+    """
+
+    hot: float = 2.5
+    cold: float = 0.03
+    soft: float = 0.85
+    oscillating: bool = False
+
+    def _hardening(self, progress: float) -> float:
+        return min(max((progress - self.soft) / (1 - self.soft), 0), 1)
+
+    def at(self, progress: float, temperature_unit: float) -> tuple[float, float, float]:
+        """The temperature, the spring and the hardness."""
+        hardening = self._hardening(progress)
+        temperature = temperature_unit * self.hot * (self.cold / self.hot) ** min(progress / self.soft, 1)
+        hardness = 0.0 if not hardening else 1.0 if self.oscillating else 0.01 ** max(1 - 1.25 * hardening, 0)
+        return temperature * (_FROZEN / self.cold) ** hardening**3, _SPRING * temperature, hardness
+
+    def growth(self, progress: float, sweeps: int) -> tuple[float, float]:
+        """What a sweep multiplies a penalty by, if its row is broken and if it holds."""
+        if self.oscillating and self._hardening(progress) < 0.9:
+            return 1.1, 0.97
+        return math.exp(min(_PENALTY_GROWTH * progress / (sweeps + 1) / (1 - self.soft), 0.2)), 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A schedule on a `Presolved`, which keeps the slopes but may break limits."""
+
+    period: Ints
+    destination: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Orderings:
+    """Order beyond the slopes: block `later[i]` is mined at least `lag[i]` periods after `earlier[i]`, or never."""
+
+    earlier: Ints
+    later: Ints
+    lag: Ints
+
+
+def same_period(presolved: Presolved, period: Ints) -> tuple[Ints, Ints]:
+    """For each block, how many of its predecessors and of its successors share its period."""
+    tails, heads = presolved.arcs.tails(), presolved.arcs.heads
+    shared = period[tails] == period[heads]
+    above, below = (np.bincount(ends[shared], minlength=len(presolved)).astype(np.int32) for ends in (tails, heads))
+    return above, below
+
+
+def overloads(presolved: Presolved, candidate: Candidate) -> Floats:
+    """Load less cap, by `[period, row]`."""
+    use = presolved.use[np.arange(len(presolved)), candidate.destination]
+    if presolved.exposure_row is not None:
+        use[:, presolved.exposure_row] *= is_uncovered(presolved, candidate.period)
+    loads = np.empty(presolved.cap.shape)
+    for row in range(len(presolved.rows)):
+        loads[:, row] = np.bincount(candidate.period, use[:, row], presolved.periods + 1)[:-1]
+    return np.maximum(loads - presolved.cap, _FAR)
+
+
+def is_uncovered(presolved: Presolved, period: Ints) -> Mask:
+    """Whether all that each block needs is gone before its own period begins."""
+    return same_period(presolved, period)[0] == 0
+
+
+def keeps_limits(presolved: Presolved, candidate: Candidate) -> bool:
+    return bool((overloads(presolved, candidate) <= 1e-9).all())
+
+
+def npv(presolved: Presolved, candidate: Candidate) -> float:
+    discount = np.append(presolved.problem.discount, 0)[candidate.period]
+    return float((discount * presolved.values[np.arange(len(presolved)), candidate.destination]).sum())
+
+
+class Outcome(NamedTuple):
+    """A run's best feasible state if it met one, its last state, and its own estimate of the prices."""
+
+    best: Candidate | None
+    last: Candidate
+    prices: Floats
+
+
+class Annealer:
+    def __init__(self, presolved: Presolved, random: np.random.Generator, orderings: Orderings | None = None) -> None:
+        self._presolved, self.random = presolved, random
+        orderings = orderings or Orderings(*np.empty((3, 0), np.int64))
+        # Each is listed under both its blocks. The sign of the lag, which is stored plus one, says which.
+        owners = np.concatenate([orderings.later, orderings.earlier])
+        order = np.argsort(owners, kind="stable")
+        self._arrays = Arrays(
+            values=presolved.values,
+            use=presolved.use,
+            cap=presolved.cap,
+            discount=np.append(presolved.problem.discount, 0),
+            exposure_row=-1 if presolved.exposure_row is None else presolved.exposure_row,
+            need_starts=presolved.arcs.starts,
+            needs=presolved.arcs.heads,
+            feed_starts=presolved.successors.starts,
+            feeds=presolved.successors.heads,
+            order_starts=np.searchsorted(owners[order], np.arange(len(presolved) + 1)),
+            order_blocks=np.concatenate([orderings.earlier, orderings.later])[order].astype(np.int32),
+            order_lags=np.concatenate([orderings.lag + 1, -orderings.lag - 1])[order].astype(np.int32),
+        )
+        self._noise = -np.log((np.arange(4096) + 0.5) / 4096)
+
+    def temperature_unit(self, start: Candidate) -> float:
+        """The scale of temperature: what a typical block of the schedule loses by waiting one period."""
+        presolved, discount = self._presolved, self._presolved.problem.discount
+        worth = np.abs(presolved.values.max(axis=1))
+        mined = start.period < presolved.periods
+        typical = (worth[mined] * discount[start.period[mined]]).mean() if mined.any() else worth.mean()
+        return float(typical * max(presolved.problem.discount_rate, 0.03)) or 1.0
+
+    def run(
+        self,
+        start: Candidate,
+        prices: Floats,
+        cooling: Cooling,
+        sweeps: float,
+        seconds: float,
+        going: Callable[[float], bool],
+    ) -> Outcome:
+        """Cool over so many sweeps or seconds, whichever ends first, or until `going(progress)` says no.
+
+        `prices`, by `[period, row]`, is a first guess.
+        """
+        unit = self.temperature_unit(start)
+        state = self._first_state(start, prices)
+        batch = 4 * int(np.clip(min(sweeps / 1600, 50_000 / len(self._presolved)), 1, 50))
+        started, done, progress = time.monotonic(), 0, 0.0
+        while True:
+            in_overtime = progress < _OVERTIME and (state.over[:-1] > 1e-9).any()
+            if not ((progress < 1 or in_overtime) and going(min(progress, 1))):
+                break
+            temperature, spring, hardness = cooling.at(progress, unit)
+            if not hardness:
+                state.penalty[:] = 2 * state.price + spring
+            growth = cooling.growth(progress, done)
+            sweep(self._arrays, state, batch, temperature, spring, hardness, growth, self._noise)
+            done += batch
+            progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
+        best = Candidate(*state.best) if state.worth[1] > -np.inf else None
+        return Outcome(best, Candidate(state.period, state.destination), state.price)
+
+    def _first_state(self, start: Candidate, prices: Floats) -> State:
+        presolved, period = self._presolved, start.period.astype(np.int32)
+        above, below = same_period(presolved, period)
+        return State(
+            period=period,
+            destination=start.destination.astype(np.int32),
+            above=above,
+            below=below,
+            over=np.vstack([overloads(presolved, start), np.zeros(len(presolved.rows))]),
+            price=prices.copy(),
+            penalty=np.zeros(prices.shape),
+            worth=np.array([npv(presolved, start), -np.inf]),
+            best=np.empty((2, len(presolved)), np.int32),
+            random=self.random.integers(0, 2**63, 1).astype(np.uint64),
+        )

@@ -1,0 +1,82 @@
+"""The checker. It recomputes feasibility and NPV from the problem alone, and shares no code with any solver."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.scheduling.checker import period_rules, pushback_rules
+from engine.scheduling.checker.findings import Check, Mined, Violation, about
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rules import BenchLead, Capacity, ExposedOre, HeadGrade, MiningWidth, Rule, SinkingRate
+
+__all__ = ["CHECKS", "Check", "Violation", "check"]
+
+Describe = Callable[[int], str]
+
+CHECKS: dict[type[Rule], Callable[[Any, Mined], Iterator[Violation]]] = {
+    Capacity: period_rules.check_capacity,
+    HeadGrade: period_rules.check_head_grade,
+    ExposedOre: period_rules.check_exposed_ore,
+    SinkingRate: pushback_rules.check_sinking_rate,
+    BenchLead: pushback_rules.check_bench_lead,
+    MiningWidth: pushback_rules.check_mining_width,
+}
+"""A rule that is missing here cannot pass: checking it raises."""
+
+
+def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".format) -> Check:
+    """Hold a schedule to the periods, destinations and precedence, and to those rules that it keeps."""
+    violations = []
+    period = schedule.period
+    if len(astray := np.flatnonzero((period < 0) | (period > problem.periods))):
+        fault = f"is mined in period {period[astray[0]]}, but the periods run from 1 to {problem.periods}"
+        violations.append(Violation("period", None, about(astray, describe, fault)))
+        period = period.copy()
+        period[astray] = 0
+    blocks = np.flatnonzero(period)
+    when, where = period[blocks], schedule.destination[blocks]
+
+    values = problem.values[where, blocks]
+    if len(barred := blocks[~np.isfinite(values)]):
+        can_be_mined = np.isfinite(problem.values[:, barred[0]]).any()
+        fault = (
+            "goes to a destination that it may not go to" if can_be_mined else "is mined, where no mining is allowed"
+        )
+        violations.append(Violation("destination", int(period[barred[0]]), about(barred, describe, fault)))
+    npv = float(np.sum(values * problem.discount[when - 1], where=np.isfinite(values)))
+
+    uncovered, undercut = _check_precedence(problem, period, describe)
+    violations += undercut
+
+    is_exposed = (uncovered[blocks] < when) & (when > 1) & (problem.exposure.amount[where, blocks] > 0)
+    exposed = np.zeros(len(period), np.int32)
+    exposed[blocks[is_exposed]] = when[is_exposed] - 1
+
+    mined = Mined(blocks, when, where, is_exposed, problem.periods, describe)
+    tolerated = {}
+    for rule in problem.rules:
+        breaches = list(CHECKS[type(rule)](rule, mined))
+        if schedule.is_held_to(rule):
+            violations += breaches
+        elif breaches:
+            tolerated[rule] = breaches[0]
+    return Check(npv, tuple(violations), exposed, uncovered, tolerated)
+
+
+def _check_precedence(problem: Problem, period: Ints, describe: Describe) -> tuple[Ints, list[Violation]]:
+    """For each mined block, the period that mines the last block that it needs; and the breach, if there is one."""
+    blocks, never = np.flatnonzero(period), problem.periods + 1
+    arcs = problem.precedence.predecessors(blocks)
+    needing = blocks[arcs.tails()]
+    needed_when = np.where(period > 0, period, never)[arcs.heads]
+    uncovered = np.zeros(len(period), np.int32)
+    np.maximum.at(uncovered, needing, needed_when.astype(np.int32))
+    early = blocks[uncovered[blocks] > period[blocks]]
+    if not len(early):
+        return uncovered, []
+    arc = np.argmax(needed_when > period[needing])
+    later = "never mined" if needed_when[arc] == never else f"mined in period {needed_when[arc]}"
+    fault = f"is mined in period {period[early[0]]}, but needs {describe(arcs.heads[arc])}, which is {later}"
+    return uncovered, [Violation("precedence", int(period[early[0]]), about(early, describe, fault))]

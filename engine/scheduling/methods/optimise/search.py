@@ -1,0 +1,218 @@
+"""Anneals from the relaxation on each core, and finishes each run with small integer programs."""
+
+import functools
+import math
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+from engine.errors import NoPlanError
+from engine.model.settings import ScheduleSettings
+from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling, npv
+from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.bound.upper_bound import Guide, UpperBound
+from engine.scheduling.checker import check
+from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.methods.optimise import neighbourhood
+from engine.scheduling.methods.optimise.rounding import rounded
+from engine.scheduling.presolve import FEW_BLOCKS, Presolved, blocks_to_schedule, pit_suffices
+
+METHOD = "optimise"
+WORKERS = 2
+"""Fixed, so that a seed gives the same schedule on any machine."""
+
+_VISITS = 4e8
+"""At an effort of 1, the sweeps on each core times the size of the problem, in which twelve arcs count as a block."""
+
+_FIRST_SHARES = (0.02, 0.1)
+"""Short runs come first, so that there is soon a schedule to look at."""
+
+_WARM = 0.6
+_PACKING = 25
+"""With no more blocks to a period than this, packing them is the hard part, so half the runs work along the limits."""
+
+_PATIENCE = 0.45
+"""The part of the time that may go on waiting for the bound's final prices."""
+
+_EXACT_SIZE = 4500
+"""Up to this many nodes times periods, the whole integer program is solved at once. Long horizons make it hard."""
+
+_RESCUE_NODES = 6000
+"""Up to this many nodes, it is tried if annealing finds nothing."""
+
+
+def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_bound: UpperBound) -> None:
+    """With a time limit and no effort, use all the time. Otherwise do a fixed amount of work."""
+    effort = settings.effort or (math.inf if settings.time_limit else 1.0)
+    random = np.random.default_rng(settings.seed)
+    patience = incumbent.elapsed + _PATIENCE * incumbent.remaining
+    while not upper_bound.finished.wait(0.05) and not incumbent.stopped:
+        if upper_bound.guide and incumbent.elapsed >= patience:
+            break
+        incumbent.fraction = 0.3 * upper_bound.fraction
+        if effort == math.inf and upper_bound.guide and incumbent.elapsed > 1:
+            early = _Search(incumbent, pit, upper_bound.guide)
+            seconds = min(incumbent.elapsed / 3, max(patience - incumbent.elapsed, 0.1))
+            early.anneal(Annealer(early.presolved, random), None, math.inf, seconds)
+    if incumbent.stopped or upper_bound.guide is None or _attains_bound(incumbent):
+        return
+    search = _Search(incumbent, pit, upper_bound.guide)
+    if search.nodes * incumbent.problem.periods <= _EXACT_SIZE:
+        annealed = search.on_all_cores(random, min(effort, 1))
+        settled = search.solve_whole(annealed, branches=int(min(10_000 * effort, 1e9)))
+        if settled or effort <= 1:
+            return
+    search.on_all_cores(random, effort)
+
+
+def call_every_kernel(incumbent: Incumbent, pit: Mask, guide: Guide) -> None:
+    search = _Search(incumbent, pit, guide)
+    annealer = Annealer(search.presolved, np.random.default_rng(0))
+    if candidate := search.anneal(annealer, None, 40, math.inf):
+        search.polish(annealer, candidate, np.zeros(search.presolved.cap.shape), 1, math.inf)
+
+
+def _attains_bound(incumbent: Incumbent) -> bool:
+    return incumbent.npv >= incumbent.bound - 1e-7 * abs(incumbent.bound)
+
+
+class _Search:
+    def __init__(self, incumbent: Incumbent, pit: Mask, guide: Guide) -> None:
+        problem = incumbent.problem
+        chosen = blocks_to_schedule(problem, pit)
+        chosen[guide.blocks[guide.mined[-1] > 1e-6]] = True
+        self._incumbent = incumbent
+        self._holds_an_optimum = pit_suffices(problem) or bool(chosen.all())
+        self.presolved = presolved = Presolved.of(problem, chosen)
+        self._expanded = Expanded(presolved)
+        self._size = len(presolved) + len(presolved.arcs.heads) / 12
+        self.nodes = self._expanded.slots * presolved.periods
+        mined = np.zeros((presolved.periods, len(chosen)), np.float32)
+        mined[:, guide.blocks] = guide.mined
+        # A price that only the penalty on a broken limit explains would freeze the annealer.
+        self._prices = np.minimum(guide.prices * presolved.scale, 10 * np.abs(presolved.values.max(axis=1)).max())
+        self._start = rounded(presolved, mined[:, chosen].astype(float), self._prices)
+
+    def _offer(self, candidate: Candidate) -> None:
+        self._incumbent.offer(self.presolved.schedule(METHOD, candidate.period, candidate.destination))
+
+    def _better(self, first: Candidate | None, second: Candidate | None) -> Candidate | None:
+        """The first of equals."""
+        return max(filter(None, (first, second)), key=lambda each: npv(self.presolved, each), default=None)
+
+    def on_all_cores(self, random: np.random.Generator, effort: float) -> Candidate | None:
+        """The search ends when a schedule attains the bound, and many may.
+
+        So that a fixed effort ends with the same one whichever core is faster, the cores then go in step: the
+        bound is looked at only when all have finished a run.
+        """
+        cores = [self._runs(own, effort) for own in random.spawn(WORKERS)]
+        teams = [cores] if effort < math.inf else [[core] for core in cores]
+        with ThreadPoolExecutor(len(teams), "search") as pool:
+            return functools.reduce(self._better, pool.map(self._in_step, teams))
+
+    def _in_step(self, cores: list[Iterator[Candidate | None]]) -> Candidate | None:
+        bests: list[Candidate | None] = [None] * len(cores)
+        working = list(range(len(cores)))
+        with ThreadPoolExecutor(len(cores), "run") as pool:
+            while working and not _attains_bound(self._incumbent):
+                runs = {place: pool.submit(next, cores[place]) for place in working}
+                for place, run in runs.items():
+                    try:
+                        bests[place] = run.result()
+                    except StopIteration:
+                        working.remove(place)
+        return functools.reduce(self._better, bests)
+
+    def _runs(self, random: np.random.Generator, effort: float) -> Iterator[Candidate | None]:
+        """One core's runs, yielding its best after each. Past a certain length, more runs beat longer ones."""
+        incumbent, periods = self._incumbent, self.presolved.periods
+        annealer = Annealer(self.presolved, random)
+        usual = min(max(_VISITS / self._size, 3000), 25_000 + 4000 * periods)
+        longest = 40 * len(self.presolved) + 300 * periods
+        sweeps, seconds = effort * usual, incumbent.remaining
+        best, spent = None, 0.0
+        for run in count():
+            if spent >= sweeps or incumbent.remaining <= 0.01 * min(seconds, 100):
+                return
+            if run < len(_FIRST_SHARES):
+                share = _FIRST_SHARES[run]
+                wanted = share * min(sweeps, 2 * usual)
+            else:
+                share, wanted = 1.0, sweeps
+            length = min(max(wanted, 400), sweeps - spent + 400, longest)
+            reheated = best if run > len(_FIRST_SHARES) and run % 2 else None
+            span = spent / sweeps, min((spent + length) / sweeps, 1)
+            found = self.anneal(annealer, reheated, length, min(share * seconds, incumbent.remaining), span)
+            best = self._better(best, found)
+            spent += length
+            if best is None and run == 2 and self.nodes <= _RESCUE_NODES and self.solve_whole(None, branches=300):
+                return
+            yield best
+
+    def anneal(
+        self,
+        annealer: Annealer,
+        start: Candidate | None,
+        sweeps: float,
+        seconds: float,
+        span: tuple[float, float] = (0, 0),
+    ) -> Candidate | None:
+        """Anneal from a warm `start`, or else from the rounded relaxation, then polish and offer the result.
+
+        `span` is the part of the whole search that this run stands for.
+        """
+        incumbent, blocks, periods = self._incumbent, len(self.presolved), self.presolved.periods
+        deadline = time.monotonic() + seconds
+        before, after = span
+
+        def going(progress: float) -> bool:
+            incumbent.fraction = max(incumbent.fraction, 0.3 + 0.7 * (before + progress * (after - before)))
+            return not incumbent.stopped
+
+        random = annealer.random
+        cooling = Cooling(_WARM) if start else Cooling()
+        if blocks <= FEW_BLOCKS:  # There is time for many runs, so they vary.
+            cooling = cooling._replace(hot=cooling.hot * random.uniform(1, 3))
+        if blocks <= _PACKING * periods and random.random() < 0.5:
+            cooling = Cooling(50, 20 * 0.02 ** random.random(), 0.15, oscillating=True)
+        best, last, prices = annealer.run(start or self._start, self._prices, cooling, sweeps, 0.93 * seconds, going)
+        self._offer(best or last)
+        if best is None:
+            return None
+        windows = min(sweeps * blocks**2 / self._size / 2.5e6, 8 * periods)
+        return self.polish(annealer, best, prices, int(windows), deadline)
+
+    def polish(self, annealer: Annealer, best: Candidate, prices: Floats, windows: int, deadline: float) -> Candidate:
+        """Solve small integer programs on the edges of three periods at a time."""
+        incumbent, expanded, periods = self._incumbent, self._expanded, self.presolved.periods
+        noise_scale = 0.2 * annealer.temperature_unit(best)
+        for window in range(windows):
+            seconds = deadline - time.monotonic() - 0.25
+            if seconds <= 0 or incumbent.stopped:
+                break
+            first = window % max(periods - 1, 1)
+            noise = annealer.random.exponential(noise_scale, len(self.presolved))
+            free = neighbourhood.nearest(expanded, best, prices, range(first, min(first + 3, periods)), 150, noise)
+            if len(free):
+                best = neighbourhood.improve(expanded, best, free, incumbent, seconds, branches=20).candidate
+        self._offer(best)
+        return best
+
+    def solve_whole(self, start: Candidate | None, branches: int) -> bool:
+        """Solve the whole integer program, and say whether that settled the matter."""
+        incumbent, presolved = self._incumbent, self.presolved
+        nothing = Candidate(np.full(len(presolved), presolved.periods), presolved.values.argmax(axis=1))
+        outcome = neighbourhood.improve(
+            self._expanded, start or nothing, np.arange(self.nodes), incumbent, incumbent.remaining / 2, branches
+        )
+        schedule = presolved.schedule(METHOD, outcome.candidate.period, outcome.candidate.destination)
+        incumbent.offer(schedule)
+        broken = check(incumbent.problem, schedule).violations
+        if broken and outcome.least_breach > 1e-6 and self._holds_an_optimum:
+            raise NoPlanError(f"Proved impossible: no schedule can meet the limits. At best, {broken[0].message}.")
+        return outcome.proved and not broken

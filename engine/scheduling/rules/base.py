@@ -1,0 +1,129 @@
+"""What every rule has, and what it is stated from."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import ClassVar, Self
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.model.blocks import BlockModel
+from engine.model.economics import Valuation
+from engine.model.instance import Instance
+from engine.model.products import Product
+from engine.model.settings import Settings
+
+PerPeriod = float | list[float] | None
+
+
+def is_set(settings: Settings, key: str) -> bool:
+    """Whether a dotted key, such as `schedule.max_benches`, differs from its default."""
+    table_name, _, name = key.rpartition(".")
+    table = attrgetter(table_name)(settings)
+    return bool(getattr(table, name) != type(table).model_fields[name].default)
+
+
+@dataclass(frozen=True, eq=False)
+class RuleInputs:
+    """The parts of a project that rules are stated from.
+
+    Attributes:
+        products: By name, with their equivalent if there is one.
+        instance: The MineLib problem that gives the limits, if there is one.
+        pushback: Each block's pushback, from 1 with 0 for none. It is None until the pushbacks are known.
+    """
+
+    model: BlockModel
+    products: Mapping[str, Product]
+    valuation: Valuation
+    settings: Settings
+    instance: Instance | None = None
+    pushback: Ints | None = None
+
+    @property
+    def periods(self) -> int:
+        return self.settings.schedule.periods or (self.instance.periods if self.instance else 0)
+
+    def per_period(self, key: str, given: PerPeriod, default: float) -> Floats:
+        if isinstance(given, list) and len(given) != self.periods:
+            raise InputError(f"{key} lists {len(given)} numbers, but there are {self.periods} periods.")
+        return np.full(self.periods, default if given is None else given, float)
+
+    def bounds(
+        self, low_key: str, low: PerPeriod, high_key: str, high: PerPeriod
+    ) -> tuple[Floats, Floats, tuple[str, ...]]:
+        """A minimum and a maximum by period, infinite where there is none; and those of the two keys that set one."""
+        lower = self.per_period(low_key, low, -np.inf)
+        upper = self.per_period(high_key, high, np.inf)
+        if (crossed := lower > upper).any():
+            raise InputError(f"{low_key} is above {high_key} in period {np.argmax(crossed) + 1}.")
+        lower = np.where(lower > 0, lower, -np.inf)
+        keys = tuple(key for key, bound in ((low_key, lower), (high_key, upper)) if np.isfinite(bound).any())
+        return lower, upper, keys
+
+    def feed(self, process: str) -> Floats:
+        """By `[destination, block]`, the tonnes that a process receives."""
+        is_process = np.array(self.valuation.destinations) == process
+        return self.valuation.processed * is_process[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Rule(ABC):
+    """Something that a schedule must keep, beyond the slopes.
+
+    Attributes:
+        kind: The name by which methods declare that they keep it.
+        set_by: The keys of the project file that set it.
+    """
+
+    kind: ClassVar[str]
+    set_by: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @classmethod
+    @abstractmethod
+    def stated(cls, inputs: RuleInputs) -> Iterator[Self]:
+        """The rules of this kind that the project sets.
+
+        Raises:
+            InputError: Its settings contradict each other.
+        """
+
+
+@dataclass(frozen=True, eq=False)
+class Limit(Rule):
+    """A rule that holds a figure of each period between `lower` and `upper`, which are infinite where there is none.
+
+    Attributes:
+        use: By `[destination, block]`, what a block adds to its period's total.
+        process: The place of its process among the destinations, or 0 if it is for the whole mine.
+    """
+
+    name: str
+    unit: str
+    use: Floats
+    lower: Floats
+    upper: Floats
+    process: int = field(default=0, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class PushbackRule(Rule):
+    """A rule on how the pushbacks are worked. One key sets it, and it can be stated once they are known.
+
+    Attributes:
+        pushback: Each block's pushback, from 1 with 0 for none.
+    """
+
+    key: ClassVar[str]
+    model: BlockModel
+    pushback: Ints
+
+    @classmethod
+    def stated(cls, inputs: RuleInputs) -> Iterator[Self]:
+        """A subclass adds one field, which takes the value of its key."""
+        if inputs.pushback is not None and is_set(inputs.settings, cls.key):
+            value = attrgetter(cls.key)(inputs.settings)
+            yield cls(inputs.model, inputs.pushback, value, set_by=(cls.key,))  # type: ignore[misc]

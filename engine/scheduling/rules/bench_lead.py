@@ -1,0 +1,17 @@
+"""How far a pushback stays ahead of the next."""
+
+from dataclasses import dataclass
+
+from engine.scheduling.rules.base import PushbackRule
+
+
+@dataclass(frozen=True, eq=False)
+class BenchLead(PushbackRule):
+    """By the end of the period in which a pushback works bench n, the one before has finished bench `n + benches`.
+
+    Benches count from the top, and a bench is finished only with all those above it.
+    """
+
+    kind = "bench lead"
+    key = "schedule.bench_lead"
+    benches: int

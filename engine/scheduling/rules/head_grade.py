@@ -1,0 +1,34 @@
+"""Limits on the grade that a process is fed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from engine.arrays import Floats
+from engine.scheduling.rules.base import Limit, RuleInputs
+
+
+@dataclass(frozen=True, eq=False)
+class HeadGrade(Limit):
+    """`lower[t] <= sum(use[d, b]) / sum(per[d, b]) <= upper[t]`, over the blocks of period t.
+
+    `per` is the tonnes fed, and `use` is those tonnes times their grade. A period with no feed meets the limit.
+    """
+
+    kind = "head grade"
+    per: Floats
+
+    @classmethod
+    def stated(cls, inputs: RuleInputs) -> Iterator[Self]:
+        for place, (name, process) in enumerate(inputs.settings.processes.items(), 1):
+            for sold in process.min_grade | process.max_grade:
+                lower, upper, keys = inputs.bounds(
+                    f"processes.{name}.min_grade.{sold}",
+                    process.min_grade.get(sold),
+                    f"processes.{name}.max_grade.{sold}",
+                    process.max_grade.get(sold),
+                )
+                if keys:
+                    product, feed = inputs.products[sold], inputs.feed(name)
+                    title, content = f"{name} {sold} grade", feed * product.grade
+                    yield cls(title, product.unit, content, lower, upper, feed, process=place, set_by=keys)

@@ -1,0 +1,21 @@
+"""The room that a shovel and its trucks need between one pushback's wall and the next."""
+
+from dataclasses import dataclass
+
+from engine.scheduling.rules.base import PushbackRule
+
+
+@dataclass(frozen=True, eq=False)
+class MiningWidth(PushbackRule):
+    """Every mined block lies in a pushback, and each pushback stands back from the one before by `width`.
+
+    That is, on its bench a block lies in a square of this side, rounded up to whole blocks along each axis, that
+    holds only air and blocks of its own pushback. The first pushback has no wall before it, and is not measured.
+
+    The room is there only if benches are taken at their full width, so a pushback mines no block in an earlier
+    period than one of its own on a higher bench.
+    """
+
+    kind = "mining width"
+    key = "pushbacks.min_width"
+    width: float
