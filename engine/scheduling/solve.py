@@ -44,11 +44,19 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
     bounding = pool.submit(upper_bound.run)
     solving = pool.submit(module.run, inputs, incumbent, upper_bound)
     history: list[tuple[float, float, float | None]] = []
+    shown: Schedule | None = None
 
     def improvement() -> Iterator[Schedule]:
+        """A schedule that wins a tie is yielded too, or the last one would depend on when this was called."""
+        nonlocal shown
         best, npv = incumbent.best(), incumbent.npv
-        if best and (not history or history[-1][1:] != (npv, best.bound)):
+        if best is None:
+            return
+        is_better = not history or history[-1][1:] != (npv, best.bound)
+        if is_better:
             history.append((incumbent.elapsed, npv, best.bound))
+        if is_better or (shown and shown.period is not best.period):
+            shown = best
             yield replace(best, method=settings.method, history=tuple(history))
 
     try:

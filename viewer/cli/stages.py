@@ -93,6 +93,7 @@ def schedule(source: str, out: Path | None, as_json: bool, mps: Path | None) -> 
         return
     import engine
     from engine.results.atomic import replacing
+    from engine.scheduling.formulate import pushback_keys
     from engine.scheduling.methods.papers import write_mps
 
     project = options.open_project(source)
@@ -100,6 +101,8 @@ def schedule(source: str, out: Path | None, as_json: bool, mps: Path | None) -> 
     assert pit is not None
     with replacing(mps) as draft:
         write_mps(problem, pit, draft)
+    for key in pushback_keys(project.settings):
+        click.echo(f"Warning: {key} is set, but the integer program has no rule on pushbacks.", err=True)
     click.echo(f"Wrote {mps}", err=True)
 
 

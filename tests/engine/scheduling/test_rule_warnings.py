@@ -110,3 +110,10 @@ def test_a_precedence_file_that_leads_downward_still_runs_and_says_why_the_rule_
     engine.save(plan, tmp_path / "result")
     assert plan.checked.npv == 4 and engine.open_result(tmp_path / "result").warnings == plan.warnings
     assert "schedule.max_benches is set" in plan.warnings[-1] and "wait for lower ones" in plan.warnings[-1]
+
+
+def test_an_integer_program_that_is_written_out_names_the_rules_that_it_lacks(cli, tmp_path):
+    written = cli(
+        "schedule", graded(tmp_path, 0, (4, 2, 3)).path, "--max-benches", 1, "--write-mps", tmp_path / "m.mps"
+    )
+    assert written.exit_code == 0 and "schedule.max_benches is set, but the integer program" in written.stderr

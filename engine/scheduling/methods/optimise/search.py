@@ -10,7 +10,9 @@ from itertools import count
 import numpy as np
 
 from engine.arrays import Floats, Mask
+from engine.closure.graph import Arcs
 from engine.errors import NoPlanError
+from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling, npv
 from engine.scheduling.bound.expanded import Expanded
@@ -20,6 +22,8 @@ from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.optimise import neighbourhood
 from engine.scheduling.methods.optimise.rounding import rounded
 from engine.scheduling.presolve import FEW_BLOCKS, Presolved, blocks_to_schedule, pit_suffices
+from engine.scheduling.problem import Problem
+from engine.scheduling.rules import Capacity
 
 METHOD = "optimise"
 WORKERS = 2
@@ -60,6 +64,8 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
             early.anneal(Annealer(early.presolved, random), None, math.inf, seconds)
     if incumbent.stopped or upper_bound.guide is None or _attains_bound(incumbent):
         return
+    # A run cools by the clock if that is ahead of its sweeps, so compiling within one would change the schedule.
+    compile_kernels()
     search = _Search(incumbent, pit, upper_bound.guide)
     if search.nodes * incumbent.problem.periods <= _EXACT_SIZE:
         annealed = search.on_all_cores(random, min(effort, 1))
@@ -69,8 +75,17 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
     search.on_all_cores(random, effort)
 
 
-def call_every_kernel(incumbent: Incumbent, pit: Mask, guide: Guide) -> None:
-    search = _Search(incumbent, pit, guide)
+@functools.cache
+def compile_kernels() -> None:
+    """Work a tiny problem through every kernel of the bound and the search."""
+    values, pit = np.array([[-1.0, 3.0]]), np.ones(2, bool)
+    precedence = Precedence.from_arcs(Arcs.from_pairs(2, np.array([1]), np.array([0])))
+    capacity = Capacity("mining", "t", np.ones((1, 2)), np.full(2, -np.inf), np.ones(2))
+    incumbent = Incumbent(Problem(precedence, values, 0.1, np.array([1, 0.9]), (capacity,)))
+    upper_bound = UpperBound(incumbent, pit)
+    upper_bound.run()
+    assert upper_bound.guide is not None
+    search = _Search(incumbent, pit, upper_bound.guide)
     annealer = Annealer(search.presolved, np.random.default_rng(0))
     if candidate := search.anneal(annealer, None, 40, math.inf):
         search.polish(annealer, candidate, np.zeros(search.presolved.cap.shape), 1, math.inf)
@@ -111,21 +126,26 @@ class _Search:
         bound is looked at only when all have finished a run.
         """
         cores = [self._runs(own, effort) for own in random.spawn(WORKERS)]
-        teams = [cores] if effort < math.inf else [[core] for core in cores]
-        with ThreadPoolExecutor(len(teams), "search") as pool:
-            return functools.reduce(self._better, pool.map(self._in_step, teams))
+        bests: list[Candidate | None] = [None] * WORKERS
 
-    def _in_step(self, cores: list[Iterator[Candidate | None]]) -> Candidate | None:
-        bests: list[Candidate | None] = [None] * len(cores)
-        working = list(range(len(cores)))
-        with ThreadPoolExecutor(len(cores), "run") as pool:
-            while working and not _attains_bound(self._incumbent):
-                runs = {place: pool.submit(next, cores[place]) for place in working}
-                for place, run in runs.items():
-                    try:
-                        bests[place] = run.result()
-                    except StopIteration:
-                        working.remove(place)
+        def run_once(core: int) -> bool:
+            """Returns whether it had a run left to do."""
+            for best in cores[core]:
+                bests[core] = best
+                return True
+            return False
+
+        def run_freely(core: int) -> None:
+            while not _attains_bound(self._incumbent) and run_once(core):
+                pass
+
+        with ThreadPoolExecutor(WORKERS, "search") as pool:
+            if effort == math.inf:
+                list(pool.map(run_freely, range(WORKERS)))
+            else:
+                has_run = [True]
+                while any(has_run) and not _attains_bound(self._incumbent):
+                    has_run = list(pool.map(run_once, range(WORKERS)))
         return functools.reduce(self._better, bests)
 
     def _runs(self, random: np.random.Generator, effort: float) -> Iterator[Candidate | None]:
