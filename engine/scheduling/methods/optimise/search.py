@@ -3,7 +3,6 @@
 import functools
 import math
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
@@ -120,36 +119,12 @@ class _Search:
         return max(filter(None, (first, second)), key=lambda each: npv(self.presolved, each), default=None)
 
     def on_all_cores(self, random: np.random.Generator, effort: float) -> Candidate | None:
-        """The search ends when a schedule attains the bound, and many may.
-
-        So that a fixed effort ends with the same one whichever core is faster, the cores then go in step: the
-        bound is looked at only when all have finished a run.
-        """
-        cores = [self._runs(own, effort) for own in random.spawn(WORKERS)]
-        bests: list[Candidate | None] = [None] * WORKERS
-
-        def run_once(core: int) -> bool:
-            """Returns whether it had a run left to do."""
-            for best in cores[core]:
-                bests[core] = best
-                return True
-            return False
-
-        def run_freely(core: int) -> None:
-            while not _attains_bound(self._incumbent) and run_once(core):
-                pass
-
         with ThreadPoolExecutor(WORKERS, "search") as pool:
-            if effort == math.inf:
-                list(pool.map(run_freely, range(WORKERS)))
-            else:
-                has_run = [True]
-                while any(has_run) and not _attains_bound(self._incumbent):
-                    has_run = list(pool.map(run_once, range(WORKERS)))
-        return functools.reduce(self._better, bests)
+            bests = pool.map(lambda own: self._on_one_core(own, effort), random.spawn(WORKERS))
+            return functools.reduce(self._better, bests)
 
-    def _runs(self, random: np.random.Generator, effort: float) -> Iterator[Candidate | None]:
-        """One core's runs, yielding its best after each. Past a certain length, more runs beat longer ones."""
+    def _on_one_core(self, random: np.random.Generator, effort: float) -> Candidate | None:
+        """Each run has a longest useful length; past that, more runs beat longer ones."""
         incumbent, periods = self._incumbent, self.presolved.periods
         annealer = Annealer(self.presolved, random)
         usual = min(max(_VISITS / self._size, 3000), 25_000 + 4000 * periods)
@@ -157,8 +132,8 @@ class _Search:
         sweeps, seconds = effort * usual, incumbent.remaining
         best, spent = None, 0.0
         for run in count():
-            if spent >= sweeps or incumbent.remaining <= 0.01 * min(seconds, 100):
-                return
+            if spent >= sweeps or incumbent.remaining <= 0.01 * min(seconds, 100) or _attains_bound(incumbent):
+                break
             if run < len(_FIRST_SHARES):
                 share = _FIRST_SHARES[run]
                 wanted = share * min(sweeps, 2 * usual)
@@ -171,8 +146,8 @@ class _Search:
             best = self._better(best, found)
             spent += length
             if best is None and run == 2 and self.nodes <= _RESCUE_NODES and self.solve_whole(None, branches=300):
-                return
-            yield best
+                break
+        return best
 
     def anneal(
         self,

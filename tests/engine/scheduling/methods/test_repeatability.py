@@ -1,13 +1,15 @@
 """A seed gives the same schedule however busy the machine is, even among schedules of equal NPV."""
 
+import threading
 import time
 
 import numpy as np
-import pytest
 
 import engine
 from engine.scheduling.annealing import annealer
+from engine.scheduling.methods import bench_by_bench
 from engine.scheduling.methods.optimise import search
+from engine.scheduling.problem import Schedule
 from tests.deposits import section
 
 
@@ -26,18 +28,18 @@ def test_the_time_spent_compiling_does_not_change_the_schedule(monkeypatch):
     assert engine.plan(project).schedule.period.tolist() == usual and compiling
 
 
-@pytest.mark.parametrize("late_core", [0, 1])
-def test_a_core_that_starts_late_does_not_change_the_schedule(tmp_path, monkeypatch, late_core):
-    benches = [np.random.default_rng(4).choice([2, 3], 14).tolist(), [1] * 14]
-    project = section(tmp_path, benches, schedule={"periods": 4, "mining_capacity": 5, "discount_rate": 0.1})
-    project = project.with_settings(schedule={"effort": 0.05})
-    usual, delayed = engine.plan(project), []
+def test_a_schedule_that_wins_a_tie_is_the_result_though_its_rival_was_streamed(tmp_path, monkeypatch):
+    seen = threading.Event()
 
-    def start_late(presolved, random):
-        if random.bit_generator.seed_seq.spawn_key == (late_core,):
-            delayed.append(time.sleep(0.3))
-        return annealer.Annealer(presolved, random)
+    def offer_two_equals(inputs, incumbent, upper_bound):
+        upper_bound.finished.wait()
+        assert incumbent.offer(Schedule("", np.array([0, 1]), np.array([0, 1])))
+        seen.wait(30)
+        assert incumbent.offer(Schedule("", np.array([1, 0]), np.array([1, 0])))
 
-    monkeypatch.setattr(search, "Annealer", start_late)
-    assert engine.plan(project).schedule.period.tolist() == usual.schedule.period.tolist()
-    assert delayed and usual.gap == pytest.approx(0, abs=1e-7)
+    monkeypatch.setattr(bench_by_bench, "run", offer_two_equals)
+    project = section(tmp_path, [[2, 2]], schedule={"method": "pushbacks", "periods": 1, "mining_capacity": 1})
+    for event in engine.stream(project):
+        if isinstance(event, engine.Improved):
+            seen.set()
+    assert event.plan.schedule.period.tolist() == [1, 0] and len(event.plan.schedule.history) == 1
