@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from engine.model.settings import validate
+from engine.scheduling.methods import METHODS
+from engine.scheduling.rules import RULES
 from tests.viewer.browser.driver import Server
 
 ROOT = Path(__file__).parents[1]
@@ -44,3 +46,20 @@ def test_the_links_of_a_page_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_manual_lists_every_method_and_rule_and_says_which_keep_which():
+    lines = (ROOT / "docs" / "methods.md").read_text("utf-8").splitlines()
+    rows = {cells[0].lower(): cells for cells in (line.strip("| ").split(" | ") for line in lines if line[:2] == "| ")}
+    assert {f"`{name}`" for name in METHODS} <= set(rows)
+    for rule in RULES:
+        keepers = [f"`{name}`" for name, method in METHODS.items() if rule.kind in method.keeps]
+        assert rows[rule.kind][-1] == ("Every method" if len(keepers) == len(METHODS) else ", ".join(keepers))
+
+
+def test_the_files_that_the_architecture_names_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    paths = re.findall(r"`((?:engine|viewer|tests|assets)/[\w/.]*)`", text)
+    modules = [name.replace(".", "/") for name in re.findall(r"`((?:engine|viewer)\.\w+)`", text)]
+    assert paths and modules
+    assert [name for name in paths + modules if not (ROOT / name).exists() and not (ROOT / f"{name}.py").exists()] == []

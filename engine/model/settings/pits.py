@@ -71,7 +71,12 @@ class PushbackSettings(Section):
         choices={"tonnage": "Equal tonnage", "npv": "NPV"},
     )
     min_width: Amount = setting(
-        "Mining width", "The least mining width.", Box("Pushbacks", 30), default=0.0, unit=LENGTH
+        "Mining width",
+        "The least room between one pushback's wall and the next. "
+        "A method that does not keep this [rule](methods.md#rules) gives a warning.",
+        Box("Pushbacks", 30),
+        default=0.0,
+        unit=LENGTH,
     )
     min_bottom: Amount = setting(
         "Floor width", "The least width of a pit floor.", Box("Pushbacks", 40), default=0.0, unit=LENGTH
