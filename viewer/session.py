@@ -96,32 +96,36 @@ class Session:
         """Start afresh on another project. A pinned plan stays if it is of the same blocks."""
         if self.pinned and not _same_blocks(self.pinned.plan, plan):
             self.pinned = None
-        self.project, self._last_good, self.status = plan.project, plan, Status()
+        self.project = plan.project
+        self.status = Status()
+        self._last_good = plan
         self.rejected: dict[tuple[str, ...], tuple[Any, str]] = {}
         self.importing: Import | None = None
         self.prices: PricePits | None = None
         self._present(plan)
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
         self.camera = framing(self.scene.space, plan.pit)
-        self._following = self._framing = True
-        self._previewing = False
-        self._charting = ""
+        self._follows_results = self._frames_first_pit = True
+        self._turns_to_prices = False
+        self._chart_after_run = ""
         self._update()
 
     def edit(self, project: Project) -> None:
         """A change that moves the pit turns the view to the slider's pit, which follows the settings without a run."""
-        moved, self.project = not same_pit(self.project, project), project
+        moves_pit = not same_pit(self.project, project)
+        self.project = project
         self.report(notice="")
-        if moved and project.has_values and self.plan.pit is not None:
-            self._previewing = True
+        if moves_pit and project.has_values and self.plan.pit is not None:
+            self._turns_to_prices = True
 
     @property
     def prices_are_current(self) -> bool:
         return self.prices is not None and same_pit(self.prices.project, self.project)
 
     def receive_prices(self, prices: PricePits) -> None:
-        self.prices, previewing, self._previewing = prices, self._previewing, False
-        if previewing:
+        self.prices = prices
+        if self._turns_to_prices:
+            self._turns_to_prices = False
             self.show(family="price", step=OWN_STEP)
         else:
             self._update()
@@ -162,13 +166,13 @@ class Session:
             self.camera = replace(self.camera, span=self.camera.span * (0.7 if plan else 1 / 0.7))
         self.pinned = Scene(plan, self.scene.space) if plan else None
         self._present(self.plan)
-        self._charting = ""
+        self._chart_after_run = ""
         self._update(chart="compare" if plan else "pits")
 
     def show(self, **changes: Any) -> None:
         """Change fields of the view. Once the user has chosen a step, new results no longer move the timeline."""
         if changes.keys() & {"family", "step"}:
-            self._following = False
+            self._follows_results = False
             family = changes.get("family", self.view.family)
             changes = {"family": family, "step": OWN_STEP if family == "price" else LAST_STEP} | changes
         if "section" in changes:
@@ -178,7 +182,7 @@ class Session:
         if "section_at" in changes:
             changes.setdefault("cut", True)
         if "chart" in changes:
-            self._charting = ""
+            self._chart_after_run = ""
         if "colour" in changes:
             changes.setdefault("span", None)
         if "tool" in changes:
@@ -198,7 +202,8 @@ class Session:
             self.show(tool="pick", section="line", line=(*view.marks[0][:2], *point[:2]), drawing="section")
 
     def look(self, camera: Camera) -> None:
-        self.camera, self._framing = camera, False
+        self.camera = camera
+        self._frames_first_pit = False
         self.on_change()
 
     def report(self, **changes: Any) -> None:
@@ -209,10 +214,11 @@ class Session:
         """Start a run. Returns the plan to go on from: what is still valid, short of the schedule."""
         if self.status.stage is None:
             self._last_good = self.plan
-        self._following, self._previewing = True, False
+        self._follows_results = True
+        self._turns_to_prices = False
         # The convergence chart takes the place of this one while the optimiser works, unless another is chosen.
         watched = METHODS[self.project.settings.schedule.method].improves_with_time and not self.pinned
-        self._charting = (self._charting or self.view.chart) if watched else ""
+        self._chart_after_run = (self._chart_after_run or self.view.chart) if watched else ""
         self.status = Status("pit")
         self.on_change()
         return replace(still_valid(self.plan, self.project), schedule=None)
@@ -226,16 +232,16 @@ class Session:
         if event.plan is not self.plan:
             self._present(event.plan)
         changes: dict[str, Any] = {}
-        if self._following and isinstance(event, PeriodReady):
+        if self._follows_results and isinstance(event, PeriodReady):
             changes = {"family": "period", "step": event.period}
-        elif self._following and not isinstance(event, PeriodReady):
+        elif self._follows_results and not isinstance(event, PeriodReady):
             stage = "schedule" if isinstance(event, Improved) else event.stage
             changes = {"family": _FAMILY_OF[stage], "step": LAST_STEP}
-        if isinstance(event, Improved | StageDone) and self._charting and event.plan.schedule:
-            changes["chart"] = "search" if isinstance(event, Improved) else self._charting
+        if isinstance(event, Improved | StageDone) and self._chart_after_run and event.plan.schedule:
+            changes["chart"] = "search" if isinstance(event, Improved) else self._chart_after_run
         if first_pit and not self.view.cut:
             changes["section_at"] = middle_section(self.scene, self.view.section)
-        if first_pit and self._framing:
+        if first_pit and self._frames_first_pit:
             self.camera = framing(self.scene.space, event.plan.pit)
         self._update(**changes)
 
@@ -245,7 +251,8 @@ class Session:
         if shorter and (error or cancelled):
             self._present(self._last_good)
             self._wanted = replace(self._wanted, family=list(self.scene.labellings)[-1], step=LAST_STEP)
-        self.status, self._charting = Status(error=error), ""
+        self.status = Status(error=error)
+        self._chart_after_run = ""
         self._update()
 
     def _present(self, plan: Plan, prices: PricePits | None = None) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from engine.arrays import Ints
 from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.blocks import BlockModel, InputRows
@@ -201,33 +202,27 @@ def read_result(folder: Path) -> Plan:
 
 
 def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.DataFrame) -> Project:
-    shape, block_size, origin = (tuple(record["grid"][key]) for key in ("shape", "block_size", "origin"))
-    grid = Grid(shape, block_size, origin, record["grid"]["rotation"])
+    stored = record["grid"]
+    grid = Grid(tuple(stored["shape"]), tuple(stored["block_size"]), tuple(stored["origin"]), stored["rotation"])
     cells = np.cumsum(arrays["cell_steps"])
     arcs = Arcs(arrays["arc_starts"], arrays["arc_heads"]) if "arc_starts" in arrays else None
-    # Kernels index with these and check no bounds.
-    sound = cells.min() >= 0 and cells.max() < grid.cell_count and (arcs is None or arcs.is_sound(len(cells)))
-    per_block = [
-        arrays[name] for name in ("tonnes", "pit", "pushback", "period", "barred", "probability") if name in arrays
-    ]
-    per_block += list(arrays.get("shells", ()))
-    if not sound or any(array.shape != cells.shape for array in per_block):
-        raise ValueError("its arrays do not fit its grid.")
+    _require_sound(grid, cells, arcs, arrays)
+    boundaries = tuple(
+        Boundary(each["source"], each["kind"], tuple(map(np.array, each["rings"])))
+        for each in record.get("boundaries", ())
+    )
     model = BlockModel(
         grid,
         cells,
-        arrays["tonnes"],
-        replace(Table.from_frame(_MODEL, frame), lines=range(1, len(cells) + 1)),
-        record["weighed"],
-        tuple(record["assumptions"]),
-        tuple(record.get("warnings", ())),
+        tonnes=arrays["tonnes"],
+        table=replace(Table.from_frame(_MODEL, frame), lines=range(1, len(cells) + 1)),
+        weighed=record["weighed"],
+        assumptions=tuple(record["assumptions"]),
+        warnings=tuple(record.get("warnings", ())),
         rows=InputRows(arrays["row_centres"], arrays["row_blocks"]) if "row_blocks" in arrays else None,
         reconciliation=tuple(record.get("reconciliation", ())),
-        ground=arrays["ground"].reshape(shape[1::-1]) if "ground" in arrays else None,
-        boundaries=tuple(
-            Boundary(each["source"], each["kind"], tuple(map(np.array, each["rings"])))
-            for each in record.get("boundaries", ())
-        ),
+        ground=arrays["ground"].reshape(grid.array_shape[1:]) if "ground" in arrays else None,
+        boundaries=boundaries,
         barred=arrays.get("barred"),
     )
     instance = None
@@ -236,8 +231,18 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
     return Project(record["name"], validate(record["settings"]), model, arcs, instance)
 
 
+def _require_sound(grid: Grid, cells: Ints, arcs: Arcs | None, arrays: dict[str, np.ndarray]) -> None:
+    """Kernels index with these arrays, and check no bounds."""
+    names = ("tonnes", "pit", "pushback", "period", "barred", "probability")
+    per_block = [*(arrays[name] for name in names if name in arrays), *arrays.get("shells", ())]
+    cells_fit = cells.min() >= 0 and cells.max() < grid.cell_count
+    arcs_fit = arcs is None or arcs.is_sound(len(cells))
+    if not (cells_fit and arcs_fit) or any(array.shape != cells.shape for array in per_block):
+        raise ValueError("its arrays do not fit its grid.")
+
+
 def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray]) -> Plan:
-    shells = pushbacks = schedule = None
+    shells = pushbacks = schedule = sweep = None
     if entries := record.get("shells"):
         first, *rivals = (
             Shells(entry["method"], label, tuple(entry["parameters"]), entry["cutoff"])
@@ -250,14 +255,16 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         history = tuple(map(tuple, entry["history"]))
         keeps = project.rules_kept(entry["method"]) if entry["method"] in METHODS else None
         schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history, keeps)
+    if entry := record.get("sweep"):
+        sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])
     return Plan(
         project,
-        arrays.get("pit"),
-        shells,
-        pushbacks,
-        schedule,
-        record["seconds"],
-        tuple(record["notes"]),
-        record["pit_bound"],
-        Sweep(record["sweep"]["base"], record["sweep"]["rows"], arrays["probability"]) if "sweep" in record else None,
+        pit=arrays.get("pit"),
+        shells=shells,
+        pushbacks=pushbacks,
+        schedule=schedule,
+        seconds=record["seconds"],
+        notes=tuple(record["notes"]),
+        pit_bound=record["pit_bound"],
+        sweep=sweep,
     )

@@ -119,6 +119,9 @@ def _field(project: Project, slot: _Slot) -> Field:
     key, box = slot.key, _box(project, slot)
     field = Field.of(key, box, slot.path, _choices(project, slot, box))
     label = field.label.format(name=slot.name, entry=slot.entry)
+    if key.dotted == "schedule.method":
+        method = METHODS[project.settings.schedule.method]
+        field = replace(field, description=f"{field.description} {method.title}: {method.description}")
     if field.kind == "choice":
         return replace(field, label=label)
     unit = "%" if field.kind == "percent" else (box.unit or key.unit).format(**_units(project, slot))

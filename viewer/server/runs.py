@@ -53,7 +53,8 @@ class Runner:
             return
         if self._pricing and same_pit(self._pricing, project):
             return
-        self._pricing, loop = project, asyncio.get_running_loop()
+        self._pricing = project
+        loop = asyncio.get_running_loop()
 
         def show(prices: PricePits) -> None:
             if self._pricing is project and same_pit(project, session.project):
@@ -120,7 +121,10 @@ class Runner:
             found = read()
             if isinstance(found, Plan):
                 found.project.check()
-            deliver(partial(self._session.finish, cancelled=True) if cancel.is_set() else partial(self._opened, found))
+            if cancel.is_set():
+                deliver(partial(self._session.finish, cancelled=True))
+            else:
+                deliver(partial(self._opened, found))
 
         self._start(work)
 

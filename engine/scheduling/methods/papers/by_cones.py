@@ -43,12 +43,14 @@ def greedy_by_cones(presolved: Presolved, run: Run, progress: float) -> list[tup
     Returns each block's period and destination: first with stripping put off and unpaid blocks dropped, then as
     taken, which may be what meets a minimum. `progress` is the fraction of the whole work that this is.
     """
-    count, never, discount = len(presolved), presolved.periods, presolved.problem.discount
+    count, never = len(presolved), presolved.periods
+    discount = presolved.problem.discount
     standing = np.ones(count, np.bool_)
     start = earliest_starts(presolved, presolved.cap, standing, run.incumbent).mined
     reachable = start < never
     by_destination = np.where(reachable, presolved.values, 0) * np.append(discount, 0)[start]
-    benefit = np.where(reachable.any(axis=1), np.where(reachable, by_destination, -np.inf).max(axis=1), 0)
+    at_best = np.where(reachable, by_destination, -np.inf).max(axis=1)
+    benefit = np.where(reachable.any(axis=1), at_best, 0)
     amounts = np.column_stack([benefit, np.ones(count)])
     order = presolved.arcs.in_order(np.arange(count))
     totals = amounts + overhead_totals(presolved, amounts, standing, run.incumbent)
