@@ -1,1 +1,1 @@
-"""Turns a table into a block model: places its rows, reblocks them, and sets them in their ground."""
+"""Turns a table into a block model: places its rows on a grid, reblocks them, cuts them to the terrain, adds waste."""

@@ -19,14 +19,16 @@ class Axis:
     step: float
 
 
-def few(rows: int) -> int:
+def tolerated_strays(rows: int) -> int:
     """How many of these rows can be out of place without casting doubt on the rest."""
-    return max(rows // 50, int(rows >= 12))
+    return max(rows // 50, 1) if rows >= 12 else 0
 
 
 def sample(rows: int, most: int = 200_000) -> Ints | slice:
     """Some of many rows, at random: every n-th could fall in step with the grid."""
-    return np.sort(np.random.default_rng(0).integers(0, rows, most)) if rows > most else slice(None)
+    if rows <= most:
+        return slice(None)
+    return np.sort(np.random.default_rng(0).integers(0, rows, most))
 
 
 def fit_axis(values: Floats, step: float | None = None) -> Axis:
@@ -35,12 +37,22 @@ def fit_axis(values: Floats, step: float | None = None) -> Axis:
     positions, counts = _positions(values, step)
     if len(positions) == 1:
         return Axis(float(positions[0]), step or 0.0)
+    if step:
+        return _fit(positions, counts, step, fixed=True)[0]
     gaps = np.diff(positions)
-    order, weights = np.argsort(gaps), np.minimum(counts[1:], counts[:-1])
-    usual = gaps[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]
-    guesses = [step] if step else [usual, *(gaps.min() / parts for parts in (1, 2, 3))]
-    tried = [_fit(positions, counts, guess, fixed=bool(step)) for guess in guesses]
-    return next((axis for axis, astray in tried if astray <= few(len(values))), tried[0][0])
+    guesses = [_usual_gap(gaps, counts), *(gaps.min() / parts for parts in (1, 2, 3))]
+    fits = [_fit(positions, counts, guess, fixed=False) for guess in guesses]
+    for axis, off_grid in fits:
+        if off_grid <= tolerated_strays(len(values)):
+            return axis
+    return fits[0][0]
+
+
+def _usual_gap(gaps: Floats, counts: Ints) -> float:
+    """The median gap between positions, each weighted by the values at its emptier end."""
+    weights = np.minimum(counts[1:], counts[:-1])
+    order = np.argsort(gaps)
+    return gaps[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]
 
 
 def _positions(values: Floats, step: float | None) -> tuple[Floats, Ints]:
@@ -61,18 +73,22 @@ def _positions(values: Floats, step: float | None) -> tuple[Floats, Ints]:
 
 def _fit(positions: Floats, counts: Ints, guess: float, *, fixed: bool) -> tuple[Axis, int]:
     """Refine a step over the whole span, so that rounding cancels. Also returns how many values miss it."""
-    gaps = np.diff(positions)
-    if not fixed and (whole := (np.abs(gaps / guess - np.rint(gaps / guess)) < 0.12) & (gaps > guess / 2)).any():
-        guess = gaps[whole].sum() / np.rint(gaps[whole] / guess).sum()
+    if not fixed:
+        gaps = np.diff(positions)
+        whole_steps = (np.abs(gaps / guess - np.rint(gaps / guess)) < 0.12) & (gaps > guess / 2)
+        if whole_steps.any():
+            guess = gaps[whole_steps].sum() / np.rint(gaps[whole_steps] / guess).sum()
+    # Where the grid starts, as a fraction of a step: the mean of the positions taken round a circle of one step.
     phase = np.angle(np.sum(counts * np.exp(2j * np.pi * (positions - positions[0]) / guess))) / (2 * np.pi)
     exact = (positions - positions[0]) / guess - phase
     index = np.rint(exact)
-    on = np.abs(exact - index) <= max(2 * TOLERANCE, np.abs(exact - index).min())
-    index, kept = index[on], positions[on]
+    miss = np.abs(exact - index)
+    on_grid = miss <= max(2 * TOLERANCE, miss.min())
+    index, kept = index[on_grid], positions[on_grid]
     if not fixed and np.ptp(index):
         best = np.polyfit(index, kept - kept[0], 1)[0]
         guess = simplest(best, lambda step: np.ptp(kept - index * step))
-    return Axis(float(np.median(kept - index * guess)), guess), int(counts[~on].sum())
+    return Axis(float(np.median(kept - index * guess)), guess), int(counts[~on_grid].sum())
 
 
 def simplest(best: float, error: Callable[[float], float]) -> float:

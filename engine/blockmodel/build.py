@@ -7,13 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.blockmodel import data_checks, mass, terrain_and_waste
+from engine.blockmodel import data_checks, mass
+from engine.blockmodel.added_waste import add_waste
 from engine.blockmodel.centres import size_columns
-from engine.blockmodel.lattice import place_rows
+from engine.blockmodel.column_roles import ColumnRoles
+from engine.blockmodel.parts import BlockParts
+from engine.blockmodel.place_rows import place_rows
 from engine.blockmodel.placement import Placement, coarsened
-from engine.blockmodel.reblocking import Pieces, Roles, overlaps
+from engine.blockmodel.reblocking import reblock
+from engine.blockmodel.terrain_cut import cut_to_terrain
 from engine.errors import InputError
-from engine.model.blocks import BlockModel, InputRows, ReconciliationStep
+from engine.model.blocks import BlockModel, InputRows
 from engine.model.boundaries import Boundary
 from engine.model.grid import Grid
 from engine.model.settings import ModelSettings, Settings
@@ -34,40 +38,17 @@ class Sources:
 
 
 def build_model(sources: Sources, settings: Settings) -> BlockModel:
-    given, table = settings.model, sources.table
-    placement = place_rows(table, given)
+    given = settings.model
+    placement = place_rows(sources.table, given)
     if given.reblock:
         placement = coarsened(placement, given.reblock, None, None)
-    table = _blanked(table.without(placement.columns), given)
-    table = table if placement.kept is None else table.take(placement.kept)
-    grid, boxes = placement.grid, placement.boxes
-    volume = math.prod(grid.block_size) if boxes is None else (boxes[1] - boxes[0]).prod(axis=1)
-    tonnes, weighed_by = mass.weigh(table, given, volume)
-    missing, codes = data_checks.missing_values(table, settings.value_columns)
-    masses = np.ones(len(table)) if tonnes is None else tonnes
-    guessed = dict(zip(("tonnes", "density"), mass.mass_columns(table, given), strict=True))
-    chosen = {key: table.stated[key] for key in ("sheet", "element", "layout") if key in table.stated}
-    model = BlockModel(
-        grid,
-        np.empty(0, np.int64) if placement.cells is None else placement.cells,
-        masses,
-        table,
-        tonnes is not None,
-        assumptions=(*table.notes, *placement.notes, *missing, weighed_by),
-        warnings=(
-            *placement.warnings,
-            *data_checks.air_as_rock(table, masses, given),
-            *data_checks.nearly_numbers(table),
-            *data_checks.units_in_names([*placement.columns[:1], mass.mass_columns(table, given)[0]], given),
-        ),
-        guesses={
-            key: value for key, value in (chosen | placement.guesses | guessed | {"missing": codes}).items() if value
-        },
-    )
-    grounded = sources.terrain or given.absent == "waste" or given.padding or given.air
-    if grounded or boxes is not None or placement.kept is not None:
+    model = _model_of_rows(sources.table, placement, settings)
+    cuts_or_fills = sources.terrain or given.absent == "waste" or given.padding or given.air
+    if cuts_or_fills or placement.boxes is not None or placement.kept is not None:
         model = _reshaped(model, placement, sources, settings)
-    return _bounded(model, sources.boundaries, given) if sources.boundaries else model
+    if sources.boundaries:
+        model = _with_boundaries(model, sources.boundaries, given)
+    return model
 
 
 def reweighed(model: BlockModel, settings: ModelSettings) -> BlockModel:
@@ -77,110 +58,172 @@ def reweighed(model: BlockModel, settings: ModelSettings) -> BlockModel:
     return replace(model, tonnes=masses, weighed=tonnes is not None, assumptions=(*model.assumptions[:-1], note))
 
 
-def _blanked(table: Table, settings: ModelSettings) -> Table:
+def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> BlockModel:
+    """A block for each row. Rows that are still to be reblocked have no cells."""
+    given = settings.model
+    table = _with_missing_blank(table.without(placement.columns), given)
+    if placement.kept is not None:
+        table = table.take(placement.kept)
+    if placement.boxes is None:
+        volume: Floats | float = math.prod(placement.grid.block_size)
+    else:
+        low, high = placement.boxes
+        volume = (high - low).prod(axis=1)
+    tonnes, mass_note = mass.weigh(table, given, volume)
+    masses = np.ones(len(table)) if tonnes is None else tonnes
+    missing_notes, missing_codes = data_checks.missing_values(table, settings.value_columns)
+    tonnes_column, density = mass.mass_columns(table, given)
+    guesses = {
+        **{key: table.stated.get(key) for key in ("sheet", "element", "layout")},
+        **placement.guesses,
+        "tonnes": tonnes_column,
+        "density": density,
+        "missing": missing_codes,
+    }
+    return BlockModel(
+        grid=placement.grid,
+        cells=np.empty(0, np.int64) if placement.cells is None else placement.cells,
+        tonnes=masses,
+        table=table,
+        weighed=tonnes is not None,
+        assumptions=(*table.notes, *placement.notes, *missing_notes, mass_note),
+        warnings=(
+            *placement.warnings,
+            *data_checks.air_as_rock(table, masses, given),
+            *data_checks.text_among_numbers(table),
+            *data_checks.units_in_names([*placement.columns[:1], tonnes_column], given),
+        ),
+        guesses={key: value for key, value in guesses.items() if value},
+    )
+
+
+def _with_missing_blank(table: Table, settings: ModelSettings) -> Table:
+    """With the codes that the settings call missing made blank."""
     if settings.missing is None:
         return table
     blanked = {name: np.where(np.isin(each, settings.missing), np.nan, each) for name, each in table.numeric.items()}
-    return replace(table, columns={**table.columns, **blanked})
+    return table.with_columns(blanked)
 
 
 def _reshaped(model: BlockModel, placement: Placement, sources: Sources, settings: Settings) -> BlockModel:
     """Reblock, cut and fill, with a line of the reconciliation after each."""
-    given, warnings, heights = settings.model, list(model.warnings), None
-    pieces, tallies = _as_blocks(model, placement, settings)
-    nx, ny, nz = pieces.grid.shape
-    margin = given.padding * (nx > 1 or ny == 1), given.padding * (ny > 1)
-    pieces = terrain_and_waste.regridded(pieces, margin, nz)
+    given = settings.model
+    warnings = list(model.warnings)
+    blocks = _rows_as_parts(model, placement.boxes, settings)
+    steps = [blocks.totals("as read")]
+    if placement.boxes is not None:
+        blocks = reblock(blocks, placement.boxes)
+        steps.append(blocks.totals("reblocked"))
+    padding = _padding(blocks.grid, given.padding)
+    benches = blocks.grid.shape[2]
+    blocks = blocks.on_larger_grid(padding, benches)
+
+    heights = None
     if sources.terrain:
-        corners = pieces.grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * pieces.grid.extent)
-        terrain = sources.terrain(np.stack([corners.min(axis=0), corners.max(axis=0)])[:, :2])
-        heights = terrain.over(pieces.grid)
-        if given.absent == "waste" and not given.shape:
-            pieces = terrain_and_waste.regridded(
-                pieces, (0, 0), math.ceil(np.fmax.reduce(heights, None, initial=nz) - 1e-3)
-            )
+        terrain = sources.terrain(_plan_bounds(blocks.grid))
+        heights = terrain.over(blocks.grid)
+        if given.absent == "waste" and not given.shape:  # The grid grows up to the terrain.
+            highest = np.fmax.reduce(heights, None, initial=benches)
+            blocks = blocks.on_larger_grid((0, 0), math.ceil(highest - 1e-3))
         warnings += data_checks.other_crs(terrain.source, terrain.crs, given)
-        warnings += data_checks.terrain_cover(
-            terrain.source, terrain.surface.outline, heights, pieces.grid, given.length_unit
-        )
-        pieces = terrain_and_waste.cut_to(pieces, heights)
-        tallies.append(pieces.tally("under the terrain"))
-    if not pieces.rock.any():
-        cause = f"{given.topography} lies below the whole model. Check its datum and units" if given.topography else ""
-        raise InputError(f"No rock is left: {cause or 'every row is air'}.")
+        warnings += data_checks.terrain_cover(terrain, heights, blocks.grid, given.length_unit)
+        blocks = cut_to_terrain(blocks, heights)
+        steps.append(blocks.totals("under the terrain"))
+    if not blocks.rock.any():
+        cause = "every row is air"
+        if given.topography:
+            cause = f"{given.topography} lies below the whole model. Check its datum and units"
+        raise InputError(f"No rock is left: {cause}.")
     if given.absent == "waste" or given.padding:
-        waste = given if model.weighed else given.model_copy(update={"waste_density": None})
-        pieces = terrain_and_waste.with_waste(pieces, heights, margin, waste)
-        tallies.append(pieces.tally("with added waste"))
-    pieces = pieces.take(np.flatnonzero(pieces.rock > 0))
-    table = pieces.table
-    if pieces.rock.min() < 0.999:
-        table = replace(table, columns={**table.columns, ROCK_SHARE: np.minimum(pieces.rock, 1)})
+        for_waste = given if model.weighed else given.model_copy(update={"waste_density": None})
+        blocks = add_waste(blocks, heights, padding, for_waste)
+        steps.append(blocks.totals("with added waste"))
+
+    blocks = blocks.take(np.flatnonzero(blocks.rock > 0))
+    table = blocks.table
+    if blocks.rock.min() < 0.999:
+        table = table.with_columns({ROCK_SHARE: np.minimum(blocks.rock, 1)})
     return replace(
         model,
-        grid=pieces.grid,
-        cells=pieces.cells,
-        tonnes=pieces.tonnes,
+        grid=blocks.grid,
+        cells=blocks.cells,
+        tonnes=blocks.tonnes,
         table=table,
         warnings=tuple(warnings),
-        rows=_input_rows(placement, pieces.grid, pieces.cells),
-        reconciliation=tuple(tallies),
+        rows=_input_rows(placement, blocks.grid, blocks.cells),
+        reconciliation=tuple(steps),
         ground=None if heights is None else heights.mean(axis=2),
     )
 
 
-def _as_blocks(model: BlockModel, placement: Placement, settings: Settings) -> tuple[Pieces, list[ReconciliationStep]]:
-    grid, boxes, given, table = placement.grid, placement.boxes, settings.model, model.table
-    size = np.ones(len(table)) if boxes is None else ((boxes[1] - boxes[0]) / grid.block_size).prod(axis=1)
-    air, rock = mass.air_rows(table, given), size * mass.rock_share(table, given)
+def _padding(grid: Grid, cells: int) -> tuple[int, int]:
+    """The cells to add at each side, along x and y. A section grows only along its length."""
+    nx, ny, _ = grid.shape
+    if ny == 1:
+        return cells, 0
+    if nx == 1:
+        return 0, cells
+    return cells, cells
+
+
+def _plan_bounds(grid: Grid) -> Floats:
+    """The least easting and northing of the grid, and the greatest."""
+    corners = grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)
+    return np.stack([corners.min(axis=0), corners.max(axis=0)])[:, :2]
+
+
+def _rows_as_parts(model: BlockModel, boxes: Floats | None, settings: Settings) -> BlockParts:
+    """Each row with the share of a cell that it fills. A row of air covers its share, and holds nothing."""
+    given, table = settings.model, model.table
+    size = np.ones(len(table))
+    air = mass.air_rows(table, given)
+    fill = mass.rock_share(table, given)
     if boxes is not None:
+        low, high = boxes
+        size = ((high - low) / model.grid.block_size).prod(axis=1)
         table = table.without(name for name in (*size_columns(table, given), given.fill) if name)
-    tonnes, roles = model.tonnes if model.weighed else rock, Roles.of(table, settings)
+    rock = size * fill
+    tonnes = model.tonnes if model.weighed else rock
+    roles = ColumnRoles.of(table, settings)
     if roles.density and given.waste_density is not None:
         density = table.numeric[roles.density]
-        table = replace(
-            table, columns={**table.columns, roles.density: np.where(density >= 0, density, given.waste_density)}
-        )
-    rows = Pieces(grid, model.cells, table, tonnes, rock, np.where(air, size, rock), roles).cleaned()
-    rows = rows.scaled(~air * 1.0)
-    if boxes is None:
-        return rows, [rows.tally("as read")]
-    row, cells, share = overlaps(grid, boxes, table)
-    parts = replace(rows, cells=np.zeros(len(table), np.int8)).take(row).scaled(share)
-    blocks = replace(parts, cells=cells, known=parts.known * share).merged()
-    if (overfull := blocks.known > 1.1).any():
-        crowded = np.unique(row[cells == blocks.cells[np.argmax(overfull)]])
-        raise InputError(f"{table.places(crowded)}: these blocks overlap. Check their sizes, and the rotation.")
-    return blocks, [rows.tally("as read"), blocks.tally("reblocked")]
+        table = table.with_columns({roles.density: np.where(density >= 0, density, given.waste_density)})
+    covered = np.where(air, size, rock)
+    rows = BlockParts(model.grid, model.cells, table, tonnes, rock, covered, roles)
+    return rows.without_missing_codes().scaled(np.where(air, 0.0, 1.0))
 
 
 def _input_rows(placement: Placement, grid: Grid, cells: Ints) -> InputRows:
-    old, centres = placement.grid, placement.centres
+    """Each row of the input, with the finished block that holds its centre."""
     if placement.cells is not None:
-        placed = old.centres(placement.cells)
+        centres = placement.grid.centres(placement.cells)
     else:
         assert placement.boxes is not None
-        placed = old.to_world(placement.boxes.mean(axis=0))
+        centres = placement.grid.to_world(placement.boxes.mean(axis=0))
     block_at = np.full(grid.cell_count, -1, np.int32)
     block_at[cells] = np.arange(len(cells))
-    blocks = block_at[grid.cells_at(placed)]
-    if placement.kept is None or centres is None:
-        return InputRows(placed, blocks)
-    rows = InputRows(np.stack(centres.axes, axis=1), np.full(len(centres.axes[0]), -1, np.int32))
-    rows.centres[placement.kept], rows.blocks[placement.kept] = placed, blocks
-    return rows
+    blocks = block_at[grid.cells_at(centres)]
+    if placement.kept is None or placement.centres is None:
+        return InputRows(centres, blocks)
+    # Strays keep the centres that the file gave them, and have no block.
+    all_centres = np.stack(placement.centres.axes, axis=1)
+    all_blocks = np.full(len(all_centres), -1, np.int32)
+    all_centres[placement.kept] = centres
+    all_blocks[placement.kept] = blocks
+    return InputRows(all_centres, all_blocks)
 
 
-def _bounded(model: BlockModel, boundaries: tuple[Boundary, ...], settings: ModelSettings) -> BlockModel:
-    grid, warnings = model.grid, list(model.warnings)
-    barred = np.zeros(grid.shape[1::-1], bool)
+def _with_boundaries(model: BlockModel, boundaries: tuple[Boundary, ...], settings: ModelSettings) -> BlockModel:
+    """Bar each column of blocks that is not wholly inside every lease, or that touches an exclusion zone."""
+    grid = model.grid
+    warnings = list(model.warnings)
+    barred_columns = np.zeros(grid.array_shape[1:], bool)
     for boundary in boundaries:
         wholly, partly = boundary.covers(grid)
-        barred |= ~wholly if boundary.kind == "lease" else partly
+        barred_columns |= ~wholly if boundary.kind == "lease" else partly
         warnings += data_checks.other_crs(boundary.source, boundary.crs, settings)
         if not partly.any():
             result = "nothing may be mined" if boundary.kind == "lease" else "it excludes nothing"
-            warnings.append(data_checks.misses(boundary.source, np.concatenate(boundary.rings), grid, result))
-    return replace(
-        model, warnings=tuple(warnings), boundaries=boundaries, barred=barred.ravel()[model.cells % barred.size]
-    )
+            warnings.append(data_checks.misses_model(boundary.source, np.concatenate(boundary.rings), grid, result))
+    barred = barred_columns.ravel()[model.cells % barred_columns.size]
+    return replace(model, warnings=tuple(warnings), boundaries=boundaries, barred=barred)

@@ -42,46 +42,58 @@ def air_rows(table: Table, settings: ModelSettings) -> Mask:
     air = np.zeros(len(table), bool)
     for name, given in settings.air.items():
         column = Category.of(table.columns[table.resolve(name)])
-        wanted = {
-            f"{each:.10g}" if isinstance(each, float) else each.lower() for each in np.array([given], object).ravel()
-        }
-        air |= np.array([*(each.lower() in wanted for each in column.names), False])[column.codes]
+        marks = given if isinstance(given, list) else [given]
+        wanted = {f"{mark:.10g}" if isinstance(mark, float) else mark.lower() for mark in marks}
+        is_air = [text.lower() in wanted for text in column.names]
+        air |= np.array([*is_air, False])[column.codes]  # A blank, whose code is -1, takes the last entry.
     return air
 
 
 def weigh(table: Table, settings: ModelSettings, volume: Floats | float) -> tuple[Floats | None, str]:
     """Each row's mass, if it can be told, and a sentence on how."""
-    tonnes, given = mass_columns(table, settings)
-    volume, fallback = volume * rock_share(table, settings), waste_density(settings)
+    tonnes_column, density = mass_columns(table, settings)
+    volume = volume * rock_share(table, settings)
+    fallback = waste_density(settings)
     air = air_rows(table, settings) if settings.air else None
-    if tonnes:
-        mass, note = _not_negative(table, tonnes, fallback, air), f"Tonnes are in column {tonnes}."
-    elif given is None:
+    if tonnes_column:
+        mass = _not_negative(table, tonnes_column, fallback, air)
+        note = f"Tonnes are in column {tonnes_column}."
+    elif density is None:
         return None, "With no tonnes or density, each block counts as one tonne."
     else:
-        density = _not_negative(table, given, fallback, air) if isinstance(given, str) else np.full(len(table), given)
-        factor = density_factor(np.fmax.reduce(density), settings)
+        if isinstance(density, str):
+            densities = _not_negative(table, density, fallback, air)
+            source = f"column {density}"
+        else:
+            densities = np.full(len(table), density)
+            source = f"{density:g}"
+        factor = density_factor(np.fmax.reduce(densities), settings)
         unit = f"{settings.mass_unit}/{settings.length_unit}³" if factor == 1 else "t/m³"
-        source = f"column {given}" if isinstance(given, str) else f"{given:g}"
-        mass, note = density * (volume * factor), f"Tonnes are volume times density ({source}, in {unit})."
+        mass = densities * (volume * factor)
+        note = f"Tonnes are volume times density ({source}, in {unit})."
     if fallback is not None and (blank := np.isnan(mass)).any():
         mass = np.where(blank, volume * fallback, mass)
         note += f" {np.count_nonzero(blank):,} blocks have none, and take waste_density."
-    return mass if air is None else np.where(air, 0, mass), note
+    if air is not None:
+        mass = np.where(air, 0, mass)
+    return mass, note
 
 
 def _not_negative(table: Table, name: str, fallback: float | None, air: Mask | None) -> Floats:
+    """The column, with negatives blank. Only air may lack a number, unless there is a density to fall back on."""
     values = table.numbers(name, blanks=True)
-    lacking = ~(values >= 0) if air is None else ~(values >= 0) & ~air
+    usable = values >= 0
+    if usable.all():
+        return values
+    lacking = ~usable if air is None else ~usable & ~air
     if fallback is None and lacking.any():
         row = np.argmax(lacking)
-        found = (
-            "is blank, and it needs a number"
-            if np.isnan(values[row])
-            else f"holds {values[row]:g}, and it cannot be negative"
-        )
+        if np.isnan(values[row]):
+            found = "is blank, and it needs a number"
+        else:
+            found = f"holds {values[row]:g}, and it cannot be negative"
         raise InputError(
             f"{table.place(row)}: column {name!r} {found}. Give waste_density under [model] for the "
             f"{np.count_nonzero(lacking):,} such blocks; 0 makes them weightless."
         )
-    return np.where(values >= 0, values, np.nan) if lacking.any() or air is not None else values
+    return np.where(usable, values, np.nan)

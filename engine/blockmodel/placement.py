@@ -11,6 +11,9 @@ from engine.errors import InputError
 from engine.model.grid import Grid
 from engine.model.table import Table
 
+_SLACK = 0.002
+"""How far a rounded corner may reach past a grid line without needing another cell, in blocks."""
+
 
 @dataclass(frozen=True, eq=False)
 class Placement:
@@ -40,8 +43,13 @@ def make_grid(shape: Any, size: Any, origin: Any, rotation: float) -> Grid:
         raise InputError("The blocks span too many cells to count. Look for stray rows far from the rest.")
     nx, ny, nz = map(int, shape)
     dx, dy, dz = map(float, size)
-    x, y, z = (round(float(value), 8) + 0.0 for value in origin)
+    x, y, z = (round(float(value), 8) + 0.0 for value in origin)  # Adding 0 turns -0 into 0.
     return Grid((nx, ny, nz), (dx, dy, dz), (x, y, z), rotation)
+
+
+def grid_line_below(point: Floats, on_grid: Floats, size: Floats | list[float]) -> Floats:
+    """By axis, the last line at or below `point` of a grid of this size that passes through `on_grid`."""
+    return on_grid + np.floor((point - on_grid) / size + _SLACK) * size
 
 
 def coarsened(fine: Placement, size: list[float], origin: list[float] | None, shape: list[int] | None) -> Placement:
@@ -49,20 +57,23 @@ def coarsened(fine: Placement, size: list[float], origin: list[float] | None, sh
     boxes, grid = fine.boxes, fine.grid
     if boxes is None:
         assert fine.cells is not None
-        boxes = (grid.indices(fine.cells) + np.array([[[0]], [[1]]])) * grid.block_size
-    start, stated = np.zeros(3), fine.centres.stated.get("origin") if fine.centres else None
+        index = grid.indices(fine.cells)
+        boxes = np.stack([index, index + 1]) * grid.block_size
+    stated_origin = fine.centres.stated.get("origin") if fine.centres else None
     if origin:
         start = grid.to_local(np.array(origin))
-    elif stated:
-        phase = grid.to_local(np.array(stated))
-        start = phase + np.floor((boxes[0].min(axis=0) - phase) / size + 0.002) * size
+    elif stated_origin:
+        start = grid_line_below(boxes[0].min(axis=0), grid.to_local(np.array(stated_origin)), size)
+    else:
+        start = np.zeros(3)
     boxes = boxes - start
-    shape_needed = np.maximum(np.ceil(boxes[1].max(axis=0) / size - 0.002), 1)
+    shape_needed = np.maximum(np.ceil(boxes[1].max(axis=0) / size - _SLACK), 1)
     coarse = make_grid(shape or shape_needed, size, grid.to_world(start), grid.rotation)
     return replace(fine, grid=coarse, cells=None, boxes=boxes)
 
 
 def cells_of(table: Table, grid: Grid, index: list[Floats]) -> Ints:
+    """The cell of each row, from its index along each axis. Rows outside the grid, or in one cell, are refused."""
     for axis, values, count in zip("xyz", index, grid.shape, strict=True):
         if values.min() < 0 or values.max() >= count:
             raise InputError(
@@ -81,11 +92,15 @@ def cells_of(table: Table, grid: Grid, index: list[Floats]) -> Ints:
 
 
 def refuse_repeats(table: Table, places: Floats) -> None:
+    """Raise if two rows of `places` are equal, and name the first row of the table that repeats another."""
     order = np.lexsort(places.T)
-    if len(again := np.flatnonzero(~np.diff(places[order], axis=0).any(axis=1))):
-        first = again[np.argmin(order[again + 1])]
-        others = f" {len(again):,} rows repeat an earlier one." * (len(again) > 1)
-        raise InputError(
-            f"{table.place(order[first + 1])}: this block is in the same place as the one on {table.counted_in} "
-            f"{table.lines[order[first]]}.{others} Each cell of the grid takes one row."
-        )
+    same_as_next = np.flatnonzero(~np.diff(places[order], axis=0).any(axis=1))
+    if not len(same_as_next):
+        return
+    first = same_as_next[np.argmin(order[same_as_next + 1])]
+    original, repeat = order[first], order[first + 1]
+    others = f" {len(same_as_next):,} rows repeat an earlier one." if len(same_as_next) > 1 else ""
+    raise InputError(
+        f"{table.place(repeat)}: this block is in the same place as the one on {table.counted_in} "
+        f"{table.lines[original]}.{others} Each cell of the grid takes one row."
+    )

@@ -13,8 +13,11 @@ from engine.model.settings import Settings
 from engine.model.units import metal_per_mass
 
 WASTE = "waste"
-_FORBIDDEN = -1e18
+FORBIDDEN = -1e18
 """Ready-made values below this mean "not allowed", as MineLib's -5e19 does."""
+
+_ONLY_WHEN_PROCESSED = np.array([[0], [1]])
+"""Times an array by block, this gives a row of zeros for waste, and that array for the process."""
 
 
 class Valuation:
@@ -27,7 +30,10 @@ class Valuation:
     """
 
     def __init__(self, destinations: tuple[str, ...], values: Floats, revenue: Floats, processed: Floats) -> None:
-        self.destinations, self.values, self.revenue, self.processed = destinations, values, revenue, processed
+        self.destinations = destinations
+        self.values = values
+        self.revenue = revenue
+        self.processed = processed
 
     def of(self, blocks: Ints) -> "Valuation":
         """The same, for only these blocks."""
@@ -35,11 +41,14 @@ class Valuation:
         return Valuation(self.destinations, *arrays)
 
     def scaled(self, revenue: float, costs: float) -> "Valuation":
-        values = np.where(np.isfinite(self.values), revenue * self.revenue, -np.inf)
-        values -= costs * np.where(np.isfinite(self.values), self.revenue - self.values, 0)
+        """With revenue and costs each multiplied by a factor."""
+        allowed = np.isfinite(self.values)
+        values = np.where(allowed, revenue * self.revenue, -np.inf)
+        values -= costs * np.where(allowed, self.revenue - self.values, 0)
         return Valuation(self.destinations, values, revenue * self.revenue, self.processed)
 
     def barring(self, blocks: Mask) -> "Valuation":
+        """With these blocks allowed at no destination, so that no pit takes them."""
         return Valuation(self.destinations, np.where(blocks, -np.inf, self.values), self.revenue, self.processed)
 
     @cached_property
@@ -62,7 +71,8 @@ class Valuation:
 
     def by_price_factor(self, blocks: Ints) -> Callable[[float], Floats]:
         """The best values of these blocks as a function of a factor on revenue."""
-        values, revenue = self.values.take(blocks, axis=1), self.revenue.take(blocks, axis=1)
+        values = self.values.take(blocks, axis=1)
+        revenue = self.revenue.take(blocks, axis=1)
         return lambda factor: (values + (factor - 1) * revenue).max(axis=0)
 
 
@@ -72,7 +82,9 @@ class _ReadyMade(Valuation):
     """
 
     def __init__(self, process: str, value: Floats, ore: Floats) -> None:
-        self.destinations, self.value, self._ore = (WASTE, process), value, ore
+        self.destinations = (WASTE, process)
+        self.value = value
+        self._ore = ore
 
     @cached_property
     def values(self) -> Floats:  # type: ignore[override]
@@ -80,11 +92,11 @@ class _ReadyMade(Valuation):
 
     @cached_property
     def revenue(self) -> Floats:  # type: ignore[override]
-        return np.maximum(self.value, 0) * [[0], [1]]
+        return np.maximum(self.value, 0) * _ONLY_WHEN_PROCESSED
 
     @cached_property
     def processed(self) -> Floats:  # type: ignore[override]
-        return self._ore * (self.value > 0) * [[0], [1]]
+        return self._ore * (self.value > 0) * _ONLY_WHEN_PROCESSED
 
     @cached_property
     def best(self) -> Ints:
@@ -94,7 +106,8 @@ class _ReadyMade(Valuation):
         return _ReadyMade(self.destinations[1], self.value[blocks], self._ore[blocks])
 
     def scaled(self, revenue: float, costs: float) -> Valuation:
-        factor = np.where(self.value > 0, revenue, np.where(np.isfinite(self.value), costs, 1))
+        on_losses = np.where(np.isfinite(self.value), costs, 1)  # A forbidden block stays so, even with no costs.
+        factor = np.where(self.value > 0, revenue, on_losses)
         return _ReadyMade(self.destinations[1], self.value * factor, self._ore)
 
     def barring(self, blocks: Mask) -> Valuation:
@@ -111,7 +124,10 @@ def has_economics(settings: Settings) -> bool:
 
 
 def forbid(values: Floats) -> Floats:
-    return np.where(values < _FORBIDDEN, -np.inf, values) if values.min(initial=0) < _FORBIDDEN else values
+    """With minus infinity for each value that means "not allowed"."""
+    if values.min(initial=0) < FORBIDDEN:
+        return np.where(values < FORBIDDEN, -np.inf, values)
+    return values
 
 
 def value_blocks(model: BlockModel, products: Mapping[str, Product], settings: Settings) -> Valuation:
@@ -128,16 +144,19 @@ def value_blocks(model: BlockModel, products: Mapping[str, Product], settings: S
     ore_premium = 0.0
     if economics.ore_mining_cost is not None:
         ore_premium = economics.ore_mining_cost - (economics.mining_cost or 0.0)
-    values, revenue = [waste], [np.zeros(len(model))]
+    values = [waste]
+    revenues = [np.zeros(len(model))]
     for name, process in settings.processes.items():
         if process.value:
-            values.append(forbid(model.table.numbers(process.value)))
-            revenue.append(margin(values[-1], waste))
+            value = forbid(model.table.numbers(process.value))
+            revenue = margin(value, waste)
         else:
-            revenue.append(ore * _revenue_per_tonne(model, products, settings, name))
-            values.append(waste + revenue[-1] - ore * ((process.cost or 0.0) + ore_premium))
+            revenue = ore * _revenue_per_tonne(model, products, settings, name)
+            value = waste + revenue - ore * ((process.cost or 0.0) + ore_premium)
+        values.append(value)
+        revenues.append(revenue)
     processed = np.stack([np.zeros(len(model))] + [ore] * len(settings.processes))
-    return Valuation((WASTE, *settings.processes), np.stack(values), np.stack(revenue), processed)
+    return Valuation((WASTE, *settings.processes), np.stack(values), np.stack(revenues), processed)
 
 
 def margin(value: Floats, waste: Floats) -> Floats:
@@ -146,7 +165,8 @@ def margin(value: Floats, waste: Floats) -> Floats:
 
 
 def _ready_made(model: BlockModel, settings: Settings, column: str) -> Valuation:
-    if len(settings.processes) > 1 or any(p.value or p.cost or p.recovery for p in settings.processes.values()):
+    processes = settings.processes.values()
+    if len(processes) > 1 or any(process.value or process.cost or process.recovery for process in processes):
         raise InputError(
             "economics.value fixes each block's value, so [processes] can only hold the limits of one process. "
             "Use economics.waste_value with a value column per process to choose between destinations."

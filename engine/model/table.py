@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError, suggest
 from engine.model.names import plain
 
@@ -26,6 +26,15 @@ class Category:
             return column
         numbers, codes = np.unique(column, return_inverse=True)
         return cls(codes, tuple(f"{number:.10g}" for number in numbers))
+
+    def words(self) -> Mask:
+        """Which of `names` cannot be read as numbers."""
+        return pl.Series(self.names).cast(pl.Float64, strict=False).is_null().to_numpy()
+
+    def first_word(self) -> tuple[int, str]:
+        """The first row that holds no number, and its text."""
+        row = int(np.argmax(self.words()[self.codes] & (self.codes >= 0)))
+        return row, self.names[self.codes[row]]
 
 
 Column = Floats | Category
@@ -51,7 +60,9 @@ class Table:
     @classmethod
     def from_frame(cls, source: str, frame: pl.DataFrame, lines: Ints | range | None = None) -> "Table":
         columns = {series.name: _column(series) for series in frame}
-        return cls(source, columns, range(1, len(frame) + 1), "row") if lines is None else cls(source, columns, lines)
+        if lines is None:
+            return cls(source, columns, range(1, len(frame) + 1), counted_in="row")
+        return cls(source, columns, lines)
 
     def take(self, rows: Ints) -> "Table":
         columns = {
@@ -59,6 +70,10 @@ class Table:
             for name, column in self.columns.items()
         }
         return replace(self, columns=columns, lines=np.asarray(self.lines)[rows])
+
+    def with_columns(self, columns: Mapping[str, Column]) -> "Table":
+        """With these columns added, or in place of those of the same names."""
+        return replace(self, columns={**self.columns, **columns})
 
     def without(self, names: Iterable[str]) -> "Table":
         gone = set(names)
@@ -81,21 +96,24 @@ class Table:
         """The first few of these rows, by name."""
         listed = ", ".join(str(self.lines[row]) for row in rows[:5].tolist())
         more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
-        return f"{self.source}, {self.counted_in}{'s' * (len(rows) > 1)} {listed}{more}"
+        noun = f"{self.counted_in}s" if len(rows) > 1 else self.counted_in
+        return f"{self.source}, {noun} {listed}{more}"
 
     def find(self, candidates: Iterable[str]) -> str | None:
         """The first of these lower-case names that a column bears, whatever its case, accents, spacing or unit."""
-        names = list(self.columns)[::-1]
+        names = list(self.columns)[::-1]  # Of two that read the same, the first is found.
         known = {plain(name): name for name in names} | {name.lower(): name for name in names}
         return next((known[name] for name in candidates if name in known), None)
 
     def could_be_centres(self, axes: list[Floats]) -> bool:
         """For unnamed columns: whether the rows are in different places, and lie in a few benches."""
         places = np.stack(axes, axis=1)[:: len(self) // 50_000 + 1]
-        counts = [len(np.unique(axis)) for axis in places.T]
-        apart = len(np.unique(places, axis=0)) >= 0.9 * len(places)
-        crowded = len(places) > 300 or (len(places) > len(self.columns) and 8 * len(places) > np.prod(counts))
-        return apart and bool(crowded) and 2 * counts[2] <= len(places) and counts[0] < len(places)
+        rows = len(places)
+        nx, ny, nz = (len(np.unique(axis)) for axis in places.T)
+        apart = len(np.unique(places, axis=0)) >= 0.9 * rows
+        fills_its_grid = rows > len(self.columns) and 8 * rows > nx * ny * nz
+        values_repeat = 2 * nz <= rows and nx < rows
+        return apart and (rows > 300 or fills_its_grid) and values_repeat
 
     def resolve(self, name: str) -> str:
         found = name if name in self.columns else self.find([name.lower()])
@@ -107,12 +125,11 @@ class Table:
         """A column that must hold numbers, and unless `blanks` is set must hold one in every row."""
         column = self.columns[self.resolve(name)]
         if isinstance(column, Category):
-            is_text = pl.Series(column.names).cast(pl.Float64, strict=False).is_null().to_numpy()
-            row = np.argmax(is_text[column.codes] & (column.codes >= 0))
-            text = column.names[column.codes[row]]
+            row, text = column.first_word()
             raise InputError(f"{self.place(row)}: column {name!r} holds {text[:40]!r}, which is not a number.")
-        if np.isinf(column).any() if blanks else not np.isfinite(column).all():
-            row = np.argmax(np.isinf(column) if blanks else ~np.isfinite(column))
+        accepted = ~np.isinf(column) if blanks else np.isfinite(column)
+        if not accepted.all():
+            row = int(np.argmin(accepted))
             found = "is blank" if np.isnan(column[row]) else f"holds {column[row]}"
             raise InputError(f"{self.place(row)}: column {name!r} {found}, and it needs a number.")
         return column

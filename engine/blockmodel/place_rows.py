@@ -1,10 +1,12 @@
 """Finds the grid that a table's rows lie on."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from engine.blockmodel.axes import few
+from engine.arrays import Mask
+from engine.blockmodel.axes import tolerated_strays
 from engine.blockmodel.centres import Centres, find_centres
 from engine.blockmodel.fitting import OffGridError, fit_grid
 from engine.blockmodel.placement import Placement, cells_of, make_grid
@@ -14,7 +16,7 @@ from engine.model.grid import turn
 from engine.model.settings import ModelSettings
 from engine.model.table import Table
 
-_BLOWN_UP = 20_000_000
+_MOST_CELLS_WITH_STRAYS = 20_000_000
 """Stray rows that stretch the grid past this many cells are refused; short of that they get a warning."""
 
 
@@ -51,8 +53,9 @@ def _by_order(table: Table, settings: ModelSettings) -> Placement:
 def _by_indices(table: Table, settings: ModelSettings, columns: list[str]) -> Placement:
     index = [table.numbers(name) for name in columns]
     for name, values in zip(columns, index, strict=True):
-        if (broken := values != np.rint(values)).any():
-            row = np.argmax(broken)
+        fractional = values != np.rint(values)
+        if fractional.any():
+            row = np.argmax(fractional)
             raise InputError(f"{table.place(row)}: the grid index {name!r} is {values[row]}, not a whole number.")
     if settings.z_down:
         index[2] = index[2].max() - index[2]
@@ -60,36 +63,45 @@ def _by_indices(table: Table, settings: ModelSettings, columns: list[str]) -> Pl
     first = [0.0 if settings.shape else values.min() for values in index]
     origin = turn(np.multiply(first, size), settings.rotation) + (settings.origin or 0)
     index = [values - low for values, low in zip(index, first, strict=True)]
-    unit = "" if settings.block_size else " With no block_size, blocks are unit cubes."
-    note = unit.strip() if "layout" in table.stated else f"Grid indices are in columns {', '.join(columns)}.{unit}"
+    sentences = []
+    if "layout" not in table.stated:
+        sentences.append(f"Grid indices are in columns {', '.join(columns)}.")
+    if not settings.block_size:
+        sentences.append("With no block_size, blocks are unit cubes.")
+    notes = (" ".join(sentences),) if sentences else ()
     grid = make_grid(settings.shape or [values.max() + 1 for values in index], size, origin, settings.rotation)
-    return Placement(grid, cells_of(table, grid, index), columns, (note,) * bool(note), {"block_size": size})
+    return Placement(grid, cells_of(table, grid, index), columns, notes, {"block_size": size})
 
 
 def _by_centres(table: Table, settings: ModelSettings, centres: Centres) -> Placement:
-    """Deals with stray rows: those far from the rest, and those off the grid that the rest lie on."""
-    stray = centres.far()
-    named = f"{table.places(np.flatnonzero(stray))}: far from the rest of the blocks."
+    """Rows far from the rest are dropped if the settings say so. Otherwise they get a warning, or are refused."""
+    far = centres.far_rows()
     if settings.strays == "drop":
-        while True:
-            kept = np.flatnonzero(~stray)
-            try:
-                placement = fit_grid(table.take(kept), settings, centres, kept)
-                break
-            except OffGridError as error:
-                stray[kept[error.rows]] = True
-                if np.count_nonzero(stray) > 4 * few(len(table)):
-                    raise
-        dropped = (f"{table.places(np.flatnonzero(stray))}: left out as stray.",) * bool(stray.any())
-        return replace(placement, kept=kept if dropped else None, warnings=dropped)
-    if not stray.any():
+        return _without_strays(table, settings, centres, far)
+    if not far.any():
         return fit_grid(table, settings, centres, slice(None))
-    try:
+    named = f"{table.places(np.flatnonzero(far))}: far from the rest of the blocks."
+    with suppress(InputError):
         placement = fit_grid(table, settings, centres, slice(None))
-        if placement.grid.cell_count <= _BLOWN_UP or settings.shape:
+        if placement.grid.cell_count <= _MOST_CELLS_WITH_STRAYS or settings.shape:
             return replace(placement, warnings=(f'{named} To leave them out, set strays = "drop" under [model].',))
-    except InputError:
-        pass
     raise InputError(
         f'{named} No grid of a usable number of cells holds them. Mend them, or set strays = "drop" under [model].'
     )
+
+
+def _without_strays(table: Table, settings: ModelSettings, centres: Centres, far: Mask) -> Placement:
+    """Leave out the far rows, and then those off the grid that the rest lie on, until a grid fits."""
+    stray = far.copy()
+    while True:
+        kept = np.flatnonzero(~stray)
+        try:
+            placement = fit_grid(table.take(kept), settings, centres, kept)
+            break
+        except OffGridError as error:
+            stray[kept[error.rows]] = True
+            if np.count_nonzero(stray) > 4 * tolerated_strays(len(table)):
+                raise
+    if not stray.any():
+        return placement
+    return replace(placement, kept=kept, warnings=(f"{table.places(np.flatnonzero(stray))}: left out as stray.",))
