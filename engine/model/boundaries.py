@@ -26,12 +26,14 @@ class Boundary:
         """By `[iy, ix]`: the columns that lie wholly inside the area, and those that lie at least partly inside."""
         import shapely
 
-        local = [grid.to_local(np.pad(ring, ((0, 0), (0, 1))))[:, :2] / grid.block_size[:2] for ring in self.rings]
-        area = shapely.build_area(shapely.MultiLineString(local))
+        rings_in_3d = (np.pad(ring, ((0, 0), (0, 1))) for ring in self.rings)
+        rings_in_cells = [grid.to_local(ring)[:, :2] / grid.block_size[:2] for ring in rings_in_3d]
+        area = shapely.build_area(shapely.MultiLineString(rings_in_cells))
         edge = area.boundary
         shapely.prepare([area, edge])
-        iy, ix = np.indices(grid.shape[1::-1])
-        inside, crossed = shapely.contains_xy(area, ix + 0.5, iy + 0.5), np.zeros(ix.shape, bool)
+        iy, ix = np.indices(grid.array_shape[1:])
+        inside = shapely.contains_xy(area, ix + 0.5, iy + 0.5)
+        crossed = np.zeros(ix.shape, bool)
         for row, x in enumerate(ix):
             boxes = shapely.box(x + _TOUCH, row + _TOUCH, x + 1 - _TOUCH, row + 1 - _TOUCH)
             crossed[row] = shapely.intersects(edge, boxes)

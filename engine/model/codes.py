@@ -15,19 +15,26 @@ def missing_codes(column: Floats) -> list[float]:
     >>> missing_codes(np.array([0.4, -99, -1, 9999])), missing_codes(np.array([-99, -3.2, -7, -1.5, 4]))
     ([-99.0, -1.0, 9999.0], [])
     """
-    least, most = np.fmin.reduce(column), np.fmax.reduce(column)
-    codes = []
-    if least < 0:
-        negative = column[column < 0]
-        distinct = np.unique(negative if len(np.unique(negative[:1000])) <= 3 else negative[negative <= -_ABSURD])
-        coded = np.isin(np.maximum(distinct, -_ABSURD).astype(np.float32), np.array(_USUAL, np.float32)) | (
-            distinct <= -_ABSURD
-        )
-        if len(distinct) <= 3 and coded.any():
-            codes += distinct.tolist()
-    if most >= _ABSURD or (most in _NINES and most > 10 * np.max(column, where=column < most, initial=0)):
+    codes = _negative_codes(column) if np.fmin.reduce(column) < 0 else []
+    most = np.fmax.reduce(column)
+    is_lone_nines = most in _NINES and most > 10 * np.max(column, where=column < most, initial=0)
+    if most >= _ABSURD or is_lone_nines:
         codes.append(float(most))
     return codes
+
+
+def _negative_codes(column: Floats) -> list[float]:
+    """Up to three distinct negatives are codes if one of them looks it. Among more, only the absurd ones are."""
+    negative = column[column < 0]
+    if len(np.unique(negative[:1000])) > 3:
+        negative = negative[negative <= -_ABSURD]
+    distinct = np.unique(negative)
+    absurd = distinct <= -_ABSURD
+    # Compared in single precision, which is how many files hold a code such as -99.9.
+    usual = np.isin(distinct[~absurd].astype(np.float32), np.array(_USUAL, np.float32))
+    if len(distinct) <= 3 and (absurd.any() or usual.any()):
+        return distinct.tolist()
+    return []
 
 
 def without_codes(column: Floats) -> Floats:

@@ -24,6 +24,9 @@ def same_crs(first: str, second: str) -> bool:
     except ImportError:
         one = other = None
     if one and other:
-        return bool(one == other or one.to_epsg() == (other.to_epsg() or 0))
+        if one == other:
+            return True
+        code = one.to_epsg()
+        return code is not None and code == other.to_epsg()
     codes = [re.search(r"EPSG\W+(\d+)\W*$", text, re.IGNORECASE) for text in (first, second)]
     return len({code[1] for code in codes if code}) < 2

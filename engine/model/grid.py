@@ -66,7 +66,9 @@ class Grid:
         """The cell that each point lies in, or -1. A point on a face is in the cell beyond it, despite rounding."""
         index = np.floor(self.to_local(world) / self.block_size + 1e-6)
         inside = ((index >= 0) & (index < self.shape)).all(axis=1)
-        return np.where(inside, index @ [1, self.shape[0], self.shape[0] * self.shape[1]], -1).astype(np.int64)
+        nx, ny, _ = self.shape
+        cells = index @ [1, nx, nx * ny]
+        return np.where(inside, cells, -1).astype(np.int64)
 
     def to_world(self, local: Floats) -> Floats:
         """From distances along the grid's axes to easting, northing and elevation."""
@@ -85,4 +87,5 @@ def turn(points: Floats, degrees: float) -> Floats:
 
 
 def turned(degrees: float) -> str:
-    return f"{abs(degrees):g}° {'anti' * bool(degrees < 0)}clockwise"
+    direction = "anticlockwise" if degrees < 0 else "clockwise"
+    return f"{abs(degrees):g}° {direction}"

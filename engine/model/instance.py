@@ -24,7 +24,8 @@ class Instance(NamedTuple):
 
     def resource_names(self) -> list[str]:
         """A resource that every block uses wherever it goes is mining; any other is taken for processing."""
-        return [f"{'mining' if use.all() else 'processing'} (resource {r})" for r, use in enumerate(self.use)]
+        kinds = ["mining" if use.all() else "processing" for use in self.use]
+        return [f"{kind} (resource {number})" for number, kind in enumerate(kinds)]
 
     def tonnes_column(self, table: Table) -> str | None:
         """The unnamed attribute that equals the amounts of a resource, wherever those are not zero."""

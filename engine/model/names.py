@@ -10,13 +10,16 @@ def plain(name: str) -> str:
     >>> plain("Elevación (m)"), plain("Centroid_X"), plain("_EAST")
     ('elevacion', 'centroidx', '_east')
     """
-    bare = re.sub(r"[(\[][^()\[\]]*[)\]]$", "", unicodedata.normalize("NFKD", name.strip()).lower())
-    return "_" * bare.startswith("_") + re.sub(r"[\W_]", "", bare)
+    decomposed = unicodedata.normalize("NFKD", name.strip()).lower()
+    without_unit = re.sub(r"[(\[][^()\[\]]*[)\]]$", "", decomposed)
+    letters = re.sub(r"[\W_]", "", without_unit)
+    return f"_{letters}" if without_unit.startswith("_") else letters
 
 
 def _by_axis(patterns: str, x: str = "", y: str = "", z: str = "") -> dict[str, tuple[str, ...]]:
-    others = {"x": x, "y": y, "z": z}
-    return {axis: (*patterns.replace("?", axis).split(), *names.split()) for axis, names in others.items()}
+    """For each axis, the `patterns` with its letter in place of "?", and then the names that are its alone."""
+    own_names = {"x": x, "y": y, "z": z}
+    return {axis: (*patterns.replace("?", axis).split(), *names.split()) for axis, names in own_names.items()}
 
 
 CENTRES = _by_axis(
@@ -72,5 +75,8 @@ def grade_unit(name: str) -> str | None:
     found = _GRADE.fullmatch(plain(name))
     if not found or not re.search(f"{_PRECIOUS}|{_BASE}|grade|ley|teor", found[0]):
         return None
-    stated = (unit for pattern, unit in _UNITS.items() if re.search(pattern, name.lower()))
-    return next(stated, "g/t" if found[1] else "%")
+    for pattern, unit in _UNITS.items():
+        if re.search(pattern, name.lower()):
+            return unit
+    is_precious = found[1] is not None
+    return "g/t" if is_precious else "%"

@@ -36,21 +36,30 @@ class Precedence:
 
         Each row and level is padded, so that an offset off the side of the grid lands on an unused node.
         """
-        (nx, ny, nz), patterns = model.grid.shape, list(walls.values())
+        nx, ny, nz = model.grid.shape
+        patterns = list(walls.values())
         dx, dy, dz = np.concatenate([wall.offsets for wall in patterns]).T
-        wide, long = nx + int(np.abs(dx).max()), ny + int(np.abs(dy).max())
-        cell_nodes = np.arange(nz * long * wide, dtype=np.int32).reshape(nz, long, wide)[:, :ny, :nx].ravel()
+        padded_nx = nx + int(np.abs(dx).max())
+        padded_ny = ny + int(np.abs(dy).max())
+        level_size = padded_nx * padded_ny
+        cell_nodes = np.arange(nz * level_size, dtype=np.int32).reshape(nz, padded_ny, padded_nx)[:, :ny, :nx].ravel()
         nodes = cell_nodes if model.is_whole_grid else cell_nodes[model.cells]
         absent = np.delete(cell_nodes, model.cells) if len(nodes) < len(cell_nodes) else np.empty(0, np.int32)
-        pattern = np.repeat(np.arange(nz, dtype=np.int32), long * wide)
+
+        # The graph has a pattern for each zone and level: those of the zone's offsets that stay below the top.
+        pattern = np.repeat(np.arange(nz, dtype=np.int32), level_size)
         if zone is not None:
+            flattest_zone = int(np.argmin([wall.flattest for wall in patterns]))
             pattern[nodes] += (nz * zone).astype(np.int32)
-            pattern[absent] += nz * int(np.argmin([wall.flattest for wall in patterns]))
+            pattern[absent] += nz * flattest_zone
         starts = np.cumsum([0, *(len(wall.offsets) for wall in patterns[:-1])]).repeat(nz)
-        below_top = [np.searchsorted(wall.offsets[:, 2], nz - 1 - np.arange(nz), side="right") for wall in patterns]
-        arrays = starts, starts + np.concatenate(below_top), dx + wide * (dy + long * dz)
-        graph = Graph(pattern, *(array.astype(np.int32) for array in arrays))
-        return cls(graph, nodes, _passages(graph, nodes, absent) if len(absent) else absent, walls)
+        levels_above = nz - 1 - np.arange(nz)
+        below_top = [np.searchsorted(wall.offsets[:, 2], levels_above, side="right") for wall in patterns]
+        stops = starts + np.concatenate(below_top)
+        offsets = dx + padded_nx * (dy + padded_ny * dz)
+        graph = Graph(pattern, starts.astype(np.int32), stops.astype(np.int32), offsets.astype(np.int32))
+        passages = _passages(graph, nodes, absent) if len(absent) else absent
+        return cls(graph, nodes, passages, walls)
 
     def solver(self) -> ClosureSolver:
         return ClosureSolver(self.graph, self.nodes, self.passages)
@@ -81,6 +90,7 @@ _UNUSED, _PASSAGE = -1, -2
 
 @kernel
 def _reach(graph: Graph, usable: Mask, seeds: Ints) -> Mask:
+    """The seeds, and every node that arcs lead to from them through usable nodes."""
     pattern, starts, stops, offsets = graph
     reached = np.zeros(len(pattern), np.bool_)
     stack = np.empty(len(pattern) + len(seeds), np.int32)
@@ -102,7 +112,9 @@ def _reach(graph: Graph, usable: Mask, seeds: Ints) -> Mask:
 
 
 def _passages(graph: Graph, nodes: Ints, absent: Ints) -> Ints:
-    return absent[_reach(graph, _under_rock(graph, nodes, absent), nodes)[absent]]
+    """The absent cells that some block needs, and that themselves need a block."""
+    needed = _reach(graph, _under_rock(graph, nodes, absent), nodes)
+    return absent[needed[absent]]
 
 
 @kernel
@@ -122,6 +134,7 @@ def _under_rock(graph: Graph, nodes: Ints, absent: Ints) -> Mask:
 
 @kernel
 def _predecessors(graph: Graph, block_at: Ints, nodes: Ints, passages: int) -> tuple[Ints, Ints]:
+    """Node `i` needs the blocks `heads[bounds[i]:bounds[i + 1]]`. Its search goes on through passages only."""
     pattern, starts, stops, offsets = graph
     seen_by = np.full(len(pattern), -1, np.int32)
     stack = np.empty(passages + 1, np.int32)

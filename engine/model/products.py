@@ -49,13 +49,11 @@ def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
 def equivalent_grade(products: dict[str, Product], settings: Settings) -> Product | None:
     """In the first product's unit, at prices net of selling costs and the first process's recoveries."""
     recovery = next((process.recovery for process in settings.processes.values() if process.recovery), {})
-    earns = {
-        name: recovery[name]
-        * (sold.price - sold.selling_cost)
-        * metal_per_mass(sold.unit, settings.model.mass_unit, sold.per)
-        for name, sold in settings.products.items()
-        if name in recovery and sold.price is not None and sold.per
-    }
+    earns = {}  # From a tonne of ore at a grade of 1.
+    for name, sold in settings.products.items():
+        if name in recovery and sold.price is not None and sold.per:
+            metal = metal_per_mass(sold.unit, settings.model.mass_unit, sold.per)
+            earns[name] = recovery[name] * (sold.price - sold.selling_cost) * metal
     main = next(iter(products.values()), None)
     if main is None or len(earns) < 2 or earns.get(main.name, 0) <= 0:
         return None

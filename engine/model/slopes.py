@@ -44,18 +44,24 @@ def cone_pattern(grid: Grid, angle: float | list[list[float]], benches: int | No
     dx, dy, dz = grid.block_size
     azimuths, angles = np.array(angle if isinstance(angle, list) else [[0, angle]], float).T
 
-    def asked(east: Floats, north: Floats) -> Floats:
+    def angle_towards(east: Floats, north: Floats) -> Floats:
         return np.interp(np.degrees(np.arctan2(east, north)) + grid.rotation, azimuths, angles, period=360)
 
     def in_cone(x: Ints, y: Ints, levels: int) -> Mask:
-        rise = np.hypot(x * dx, y * dy) * np.tan(np.radians(asked(x * dx, y * dy)))
+        rise = np.hypot(x * dx, y * dy) * np.tan(np.radians(angle_towards(x * dx, y * dy)))
         return np.asarray(rise <= levels * dz * (1 + 1e-9))
 
-    run, shortest_run = (dz / math.tan(math.radians(each)) * (1 + 1e-9) for each in (angles.min(), angles.max()))
+    def run_of_a_bench(degrees: float) -> float:
+        return dz / math.tan(math.radians(degrees)) * (1 + 1e-9)
+
+    longest_run = run_of_a_bench(angles.min())
+    shortest_run = run_of_a_bench(angles.max())
+    top_level = max(min(benches or _MOST_BENCHES, nz - 1), 1)
     offsets = np.empty((0, 3), np.int64)
-    for level in range(1, max(min(benches or _MOST_BENCHES, nz - 1), 1) + 1):
-        wide, long = min(int(level * run / dx), nx - 1), min(int(level * run / dy), ny - 1)
-        x, y = (axis.ravel() for axis in np.mgrid[-wide : wide + 1, -long : long + 1])
+    for level in range(1, top_level + 1):
+        reach_x = min(int(level * longest_run / dx), nx - 1)
+        reach_y = min(int(level * longest_run / dy), ny - 1)
+        x, y = (axis.ravel() for axis in np.mgrid[-reach_x : reach_x + 1, -reach_y : reach_y + 1])
         inside = in_cone(x, y, level)
         x, y = x[inside], y[inside]
         for step_x, step_y, step_z in offsets:
@@ -66,37 +72,63 @@ def cone_pattern(grid: Grid, angle: float | list[list[float]], benches: int | No
             x, y = x[~reached], y[~reached]
         offsets = np.concatenate([offsets, np.stack([x, y, np.full(len(x), level)], axis=1)])
         spans_grid = level * shortest_run >= math.hypot((nx - 1) * dx, (ny - 1) * dy)
-        if spans_grid or (benches is None and len(x) and _measured(grid, offsets, level, asked).too_steep <= TOLERANCE):
+        if spans_grid:
             break
-    return _measured(grid, offsets, level, asked)
+        if benches is None and len(x) and _measured(grid, offsets, level, angle_towards).too_steep <= TOLERANCE:
+            break
+    return _measured(grid, offsets, level, angle_towards)
 
 
 def fixed_pattern(grid: Grid, name: str) -> SlopePattern:
     """The classic patterns: the block above with its four ("1:5") or eight ("1:9") neighbours."""
-    wide, long = (range(-1, 2) if count > 1 else [0] for count in grid.shape[:2])
-    offsets = [(x, y, 1) for x in wide for y in long if name == "1:9" or not (x and y)]
+    steps_x, steps_y = (range(-1, 2) if count > 1 else [0] for count in grid.shape[:2])
+    offsets = [(x, y, 1) for x in steps_x for y in steps_y if name == "1:9" or x == 0 or y == 0]
     return _measured(grid, np.array(offsets), 1)
 
 
 def _measured(
-    grid: Grid, offsets: Ints, benches: int, asked: Callable[[Floats, Floats], Floats] | None = None
+    grid: Grid, offsets: Ints, benches: int, angle_towards: Callable[[Floats, Floats], Floats] | None = None
 ) -> SlopePattern:
     """Chains of offsets fill the convex hull of their runs per unit of rise, so its radius gives the angle."""
     scaled = offsets * grid.block_size
     hull = _convex_hull(scaled[:, :2] / scaled[:, 2:])
-    degrees = [90, 270] if grid.shape[1] == 1 else [0, 180] if grid.shape[0] == 1 else np.arange(0, 360, 0.5)
-    ways = np.stack([np.sin(np.radians(degrees)), np.cos(np.radians(degrees))], axis=1)
-    if min(grid.shape[:2]) == 1:
-        runs = (ways @ hull.T).max(axis=1)
-    elif len(hull) < 3:
-        runs = np.zeros(len(ways))
-    else:
-        outward = (np.roll(hull, -1, axis=0) - hull)[:, ::-1] * [1, -1]
-        facing = ways @ outward.T
-        runs = np.where(facing > 1e-12, (outward * hull).sum(axis=1) / np.maximum(facing, 1e-12), np.inf).min(axis=1)
+    directions = _wall_directions(grid)
+    is_section = min(grid.shape[:2]) == 1
+    runs = (directions @ hull.T).max(axis=1) if is_section else _radii(hull, directions)
     achieved = np.degrees(np.arctan2(1, runs)).round(9)
-    error = achieved - (asked(*ways.T) if asked else achieved)
-    return SlopePattern(offsets, benches, *map(float, (achieved.min(), achieved.max(), error.max(), -error.min())))
+    wanted = angle_towards(*directions.T) if angle_towards else achieved
+    error = achieved - wanted
+    return SlopePattern(
+        offsets,
+        benches,
+        flattest=float(achieved.min()),
+        steepest=float(achieved.max()),
+        too_steep=float(error.max()),
+        too_flat=float(-error.min()),
+    )
+
+
+def _wall_directions(grid: Grid) -> Floats:
+    """Unit vectors in plan, every half degree; in a section, only the two along it."""
+    nx, ny, _ = grid.shape
+    if ny == 1:
+        azimuths = np.radians([90, 270])
+    elif nx == 1:
+        azimuths = np.radians([0, 180])
+    else:
+        azimuths = np.radians(np.arange(0, 360, 0.5))
+    return np.stack([np.sin(azimuths), np.cos(azimuths)], axis=1)
+
+
+def _radii(hull: Floats, directions: Floats) -> Floats:
+    """How far it is from the origin to the hull's edge, in each direction."""
+    if len(hull) < 3:
+        return np.zeros(len(directions))
+    edges = np.roll(hull, -1, axis=0) - hull
+    outward = edges[:, ::-1] * [1, -1]
+    facing = directions @ outward.T
+    to_each_edge = (outward * hull).sum(axis=1) / np.maximum(facing, 1e-12)
+    return np.where(facing > 1e-12, to_each_edge, np.inf).min(axis=1)
 
 
 def _convex_hull(points: Floats) -> Floats:

@@ -33,6 +33,7 @@ class Triangles:
         return self.points[:, :2]
 
     def sample(self, grid: Grid, per_cell: int) -> Floats:
+        """Elevations at `per_cell` by `per_cell` points in each column of the grid; NaN outside the triangles."""
         local = grid.to_local(self.points)
         local[:, :2] = local[:, :2] / grid.block_size[:2] * per_cell - 0.5
         heights = np.full((grid.shape[1] * per_cell, grid.shape[0] * per_cell), np.nan)
@@ -71,20 +72,24 @@ class Heights:
 
     @property
     def outline(self) -> Floats:
-        return np.array([[0, 0, 1], [*self.values.shape[::-1], 1]]) @ self.transform.T
+        rows, columns = self.values.shape
+        return np.array([[0, 0, 1], [columns, rows, 1]]) @ self.transform.T
 
     def sample(self, grid: Grid, per_cell: int) -> Floats:
         """Bilinear between the pixels' centres. A hole among known heights takes the nearest of them."""
         from scipy import ndimage
 
-        values, unknown = self.values, np.isnan(self.values)
         y, x = (np.indices((grid.shape[1] * per_cell, grid.shape[0] * per_cell)) + 0.5) / per_cell
         world = grid.to_world(np.stack([x, y, 0 * x], axis=-1) * grid.block_size)[..., :2]
-        pixel = np.moveaxis((world - self.transform[:, 2]) @ np.linalg.pinv(self.transform[:, :2]).T, -1, 0)[::-1] - 0.5
+        column_and_row = (world - self.transform[:, 2]) @ np.linalg.pinv(self.transform[:, :2]).T
+        pixel = np.moveaxis(column_and_row, -1, 0)[::-1] - 0.5  # Row and column, from the first pixel's centre.
+        values = self.values
+        unknown = np.isnan(values)
         surveyed = ~unknown
         if unknown.any() and not unknown.all():
             apart, nearest = ndimage.distance_transform_edt(unknown, return_indices=True)
-            values, surveyed = values[tuple(nearest)], ndimage.binary_fill_holes(apart < 2)
+            values = values[tuple(nearest)]
+            surveyed = ndimage.binary_fill_holes(apart < 2)
         covered = ndimage.map_coordinates(surveyed.astype(np.uint8), pixel, order=0, mode="grid-constant")
         return np.where(covered, ndimage.map_coordinates(values, pixel, order=1, mode="nearest"), np.nan)
 
@@ -97,10 +102,11 @@ class Terrain:
 
     def over(self, grid: Grid) -> Floats:
         """Heights in benches above the grid's floor, by `[iy, ix, sample]`. A column has all its samples or none."""
-        (nx, ny, _), bench = grid.shape, grid.block_size[2]
+        nx, ny, _ = grid.shape
         across = 4 if nx * ny <= 1_000_000 else 2
-        heights = self.surface.sample(grid, across).reshape(ny, across, nx, across).swapaxes(1, 2).reshape(ny, nx, -1)
+        samples = self.surface.sample(grid, across)
+        heights = samples.reshape(ny, across, nx, across).swapaxes(1, 2).reshape(ny, nx, -1)
         known = np.isfinite(heights)
         with np.errstate(invalid="ignore"):
             mean = np.sum(heights, axis=2, where=known, keepdims=True) / known.sum(axis=2, keepdims=True)
-        return (np.where(known, heights, mean) - grid.origin[2]) / bench
+        return (np.where(known, heights, mean) - grid.origin[2]) / grid.block_size[2]

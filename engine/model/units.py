@@ -25,7 +25,9 @@ _MASS_FRACTION = {
 
 def metal_unit(grade: GradeUnit, mass: MassUnit) -> str:
     """The unit that contained metal is counted in: the one that the grade itself suggests."""
-    return mass if grade == "%" else "oz" if grade.startswith("oz") else "g"
+    if grade == "%":
+        return mass
+    return "oz" if grade.startswith("oz") else "g"
 
 
 def metal_per_mass(grade: GradeUnit, mass: MassUnit, metal: str) -> float:

@@ -35,9 +35,9 @@ def _from_column(model: BlockModel, column: str) -> tuple[dict[str, Angles], Int
         raise InputError(
             f"{model.table.place(row)}: column {column!r} gives a slope of {angles[row]:g}°, outside 1 to 90."
         )
-    distinct, zone = np.unique(
-        angles if len(np.unique(angles)) <= _MOST_ANGLES else np.floor(angles), return_inverse=True
-    )
+    if len(np.unique(angles)) > _MOST_ANGLES:
+        angles = np.floor(angles)
+    distinct, zone = np.unique(angles, return_inverse=True)
     return {f"{angle:.10g}°": float(angle) for angle in distinct}, zone
 
 
@@ -46,9 +46,12 @@ def _by_zone(model: BlockModel, slopes: SlopeSettings, name: str) -> tuple[dict[
     if unknown := [zone for zone in slopes.zones if zone not in column.names]:
         raise InputError(f"Column {name!r} has no zone {unknown[0]!r}. {suggest(unknown[0], column.names)}")
     listed = list(slopes.zones)
-    zone = np.array([listed.index(each) if each in listed else len(listed) for each in column.names] + [len(listed)])
-    zone, angles = zone[column.codes], dict(slopes.zones)
-    if (other := zone == len(listed)).any():
+    unlisted = len(listed)
+    zone_of_code = [listed.index(each) if each in listed else unlisted for each in column.names]
+    zone = np.array([*zone_of_code, unlisted])[column.codes]  # A blank, whose code is -1, takes the last entry.
+    angles = dict(slopes.zones)
+    other = zone == unlisted
+    if other.any():
         if slopes.angle is None:
             row = np.argmax(other)
             found = (*column.names, "")[column.codes[row]]
