@@ -1,4 +1,4 @@
-// The parts of the page that only a browser can do: the keyboard, the colour scheme, and sending files.
+// The parts of the page that only a browser can do: the keyboard, the colour scheme, sending files, and hovering.
 (() => {
   const { onBeforeUnmount, onMounted, ref } = Vue;
   const KEYS = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "PageUp", "PageDown", "[", "]", " ", "Escape"];
@@ -55,6 +55,21 @@
     },
     template: `<input ref="input" type="file" multiple hidden @change="send([...$event.target.files])">`,
   };
+
+  // Plotly reads the pixel under the pointer from a canvas that it makes only once a drawing's image has loaded. Until
+  // then a hover would throw, and a click be lost. No colour is ever shown on hover, so a blank canvas can stand in.
+  const mended = new WeakSet();
+  function mendHover({ target }) {
+    const plot = target.closest?.(".js-plotly-plot");
+    if (!plot?.on || mended.has(plot)) return;
+    mended.add(plot);
+    plot.on("plotly_beforehover", () => {
+      for (const trace of plot._fullData) {
+        if (trace.type === "image") trace._canvas ??= { el: document.createElement("canvas") };
+      }
+    });
+  }
+  window.addEventListener("mouseover", mendHover, true);
 
   window.HighwallPage = { install: (app) => app.component("hw-keys", Keys).component("hw-upload", Upload) };
 })();
