@@ -224,7 +224,12 @@ def test_the_first_released_project_gives_the_pit_that_it_gave_then():
     assert checked.feasible and checked.npv == pytest.approx(then["schedule"]["npv"])
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+SLOW_COMMANDS = ("rolling", "ignored-min-width")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_COMMANDS else name for name in COMMANDS]
+)
 def test_a_seeded_command_gives_the_result_that_it_gave_then(cli, inputs, name):
     """This guards against a change by accident. A method that is improved on purpose may leave the list."""
     assert cli(*COMMANDS[name].split(), "--out", "new").exit_code == 0
