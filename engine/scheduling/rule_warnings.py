@@ -46,6 +46,8 @@ def _rule_warnings(problem: Problem, schedule: Schedule, checked: Check) -> Iter
         keepers = [name for name, method in METHODS.items() if rule.kind in method.keeps]
         if schedule.method in keepers:
             sentences.append("It cannot, because the precedence file makes some blocks wait for lower ones.")
+        elif len(keepers) == 1:
+            sentences.append(f'To keep it, use method {keepers[0]} ("{METHODS[keepers[0]].title}").')
         elif keepers:
             sentences.append(f"To keep it, use method {_either(keepers)}.")
         else:

@@ -25,7 +25,7 @@ def test_the_run_names_the_key_and_a_method_that_keeps_it_and_verify_repeats_tha
     run = cli("schedule", project, *QUICK, "--set", f"{key}={RULES[key]}", "--out", result, "--json")
     (warning,) = [text for text in json.loads(run.stdout)["warnings"] if key in text]
     assert run.exit_code == 0 and warning in run.stderr
-    assert "method greedy does not keep" in warning and warning.endswith("To keep it, use method pushbacks.")
+    assert "method greedy does not keep" in warning and "To keep it, use method pushbacks" in warning
     assert warning in engine.open_result(result).warnings
     for source in (project, result):
         verdict = cli("verify", source, result)
@@ -47,7 +47,7 @@ def test_the_default_method_says_how_far_it_breaks_the_sinking_rate():
     assert rows.filter(pushback=2, period=3)["z"].n_unique() == 5
     assert plan.checked.feasible and plan.warnings[-1] == (
         "schedule.max_benches is set, but method optimise does not keep the sinking rate. In this schedule, pushback 2 "
-        "works 5 benches in period 3, and the most allowed is 1. To keep it, use method pushbacks."
+        'works 5 benches in period 3, and the most allowed is 1. To keep it, use method pushbacks ("Bench by bench").'
     )
 
 

@@ -2,9 +2,8 @@ from playwright.sync_api import expect
 
 
 def test_families_are_compared_and_the_rolling_scheduler_is_steered(launch):
-    """The first window has several equally good schedules. With an effort given, no clock chooses among them."""
     limits = ("--periods", 6, "--mining-capacity", 3)
-    screen = launch("view", "ramazan", "--set", "schedule.method=rolling", "--set", "schedule.effort=1", *limits)
+    screen = launch("view", "ramazan", "--set", "schedule.method=rolling", *limits)
     screen.wait_for_plan()
     screen.unfold("Shells")
     screen.button("Compare the families").click()

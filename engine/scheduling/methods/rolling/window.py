@@ -46,7 +46,8 @@ def solve_window(incumbent: Incumbent, blocks: Ints, now: int, taken: Taken, see
     """Schedule `blocks` from period `now`, counted from 0, in the room that the `taken` blocks leave."""
     window = _window(incumbent.problem, blocks, now, taken)
     pit = window.precedence.solver().solve(window.values.max(axis=0))
-    inner = Incumbent(window, incumbent.remaining, parent=incumbent)
+    # It stops when the whole does, but has no deadline to cool by: a busy machine must not change its schedule.
+    inner = Incumbent(window, parent=incumbent)
     inner.offer(Schedule("rolling", *np.zeros((2, len(blocks)), np.int32)))
     upper_bound = UpperBound(inner, pit)
     try:

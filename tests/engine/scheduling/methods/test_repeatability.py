@@ -10,22 +10,36 @@ from engine.scheduling.annealing import annealer
 from engine.scheduling.methods import bench_by_bench
 from engine.scheduling.methods.optimise import search
 from engine.scheduling.problem import Schedule
-from tests.deposits import section
+from tests.deposits import graded, section
 
 
-def test_the_time_spent_compiling_does_not_change_the_schedule(monkeypatch):
-    project = engine.load("ramazan", schedule={"method": "rolling", "periods": 6, "mining_capacity": 3})
-    usual = engine.plan(project).schedule.period.tolist()
-    clock, sweep, compiling = time.monotonic, annealer.sweep, []
+def stall_the_next_sweep(monkeypatch):
+    """Returns a list that gains an entry once the clock has jumped by nine seconds."""
+    clock, sweep, stalls = time.monotonic, annealer.sweep, []
 
-    def first_call_takes_nine_seconds(*arguments):
-        compiling[:] = [9.0]
+    def stalled(*arguments):
+        stalls[:] = [9.0]
         sweep(*arguments)
 
+    monkeypatch.setattr(annealer, "sweep", stalled)
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + sum(stalls))
+    return stalls
+
+
+def test_a_stall_does_not_change_a_rolling_schedule(monkeypatch):
+    project = engine.load("ramazan", schedule={"method": "rolling", "periods": 6, "mining_capacity": 3})
+    usual = engine.plan(project).schedule.period.tolist()
+    stalls = stall_the_next_sweep(monkeypatch)
+    assert engine.plan(project).schedule.period.tolist() == usual and stalls
+
+
+def test_the_time_spent_compiling_does_not_change_an_optimised_schedule(tmp_path, monkeypatch):
+    project = graded(tmp_path, 0, (10, 9, 4))
+    monkeypatch.setattr(search, "_VISITS", 0)  # The least work that it does with no effort given.
+    usual = engine.plan(project).schedule.period.tolist()
     search.compile_kernels.cache_clear()
-    monkeypatch.setattr(annealer, "sweep", first_call_takes_nine_seconds)
-    monkeypatch.setattr(time, "monotonic", lambda: clock() + sum(compiling))
-    assert engine.plan(project).schedule.period.tolist() == usual and compiling
+    stalls = stall_the_next_sweep(monkeypatch)
+    assert engine.plan(project).schedule.period.tolist() == usual and stalls
 
 
 def test_a_schedule_that_wins_a_tie_is_the_result_though_its_rival_was_streamed(tmp_path, monkeypatch):
