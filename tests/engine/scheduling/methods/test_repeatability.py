@@ -4,13 +4,14 @@ import threading
 import time
 
 import numpy as np
+import pytest
 
 import engine
 from engine.scheduling.annealing import annealer
 from engine.scheduling.methods import bench_by_bench
 from engine.scheduling.methods.optimise import search
 from engine.scheduling.problem import Schedule
-from tests.deposits import graded, section
+from tests.deposits import section
 
 
 def stall_the_next_sweep(monkeypatch):
@@ -33,9 +34,10 @@ def test_a_stall_does_not_change_a_rolling_schedule(monkeypatch):
     assert engine.plan(project).schedule.period.tolist() == usual and stalls
 
 
-def test_the_time_spent_compiling_does_not_change_an_optimised_schedule(tmp_path, monkeypatch):
-    project = graded(tmp_path, 0, (10, 9, 4))
-    monkeypatch.setattr(search, "_VISITS", 0)  # The least work that it does with no effort given.
+@pytest.mark.parametrize("seed", range(3))
+def test_the_time_spent_compiling_does_not_choose_among_optimal_schedules(tmp_path, monkeypatch, seed):
+    benches = [np.random.default_rng(seed).choice([2, 3], 14).tolist(), [1] * 14]
+    project = section(tmp_path, benches, schedule={"periods": 4, "mining_capacity": 5, "discount_rate": 0.1})
     usual = engine.plan(project).schedule.period.tolist()
     search.compile_kernels.cache_clear()
     stalls = stall_the_next_sweep(monkeypatch)
