@@ -27,6 +27,11 @@ _PLOT_IS_READY = """plot => {
     const sinceLastClick = Date.now() - (plot._mouseDownTime ?? 0);
     return !plot._promises?.length && fits && sinceLastClick > plot._context.doubleClickDelay;
 }"""
+_RECORD_HOVERS = """plot => {
+    if (!plot.hoveredAt) plot.on("plotly_beforehover", event => { plot.hoveredAt = [event.clientX, event.clientY]; });
+    plot.hoveredAt = [];
+}"""
+_HAS_HOVERED_AT = "([plot, [x, y]]) => Math.hypot(plot.hoveredAt[0] - x, plot.hoveredAt[1] - y) <= 2"
 _PLACE_ON_PAGE = """(plot, [x, y]) => {
     const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
     const down = y === null ? yaxis._length - 3 : yaxis.l2p(y);
@@ -131,12 +136,17 @@ class Screen:
     def click_plot(self, panel, x, y=None):
         """Click a place in a figure's own coordinates; with no y, just above its floor.
 
-        Plotly reports a click at the last point that it saw hovered, and it skips hovers that follow each other
-        closely. So the mouse goes there in one move, over no other point.
+        Plotly reports a click at the last point that it saw hovered, and it puts off a hover that follows another
+        or a redraw closely. So the mouse goes there in one move, and presses once Plotly has seen it there.
         """
         plot = self[f"{panel} .js-plotly-plot"].element_handle()
         self.page.wait_for_function(_PLOT_IS_READY, arg=plot)
-        self.page.mouse.click(*plot.evaluate(_PLACE_ON_PAGE, [x, y]))
+        place = plot.evaluate(_PLACE_ON_PAGE, [x, y])
+        plot.evaluate(_RECORD_HOVERS)
+        self.page.mouse.move(*place)
+        self.page.wait_for_function(_HAS_HOVERED_AT, arg=[plot, place])
+        self.page.mouse.down()
+        self.page.mouse.up()
 
     def download(self, row, kind, folder):
         self.button("Export").click()
