@@ -6,13 +6,12 @@
 import dataclasses
 import inspect
 import json
-from typing import Literal, get_args, get_origin
 
 import click
-from pydantic import BaseModel
 
 import engine
 import viewer
+from engine.model.settings import KEYS
 from viewer.cli import highwall
 
 
@@ -83,24 +82,12 @@ def command_line():
     return found
 
 
-def _choices(annotation):
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
-
-
-def project_keys(table, prefix=""):
+def project_keys():
     """By dotted key: the default, and the words that it takes. A table that the user names is called NAME."""
-    found = {}
-    for name, field in table.model_fields.items():
-        named = get_origin(field.annotation) is dict
-        inner = get_args(field.annotation)[1] if named else field.annotation
-        if inspect.isclass(inner) and issubclass(inner, BaseModel):
-            found |= project_keys(inner, f"{prefix}{name}.NAME." if named else f"{prefix}{name}.")
-        else:
-            default = "required" if field.is_required() else repr(field.default)
-            found[prefix + name] = {"default": default, "choices": _choices(field.annotation)}
-    return found
+    return {
+        name: {"default": "required" if key.required else repr(key.default), "choices": list(key.values.words)}
+        for name, key in KEYS.items()
+    }
 
 
 def interface(saved):
@@ -112,7 +99,7 @@ def interface(saved):
         "python": python_names(),
         "returned": returned_names(plan, engine.verify(too_small, saved / "bench-by-bench")),
         "commands": command_line(),
-        "keys": project_keys(type(plan.project.settings)),
+        "keys": project_keys(),
     }
 
 
