@@ -27,7 +27,6 @@ from engine.provenance import InputFile
 from engine.scheduling.formulate import formulate, with_pushback_rules
 from engine.scheduling.pit_by_pit import PitByPit
 from engine.scheduling.problem import Problem
-from engine.scheduling.rule_warnings import rules_kept
 from engine.scheduling.rules import RuleInputs
 
 NO_SLOPE = f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°."
@@ -175,11 +174,7 @@ class Project:
 
     def _rule_inputs(self, pushback: Ints | None = None) -> RuleInputs:
         instance = None if has_economics(self.settings) else self.instance
-        return RuleInputs(self.model, self.measures, self.valuation, self.settings, instance, pushback)
-
-    def rules_kept(self, method: str) -> tuple[str, ...]:
-        """The kinds of rule that a schedule by this method is held to."""
-        return rules_kept(method, self.model, self.arcs)
+        return RuleInputs(self.model, self.measures, self.valuation, self.settings, instance, self.arcs, pushback)
 
     def pit_by_pit(self, label: Ints) -> PitByPit:
         """The quick NPVs of the nested pits that `label` numbers from 1."""

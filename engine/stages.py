@@ -18,6 +18,7 @@ from engine.pits.shells import Shells, nested
 from engine.project import Project
 from engine.results.plan import Plan
 from engine.scheduling.inputs import ScheduleInputs
+from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rules import Capacity
 
@@ -138,7 +139,7 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
 
     project, settings = current.project, current.project.settings.schedule
     assert current.pit is not None and current.pushbacks is not None
-    keeps = project.rules_kept(settings.method)
+    keeps = METHODS[settings.method].keeps
     problem = current.problem.keeping(keeps)
     ultimate, pushback = current.pit, current.pushbacks.label
     if project.settings.pushbacks.final_shell or current.pushbacks.width_cost or current.pit_bound is not None:

@@ -14,10 +14,11 @@ from engine.arrays import Ints
 from engine.model.settings import Settings
 from engine.pipeline import plan
 from engine.project import Project
-from engine.results.folder import is_result, saved_settings
+from engine.results.folder import MadeUnder, is_result, made_under
 from engine.results.schedule_file import ScheduleFile, read_schedule
 from engine.scheduling.checker import Check, Violation, check
 from engine.scheduling.formulate import pushback_keys
+from engine.scheduling.methods import METHODS
 from engine.scheduling.rule_warnings import with_warnings
 
 
@@ -32,18 +33,18 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
         InputError: The file is not a schedule for this project's blocks.
     """
     path = Path(schedule)
-    made_under = project.settings
     if is_result(path):
-        made_under = saved_settings(path)
-        project = _with_pushback_rules_of(made_under, project)
+        origin = made_under(path)
+        project = _with_pushback_rules_of(origin.settings, project)
+    else:
+        origin = MadeUnder(project.settings, METHODS[project.settings.schedule.method].keeps)
     problem = project.problem  # A mistake in the project is named before any in the file.
     file = read_schedule(project, path)
     if pushback_keys(project.settings):
         problem = project.problem_with(_pushbacks(project, file))
 
-    method = made_under.schedule.method
-    given = replace(file.schedule, method=method, keeps=project.rules_kept(method))
-    checked = with_warnings(check(problem, given, project.model.describe), problem, given, made_under)
+    given = replace(file.schedule, method=origin.settings.schedule.method, keeps=origin.keeps)
+    checked = with_warnings(check(problem, given, project.model.describe), problem, given, origin.settings)
     false_claims = [*_false_exposure(project, file, checked), *_false_npv(path, checked)]
     return replace(checked, violations=(*checked.violations, *false_claims))
 

@@ -14,6 +14,9 @@ import viewer
 from engine.model.settings import KEYS
 from viewer.cli import highwall
 
+PROBES = [-1, 0, 0.5, 1, 2, 45, 90, 100, 360, 1000, 10_000, 10**12, True, "cu", [], [1], [1, 2, 3], ["a", "b", "c"]]
+PROBES += [[[0, 40], [180, 50]], {"cu": 0.5}, {"cu": [1, 2]}, {"cu": "a"}, {"economics.mining_cost": [1, 2]}]
+
 
 def parameters(function):
     """In order: the name, how it may be passed, and the default."""
@@ -61,7 +64,7 @@ def returned_names(plan, checked):
         "verify()": checked,
         "verify().violations[0]": checked.violations[0],
     }
-    return {where: [name for name in members(type(each)) if name != "__init__"] for where, each in returned.items()}
+    return {where: members(type(each)) | {"__init__": None} for where, each in returned.items()}
 
 
 def command_line():
@@ -72,6 +75,7 @@ def command_line():
             flag: {
                 "values": 0 if option.is_flag else option.nargs,
                 "repeats": option.multiple,
+                "default": option.default if isinstance(option.default, str | float) else None,
                 "choices": list(getattr(option.type, "choices", ())),
             }
             for option in command.params
@@ -82,10 +86,31 @@ def command_line():
     return found
 
 
-def project_keys():
-    """By dotted key: the default, and the words that it takes. A table that the user names is called NAME."""
+def accepts(settings, key, value):
+    """Whether these settings are valid with a dotted key set so. NAME is their first product or process."""
+    document = settings.model_dump(exclude_unset=True)
+    *tables, last = key.split(".")
+    table = document
+    for name in tables:
+        table = next(iter(table.values())) if name == "NAME" else table.setdefault(name, {})
+    table[last] = value
+    try:
+        type(settings).model_validate(document)
+    except ValueError:
+        return False
+    return True
+
+
+def project_keys(settings):
+    """By dotted key: the default, the words that it takes, and the places of those PROBES that it takes."""
+    for rival in ("slopes", "economics"):  # These would contradict some of the keys tried.
+        settings = type(settings).model_validate(settings.model_dump(exclude_unset=True) | {rival: {}})
     return {
-        name: {"default": "required" if key.required else repr(key.default), "choices": list(key.values.words)}
+        name: {
+            "default": "required" if key.required else repr(key.default),
+            "choices": list(key.values.words),
+            "probes": [place for place, probe in enumerate(PROBES) if accepts(settings, name, probe)],
+        }
         for name, key in KEYS.items()
     }
 
@@ -99,7 +124,7 @@ def interface(saved):
         "python": python_names(),
         "returned": returned_names(plan, engine.verify(too_small, saved / "bench-by-bench")),
         "commands": command_line(),
-        "keys": project_keys(),
+        "keys": project_keys(plan.project.settings),
     }
 
 

@@ -15,7 +15,7 @@ from polars.testing import assert_frame_equal
 
 import engine
 import viewer
-from tests.public_interface import interface
+from tests.public_interface import accepts, interface
 from tests.viewer.browser.driver import Server
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
@@ -23,6 +23,8 @@ MORE = FORMAT_1 / "more"
 RELEASED = json.loads((FORMAT_1 / "interface.json").read_text("utf-8"))
 COMMANDS = tomllib.loads((MORE / "commands.toml").read_text("utf-8"))
 RESULTS = {"first": FORMAT_1 / "result"} | {name: MORE / name for name in COMMANDS}
+
+ANY_TIME = object()
 
 MODEL_FLAGS = {
     "--slope 50 --benches 2": {"slopes": {"angle": 50, "benches": 2}},
@@ -73,6 +75,8 @@ def assert_holds(now, then, where="the summary"):
         for key in then:
             assert key in now, f"{where} has lost {key!r}"
             assert_holds(now[key], then[key], f"{where}, {key}")
+    elif then is ANY_TIME:
+        assert now >= 0, where
     elif isinstance(then, list):
         may_grow = all(isinstance(entry, str) for entry in [*now, *then])
         assert len(now) >= len(then) if may_grow else len(now) == len(then), where
@@ -92,7 +96,7 @@ def assert_same_tables(folder, released):
 
 def released_summary(folder):
     summary = json.loads((folder / "summary.json").read_text("utf-8"))
-    return summary | {"seconds": {}}
+    return summary | {"seconds": dict.fromkeys(summary["seconds"], ANY_TIME)}
 
 
 def assert_takes_the_same_calls(now, then, name):
@@ -101,6 +105,13 @@ def assert_takes_the_same_calls(now, then, name):
     positional = [each for each in then if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional, name
     assert all(default != "required" for _, _, default in (each for each in now if each not in then)), name
+
+
+def assert_keeps_members(now, then, name):
+    for member, parameters in then.items():
+        assert member in now, f"{name} has lost {member}"
+        if parameters is not None:
+            assert_takes_the_same_calls(now[member], parameters, f"{name}.{member}")
 
 
 @pytest.fixture(scope="module")
@@ -129,15 +140,12 @@ def test_a_public_name_keeps_its_parameters_and_members(today, name):
         assert_takes_the_same_calls(now["parameters"], then["parameters"], name)
         return
     assert set(then["bases"]) <= set(now["bases"])
-    for member, parameters in then["members"].items():
-        assert member in now["members"], f"{name} has lost {member}"
-        if parameters is not None:
-            assert_takes_the_same_calls(now["members"][member], parameters, f"{name}.{member}")
+    assert_keeps_members(now["members"], then["members"], name)
 
 
 @pytest.mark.parametrize("name", RELEASED["returned"])
 def test_what_the_public_calls_return_keeps_its_members(today, name):
-    assert set(RELEASED["returned"][name]) <= set(today["returned"][name])
+    assert_keeps_members(today["returned"][name], RELEASED["returned"][name], name)
 
 
 @pytest.mark.parametrize("command", RELEASED["commands"])
@@ -146,7 +154,7 @@ def test_a_command_keeps_its_arguments_flags_and_choices(today, command):
     assert now["arguments"] == then["arguments"]
     for flag, released in then["flags"].items():
         option = now["flags"][flag]
-        assert (option["values"], option["repeats"]) == (released["values"], released["repeats"]), flag
+        assert all(option[aspect] == released[aspect] for aspect in ("values", "repeats", "default")), flag
         assert set(released["choices"]) <= set(option["choices"]), flag
 
 
@@ -163,23 +171,18 @@ def test_a_flag_sets_the_key_that_it_set(cli, inputs, arguments):
     assert_holds(settings, (MODEL_FLAGS | STAGE_FLAGS)[arguments], "the settings")
 
 
-def test_every_project_key_keeps_its_default(today):
-    assert {key: today["keys"][key]["default"] for key in RELEASED["keys"]} == {
-        key: released["default"] for key, released in RELEASED["keys"].items()
-    }
+def test_every_project_key_keeps_its_default_and_takes_the_values_that_it_took(today):
+    for key, then in RELEASED["keys"].items():
+        now = today["keys"][key]
+        assert now["default"] == then["default"], key
+        assert set(then["probes"]) <= set(now["probes"]), key
 
 
 def test_every_project_key_takes_the_words_that_it_took():
-    project = engine.load(MORE / "plain.toml")
+    settings = engine.load(MORE / "plain.toml").settings
     for key, released in RELEASED["keys"].items():
-        *tables, last = key.replace("NAME", "cu").split(".")
         for word in released["choices"]:
-            document = project.settings.model_dump(exclude_unset=True)
-            table = document
-            for name in tables:
-                table = table.setdefault(name, {})
-            table[last] = word
-            assert_holds(type(project.settings).model_validate(document).model_dump(), document, key)
+            assert accepts(settings, key, word), (key, word)
 
 
 def test_the_json_of_info_verify_and_compare_keeps_its_fields(cli, inputs):
@@ -206,6 +209,16 @@ def test_a_released_schedule_still_passes_verify(cli, name):
     verdict = cli("verify", RESULTS[name], RESULTS[name], "--json")
     assert verdict.exit_code == 0
     assert json.loads(verdict.stdout)["npv"] == pytest.approx(released_summary(RESULTS[name])["schedule"]["npv"])
+
+
+@pytest.mark.parametrize("key", ["max_benches", "min_width"])
+def test_a_released_result_that_ignored_a_rule_opens_and_verifies_with_a_warning(key):
+    folder = MORE / f"ignored-{key.replace('_', '-')}"
+    for warnings in (
+        engine.open_result(folder).warnings,
+        engine.verify(engine.load(MORE / "plain.toml"), folder).warnings,
+    ):
+        assert [warning for warning in warnings if key in warning and "method pushbacks" in warning]
 
 
 def test_rows_are_still_read_by_key():

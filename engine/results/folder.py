@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -28,7 +28,6 @@ from engine.results import atomic
 from engine.results.plan import RESULT_FORMAT, Plan
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
-from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Schedule
 
 _RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
@@ -111,6 +110,7 @@ def _record(plan: Plan) -> dict[str, Any]:
             "method": plan.schedule.method,
             "bound": plan.schedule.bound,
             "history": plan.schedule.history,
+            "keeps": plan.schedule.keeps,
         }
     if plan.sweep is not None:
         record["sweep"] = {"base": plan.sweep.base, "rows": plan.sweep.rows}
@@ -154,12 +154,33 @@ def _read_record(folder: Path) -> dict[str, Any]:
     return record
 
 
-def saved_settings(folder: Path) -> Settings:
-    """Those that a result was made under."""
-    document = _read_record(folder).get("settings")
-    if not isinstance(document, dict):
-        raise InputError(f"{folder / _RECORD} is damaged.")
-    return validate(document)
+class MadeUnder(NamedTuple):
+    """The settings that a schedule was made under, and the kinds of rule that its method kept. None is all."""
+
+    settings: Settings
+    keeps: tuple[str, ...] | None
+
+
+def made_under(folder: Path) -> MadeUnder:
+    record = _read_record(folder)
+    try:
+        keeps = _rules_kept(record["schedule"]) if "schedule" in record else None
+        return MadeUnder(validate(dict(record["settings"])), keeps)
+    except (LookupError, TypeError):
+        raise InputError(f"{folder / _RECORD} is damaged.") from None
+
+
+def _rules_kept(schedule: dict[str, Any]) -> tuple[str, ...] | None:
+    """As saved, so that a result still opens once its method has learnt to keep more.
+
+    A result that does not say is from format 1's first release, whose methods kept these.
+    """
+    if "keeps" in schedule:
+        return None if schedule["keeps"] is None else tuple(schedule["keeps"])
+    by_all = "capacity", "head grade", "exposed ore"
+    if schedule["method"] == "pushbacks":
+        return *by_all, "sinking rate", "bench lead", "mining width"
+    return by_all
 
 
 def open_result(folder: str | PathLike[str]) -> Plan:
@@ -253,7 +274,7 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"])
     if entry := record.get("schedule"):
         history = tuple(map(tuple, entry["history"]))
-        keeps = project.rules_kept(entry["method"]) if entry["method"] in METHODS else None
+        keeps = _rules_kept(entry)
         schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history, keeps)
     if entry := record.get("sweep"):
         sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])

@@ -67,8 +67,11 @@ class Schedule:
     history: tuple[tuple[float, float, float | None], ...] = ()
     keeps: tuple[str, ...] | None = None
 
-    def is_held_to(self, rule: Rule) -> bool:
+    def claims(self, rule: Rule) -> bool:
         return self.keeps is None or rule.kind in self.keeps
+
+    def is_held_to(self, rule: Rule) -> bool:
+        return rule.can_be_kept and self.claims(rule)
 
     def pick(self, by_destination: Floats) -> Floats:
         """Each block's entry in an array of `[destination, block]`; zero for a block that is never mined."""

@@ -9,8 +9,10 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import NoPlanError, quantity
 from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.bound.relaxation import TOLERANCE, Solution, relax
+from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.presolve import Presolved, pit_suffices, reachable_blocks, rows_of
+from engine.scheduling.problem import Schedule
 from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade
 
 _BROKEN = 1e-6
@@ -61,6 +63,11 @@ class UpperBound:
             if pit_suffices(problem):
                 return
             chosen = reachable_blocks(problem)
+        if not chosen.any():
+            nothing = np.zeros(len(chosen), np.int32)
+            if broken := check(problem, Schedule("", nothing, nothing)).violations:
+                raise NoPlanError(f"Proved impossible: there is no block that may be mined, so {broken[0].message}.")
+            return
         size = max(float(np.abs(value[chosen]).sum()), 1.0)
         for severity in (10.0, 1e3, 1e5):
             chosen, presolved, solution = self._solve(chosen, problem.discount, severity * size)

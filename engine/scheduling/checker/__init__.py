@@ -14,8 +14,9 @@ from engine.scheduling.rules import BenchLead, Capacity, ExposedOre, HeadGrade, 
 __all__ = ["CHECKS", "Check", "Violation", "check"]
 
 Describe = Callable[[int], str]
+RuleCheck = Callable[[Any, Mined], Iterator[Violation]]
 
-CHECKS: dict[type[Rule], Callable[[Any, Mined], Iterator[Violation]]] = {
+CHECKS: dict[type[Rule], RuleCheck] = {
     Capacity: period_rules.check_capacity,
     HeadGrade: period_rules.check_head_grade,
     ExposedOre: period_rules.check_exposed_ore,
@@ -23,7 +24,7 @@ CHECKS: dict[type[Rule], Callable[[Any, Mined], Iterator[Violation]]] = {
     BenchLead: pushback_rules.check_bench_lead,
     MiningWidth: pushback_rules.check_mining_width,
 }
-"""A rule that is missing here cannot pass: checking it raises."""
+"""A subclass has the check of its base. A rule that has none cannot pass: checking it raises."""
 
 
 def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".format) -> Check:
@@ -57,12 +58,19 @@ def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".
     mined = Mined(blocks, when, where, is_exposed, problem.periods, describe)
     tolerated = {}
     for rule in problem.rules:
-        breaches = list(CHECKS[type(rule)](rule, mined))
+        breaches = list(_check_of(rule)(rule, mined))
         if schedule.is_held_to(rule):
             violations += breaches
         elif breaches:
             tolerated[rule] = breaches[0]
     return Check(npv, tuple(violations), exposed, uncovered, tolerated)
+
+
+def _check_of(rule: Rule) -> RuleCheck:
+    for kind in type(rule).__mro__:
+        if kind in CHECKS:
+            return CHECKS[kind]
+    raise NotImplementedError(f"The checker has no entry in CHECKS for {type(rule).__name__}.")
 
 
 def _check_precedence(problem: Problem, period: Ints, describe: Describe) -> tuple[Ints, list[Violation]]:

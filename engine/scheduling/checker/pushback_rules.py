@@ -81,7 +81,8 @@ def _narrow_pushbacks(rule: MiningWidth, mined: Mined) -> Iterator[Violation]:
     rows = min(max(math.ceil(rule.width / dy - 1e-9), 1), ny)
     columns = min(max(math.ceil(rule.width / dx - 1e-9), 1), nx)
     is_air = ~model.on_grid(np.ones(len(model), bool))
-    for number in np.unique(pushback[pushback != 1]):
+    first = min(np.unique(rule.pushback[rule.pushback > 0]), default=1)
+    for number in np.unique(pushback[pushback != first]):
         is_narrow = pushback == number
         fault = "is mined outside every pushback"
         if number:

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import ClassVar, Self
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation
@@ -33,6 +34,7 @@ class RuleInputs:
     Attributes:
         products: By name, with their equivalent if there is one.
         instance: The MineLib problem that gives the limits, if there is one.
+        arcs: Those of the precedence file, if there is one.
         pushback: Each block's pushback, from 1 with 0 for none. It is None until the pushbacks are known.
     """
 
@@ -41,6 +43,7 @@ class RuleInputs:
     valuation: Valuation
     settings: Settings
     instance: Instance | None = None
+    arcs: Arcs | None = None
     pushback: Ints | None = None
 
     @property
@@ -76,11 +79,18 @@ class Rule(ABC):
 
     Attributes:
         kind: The name by which methods declare that they keep it.
-        set_by: The keys of the project file that set it.
+        set_by: The keys of the project file that set it, for a warning to name.
+        can_be_kept: If not, methods that keep its kind do what they can, and a breach is only a warning.
     """
 
     kind: ClassVar[str]
     set_by: tuple[str, ...] = field(default=(), kw_only=True)
+    can_be_kept: bool = field(default=True, kw_only=True)
+
+    @property
+    def required(self) -> bool:
+        """Whether it asks anything of a schedule."""
+        return True
 
     @classmethod
     @abstractmethod
@@ -126,4 +136,13 @@ class PushbackRule(Rule):
         """A subclass adds one field, which takes the value of its key."""
         if inputs.pushback is not None and is_set(inputs.settings, cls.key):
             value = attrgetter(cls.key)(inputs.settings)
-            yield cls(inputs.model, inputs.pushback, value, set_by=(cls.key,))  # type: ignore[misc]
+            stated = cls(inputs.model, inputs.pushback, value)  # type: ignore[call-arg]
+            yield replace(stated, set_by=(cls.key,), can_be_kept=not _needs_lower_blocks(inputs, inputs.pushback))
+
+
+def _needs_lower_blocks(inputs: RuleInputs, pushback: Ints) -> bool:
+    """Pushbacks are worked from the top down, which a precedence file can make impossible."""
+    if inputs.arcs is None:
+        return False
+    level, tails = inputs.model.grid.levels(inputs.model.cells), inputs.arcs.tails()
+    return bool(((level[inputs.arcs.heads] < level[tails]) & (pushback[tails] > 0)).any())

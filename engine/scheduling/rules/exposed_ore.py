@@ -48,4 +48,4 @@ class ExposedOre(Rule):
             given = [*given, 0.0]
         minimum = inputs.per_period(_KEY, given, 0.0)
         minimum[-1] = 0.0
-        yield cls(unit, amount, minimum, set_by=(_KEY,) if minimum.any() else ())
+        yield cls(unit, amount, minimum, set_by=(_KEY,))

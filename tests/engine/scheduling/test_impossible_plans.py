@@ -26,3 +26,12 @@ def test_finding_nothing_in_time_is_not_called_impossible():
 def test_a_reserve_that_the_mill_could_never_take_is_proved_impossible_at_once(tmp_path):
     with pytest.raises(engine.NoPlanError, match=r"exposed ore at the end of period 1.*mill takes at most 2,100 t"):
         engine.plan(graded(tmp_path, 0, schedule={"exposed_ore": {"minimum": 2101}}))
+
+
+@pytest.mark.parametrize("method", ["optimise", "pushbacks", "greedy", "rolling"])
+def test_a_width_that_leaves_no_block_to_mine_gives_an_empty_plan_or_a_proof(tmp_path, method):
+    benches = [[-1] * 5, [-9, -9, 20, -9, -9]]
+    project = section(tmp_path, benches, pushbacks={"min_width": 4}, schedule={"method": method, "periods": 2})
+    with pytest.raises(engine.NoPlanError, match="no block that may be mined, so exposed ore is 0 t in period 1"):
+        engine.plan(project.with_settings(schedule={"exposed_ore": {"minimum": 1}}))
+    assert engine.plan(project).checked.npv == 0

@@ -1,12 +1,14 @@
 """A rule that is set but that the method does not keep: in the run, in the saved result and in `verify`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 import pytest
 
 import engine
+from engine.scheduling.methods import METHODS
 from tests.deposits import graded, section
 
 RELEASED = Path(__file__).parents[2] / "fixtures" / "format-1" / "more"
@@ -117,3 +119,20 @@ def test_an_integer_program_that_is_written_out_names_the_rules_that_it_lacks(cl
         "schedule", graded(tmp_path, 0, (4, 2, 3)).path, "--max-benches", 1, "--write-mps", tmp_path / "m.mps"
     )
     assert written.exit_code == 0 and "schedule.max_benches is set, but the integer program" in written.stderr
+
+
+def test_a_downward_arc_outside_the_pit_changes_nothing(tmp_path):
+    (tmp_path / "down.prec").write_text("0 0\n1 1 3\n2 1 0\n3 0\n")
+    schedule = {"method": "pushbacks", "periods": 2, "max_benches": 1}
+    plan = engine.plan(section(tmp_path, [[5, -1], [4, -1]], slopes={"precedence": "down.prec"}, schedule=schedule))
+    assert plan.schedule.period.tolist() == [1, 0, 2, 0] and not plan.checked.warnings
+    all_at_once = replace(plan.schedule, period=plan.schedule.period.clip(max=1))
+    assert not replace(plan, schedule=all_at_once).checked.feasible
+
+
+def test_a_result_still_opens_once_its_method_keeps_more(cli, tmp_path, monkeypatch):
+    engine.save(engine.open_result(RELEASED / "ignored-max-benches"), tmp_path)
+    monkeypatch.setitem(METHODS, "optimise", replace(METHODS["optimise"], keeps=METHODS["pushbacks"].keeps))
+    for folder in (tmp_path, RELEASED / "ignored-max-benches"):
+        assert "schedule.max_benches is set" in engine.open_result(folder).warnings[-1]
+        assert verified(cli, folder, folder)[0] == 0

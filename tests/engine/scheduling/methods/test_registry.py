@@ -9,7 +9,7 @@ import pytest
 import engine
 from engine.scheduling.checker import CHECKS, Violation
 from engine.scheduling.methods import METHODS, Method
-from engine.scheduling.rules import RULES, Rule
+from engine.scheduling.rules import RULES, Capacity, Rule
 from tests.deposits import section
 
 TOY = Method("Top bench", "Mines the top bench.", "tests.engine.scheduling.methods.top_bench", keeps=("capacity",))
@@ -49,7 +49,7 @@ class MostBlocks(Rule):
 
     @classmethod
     def stated(cls, inputs):
-        yield cls(2, set_by=("toy.most",))
+        yield cls(2)
 
 
 def check_most_blocks(rule, mined):
@@ -61,10 +61,24 @@ def test_a_toy_rule_cannot_pass_unchecked_and_is_warned_of_until_a_method_keeps_
     monkeypatch.setattr("engine.scheduling.formulate.RULES", [*RULES, MostBlocks])
     monkeypatch.setitem(METHODS, "top-bench", TOY)
     toy = engine.load(project, schedule={"method": "top-bench"})
-    with pytest.raises(KeyError):
+    with pytest.raises(NotImplementedError, match="MostBlocks"):
         engine.plan(toy)
     monkeypatch.setitem(CHECKS, MostBlocks, check_most_blocks)
     assert engine.plan(toy).warnings[-1].endswith("period 1 mines too many blocks. No method keeps it.")
     monkeypatch.setitem(METHODS, "top-bench", replace(TOY, keeps=("block count",)))
     with pytest.raises(engine.NoPlanError, match="period 1 mines too many blocks"):
         engine.plan(toy)
+
+
+class TruckHours(Capacity):
+    @classmethod
+    def stated(cls, inputs):
+        hours = np.full(inputs.valuation.values.shape, 10.0)
+        yield cls("trucks", "h", hours, np.full(inputs.periods, -np.inf), np.full(inputs.periods, 10.0))
+
+
+@pytest.mark.parametrize("method", ["optimise", "pushbacks", "mip", "rolling"])
+def test_a_new_limit_on_a_total_is_kept_and_checked_with_no_more_code(project, monkeypatch, method):
+    monkeypatch.setattr("engine.scheduling.formulate.RULES", [*RULES, TruckHours])
+    period = engine.plan(engine.load(project, schedule={"method": method})).schedule.period
+    assert np.bincount(period)[1:].tolist() == [1, 1]
