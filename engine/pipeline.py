@@ -16,6 +16,9 @@ from engine.results.rows import FamilyRow
 Stage = Literal["pit", "shells", "pushbacks", "schedule"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
 
+_PROCESS_LIMITS = {"capacity", "minimum", "min_grade", "max_grade"}
+"""The keys of a process that only the schedule depends on. A change to any other moves the pit."""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -143,7 +146,7 @@ def same_pit(first: Project, second: Project) -> bool:
 def _inputs(project: Project) -> dict[Stage, object]:
     """The settings that each stage adds to those of the stages before it."""
     settings = project.settings
-    costs = [(name, process.cost, process.recovery, process.value) for name, process in settings.processes.items()]
+    costs = [(name, process.model_dump(exclude=_PROCESS_LIMITS)) for name, process in settings.processes.items()]
     return {
         "pit": (settings.model, settings.pit, settings.slopes, settings.economics, settings.products, costs),
         "shells": settings.shells,

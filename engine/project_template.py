@@ -9,6 +9,7 @@ from engine.model import names
 from engine.model.codes import missing_codes
 from engine.model.documents import overlay, with_files
 from engine.model.settings import FORMAT, KEYS, NAME, Key
+from engine.model.settings.fields import FRACTION
 from engine.model.settings.values import either, toml_text
 from engine.model.walls import DEFAULT_SLOPE
 from engine.project import Project
@@ -60,14 +61,14 @@ def project_template(project: Project, moved: Callable[[str], str]) -> str:
     lines = ["# These settings were guessed from the model. Check them with `highwall info`.", f"format = {FORMAT}"]
     for name, value in document.items():
         if name != "format" and not isinstance(value, dict):
-            lines.append(_line("", name, value))
+            lines.append(_line(project, "", name, value))
     for table, entries in document.items():
         if table == "products":
             for name, product in entries.items():
                 lines += _product_lines(project, name, product)
         elif isinstance(entries, dict):
-            lines += ["", f"[{table}]", *(_line(table, name, value) for name, value in entries.items())]
-            lines += _commented(table, _offers(project, table, entries))
+            lines += ["", f"[{table}]", *(_line(project, table, name, value) for name, value in entries.items())]
+            lines += _commented(project, table, _offers(project, table, entries))
     lines += _absent_tables(project, document)
     return "\n".join(lines) + "\n"
 
@@ -101,11 +102,11 @@ def _product_lines(project: Project, name: str, product: Document) -> list[str]:
     if name not in project.settings.products:
         lines.append("# The unit of this grade is guessed from the column's name.")
     lines.append(f"[products.{tomlkit.key(name).as_string()}]")
-    lines += [_line(table, key, value) for key, value in product.items()]
+    lines += [_line(project, table, key, value) for key, value in product.items()]
     offers = _offers(project, table, product)
     if "per" in offers and product["unit"] != "%":
         offers["per"] = "oz"
-    return lines + _commented(table, offers)
+    return lines + _commented(project, table, offers)
 
 
 def _absent_tables(project: Project, document: Document) -> list[str]:
@@ -128,25 +129,34 @@ def _absent_tables(project: Project, document: Document) -> list[str]:
             examples["recovery"] = dict.fromkeys(products, examples["recovery"])
         advice = _ADVICE.get(table.removesuffix(f".{NAME}"))
         lines += ["", f"# {advice}"] if advice else [""]
-        lines += [f"# [{table.replace(NAME, _EXAMPLE_NAMES.get(top, ''))}]", *_commented(table, examples)]
+        lines += [f"# [{table.replace(NAME, _EXAMPLE_NAMES.get(top, ''))}]", *_commented(project, table, examples)]
     return lines
 
 
-def _commented(table: str, entries: Document) -> list[str]:
-    return [f"# {_line(table, name, value)}" for name, value in entries.items()]
+def _commented(project: Project, table: str, entries: Document) -> list[str]:
+    return [f"# {_line(project, table, name, value)}" for name, value in entries.items()]
 
 
-def _line(table: str, name: str, value: Any) -> str:
+def _line(project: Project, table: str, name: str, value: Any) -> str:
     key = KEYS.get(f"{table}.{name}" if table else name)
-    return f"{_assignment(name, value)}  # {_comment(key)}" if key else _assignment(name, value)
+    return f"{_assignment(name, value)}  # {_comment(project, key)}" if key else _assignment(name, value)
 
 
-def _comment(key: Key) -> str:
+def _comment(project: Project, key: Key) -> str:
     words = [word for word in key.choices if isinstance(word, str)]
     if words:
         return f"{key.first_sentence} One of {either(map(toml_text, words))}."
+    if key.unit == FRACTION:
+        return f"{key.first_sentence} A {FRACTION}."
     if key.unit and key.values.kind != "column":
-        return f"{key.first_sentence.removesuffix('.')} [{key.unit_in_words}]."
+        settings, mass = project.settings, project.settings.model.mass_unit
+        own = {
+            "mass": mass,
+            "length": settings.model.length_unit,
+            "money": " ".join(settings.currency.split()),
+            "reserve": f"{mass} of ore",
+        }
+        return f"{key.first_sentence} In {key.unit_in(own)}."
     return key.first_sentence
 
 

@@ -1,7 +1,6 @@
 """The charts and tables. A click on a bar or a row selects that shell or period in every view."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from trame.widgets import html, plotly
 
@@ -11,7 +10,7 @@ from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
 from viewer.figures.shapes import Absent, Chart
 from viewer.panels.base import Panel
-from viewer.panels.controls import icon_button, options, show, tabs
+from viewer.panels.controls import Option, icon_button, options, show, tabs
 from viewer.text_tables import TextTable
 
 CHART_TITLES = {
@@ -30,7 +29,7 @@ _STAGE_TABLES = {"shell": text_tables.shells, "pushback": text_tables.pushbacks,
 
 @dataclass
 class ChartState:
-    tabs: list[dict[str, Any]] = field(default_factory=list)
+    tabs: list[Option] = field(default_factory=list)
     title: str = ""
     reason: str = ""
     click: str = "select"

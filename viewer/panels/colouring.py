@@ -1,19 +1,18 @@
 """What colours the blocks, and over what range."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine.model.table import Category
 from viewer.panels.base import Panel
-from viewer.panels.controls import OUTLINED, fold, options, select, typed_number
+from viewer.panels.controls import OUTLINED, Option, fold, options, select, typed_number
 
 
 @dataclass
 class ColouringState:
-    attributes: list[dict[str, Any]] = field(default_factory=list)
+    attributes: list[Option] = field(default_factory=list)
     span: list[float] = field(default_factory=list)
     error: str = ""
 

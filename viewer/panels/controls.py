@@ -80,6 +80,13 @@ def table(header: str, rows: str, classes: str) -> None:
             html.Td(show("cell"), v_for="cell in row")
 
 
+class Option(TypedDict):
+    """One entry of a menu or a row of tabs."""
+
+    value: Any
+    title: str
+
+
 class FieldState(TypedDict):
     """What `form_field` draws."""
 
@@ -89,7 +96,7 @@ class FieldState(TypedDict):
     unit: str
     hint: str
     group: str
-    choices: list[dict[str, Any]]
+    choices: list[Option]
     text: Any
     error: str
     wide: bool
@@ -143,7 +150,7 @@ def legend(state: str, classes: str) -> None:
             html.Span(show("swatch[1]"))
 
 
-def options(titles: dict[Any, str]) -> list[dict[str, Any]]:
+def options(titles: dict[Any, str]) -> list[Option]:
     return [{"value": value, "title": title} for value, title in titles.items()]
 
 

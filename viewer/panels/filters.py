@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v3
 
 from engine.model.table import Category
 from viewer.panels.base import Panel
-from viewer.panels.controls import OUTLINED, adder, fold, icon_button, options, show, typed_number
+from viewer.panels.controls import OUTLINED, Option, adder, fold, icon_button, options, show, typed_number
 from viewer.scene.view import Filter
 from viewer.wording import Units
 
@@ -20,7 +20,7 @@ class FilterRow(TypedDict):
 
     key: str
     title: str
-    choices: list[dict[str, Any]]
+    choices: list[Option]
     codes: list[int]
     low: float | None
     high: float | None
@@ -29,7 +29,7 @@ class FilterRow(TypedDict):
 @dataclass
 class FiltersState:
     filters: list[FilterRow] = field(default_factory=list)
-    unused: list[dict[str, Any]] = field(default_factory=list)
+    unused: list[Option] = field(default_factory=list)
     totals: str = ""
 
 

@@ -12,7 +12,7 @@ from engine.model.walls import DEFAULT_SLOPE
 from viewer import forms, text_tables
 from viewer.importing import Import
 from viewer.panels.base import Panel
-from viewer.panels.controls import FieldState, adder, facts, field_state, form_field, icon_button, options, show
+from viewer.panels.controls import FieldState, Option, adder, facts, field_state, form_field, icon_button, options, show
 from viewer.wording import Units
 
 _STAGE_OF = {
@@ -36,7 +36,7 @@ class StepState(TypedDict):
 @dataclass
 class StepsState:
     steps: list[StepState] = field(default_factory=list)
-    unsold: list[dict[str, Any]] = field(default_factory=list)
+    unsold: list[Option] = field(default_factory=list)
     exposure_set: bool = False
     importable: bool = False
     warnings: list[str] = field(default_factory=list)

@@ -11,7 +11,7 @@ from engine import Plan
 from engine.results.rows import MaterialRow, PitRow, Quantities
 from engine.results.tables import material_row
 from viewer.panels.base import Panel
-from viewer.panels.controls import COMPACT, Component, icon_button, labelled, options, show, tabs
+from viewer.panels.controls import COMPACT, Component, Option, icon_button, labelled, options, show, tabs
 from viewer.scene.scene import Scene
 from viewer.text_tables import parameter_name
 from viewer.wording import Units, mass, number
@@ -32,7 +32,7 @@ _TABS = {
 
 @dataclass
 class TimelineState:
-    families: list[dict[str, str]] = field(default_factory=list)
+    families: list[Option] = field(default_factory=list)
     count: int = 0
     caption: str = ""
     figures: str = ""

@@ -149,7 +149,8 @@ class Viewport(Panel[ViewportState]):
         view = self.session.view
         meshes = shown_meshes(scene, self.session.view_of(scene)) if scene else {}
         changed = self._plotters[side].show(meshes, palette.theme(view.dark).sky, view.exaggeration)
-        if changed and self.page.server.protocol:
+        # A side with no plan is leaving the page, and would fail if it were sent a scene meanwhile.
+        if changed and scene and self.page.server.protocol:
             self._awaited.add(side)
             self.page.drawn.clear()
             self._views[side].update()

@@ -69,7 +69,11 @@ class Key:
 
     @property
     def unit_in_words(self) -> str:
-        return _SPELT_OUT.get(self.unit) or self.unit.format(**UNIT_WORDS)
+        return self.unit_in({})
+
+    def unit_in(self, own: Mapping[str, str]) -> str:
+        """With a project's own words for some of its parts, such as `{"mass": "st"}`."""
+        return _SPELT_OUT.get(self.unit) or self.unit.format(**{**UNIT_WORDS, **own})
 
     @property
     def values(self) -> Values:

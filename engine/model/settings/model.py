@@ -36,16 +36,16 @@ class ModelSettings(Section):
         Box("Grid", 70, hint="dx, dy, dz"),
     )
     z_down: bool = setting(
-        "Z runs",
+        "Downward z",
         "Whether z, or the order of benches, runs downward.",
-        Box("Grid", 110),
+        Box("Grid", 110, label="Z runs"),
         default=False,
         choices={False: "Upward", True: "Downward"},
     )
     corners: bool = setting(
-        "Coordinates are",
+        "Corner coordinates",
         "Whether the coordinates are the blocks' lowest corners, and not their centres.",
-        Box("Grid", 100),
+        Box("Grid", 100, label="Coordinates are"),
         default=False,
         choices={False: "Centres", True: "Lowest corners"},
     )
@@ -106,15 +106,15 @@ class ModelSettings(Section):
         Box("Rock", 80, hint="none"),
     )
     air: dict[str, _AirCodes] = setting(
-        "Air is named in",
+        "Air rows",
         'The rows that are air, by a column and its values, as `{ rock = "AIR" }`.',
-        Box("Rock", 120, hint="No column"),
+        Box("Rock", 120, hint="No column", label="Air is named in"),
         default={},
     )
     absent: str = setting(
-        "Empty cells are",
-        "What a cell with no row is; waste suits a model of the ore alone.",
-        Box("Rock", 90),
+        "Empty cells",
+        "A cell with no row is air, unless this makes it waste, for a model of the ore alone.",
+        Box("Rock", 90, label="Empty cells are"),
         default="air",
         choices={"air": "Air", "waste": "Waste"},
         example="waste",
@@ -156,12 +156,16 @@ class ModelSettings(Section):
         example=["river.shp"],
     )
     length_unit: LengthUnit = setting(
-        "Lengths in", "The unit of every length.", Box("Grid", 140), default="m", choices={"m": "Metres", "ft": "Feet"}
+        "Length unit",
+        "The unit of every length.",
+        Box("Grid", 140, label="Lengths in"),
+        default="m",
+        choices={"m": "Metres", "ft": "Feet"},
     )
     mass_unit: MassUnit = setting(
-        "Masses in",
+        "Mass unit",
         'The unit of every mass. A "tonne" in the settings and results is this unit.',
-        Box("Rock", 40),
+        Box("Rock", 40, label="Masses in"),
         default="t",
         choices={"t": "Tonnes", "st": "Short tons"},
     )

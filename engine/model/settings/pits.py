@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from engine.model.settings.fields import GRADE, LENGTH, MASS, Box, Section, setting
+from engine.model.settings.schedule import kept_by
 from engine.model.settings.values import Amount, Count, Cutoffs, Positive
 
 _PriceFactor = Annotated[float, Field(gt=0, le=1)]
@@ -72,8 +73,7 @@ class PushbackSettings(Section):
     )
     min_width: Amount = setting(
         "Mining width",
-        "The least room between one pushback's wall and the next. "
-        "A method that does not keep this [rule](methods.md#rules) gives a warning.",
+        "The least room between one pushback's wall and the next. " + kept_by("mining width"),
         Box("Pushbacks", 30),
         default=0.0,
         unit=LENGTH,

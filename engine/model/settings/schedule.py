@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from engine.model.settings.fields import FRACTION, GRADE, LENGTH, MASS, RESERVE, Box, Section, setting
-from engine.model.settings.values import Amount, Count, Fraction, PerPeriod, Positive, Whole
+from engine.model.settings.values import Amount, Count, Fraction, PerPeriod, Positive, Whole, either
 from engine.scheduling.methods import METHODS
 
 EQUIVALENT = "equivalent"
@@ -14,6 +14,12 @@ EQUIVALENT = "equivalent"
 
 def _method_titles() -> dict[str, str]:
     return {name: method.title for name, method in METHODS.items()}
+
+
+def kept_by(rule: str) -> str:
+    """The sentence that ends the description of a key which sets this rule."""
+    names = [f"`{name}`" for name, method in METHODS.items() if rule in method.keeps]
+    return f"This [rule](methods.md#rules) is kept by method {either(names)}; any other gives a warning."
 
 
 class ExposureSettings(Section):
@@ -84,14 +90,12 @@ class ScheduleSettings(Section):
     seed: Whole = setting("Seed", "The seed of the search.", Box("Schedule", 160), default=0)
     bench_lead: Whole | None = setting(
         "Bench lead",
-        "How many benches each pushback leads the next by. "
-        "A method that does not keep this [rule](methods.md#rules) gives a warning.",
+        "How many benches each pushback leads the next by. " + kept_by("bench lead"),
         Box("Schedule", 60, hint="one at a time", rule="bench lead"),
     )
     max_benches: Count | None = setting(
         "Benches a period",
-        "The sinking rate: the most benches that a pushback may work in one period. "
-        "A method that does not keep this [rule](methods.md#rules) gives a warning.",
+        "The sinking rate: the most benches that a pushback may work in one period. " + kept_by("sinking rate"),
         Box("Schedule", 70, hint="no limit", rule="sinking rate"),
     )
     greedy: str = setting(
@@ -120,7 +124,7 @@ class ScheduleSettings(Section):
     discounting: str | None = setting(
         "Discounting",
         'When a period\'s cash flow counts. `"end"`, the default, divides period t by (1 + r)^t. '
-        '`"start"`, MineLib\'s rule, leaves period 1 whole.',
+        '`"start"` leaves period 1 whole, and is the default for a MineLib problem that has periods.',
         choices={"end": "At a period's end", "start": "At a period's start"},
     )
     mining_capacity: PerPeriod | None = setting(

@@ -58,3 +58,15 @@ def test_added_layers_of_triangles_and_lines_are_listed_drawn_in_their_colours_a
 
     screen[".hw-layer-sails [role=slider]"].press("Home")
     assert counts(screen.scene(unlike=picture)) == [0, 0, 0, 0]
+
+
+def test_a_comparison_with_added_layers_is_left_and_entered_again(screen):
+    picture = screen.wait_for_plan()
+    for _ in range(2):
+        screen.button("Compare").click()
+        picture = screen.scene(unlike=picture)
+        assert count_pixels(screen.pixels(".hw-side-a"), RED) > 300
+        screen.button("Compare").click()
+        expect(screen[".hw-side-a"]).to_be_hidden()
+        picture = screen.scene(unlike=picture)
+    expect(screen[".hw-drawing"]).not_to_contain_text("red sail")

@@ -11,7 +11,7 @@ from viewer.figures.drawings import parts
 from viewer.figures.shapes import INK, Absent, Drawing, Text
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
-from viewer.scene.layers import scene_legend
+from viewer.scene.layers import drawing_legend
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.shells import SHELLS
 from viewer.scene.model_space import ModelSpace, Raster
@@ -90,4 +90,4 @@ def _caption(grid: Grid, level: int, across: int, density: int) -> str:
 def _legend(scene: Scene, view: View) -> Legend:
     if view.family in scene.attributes:
         view = SHELLS.changed(replace(view, colour=view.family), chosen=())
-    return scene_legend(scene, view)
+    return drawing_legend(scene, view)

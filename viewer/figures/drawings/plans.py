@@ -12,7 +12,7 @@ from viewer.figures.shapes import Absent, Drawing, Stroke, Text
 from viewer.geometry.outlines import contours, joined, outline
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
-from viewer.scene.layers import scene_legend
+from viewer.scene.layers import drawing_legend
 from viewer.scene.layers.terrain import TERRAIN, terrain_colours
 from viewer.scene.scene import Scene
 from viewer.scene.section import Section
@@ -55,7 +55,7 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     title = f"Plan: mining levels ({parts.length_unit(scene)})"
     x_title, y_title = parts.plan_axis_titles(scene)
     image = parts.rgba_image(colours, (blocks >= 0).astype(float))
-    legend = scene_legend(scene, view)
+    legend = drawing_legend(scene, view)
     return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, texts, focus)
 
 

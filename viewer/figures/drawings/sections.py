@@ -10,7 +10,7 @@ from viewer.figures.drawings import parts
 from viewer.figures.shapes import INK, Drawing, Stroke
 from viewer.geometry.outlines import outline
 from viewer.scene import palette
-from viewer.scene.layers import scene_legend
+from viewer.scene.layers import drawing_legend
 from viewer.scene.layers.boundaries import BOUNDARIES, crossings
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.terrain import TERRAIN
@@ -42,7 +42,7 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
 
     colours = scene.label_colours(view.family)
     strokes = [Stroke(pit_outline(step), colours[step - 1], 1.3) for step in _outlined_steps(scene, view)]
-    legend = scene_legend(scene, view)
+    legend = drawing_legend(scene, view)
     swatches = list(legend.swatches)
     if view.step:
         name = "this pit" if view.family in ("price", "probability") else scene.caption(view).lower()

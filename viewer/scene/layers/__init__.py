@@ -43,9 +43,18 @@ def shown_meshes(scene: Scene, view: View) -> dict[str, ShownMesh]:
 
 def scene_legend(scene: Scene, view: View) -> Legend:
     """The colours of the blocks, and then the entries of each layer on show."""
+    return _legend(scene, view, LAYERS)
+
+
+def drawing_legend(scene: Scene, view: View) -> Legend:
+    """The same for a section or a plan."""
+    return _legend(scene, view, [layer for layer in LAYERS if layer.in_drawings])
+
+
+def _legend(scene: Scene, view: View, layers: list[Layer]) -> Legend:
     legend = scene.attributes[view.colour].legend(view.span)
     swatches = list(legend.swatches)
-    for layer in LAYERS:
+    for layer in layers:
         if layer.is_shown(scene, view):
             swatches += layer.legend(scene, view)
     return replace(legend, swatches=swatches)

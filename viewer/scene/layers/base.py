@@ -20,6 +20,7 @@ class Layer:
         default: Its state until the user changes it.
         draw_order: Layers are drawn from the lowest to the highest, which settles ties in depth.
         listed: Whether the page lets the user hide and fade it.
+        in_drawings: Whether the sections and plans draw it too, so that their legends list it.
         choices_title: The label of the page's menu of its `choices`, if it has any.
     """
 
@@ -28,6 +29,7 @@ class Layer:
     default = LayerState()
     draw_order = 0
     listed = True
+    in_drawings = False
     choices_title = ""
 
     def is_offered(self, scene: Scene) -> bool:

@@ -25,6 +25,7 @@ _MOST_POSTS = 20_000
 class Boundaries(Layer):
     key = "boundaries"
     title = "Boundaries"
+    in_drawings = True
     default = LayerState(opacity=0.6)
 
     def is_offered(self, scene: Scene) -> bool:

@@ -16,6 +16,7 @@ class ExposedOre(Layer):
 
     key = "exposed"
     title = "Exposed ore"
+    in_drawings = True
 
     def legend(self, scene: Scene, view: View) -> list[Swatch]:
         return [(palette.EXPOSED, "exposed ore")] if _at_end_of_period(view) else []

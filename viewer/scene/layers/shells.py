@@ -22,6 +22,7 @@ _GAP = 0.02
 class Shells(Layer):
     key = "shells"
     title = "Shell surfaces"
+    in_drawings = True
     default = LayerState(opacity=0.45)
     choices_title = "Shells to draw"
 
