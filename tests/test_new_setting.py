@@ -99,8 +99,8 @@ def test_it_is_in_the_reference_with_the_range_that_is_enforced(found):
 
 
 def test_init_offers_it_and_explains_it(found):
-    assert "# [pit]\n# depth = 300  # How deep the pit may go [length unit].\n" in found["offered"]
-    assert "\n[pit]\ndepth = 250  # How deep the pit may go [length unit].\n" in found["set"]
+    assert "# [pit]\n# depth = 300  # How deep the pit may go. In m.\n" in found["offered"]
+    assert "\n[pit]\ndepth = 250  # How deep the pit may go. In m.\n" in found["set"]
 
 
 def test_its_flag_takes_one_line_and_is_in_the_help_and_the_manual(found):

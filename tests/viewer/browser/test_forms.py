@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from engine.model.settings import KEYS
+from engine.scheduling.methods import METHODS
 
 TOOLTIP = """box => {
     box.scrollIntoView({block: "center"});
@@ -15,8 +16,9 @@ def box(screen, label):
 
 def test_fields_have_tooltips_and_an_ignored_rule_stays_until_it_is_cleared(screen):
     screen.unfold("Schedule")
-    for label, key in {"Method": "schedule.method", "Benches a period": "schedule.max_benches"}.items():
-        assert box(screen, label).evaluate(TOOLTIP) == KEYS[key].plain_description
+    assert box(screen, "Benches a period").evaluate(TOOLTIP) == KEYS["schedule.max_benches"].plain_description
+    on_the_method = f"{KEYS['schedule.method'].plain_description} Bench by bench: {METHODS['pushbacks'].description}"
+    assert box(screen, "Method").evaluate(TOOLTIP) == on_the_method
     screen.fill("Benches a period", 2)
     screen.choose("Method", "Two-stage (2017)")
     expect(box(screen, "Solver")).to_be_visible()
