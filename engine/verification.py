@@ -70,10 +70,10 @@ def _pushbacks(project: Project, file: ScheduleFile) -> Ints:
 
 
 def _false_exposure(project: Project, file: ScheduleFile, checked: Check) -> Iterator[Violation]:
-    for blocks, claimed in file.column("exposed"):
-        if (is_false := (claimed != 0) & (claimed != checked.exposed[blocks])).any():
+    for sheet, claimed in file.column("exposed"):
+        if (is_false := (claimed != 0) & (claimed != checked.exposed[sheet.blocks])).any():
             row = np.argmax(is_false)
-            block, period = project.model.describe(blocks[row]), int(claimed[row])
+            block, period = project.model.describe(sheet.blocks[row]), int(claimed[row])
             yield Violation(
                 "exposed ore", period, f"{block} is marked exposed at the end of period {period}, and is not"
             )

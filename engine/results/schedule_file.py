@@ -32,21 +32,19 @@ class ScheduleFile:
     schedule: Schedule
     sheets: tuple[_Sheet, ...] = ()
 
-    def column(self, name: str) -> Iterator[tuple[Ints, Ints]]:
-        """For each sheet that has this column of whole numbers: the block of each row, and its number."""
-        for table, blocks in self.sheets:
-            if table.find([name]):
-                yield blocks, _whole_numbers(table, name)
+    def column(self, name: str) -> Iterator[tuple[_Sheet, Ints]]:
+        """Each sheet that has this column of whole numbers, with the number in each of its rows."""
+        for sheet in self.sheets:
+            if sheet.table.find([name]):
+                yield sheet, _whole_numbers(sheet.table, name)
 
     def labels(self, name: str) -> Ints:
         """Each block's number in this column, or -1 if the file gives it none."""
         label = np.full(len(self.schedule.period), -1)
-        for table, blocks in self.sheets:
-            if table.find([name]):
-                numbers = _whole_numbers(table, name)
-                if (numbers < 0).any():
-                    raise InputError(f"{table.place(np.argmax(numbers < 0))}: {name} must be 0 or more.")
-                label[blocks] = numbers
+        for sheet, numbers in self.column(name):
+            if (numbers < 0).any():
+                raise InputError(f"{sheet.table.place(np.argmax(numbers < 0))}: {name} must be 0 or more.")
+            label[sheet.blocks] = numbers
         return label
 
 

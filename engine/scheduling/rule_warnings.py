@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.model.settings import Settings
+from engine.model.settings.values import either
 from engine.scheduling.checker import Check
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Problem, Schedule
@@ -33,7 +34,7 @@ def _rule_warnings(problem: Problem, schedule: Schedule, checked: Check) -> Iter
         elif len(keepers) == 1:
             sentences.append(f'To keep it, use method {keepers[0]} ("{METHODS[keepers[0]].title}").')
         elif keepers:
-            sentences.append(f"To keep it, use method {_either(keepers)}.")
+            sentences.append(f"To keep it, use method {either(keepers)}.")
         else:
             sentences.append("No method keeps it.")
         yield " ".join(sentences)
@@ -44,13 +45,4 @@ def _option_warnings(settings: Settings, method: str) -> Iterator[str]:
     for key in dict.fromkeys(key for each in METHODS.values() for key in each.options):
         users = [name for name, each in METHODS.items() if key in each.options]
         if method not in users and is_set(settings, key):
-            yield f"{key} is set, but method {method} ignores it. It is for method {_either(users)}."
-
-
-def _either(names: list[str]) -> str:
-    """
-    >>> _either(["mip", "two-stage", "greedy"]), _either(["rolling"])
-    ('mip, two-stage or greedy', 'rolling')
-    """
-    *others, last = names
-    return f"{', '.join(others)} or {last}" if others else last
+            yield f"{key} is set, but method {method} ignores it. It is for method {either(users)}."

@@ -15,16 +15,14 @@ from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation
 from engine.model.instance import Instance
 from engine.model.products import Product
-from engine.model.settings import Settings
+from engine.model.settings import KEYS, Settings
 
 PerPeriod = float | list[float] | None
 
 
 def is_set(settings: Settings, key: str) -> bool:
     """Whether a dotted key, such as `schedule.max_benches`, differs from its default."""
-    table_name, _, name = key.rpartition(".")
-    table = attrgetter(table_name)(settings)
-    return bool(getattr(table, name) != type(table).model_fields[name].default)
+    return bool(attrgetter(key)(settings) != KEYS[key].default)
 
 
 @dataclass(frozen=True, eq=False)
