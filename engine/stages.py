@@ -146,9 +146,19 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
         # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
         problem = replace(problem, values=np.where(pushback > 0, problem.values, -np.inf))
         ultimate = project.precedence.solver().solve(problem.values.max(axis=0))
-    inputs = ScheduleInputs(project.model, ultimate, pushback, project.valuation.best, project.richness, settings)
+    inputs = ScheduleInputs(
+        project.model,
+        pit=ultimate,
+        pushback=pushback,
+        destination=project.valuation.best,
+        grade=project.richness,
+        settings=settings,
+        pushback_settings=project.settings.pushbacks,
+        pushbacks_are_given=current.pushbacks.source == "given",
+    )
     for step in solve(problem, inputs, cancel):
         if isinstance(step, Schedule):
-            yield replace(current, schedule=replace(step, keeps=keeps))
+            made = current.pushbacks if step.pushback is None else Pushbacks(step.pushback, (), source="optimised")
+            yield replace(current, pushbacks=made, schedule=replace(step, keeps=keeps))
         else:
             yield step

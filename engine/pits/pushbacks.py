@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -16,14 +17,16 @@ class Pushbacks:
     """`label` numbers each block's pushback from 1, or is 0. Pushback `n` ends at shell `boundaries[n - 1]`.
 
     If they were widened, `width_cost` has the "value" that this lost and, given periods, the specified-case "npv".
+    Pushbacks whose `source` is not the shells have no `boundaries`.
     """
 
     label: Ints
     boundaries: tuple[int, ...]
     width_cost: Mapping[str, float] = field(default_factory=dict)
+    source: Literal["shells", "given", "optimised"] = "shells"
 
     def __len__(self) -> int:
-        return len(self.boundaries)
+        return len(self.boundaries) if self.source == "shells" else int(self.label.max(initial=0))
 
 
 def choose_pushbacks(shells: Shells, tonnes: Floats, value: Floats | None, settings: PushbackSettings) -> Pushbacks:

@@ -1,10 +1,10 @@
 """What the earlier stages hand to a scheduling method, beside the problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.arrays import Floats, Ints, Mask
 from engine.model.blocks import BlockModel
-from engine.model.settings import ScheduleSettings
+from engine.model.settings import PushbackSettings, ScheduleSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +16,7 @@ class ScheduleInputs:
         pushback: From 1, with 0 for none.
         destination: The best, limits aside.
         grade: What ranks ore.
+        pushbacks_are_given: Whether the planner drew the pushbacks, so that no method may reshape them.
     """
 
     model: BlockModel
@@ -24,3 +25,5 @@ class ScheduleInputs:
     destination: Ints
     grade: Floats
     settings: ScheduleSettings
+    pushback_settings: PushbackSettings = field(default_factory=PushbackSettings)
+    pushbacks_are_given: bool = False

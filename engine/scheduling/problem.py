@@ -58,6 +58,7 @@ class Schedule:
         bound: A value that no schedule's NPV can exceed.
         history: The seconds, NPV and bound at each improvement that led here.
         keeps: The kinds of rule that it is held to, which are those that its method kept. None stands for all.
+        pushback: Each mined block's pushback, if the method shaped its own; 0 for the other blocks.
     """
 
     method: str
@@ -66,6 +67,7 @@ class Schedule:
     bound: float | None = None
     history: tuple[tuple[float, float, float | None], ...] = ()
     keeps: tuple[str, ...] | None = None
+    pushback: Ints | None = None
 
     def claims(self, rule: Rule) -> bool:
         return self.keeps is None or rule.kind in self.keeps
