@@ -16,6 +16,7 @@ from engine.results.summary import Percentiles
 from viewer.wording import AXES, Units, level_text, mass_scale, number, plain
 
 _MOST_PRIORITIES = 50
+_PUSHBACK_TITLES = {"shells": "Pushbacks", "given": "Pushbacks, as given", "optimised": "Pushbacks, as optimised"}
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,14 @@ def pushbacks(plan: Plan) -> TextTable:
     rows = plan.pushback_rows
     columns = _Columns(plan.project)
     columns.count("Pushback", [row["pushback"] for row in rows])
-    columns.count("To shell", [row["last_shell"] for row in rows])
+    if plan.pushbacks and plan.pushbacks.source == "shells":
+        columns.count("To shell", plan.pushbacks.boundaries)
     columns.ore_and_waste(rows)
     columns.ratio("Strip", [row["strip_ratio"] for row in rows])
     columns.money("Value", [row["value"] for row in rows])
     costs = ", ".join(f"{text} of {name}" for name, text in width_costs(plan))
-    return columns.table(f"Pushbacks; their widths cost {costs}" if costs else "Pushbacks")
+    title = _PUSHBACK_TITLES[plan.pushbacks.source if plan.pushbacks else "shells"]
+    return columns.table(f"{title}; their widths cost {costs}" if costs else title)
 
 
 def width_costs(plan: Plan) -> list[tuple[str, str]]:

@@ -61,7 +61,7 @@ class ShellRow(MaterialRow):
         parameter: The price factor, strip ratio or grade level at which it is the best pit.
         best_case_npv: When it is mined shell by shell.
         worst_case_npv: When it is mined bench by bench.
-        specified_case_npv: When it is mined pushback by pushback, if pushbacks have been chosen.
+        specified_case_npv: When it is mined pushback by pushback, as far as the plan's pushbacks lie inside it.
     """
 
     shell: int
@@ -72,15 +72,15 @@ class ShellRow(MaterialRow):
 
 
 class PushbackRow(MaterialRow):
-    """A pushback on its own.
+    """A pushback on its own. If it was optimised with a schedule, its ore and value are those of that schedule.
 
     Attributes:
         pushback: Its number, from 1.
-        last_shell: The shell at which it ends.
+        last_shell: The shell at which it ends. None if it was not cut from shells.
     """
 
     pushback: int
-    last_shell: int
+    last_shell: int | None
 
 
 class PeriodRow(Quantities):
@@ -107,6 +107,26 @@ class PeriodRow(Quantities):
     cash_flow: float
     discounted_cash_flow: float
     npv: float
+
+
+class BenchRow(Quantities):
+    """What one period of a schedule mines from one bench of one pushback.
+
+    Attributes:
+        pushback: Its number, from 1; or 0 for blocks that the schedule mines outside every pushback.
+        bench: Its number, from 1 at the top of the model.
+        elevation: That of the bench's floor.
+        period: Its number, from 1.
+        value: The undiscounted value, at the schedule's destinations.
+        processed: The ore that each process takes, by name.
+    """
+
+    pushback: int
+    bench: int
+    elevation: float
+    period: int
+    value: float
+    processed: dict[str, float]
 
 
 class FamilyRow(TypedDict):

@@ -1,4 +1,4 @@
-"""Works out the tables that a planner reads: the pit, the shells, the pushbacks and the periods."""
+"""Works out the tables that a planner reads: the pit, the shells, the pushbacks, their benches and the periods."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from engine.model.products import Product
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
-from engine.results.rows import MaterialRow, PeriodRow, PitRow, PushbackRow, Quantities, ShellRow
+from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, Quantities, ShellRow
 from engine.scheduling.checker import Check
 from engine.scheduling.problem import Schedule
 
@@ -127,17 +127,79 @@ def shell_rows(project: Project, shells: Shells, pushbacks: Pushbacks | None = N
             row["best_case_npv"] = best
             row["worst_case_npv"] = worst
         if pushbacks:
-            for row, specified in zip(rows, pit_by_pit.specified(pushbacks.boundaries), strict=True):
+            for row, specified in zip(rows, _specified_case(project, shells, pushbacks), strict=True):
                 row["specified_case_npv"] = specified
     return rows
 
 
-def pushback_rows(project: Project, pushbacks: Pushbacks, cutoff: float | None) -> list[PushbackRow]:
-    """The `cutoff` of grade shells says what is ore only where there are no values to say it."""
-    totals = _totals(project, pushbacks.label, len(pushbacks), cutoff=None if project.has_values else cutoff)
+def _specified_case(project: Project, shells: Shells, pushbacks: Pushbacks) -> list[float]:
+    """The NPV of each shell, mined in the parts of the pushbacks that lie inside it. What none holds comes last."""
+    if pushbacks.source == "shells":
+        return project.pit_by_pit(shells.label).specified(pushbacks.boundaries)
+    # Number the shells afresh within each pushback, so that its part inside any shell is one run of numbers.
+    phase = np.where(pushbacks.label > 0, pushbacks.label.astype(np.int64) - 1, len(pushbacks))
+    pit_by_pit = project.pit_by_pit(np.where(shells.label > 0, phase * len(shells) + shells.label, 0))
+    starts = range(0, pit_by_pit.shells, len(shells))
+    return [
+        float(pit_by_pit.through([(start, min(start + final, pit_by_pit.shells)) for start in starts])[-1])
+        for final in range(1, len(shells) + 1)
+    ]
+
+
+def pushback_rows(
+    project: Project, pushbacks: Pushbacks, cutoff: float | None, schedule: Schedule | None = None
+) -> list[PushbackRow]:
+    """The `cutoff` of grade shells says what is ore only where there are no values to say it.
+
+    Pushbacks that were optimised with the `schedule` take its destinations, so that both tables have the same totals.
+    """
+    destination = schedule.destination if schedule and pushbacks.source == "optimised" else None
+    ore_cutoff = None if project.has_values else cutoff
+    totals = _totals(project, pushbacks.label, len(pushbacks), destination, cutoff=ore_cutoff)
+    last_shells = pushbacks.boundaries if pushbacks.source == "shells" else [None] * len(pushbacks)
     return [
         {"pushback": place + 1, "last_shell": last_shell, **totals.material(place)}
-        for place, last_shell in enumerate(pushbacks.boundaries)
+        for place, last_shell in enumerate(last_shells)
+    ]
+
+
+def _feeds(project: Project, schedule: Schedule, label: Ints, count: int) -> dict[str, Floats]:
+    """By process, the ore that the schedule sends there under each label. Label 1 is at place 0."""
+    blocks = np.flatnonzero(label)
+    sent_to = schedule.destination[blocks]
+    ore = project.valuation.processed[sent_to, blocks]
+    feeds = {}
+    for process in project.settings.processes:
+        sent_there = sent_to == project.valuation.destinations.index(process)
+        feeds[process] = np.bincount(label[blocks], ore * sent_there, count + 1)[1:].astype(float)
+    return feeds
+
+
+def bench_rows(project: Project, schedule: Schedule, pushbacks: Pushbacks | None) -> list[BenchRow]:
+    """A row for each pushback, bench and period that has any mining, in that order."""
+    model, grid = project.model, project.model.grid
+    mined = np.flatnonzero(schedule.period)
+    pushback = np.zeros(len(mined), int) if pushbacks is None else pushbacks.label[mined]
+    shape = int(pushback.max(initial=0)) + 1, grid.shape[2] + 1, project.problem.periods + 1
+    keys = np.ravel_multi_index((pushback, grid.benches(model.cells[mined]), schedule.period[mined]), shape)
+    worked, place_of_block = np.unique(keys, return_inverse=True)
+    label = np.zeros(len(model), np.int32)
+    label[mined] = place_of_block + 1
+
+    totals = _totals(project, label, len(worked), schedule.destination)
+    assert totals.value is not None, "Only a project with values has a schedule."
+    feeds = _feeds(project, schedule, label, len(worked))
+    return [
+        {
+            "pushback": number,
+            "bench": bench,
+            "elevation": round(float(grid.origin[2] + (grid.shape[2] - bench) * grid.block_size[2]), 8),
+            "period": period,
+            **totals.quantities(place),
+            "value": float(totals.value[place]),
+            "processed": {process: float(feed[place]) for process, feed in feeds.items()},
+        }
+        for place, (number, bench, period) in enumerate(np.transpose(np.unravel_index(worked, shape)).tolist())
     ]
 
 
@@ -166,10 +228,7 @@ def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Pe
     # Ore that is uncovered from the start counts under period 0.
     uncovered_so_far = np.cumsum(np.bincount(checked.uncovered, ore, problem.periods + 1))[1:]
     free_ore = uncovered_so_far - np.cumsum(by_period(schedule.period, ore))
-    feeds = {}
-    for process in project.settings.processes:
-        sent_there = schedule.destination == valuation.destinations.index(process)
-        feeds[process] = by_period(schedule.period, ore * sent_there)
+    feeds = _feeds(project, schedule, schedule.period, problem.periods)
     areas = working_areas(project.model, schedule.period, problem.periods)
     totals = _totals(project, schedule.period, problem.periods, schedule.destination)
     assert totals.value is not None, "Only a project with values has a schedule."

@@ -34,8 +34,11 @@ class PitByPit:
 
     def along(self, ends: Sequence[int]) -> Floats:
         """The NPV so far at the end of each phase, when phases end at these shells."""
+        return self.through(list(zip([0, *ends], ends, strict=False)))
+
+    def through(self, phases: Sequence[tuple[int, int]]) -> Floats:
+        """The same when each phase lies outside the first shell of its pair and inside the second."""
         clock = _Clock(self._upper, self._problem.discount[0], self._problem.discount_rate)
-        phases = zip([0, *ends], ends, strict=False)
         return np.cumsum([clock.mine(self._pits[:, end] - self._pits[:, start]) for start, end in phases])
 
     def best(self) -> Floats:

@@ -64,7 +64,7 @@ def _starred_curve(name: str, amounts: list[float | None], size: float, colour: 
 
 
 def _pushback_dividers(plan: Plan) -> dict[float, str]:
-    """A mark just past the last shell of each pushback."""
+    """A mark just past the last shell of each pushback, if they were cut from shells."""
     last_shells = plan.pushbacks.boundaries if plan.pushbacks else ()
     dividers = {}
     for number, shell in enumerate(last_shells, 1):
