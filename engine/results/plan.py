@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from engine.arrays import Mask
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import tables
 from engine.results.rows import PeriodRow, PitRow, PushbackRow, ShellRow
-from engine.results.summary import ModelSummary, StageSummary, Summary, UnitSummary
+from engine.results.summary import MinabilitySummary, ModelSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
 from engine.scheduling.checker import Check, check
+from engine.scheduling.checker.minability import Minability, measure
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rule_warnings import with_warnings
 
@@ -61,6 +64,17 @@ class Plan:
             return None
         checked = check(self.problem, self.schedule, self.project.model.describe)
         return with_warnings(checked, self.problem, self.schedule, self.project.settings)
+
+    @cached_property
+    def minability(self) -> Minability | None:
+        """How much of the schedule is too narrow to mine, and how fast it sinks, in the plan's pushbacks."""
+        if self.schedule is None:
+            return None
+        period = self.schedule.period
+        pushback = self.schedule.pushback
+        if pushback is None:
+            pushback = np.zeros_like(period) if self.pushbacks is None else self.pushbacks.label
+        return measure(self.project.model, period, pushback, self.project.settings.pushbacks.min_width)
 
     @cached_property
     def pit_row(self) -> PitRow | None:
@@ -135,13 +149,14 @@ class Plan:
             summary["pushbacks"] = self.pushback_rows
             if self.pushbacks.width_cost:
                 summary["width_cost"] = dict(self.pushbacks.width_cost)
-        if self.schedule and self.checked:
+        if self.schedule and self.checked and self.minability:
             summary["schedule"] = {
                 "method": self.schedule.method,
                 "npv": self.checked.npv,
                 "bound": self.schedule.bound,
                 "gap": self.gap,
                 "npv_given_up": None if self.schedule.bound is None else self.schedule.bound - self.checked.npv,
+                "minability": _minability_summary(self.minability),
                 "periods": self.period_rows,
             }
         if self.sweep:
@@ -158,3 +173,12 @@ class Plan:
             "metal": product.metal_unit if product else None,
             "exposed": self.project.problem.exposure.unit if self.schedule else None,
         }
+
+
+def _minability_summary(minability: Minability) -> MinabilitySummary:
+    return {
+        "narrow": minability.narrow,
+        "narrow_by_period": minability.narrow_by_period,
+        "most_benches": minability.most_benches,
+        "pushbacks": minability.pushbacks,
+    }

@@ -44,6 +44,15 @@ class CutoffSummary(TypedDict):
     shells: list[ShellRow]
 
 
+class MinabilitySummary(TypedDict):
+    """The figures of `Plan.minability`. The first two are shares of the mined tonnes, and 0 if no width is set."""
+
+    narrow: float
+    narrow_by_period: float
+    most_benches: int
+    pushbacks: int
+
+
 class ScheduleSummary(TypedDict):
     """A checked schedule.
 
@@ -53,6 +62,7 @@ class ScheduleSummary(TypedDict):
         bound: A value that no schedule's NPV exceeds. It is None, as the next two are, if the method gives none.
         gap: `Plan.gap`.
         npv_given_up: The bound less the NPV.
+        minability: How near it comes to a plan that can be mined.
         periods: A row for each period.
     """
 
@@ -61,6 +71,7 @@ class ScheduleSummary(TypedDict):
     bound: float | None
     gap: float | None
     npv_given_up: float | None
+    minability: MinabilitySummary
     periods: list[PeriodRow]
 
 

@@ -54,6 +54,14 @@ METHODS: dict[str, Method] = {
         starts_bench_by_bench=True,
         advice="more pushbacks, or method optimise",
     ),
+    "minable": Method(
+        "Minable plan",
+        "Shapes pushbacks that are wide enough to dig, and schedules them bench by bench for the highest NPV.",
+        "engine.scheduling.methods.minable",
+        keeps=(*PERIOD_RULES, "sinking rate"),
+        improves_with_time=True,
+        advice="a longer time limit, more pushbacks or a smaller pushbacks.min_width",
+    ),
     "mip": Method(
         "Integer program (2016)",
         "The exact optimum of a small model.",
