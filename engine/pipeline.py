@@ -68,6 +68,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         NoPlanError: No schedule that meets the limits was found.
     """
     current = start if isinstance(start, Plan) else Plan(start)
+    if current.schedule is None and _has_optimised_pushbacks(current):
+        current = replace(current, pushbacks=None)
     project = current.project
     last = until or ("schedule" if project.has_periods else "pushbacks")
     if last not in STAGES:
@@ -119,10 +121,10 @@ def compare_families(done: Plan) -> list[FamilyRow]:
         families += ["equal-grade", "grade"]
 
     def planned_by(family: str) -> Plan:
-        rival = project.with_settings(pushbacks={"final_shell": None, "boundaries": None})
+        rival = project.with_settings(pushbacks=dict.fromkeys(("final_shell", "boundaries", "column", "surfaces")))
         if family != project.settings.shells.method:
             rival = rival.with_settings(shells={"method": family})
-        return plan(still_valid(done, rival), "pushbacks")
+        return plan(replace(still_valid(done, rival), schedule=None), "pushbacks")
 
     return family_rows(map(planned_by, families))
 
@@ -133,9 +135,16 @@ def still_valid(done: Plan, project: Project) -> Plan:
     if not same_pit(done.project, project):
         return Plan(project)
     stale = next((place for place, stage in enumerate(STAGES) if before[stage] != after[stage]), len(STAGES))
+    if stale < len(STAGES) and _has_optimised_pushbacks(done):
+        stale = min(stale, STAGES.index("pushbacks"))
     dropped: dict[str, Any] = dict.fromkeys(STAGES[stale:])
     seconds = {stage: taken for stage, taken in done.seconds.items() if stage not in dropped}
     return replace(done, project=project, seconds=seconds, **dropped)
+
+
+def _has_optimised_pushbacks(done: Plan) -> bool:
+    """Such pushbacks are a result of the schedule, and last no longer than it does."""
+    return done.pushbacks is not None and done.pushbacks.source == "optimised"
 
 
 def same_pit(first: Project, second: Project) -> bool:

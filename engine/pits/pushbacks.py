@@ -17,13 +17,15 @@ class Pushbacks:
     """`label` numbers each block's pushback from 1, or is 0. Pushback `n` ends at shell `boundaries[n - 1]`.
 
     If they were widened, `width_cost` has the "value" that this lost and, given periods, the specified-case "npv".
-    Pushbacks whose `source` is not the shells have no `boundaries`.
+    Pushbacks whose `source` is not the shells have no `boundaries`. The `notes` warn of how they differ from
+    what was asked for.
     """
 
     label: Ints
     boundaries: tuple[int, ...]
     width_cost: Mapping[str, float] = field(default_factory=dict)
     source: Literal["shells", "given", "optimised"] = "shells"
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.boundaries) if self.source == "shells" else int(self.label.max(initial=0))

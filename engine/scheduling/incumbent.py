@@ -86,4 +86,5 @@ class Incumbent:
 
 
 def _content(schedule: Schedule) -> bytes:
-    return schedule.period.astype(np.int32).tobytes() + schedule.destination.astype(np.int32).tobytes()
+    labels = schedule.period, schedule.destination, schedule.pushback
+    return b"".join(label.astype(np.int32).tobytes() for label in labels if label is not None)

@@ -55,10 +55,11 @@ class Schedule:
     """Each block's period, from 1 with 0 for never, and its destination's place in the project's list.
 
     Attributes:
-        bound: A value that no schedule's NPV can exceed.
+        bound: A value that the NPV of no schedule which it covers can exceed.
         history: The seconds, NPV and bound at each improvement that led here.
         keeps: The kinds of rule that it is held to, which are those that its method kept. None stands for all.
         pushback: Each mined block's pushback, if the method shaped its own; 0 for the other blocks.
+        bound_covers: What the bound holds for, as the words that complete "No ... can be worth more".
     """
 
     method: str
@@ -68,6 +69,7 @@ class Schedule:
     history: tuple[tuple[float, float, float | None], ...] = ()
     keeps: tuple[str, ...] | None = None
     pushback: Ints | None = None
+    bound_covers: str | None = None
 
     def claims(self, rule: Rule) -> bool:
         return self.keeps is None or rule.kind in self.keeps

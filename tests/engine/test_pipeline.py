@@ -1,6 +1,11 @@
 import threading
+from dataclasses import replace
+
+import numpy as np
 
 import engine
+from engine.pipeline import still_valid
+from engine.pits.pushbacks import Pushbacks
 
 BY_PUSHBACKS = {"method": "pushbacks"}
 
@@ -26,3 +31,13 @@ def test_a_cancelled_run_ends_early_and_can_be_taken_up_again():
     assert [event.stage for event in done] == ["pit"]
     resumed = engine.plan(done[0].plan, "pushbacks")
     assert resumed.pit is done[0].plan.pit and len(resumed.pushbacks) == 4
+
+
+def test_pushbacks_that_a_method_shaped_last_no_longer_than_its_schedule():
+    done = engine.plan(engine.load("gold", schedule=BY_PUSHBACKS))
+    shaped = replace(done, pushbacks=Pushbacks(np.minimum(done.pushbacks.label, 2), (), source="optimised"))
+    assert still_valid(shaped, done.project).pushbacks is shaped.pushbacks
+    reseeded = done.project.with_settings(schedule={"seed": 1})
+    assert still_valid(done, reseeded).pushbacks is done.pushbacks
+    assert still_valid(shaped, reseeded).pushbacks is None and still_valid(shaped, reseeded).shells is done.shells
+    assert engine.plan(replace(shaped, schedule=None), "pushbacks").pushbacks.boundaries == done.pushbacks.boundaries

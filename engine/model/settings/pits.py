@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from engine.model.settings.fields import GRADE, LENGTH, MASS, Box, Section, setting
 from engine.model.settings.schedule import kept_by
-from engine.model.settings.values import Amount, Count, Cutoffs, Positive
+from engine.model.settings.values import Amount, Column, Count, Cutoffs, File, Positive
 
 _PriceFactor = Annotated[float, Field(gt=0, le=1)]
 
@@ -63,7 +63,7 @@ class ShellSettings(Section):
 
 
 class PushbackSettings(Section):
-    count: Count = setting("Pushbacks", "How many pushbacks.", Box("Pushbacks", 10), default=4)
+    count: Count = setting("Pushbacks", "The most pushbacks that may be used.", Box("Pushbacks", 10), default=4)
     choose: str = setting(
         "Chosen for",
         "Whether boundaries are chosen for equal tonnages or for NPV.",
@@ -91,3 +91,30 @@ class PushbackSettings(Section):
         "The shells at which pushbacks end, in place of a count.",
         Box("Pushbacks", 60, hint="automatic"),
     )
+    column: Column | None = setting(
+        "Pushback column",
+        "The column that numbers [your own pushbacks](pushbacks.md#your-own-pushbacks), with 0 or a blank for none.",
+        Box("Pushbacks", 70, hint="None", group="Your own pushbacks"),
+    )
+    surfaces: list[File] = setting(
+        "Pit surfaces",
+        "One pit surface for each of [your own pushbacks](pushbacks.md#your-own-pushbacks), in order, in any "
+        "terrain format.",
+        Box("Pushbacks", 80, hint="none", group="Your own pushbacks"),
+        default=[],
+    )
+
+    @property
+    def are_given(self) -> bool:
+        """Whether the planner brings the pushbacks, so that they are not cut from shells."""
+        return self.column is not None or bool(self.surfaces)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.column is not None and self.surfaces:
+            raise ValueError("give only one of column and surfaces")
+        for key in ("final_shell", "boundaries"):
+            if self.are_given and getattr(self, key) is not None:
+                source = "surfaces" if self.surfaces else "column"
+                raise ValueError(f"{key} is for pushbacks that are cut from shells, so it cannot go with {source}")
+        return self
