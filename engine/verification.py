@@ -1,25 +1,31 @@
 """Rechecks a schedule from a file against a project."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from operator import attrgetter
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from engine.arrays import Ints
 from engine.model.settings import Settings
 from engine.pipeline import plan
+from engine.pits.pushbacks import Pushbacks
 from engine.project import Project
 from engine.results.folder import MadeUnder, is_result, made_under
 from engine.results.schedule_file import ScheduleFile, read_schedule
 from engine.scheduling.checker import Check, Violation, check
-from engine.scheduling.formulate import pushback_keys
+from engine.scheduling.checker.findings import about
+from engine.scheduling.checker.minability import measure
+from engine.scheduling.formulate import pushback_keys, pushback_kinds
 from engine.scheduling.methods import METHODS
+from engine.scheduling.problem import Schedule
 from engine.scheduling.rule_warnings import with_warnings
+from engine.scheduling.rules import GivenPushbacks, NestedPushbacks, Rule
+from engine.scheduling.rules.base import is_set
+from engine.scheduling.rules.given_pushbacks import giving_keys
 
 
 def verify(project: Project, schedule: str | PathLike[str]) -> Check:
@@ -27,7 +33,8 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
 
     A result folder is held to the rules that its own method keeps, and any other file to those of the project's
     method. Each other rule that is set gives one of the `warnings`. What the files claim is checked too: the
-    `exposed` column, and a result folder's NPV.
+    `exposed` column, the `pushback` column if the project gives its own, and a result folder's NPV. The `minability`
+    is measured unless the file has no pushbacks and no rule needs any.
 
     Raises:
         InputError: The file is not a schedule for this project's blocks.
@@ -35,38 +42,98 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
     path = Path(schedule)
     if is_result(path):
         origin = made_under(path)
-        project = _with_pushback_rules_of(origin.settings, project)
     else:
         origin = MadeUnder(project.settings, METHODS[project.settings.schedule.method].keeps)
-    problem = project.problem  # A mistake in the project is named before any in the file.
+    ruled = _with_pushback_rules_of(origin.settings, project)
+    problem = ruled.problem  # A mistake in the project is named before any in the file.
     file = read_schedule(project, path)
-    if pushback_keys(project.settings):
-        problem = project.problem_with(_pushbacks(project, file))
+    read = replace(file.schedule, method=origin.settings.schedule.method, keeps=origin.keeps)
+    false_claims: list[Violation] = []
+    notes: tuple[str, ...] = ()
+    pushback: Ints | None
+    if project.settings.pushbacks.are_given:
+        given = _worked_out(project)
+        pushback, notes = given.label, given.notes
+        if _is_held_to(read, [GivenPushbacks]):
+            false_claims += _false_pushbacks(project, file, pushback)
+    else:
+        pushback = _pushbacks_in(file, read, ruled)
 
-    given = replace(file.schedule, method=origin.settings.schedule.method, keeps=origin.keeps)
-    checked = with_warnings(check(problem, given, project.model.describe), problem, given, origin.settings)
-    false_claims = [*_false_exposure(project, file, checked), *_false_npv(path, checked)]
-    return replace(checked, violations=(*checked.violations, *false_claims))
+    minability = None
+    if pushback is not None:
+        problem = ruled.problem_with(pushback)
+        period = np.where(read.period <= problem.periods, read.period, 0)
+        minability = measure(project.model, period, pushback, ruled.settings.pushbacks.min_width)
+    elif _is_held_to(read, pushback_kinds()):
+        false_claims.append(_no_pushbacks(read.method))
+
+    checked = with_warnings(check(problem, read, project.model.describe), problem, read, origin.settings)
+    false_claims += [*_false_exposure(project, file, checked), *_false_npv(path, checked)]
+    return replace(
+        checked,
+        violations=(*checked.violations, *false_claims),
+        warnings=(*notes, *checked.warnings),
+        minability=minability,
+    )
 
 
 def _with_pushback_rules_of(saved: Settings, project: Project) -> Project:
-    """A result brings its own pushbacks, and with them each rule on them that the project does not set itself."""
-    changes: dict[str, dict[str, Any]] = {}
-    for key in pushback_keys(saved):
-        if key not in pushback_keys(project.settings):
-            table, name = key.split(".")
-            changes.setdefault(table, {})[name] = attrgetter(key)(saved)
-    return project.with_settings(**changes) if changes else project
+    """A result brings its own pushbacks, and with them each rule on them that the project does not set itself.
+
+    The project that is returned states the rules. It cannot work out pushbacks that only the result was given.
+    """
+    keys = [kind.key for kind in pushback_kinds() if kind.key]
+    if not project.settings.pushbacks.are_given:
+        keys += giving_keys(saved)
+    settings = project.settings
+    for key in keys:
+        table, name = key.split(".")
+        # A project may spell out the default count, and mean it.
+        is_spelt_out = name in getattr(settings, table).model_fields_set and attrgetter(key)(settings)
+        if is_set(saved, key) and not (is_set(settings, key) or is_spelt_out):
+            section = getattr(settings, table).model_copy(update={name: attrgetter(key)(saved)})
+            settings = settings.model_copy(update={table: section})
+    return project if settings is project.settings else replace(project, settings=settings)
 
 
-def _pushbacks(project: Project, file: ScheduleFile) -> Ints:
-    """As the file gives them. A block for which it gives none has the project's own."""
-    label = file.labels("pushback")
-    if (label < 0).any():
-        own = plan(project, "pushbacks").pushbacks
-        assert own is not None
-        label = np.where(label < 0, own.label, label)
-    return label
+def _is_held_to(schedule: Schedule, kinds: Iterable[type[Rule]]) -> bool:
+    return schedule.keeps is None or any(kind.kind in schedule.keeps for kind in kinds)
+
+
+def _pushbacks_in(file: ScheduleFile, schedule: Schedule, project: Project) -> Ints | None:
+    """The file's pushbacks. Where a rule needs more than it has, they are cut from shells, if its method's were."""
+    label, settings = file.labels("pushback"), project.settings
+    are_cut_from_shells = not (settings.pushbacks.are_given or METHODS[schedule.method].shapes_pushbacks)
+    are_needed = pushback_keys(settings) or _is_held_to(schedule, pushback_kinds())
+    if are_cut_from_shells and are_needed and (label < 0).any():
+        return np.where(label < 0, _worked_out(project).label, label)
+    return None if ((label < 0) & (schedule.period != 0)).any() else label.clip(min=0)
+
+
+def _worked_out(project: Project) -> Pushbacks:
+    pushbacks = plan(project, "pushbacks").pushbacks
+    assert pushbacks is not None
+    return pushbacks
+
+
+def _no_pushbacks(method: str) -> Violation:
+    return Violation(
+        NestedPushbacks.kind,
+        None,
+        f"the file has no pushback column, and method {method} gives every mined block a pushback. Add the column, or "
+        "check it without the rules on pushbacks: --set schedule.method=optimise",
+    )
+
+
+def _false_pushbacks(project: Project, file: ScheduleFile, given: Ints) -> Iterator[Violation]:
+    """A file may leave a block that it does not mine out of every pushback."""
+    claimed, period = file.labels("pushback"), file.schedule.period
+    blocks = np.flatnonzero((claimed >= 0) & (claimed != given) & ((claimed > 0) | (period > 0)))
+    if len(blocks):
+        first, (key,) = blocks[0], giving_keys(project.settings)
+        found, own = (f"pushback {label[first]}" if label[first] else "no pushback" for label in (claimed, given))
+        fault = f"is marked as in {found}, but {key} puts it in {own}"
+        yield Violation(GivenPushbacks.kind, int(period[first]) or None, about(blocks, project.model.describe, fault))
 
 
 def _false_exposure(project: Project, file: ScheduleFile, checked: Check) -> Iterator[Violation]:

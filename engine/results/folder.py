@@ -25,15 +25,16 @@ from engine.pits.shells import Shells
 from engine.project import Project
 from engine.provenance import InputFile, changed
 from engine.results import atomic
-from engine.results.plan import RESULT_FORMAT, Plan
+from engine.results.plan import Plan
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
+from engine.results.versions import NEWEST_FORMAT, result_format
 from engine.scheduling.problem import Schedule
 
 _RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
 _USUAL = (_RECORD, _ARRAYS, _MODEL, "summary.json", "blocks.csv", "shells.csv", "pushbacks.csv", "periods.csv")
 SWEEP_FILES = ("scenarios.csv", "tornado.png")
-FILES = (*_USUAL, "added_blocks.csv", *SWEEP_FILES)
+FILES = (*_USUAL, "added_blocks.csv", "pushback_benches.csv", *SWEEP_FILES)
 
 
 def is_result(path: Path) -> bool:
@@ -82,7 +83,7 @@ def save_with(plan: Plan, folder: Path, pictures: Mapping[str, bytes]) -> None:
 def _record(plan: Plan) -> dict[str, Any]:
     project, model = plan.project, plan.project.model
     record = {
-        "format": RESULT_FORMAT,
+        "format": result_format(project.settings, plan.schedule),
         "name": project.name,
         "settings": project.settings.model_dump(exclude_unset=True),
         "grid": asdict(model.grid),
@@ -104,17 +105,27 @@ def _record(plan: Plan) -> dict[str, Any]:
             for each in (plan.shells, *plan.shells.rivals)
         ]
     if plan.pushbacks is not None:
-        record["pushbacks"] = {"boundaries": plan.pushbacks.boundaries, "width_cost": dict(plan.pushbacks.width_cost)}
-    if plan.schedule is not None:
-        record["schedule"] = {
-            "method": plan.schedule.method,
-            "bound": plan.schedule.bound,
-            "history": plan.schedule.history,
-            "keeps": plan.schedule.keeps,
+        record["pushbacks"] = {
+            "boundaries": plan.pushbacks.boundaries,
+            "width_cost": dict(plan.pushbacks.width_cost),
+            "source": plan.pushbacks.source,
+            "notes": plan.pushbacks.notes,
         }
+    if plan.schedule is not None:
+        record["schedule"] = _schedule_record(plan.schedule)
     if plan.sweep is not None:
         record["sweep"] = {"base": plan.sweep.base, "rows": plan.sweep.rows}
     return record
+
+
+def _schedule_record(schedule: Schedule) -> dict[str, Any]:
+    """Format 1's release would take a bound on these pushbacks for one on every schedule, so it is shown none."""
+    search = {"bound": schedule.bound, "history": schedule.history}
+    record = {"method": schedule.method, "keeps": schedule.keeps, "bound_covers": schedule.bound_covers}
+    if schedule.method != "pushbacks" or schedule.bound_covers is None:
+        return record | search
+    unbounded = [(seconds, npv, None) for seconds, npv, _ in schedule.history]
+    return record | {"bound": None, "history": unbounded, "on_pushbacks": search}
 
 
 def _arrays(plan: Plan) -> dict[str, np.ndarray]:
@@ -143,12 +154,12 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
 def _read_record(folder: Path) -> dict[str, Any]:
     try:
         record = dict(json.loads((folder / _RECORD).read_text(encoding="utf-8")))
-        newer = record["format"] > RESULT_FORMAT
+        newer = record["format"] > NEWEST_FORMAT
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{folder / _RECORD} is damaged.") from None
     if newer:
         raise InputError(
-            f"{folder} has result format {record['format']}, and this Highwall reads up to {RESULT_FORMAT}. "
+            f"{folder} has result format {record['format']}, and this Highwall reads up to {NEWEST_FORMAT}. "
             "Upgrade Highwall to open it."
         )
     return record
@@ -271,11 +282,20 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         )
         shells = replace(first, rivals=tuple(rivals))
     if entry := record.get("pushbacks"):
-        pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"])
+        source, notes = entry.get("source", "shells"), tuple(entry.get("notes", ()))
+        pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"], source, notes)
     if entry := record.get("schedule"):
-        history = tuple(map(tuple, entry["history"]))
-        keeps = _rules_kept(entry)
-        schedule = Schedule(entry["method"], arrays["period"], arrays["destination"], entry["bound"], history, keeps)
+        search = entry.get("on_pushbacks", entry)
+        schedule = Schedule(
+            entry["method"],
+            arrays["period"],
+            arrays["destination"],
+            search["bound"],
+            history=tuple(map(tuple, search["history"])),
+            keeps=_rules_kept(entry),
+            pushback=pushbacks.label if pushbacks is not None and pushbacks.source == "optimised" else None,
+            bound_covers=entry.get("bound_covers"),
+        )
     if entry := record.get("sweep"):
         sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])
     return Plan(

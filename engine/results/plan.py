@@ -11,15 +11,14 @@ from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import tables
-from engine.results.rows import PeriodRow, PitRow, PushbackRow, ShellRow
-from engine.results.summary import MinabilitySummary, ModelSummary, StageSummary, Summary, UnitSummary
+from engine.results.rows import BenchRow, PeriodRow, PitRow, PushbackRow, ShellRow
+from engine.results.summary import ModelSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
+from engine.results.versions import result_format
 from engine.scheduling.checker import Check, check
 from engine.scheduling.checker.minability import Minability, measure
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rule_warnings import with_warnings
-
-RESULT_FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,8 @@ class Plan:
     @property
     def warnings(self) -> tuple[str, ...]:
         on_rules = self.checked.warnings if self.checked else ()
-        return (*self.project.warnings, *self.notes, *on_rules)
+        on_pushbacks = () if self.pushbacks is None else self.pushbacks.notes
+        return (*self.project.warnings, *self.notes, *on_pushbacks, *on_rules)
 
     @cached_property
     def problem(self) -> Problem:
@@ -86,9 +86,15 @@ class Plan:
 
     @cached_property
     def pushback_rows(self) -> list[PushbackRow]:
-        if not (self.pushbacks and self.shells):
+        if not self.pushbacks:
             return []
-        return tables.pushback_rows(self.project, self.pushbacks, self.shells.cutoff)
+        cutoff = self.shells.cutoff if self.shells else None
+        return tables.pushback_rows(self.project, self.pushbacks, cutoff, self.schedule)
+
+    @cached_property
+    def bench_rows(self) -> list[BenchRow]:
+        """What each period mines from each bench of each pushback."""
+        return tables.bench_rows(self.project, self.schedule, self.pushbacks) if self.schedule else []
 
     @cached_property
     def period_rows(self) -> list[PeriodRow]:
@@ -103,6 +109,18 @@ class Plan:
             return None
         return max(bound - self.checked.npv, 0.0) / max(abs(bound), abs(self.checked.npv), 1e-9)
 
+    @property
+    def bound_covers(self) -> str | None:
+        """What the schedule's bound holds for, as the words that complete "No ... can be worth more"."""
+        if self.schedule is None or self.schedule.bound is None:
+            return None
+        if self.schedule.bound_covers:
+            return self.schedule.bound_covers
+        # A schedule of format 1's first release does not say. Its bound held within any final pit that was chosen.
+        was_widened = self.pushbacks is not None and self.pushbacks.width_cost
+        has_final_pit = was_widened or self.project.settings.pushbacks.final_shell or self.pit_bound is not None
+        return "schedule inside the final pit" if has_final_pit else "schedule"
+
     def summary(self) -> Summary:
         """The figures of `summary.json`, as plain dicts, lists and numbers."""
         seconds = {"read": self.project.seconds_to_read, **self.seconds}
@@ -111,7 +129,7 @@ class Plan:
     def _model_summary(self) -> ModelSummary:
         project, model, grid = self.project, self.project.model, self.project.model.grid
         summary: ModelSummary = {
-            "format": RESULT_FORMAT,
+            "format": result_format(project.settings, self.schedule),
             "name": project.name,
             "blocks": len(model),
             "tonnes": float(model.tonnes.sum()),
@@ -154,9 +172,10 @@ class Plan:
                 "method": self.schedule.method,
                 "npv": self.checked.npv,
                 "bound": self.schedule.bound,
+                "bound_covers": self.bound_covers,
                 "gap": self.gap,
                 "npv_given_up": None if self.schedule.bound is None else self.schedule.bound - self.checked.npv,
-                "minability": _minability_summary(self.minability),
+                "minability": self.minability.figures(),
                 "periods": self.period_rows,
             }
         if self.sweep:
@@ -173,12 +192,3 @@ class Plan:
             "metal": product.metal_unit if product else None,
             "exposed": self.project.problem.exposure.unit if self.schedule else None,
         }
-
-
-def _minability_summary(minability: Minability) -> MinabilitySummary:
-    return {
-        "narrow": minability.narrow,
-        "narrow_by_period": minability.narrow_by_period,
-        "most_benches": minability.most_benches,
-        "pushbacks": minability.pushbacks,
-    }

@@ -4,6 +4,7 @@ from typing import Generic, NotRequired, TypedDict, TypeVar
 
 from engine.model.blocks import ReconciliationStep
 from engine.results.rows import Level, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
+from engine.scheduling.checker.minability import MinabilitySummary
 
 _Figure = TypeVar("_Figure")
 
@@ -44,22 +45,14 @@ class CutoffSummary(TypedDict):
     shells: list[ShellRow]
 
 
-class MinabilitySummary(TypedDict):
-    """The figures of `Plan.minability`. The first two are shares of the mined tonnes, and 0 if no width is set."""
-
-    narrow: float
-    narrow_by_period: float
-    most_benches: int
-    pushbacks: int
-
-
 class ScheduleSummary(TypedDict):
     """A checked schedule.
 
     Attributes:
         method: How it was found.
         npv: Its NPV, as the checker works it out.
-        bound: A value that no schedule's NPV exceeds. It is None, as the next two are, if the method gives none.
+        bound: A value that the NPV cannot exceed. It is None, as the next three are, if the method gives none.
+        bound_covers: What the bound holds for, as it finishes "No ... can be worth more".
         gap: `Plan.gap`.
         npv_given_up: The bound less the NPV.
         minability: How near it comes to a plan that can be mined.
@@ -69,6 +62,7 @@ class ScheduleSummary(TypedDict):
     method: str
     npv: float
     bound: float | None
+    bound_covers: str | None
     gap: float | None
     npv_given_up: float | None
     minability: MinabilitySummary

@@ -11,6 +11,7 @@ from engine.model.settings import Settings
 from engine.scheduling.problem import Problem
 from engine.scheduling.rules import RULES, Limit, PushbackRule, Rule, RuleInputs
 from engine.scheduling.rules.base import is_set
+from engine.scheduling.rules.given_pushbacks import giving_keys
 
 
 def formulate(inputs: RuleInputs, precedence: Precedence) -> Problem:
@@ -34,16 +35,17 @@ def formulate(inputs: RuleInputs, precedence: Precedence) -> Problem:
 
 def with_pushback_rules(problem: Problem, inputs: RuleInputs) -> Problem:
     """Add the rules on pushbacks to a problem that was formulated before they were known."""
-    added = [rule for kind in _pushback_kinds() for rule in kind.stated(inputs)]
+    added = [rule for kind in pushback_kinds() for rule in kind.stated(inputs)]
     return replace(problem, rules=(*problem.rules, *added))
 
 
 def pushback_keys(settings: Settings) -> list[str]:
-    """The keys by which these settings set rules on pushbacks."""
-    return [kind.key for kind in _pushback_kinds() if is_set(settings, kind.key)]
+    """The keys by which these settings set rules on pushbacks, of which a method that keeps none would warn."""
+    keys = dict.fromkeys(kind.key for kind in pushback_kinds() if kind.key and kind.warning != "never")
+    return [*giving_keys(settings), *(key for key in keys if is_set(settings, key))]
 
 
-def _pushback_kinds() -> list[type[PushbackRule]]:
+def pushback_kinds() -> list[type[PushbackRule]]:
     return [kind for kind in RULES if issubclass(kind, PushbackRule)]
 
 

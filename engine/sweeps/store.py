@@ -12,8 +12,8 @@ import platformdirs
 from engine.errors import InputError
 from engine.model.table import Category
 from engine.results.atomic import replacing
-from engine.results.plan import RESULT_FORMAT
 from engine.results.sweep import REALISATION
+from engine.results.versions import NEWEST_FORMAT
 from engine.sweeps.inputs import Finished, SweepInputs
 from engine.sweeps.scenarios import Scenario
 
@@ -34,7 +34,7 @@ def _shared_digest(inputs: SweepInputs) -> str:
     """Of all that every scenario depends on. That leaves out the levels of the sweep, and the realisations."""
     project, model = inputs.project, inputs.project.model
     settings = project.settings.model_dump(exclude={"sweep", "name"})
-    parts: list[object] = [RESULT_FORMAT, settings, model.grid, model.cells, model.tonnes, model.barred]
+    parts: list[object] = [NEWEST_FORMAT, settings, model.grid, model.cells, model.tonnes, model.barred]
     if project.instance:
         parts += project.instance
     if project.arcs:

@@ -18,6 +18,7 @@ from viewer import text_tables
 from viewer.wording import Units, headline, number
 
 if TYPE_CHECKING:
+    from engine.scheduling.checker.minability import Minability
     from viewer.figures.shapes import Tornado
 
 _BAR_WIDTH = 30
@@ -84,9 +85,26 @@ def _print_schedule(plan: Plan) -> None:
     npv, bound = plan.checked.npv, plan.schedule.bound
     print_table(text_tables.periods(plan))
     click.echo(f"NPV: {money(npv)} by method {plan.schedule.method}; the checker passed it")
+    if plan.minability and plan.minability.most_benches:
+        click.echo(minability_line(plan.minability, plan.project))
     if bound is not None:
         given_up = units.money(bound - npv)
         click.echo(f"Bound: {money(bound)}, a gap of {plan.gap:.2%}; this schedule gives up at most {given_up}")
+        click.echo(f"  No {plan.bound_covers} can be worth more than the bound")
+
+
+def minability_line(minability: "Minability", project: Project) -> str:
+    def counted(count: int, one: str, many: str) -> str:
+        return f"{count} {one if count == 1 else many}"
+
+    benches = counted(minability.most_benches, "bench", "benches")
+    line = f"Minability: {counted(minability.pushbacks, 'pushback', 'pushbacks')}, at most {benches} a period; "
+    if not minability.width:
+        return f"{line}no mining width is set"
+    return (
+        f"{line}at a width of {minability.width:g} {project.settings.model.length_unit}, {minability.narrow:.2%} of "
+        f"the tonnes are narrow or detached, and {minability.narrow_by_period:.2%} are narrow by period"
+    )
 
 
 def print_plan(plan: Plan, stages: Iterable[str]) -> None:

@@ -29,6 +29,7 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
             {
                 "feasible": result.feasible,
                 "npv": result.npv,
+                "minability": result.minability.figures() if result.minability else None,
                 "violations": [asdict(violation) for violation in result.violations],
                 "warnings": [*project.input_warnings, *result.warnings],
             }
@@ -36,6 +37,8 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
     else:
         for violation in result.violations:
             click.echo(f"Broken ({violation.rule}): {violation.message}.")
+        if result.minability and result.minability.most_benches:
+            click.echo(printing.minability_line(result.minability, project))
         if not result.feasible:
             verdict = "The schedule fails the check."
         elif result.warnings:

@@ -1,15 +1,18 @@
 """The checker. It recomputes feasibility and NPV from the problem alone, and shares no code with any solver."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Ints
-from engine.scheduling.checker import period_rules, pushback_rules
+from engine.closure.graph import Arcs
+from engine.scheduling import rules
+from engine.scheduling.checker import period_rules, pushback_rules, shape_rules
 from engine.scheduling.checker.findings import Check, Mined, Violation, about
 from engine.scheduling.problem import Problem, Schedule
-from engine.scheduling.rules import BenchLead, Capacity, ExposedOre, HeadGrade, MiningWidth, Rule, SinkingRate
+from engine.scheduling.rules import PushbackRule, Rule
 
 __all__ = ["CHECKS", "Check", "Violation", "check"]
 
@@ -17,18 +20,29 @@ Describe = Callable[[int], str]
 RuleCheck = Callable[[Any, Mined], Iterator[Violation]]
 
 CHECKS: dict[type[Rule], RuleCheck] = {
-    Capacity: period_rules.check_capacity,
-    HeadGrade: period_rules.check_head_grade,
-    ExposedOre: period_rules.check_exposed_ore,
-    SinkingRate: pushback_rules.check_sinking_rate,
-    BenchLead: pushback_rules.check_bench_lead,
-    MiningWidth: pushback_rules.check_mining_width,
+    rules.Capacity: period_rules.check_capacity,
+    rules.HeadGrade: period_rules.check_head_grade,
+    rules.ExposedOre: period_rules.check_exposed_ore,
+    rules.NestedPushbacks: shape_rules.check_nested_pushbacks,
+    rules.PushbackCount: shape_rules.check_pushback_count,
+    rules.PushbackWidth: shape_rules.check_pushback_width,
+    rules.PeriodWidth: shape_rules.check_period_width,
+    rules.FloorWidth: shape_rules.check_floor_width,
+    rules.GivenPushbacks: pushback_rules.check_given_pushbacks,
+    rules.BenchOrder: pushback_rules.check_bench_order,
+    rules.SinkingRate: pushback_rules.check_sinking_rate,
+    rules.ColumnDrop: pushback_rules.check_column_drop,
+    rules.BenchLead: pushback_rules.check_bench_lead,
+    rules.MiningWidth: pushback_rules.check_mining_width,
 }
 """A subclass has the check of its base. A rule that has none cannot pass: checking it raises."""
 
 
 def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".format) -> Check:
-    """Hold a schedule to the periods, destinations and precedence, and to those rules that it keeps."""
+    """Hold a schedule to the periods, destinations and precedence, and to those rules that it keeps.
+
+    If it has pushbacks of its own, they take the place of those that the rules were stated with.
+    """
     violations = []
     period = schedule.period
     if len(astray := np.flatnonzero((period < 0) | (period > problem.periods))):
@@ -48,22 +62,31 @@ def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".
         violations.append(Violation("destination", int(period[barred[0]]), about(barred, describe, fault)))
     npv = float(np.sum(values * problem.discount[when - 1], where=np.isfinite(values)))
 
-    uncovered, undercut = _check_precedence(problem, period, describe)
+    needs = problem.precedence.predecessors(blocks)
+    uncovered, undercut = _check_precedence(problem, period, needs, describe)
     violations += undercut
 
     is_exposed = (uncovered[blocks] < when) & (when > 1) & (problem.exposure.amount[where, blocks] > 0)
     exposed = np.zeros(len(period), np.int32)
     exposed[blocks[is_exposed]] = when[is_exposed] - 1
 
-    mined = Mined(blocks, when, where, is_exposed, problem.periods, describe)
+    mined = Mined(blocks, when, where, is_exposed, problem.periods, describe, problem.precedence, needs)
     tolerated = {}
     for rule in problem.rules:
-        breaches = list(_check_of(rule)(rule, mined))
+        if rule.warning == "never" and not schedule.claims(rule):
+            continue
+        breaches = list(_check_of(rule)(_on_pushbacks_of(schedule, rule), mined))
         if schedule.is_held_to(rule):
             violations += breaches
         elif breaches:
             tolerated[rule] = breaches[0]
     return Check(npv, tuple(violations), exposed, uncovered, tolerated)
+
+
+def _on_pushbacks_of(schedule: Schedule, rule: Rule) -> Rule:
+    if isinstance(rule, PushbackRule) and schedule.pushback is not None:
+        return replace(rule, pushback=schedule.pushback)
+    return rule
 
 
 def _check_of(rule: Rule) -> RuleCheck:
@@ -73,10 +96,9 @@ def _check_of(rule: Rule) -> RuleCheck:
     raise NotImplementedError(f"The checker has no entry in CHECKS for {type(rule).__name__}.")
 
 
-def _check_precedence(problem: Problem, period: Ints, describe: Describe) -> tuple[Ints, list[Violation]]:
+def _check_precedence(problem: Problem, period: Ints, arcs: Arcs, describe: Describe) -> tuple[Ints, list[Violation]]:
     """For each mined block, the period that mines the last block that it needs; and the breach, if there is one."""
     blocks, never = np.flatnonzero(period), problem.periods + 1
-    arcs = problem.precedence.predecessors(blocks)
     needing = blocks[arcs.tails()]
     needed_when = np.where(period > 0, period, never)[arcs.heads]
     uncovered = np.zeros(len(period), np.int32)

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
+from engine.closure.graph import Arcs
+from engine.model.precedence import Precedence
+from engine.scheduling.checker.minability import Minability
 from engine.scheduling.rules import Rule
 
 
@@ -30,6 +33,7 @@ class Check:
             It is given only for blocks that are mined.
         tolerated: For each rule that it breaks but is not held to, the first breach.
         warnings: A sentence or two on each rule that is set, but that the schedule's method does not keep.
+        minability: How near it comes to a plan that can be mined. Only `verify` measures it.
     """
 
     npv: float
@@ -38,6 +42,7 @@ class Check:
     uncovered: Ints
     tolerated: Mapping[Rule, Violation] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    minability: Minability | None = None
 
     @property
     def feasible(self) -> bool:
@@ -52,6 +57,7 @@ class Mined:
         period: From 1 to `periods`.
         is_exposed: Whether it stands as exposed reserve at the end of the period before its own.
         describe: Names a block of the model, for a message.
+        needs: From each of them, to the blocks of the model that it needs by the `precedence`.
     """
 
     blocks: Ints
@@ -60,6 +66,12 @@ class Mined:
     is_exposed: Mask
     periods: int
     describe: Callable[[int], str]
+    precedence: Precedence
+    needs: Arcs
+
+    def violation(self, rule: str, is_faulty: Mask, fault: str) -> Violation:
+        """A breach by some of them. The `fault` is said of the first."""
+        return Violation(rule, int(self.period[is_faulty][0]), about(self.blocks[is_faulty], self.describe, fault))
 
     def amounts(self, by_destination: Floats) -> Floats:
         """Each one's entry in an array of `[destination, block]`."""

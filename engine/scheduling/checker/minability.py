@@ -1,12 +1,22 @@
 """How near any schedule comes to one that can be mined, whatever rules its method keeps."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from engine.arrays import Ints, Mask
 from engine.model.blocks import BlockModel
 from engine.scheduling.checker.shapes import MinedBox, benches_worked, column_drops, share
+
+
+class MinabilitySummary(TypedDict):
+    """The figures of a `Minability`. The first two are shares of the mined tonnes, and 0 if no width is set."""
+
+    narrow: float
+    narrow_by_period: float
+    most_benches: int
+    pushbacks: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +42,14 @@ class Minability:
     is_narrow: Mask
     is_detached: Mask
     is_narrow_by_period: Mask
+
+    def figures(self) -> MinabilitySummary:
+        return {
+            "narrow": self.narrow,
+            "narrow_by_period": self.narrow_by_period,
+            "most_benches": self.most_benches,
+            "pushbacks": self.pushbacks,
+        }
 
 
 def measure(model: BlockModel, period: Ints, pushback: Ints, width: float) -> Minability:

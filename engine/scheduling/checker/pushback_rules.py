@@ -8,21 +8,46 @@ import numpy as np
 
 from engine.arrays import Ints, Mask
 from engine.scheduling.checker.findings import Mined, Violation, about
-from engine.scheduling.rules import BenchLead, MiningWidth, SinkingRate
+from engine.scheduling.checker.shapes import benches_worked, column_drops
+from engine.scheduling.rules import (
+    BenchLead,
+    BenchOrder,
+    ColumnDrop,
+    GivenPushbacks,
+    MiningWidth,
+    PushbackRule,
+    SinkingRate,
+)
 
 
 def check_sinking_rate(rule: SinkingRate, mined: Mined) -> Iterator[Violation]:
     """The worst breach comes first."""
-    grid = rule.model.grid
-    numbers, pushback = np.unique(rule.pushback[mined.blocks], return_inverse=True)
-    is_worked = np.zeros((mined.periods + 1, len(numbers), grid.shape[2] + 1), bool)
-    is_worked[mined.period, pushback, grid.benches(rule.model.cells[mined.blocks])] = True
-    benches = is_worked.sum(axis=2)
+    numbers, benches = benches_worked(rule.model, mined.blocks, mined.period, rule.pushback[mined.blocks])
     breaches = np.argwhere(benches > rule.benches).tolist()
     for period, place in sorted(breaches, key=lambda breach: -benches[breach[0], breach[1]]):
         where = f"pushback {numbers[place]}" if numbers[place] else "mining outside the pushbacks"
         found = f"{where} works {benches[period, place]} benches in period {period}"
         yield Violation(rule.kind, period, f"{found}, and the most allowed is {rule.benches}")
+
+
+def check_column_drop(rule: ColumnDrop, mined: Mined) -> Iterator[Violation]:
+    """The worst breach is named."""
+    drops = column_drops(rule.model, mined.blocks, mined.period)
+    if drops.max(initial=0) > rule.benches:
+        worst = drops.argmax()
+        period, floor = int(mined.period[worst]), mined.describe(int(mined.blocks[worst]))
+        found = f"a column drops {drops[worst]} benches in period {period}, down to {floor}"
+        yield Violation(rule.kind, period, f"{found}, and the most allowed is {rule.benches}")
+
+
+def check_bench_order(rule: BenchOrder, mined: Mined) -> Iterator[Violation]:
+    return _benches_left_in_part(rule, mined, mined.blocks)
+
+
+def check_given_pushbacks(rule: GivenPushbacks, mined: Mined) -> Iterator[Violation]:
+    if (is_outside := rule.pushback[mined.blocks] == 0).any():
+        yield mined.violation(rule.kind, is_outside, "is mined outside every given pushback")
+    yield from _benches_left_in_part(rule, mined, np.flatnonzero(rule.pushback))
 
 
 def check_bench_lead(rule: BenchLead, mined: Mined) -> Iterator[Violation]:
@@ -48,23 +73,24 @@ def check_bench_lead(rule: BenchLead, mined: Mined) -> Iterator[Violation]:
 
 def check_mining_width(rule: MiningWidth, mined: Mined) -> Iterator[Violation]:
     yield from _narrow_pushbacks(rule, mined)
-    yield from _benches_left_in_part(rule, mined)
+    yield from _benches_left_in_part(rule, mined, mined.blocks)
 
 
-def _benches_left_in_part(rule: MiningWidth, mined: Mined) -> Iterator[Violation]:
-    grid, pushback = rule.model.grid, rule.pushback[mined.blocks]
-    bench = grid.benches(rule.model.cells[mined.blocks])
+def _benches_left_in_part(rule: PushbackRule, mined: Mined, blocks: Ints) -> Iterator[Violation]:
+    """Those of `blocks` that are mined while another of them stands on a higher bench of the same pushback."""
+    grid, never = rule.model.grid, mined.periods + 1
+    period = np.full(len(rule.model), never)
+    period[mined.blocks] = mined.period
+    period, pushback, bench = period[blocks], rule.pushback[blocks], grid.benches(rule.model.cells[blocks])
     for number in np.unique(pushback[pushback > 0]):
         own = pushback == number
-        finished = _finishing_periods(bench[own], mined.period[own], grid.shape[2])
-        is_early = own & (mined.period < finished[bench - 1])
+        awaited = _finishing_periods(bench[own], period[own], grid.shape[2])[bench - 1]
+        is_early = own & (period < awaited)
         if is_early.any():
-            period, level = int(mined.period[is_early][0]), bench[is_early][0]
-            fault = (
-                f"is mined in period {period}, but pushback {number} leaves part of a higher bench standing until "
-                f"period {finished[level - 1]}"
-            )
-            yield Violation(rule.kind, period, about(mined.blocks[is_early], mined.describe, fault))
+            when, finished = int(period[is_early][0]), awaited[is_early][0]
+            until = "for good" if finished == never else f"until period {finished}"
+            fault = f"is mined in period {when}, but pushback {number} leaves part of a higher bench standing {until}"
+            yield Violation(rule.kind, when, about(blocks[is_early], mined.describe, fault))
 
 
 def _finishing_periods(bench: Ints, period: Ints, benches: int) -> Ints:
@@ -90,8 +116,7 @@ def _narrow_pushbacks(rule: MiningWidth, mined: Mined) -> Iterator[Violation]:
             is_narrow &= ~_in_some_rectangle(room, rows, columns).ravel()[model.cells[mined.blocks]]
             fault = f"is mined where pushback {number} is narrower than {rule.width:g}"
         if is_narrow.any():
-            period = int(mined.period[is_narrow][0])
-            yield Violation(rule.kind, period, about(mined.blocks[is_narrow], mined.describe, fault))
+            yield mined.violation(rule.kind, is_narrow, fault)
 
 
 def _in_some_rectangle(room: Mask, rows: int, columns: int) -> Mask:

@@ -13,12 +13,16 @@ class MinedBox:
 
     Arrays that go in or come out have an entry for each of those blocks. Air is a cell with no rock in it or above
     it. What lies outside the model is not air, so a square must fit inside the model.
+
+    A square `for_floors` is cut down to the size of the model, and takes every cell without a block for air.
     """
 
-    def __init__(self, model: BlockModel, blocks: Ints, width: float) -> None:
+    def __init__(self, model: BlockModel, blocks: Ints, width: float, *, for_floors: bool = False) -> None:
         grid = model.grid
         self._tonnes = model.tonnes[blocks]
         self._sides = [max(math.ceil(min(width / grid.block_size[axis], 1e9) - 1e-9), 1) for axis in (1, 0)]
+        if for_floors:
+            self._sides = [min(side, size) for side, size in zip(self._sides, grid.array_shape[1:], strict=True)]
         places = np.unravel_index(model.cells[blocks], grid.array_shape)
         margins = [0, *(side - 1 for side in self._sides)]
         box = [
@@ -28,6 +32,8 @@ class MinedBox:
         self._at = tuple(place - span.start for place, span in zip(places, box, strict=True))
         is_rock = model.on_grid(model.tonnes > 0)[:, box[1], box[2]]
         self._is_air = ~np.logical_or.accumulate(is_rock[::-1], axis=0)[::-1][box[0]]
+        if for_floors:
+            self._is_air |= ~model.on_grid(np.ones(len(model), bool))[tuple(box)]
 
     def is_narrow(self, label: Ints, among: Mask | None = None) -> Mask:
         """The blocks that lie in no square, on their bench, that holds only air and blocks with their own label.

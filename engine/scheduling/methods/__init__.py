@@ -20,6 +20,7 @@ class Method:
         options: The keys of the project file that are for this method, and not for all.
         improves_with_time: Whether it goes on finding better schedules for as long as it is given.
         starts_bench_by_bench: Whether its first schedule is the plain one, which is worth waiting for.
+        shapes_pushbacks: Whether it makes pushbacks of its own, unless they are given.
         advice: What to try when it finds no schedule.
     """
 
@@ -31,10 +32,14 @@ class Method:
     improves_with_time: bool = False
     starts_bench_by_bench: bool = False
     advice: str = "method optimise"
+    shapes_pushbacks: bool = False
 
 
 PERIOD_RULES = ("capacity", "head grade", "exposed ore")
 """The rules on what a period mines and processes, wherever that lies."""
+
+_BENCH_RULES = ("given pushbacks", "bench order", "sinking rate", "column drop")
+_SHAPE_RULES = ("nested pushbacks", "pushback count", "pushback width", "period width", "floor width")
 
 METHODS: dict[str, Method] = {
     "optimise": Method(
@@ -50,7 +55,7 @@ METHODS: dict[str, Method] = {
         "Bench by bench",
         "A conventional plan that mines each pushback from the top down.",
         "engine.scheduling.methods.bench_by_bench",
-        keeps=(*PERIOD_RULES, "sinking rate", "bench lead", "mining width"),
+        keeps=(*PERIOD_RULES, *_BENCH_RULES, "bench lead", "mining width"),
         starts_bench_by_bench=True,
         advice="more pushbacks, or method optimise",
     ),
@@ -58,7 +63,8 @@ METHODS: dict[str, Method] = {
         "Minable plan",
         "Shapes pushbacks that are wide enough to dig, and schedules them bench by bench for the highest NPV.",
         "engine.scheduling.methods.minable",
-        keeps=(*PERIOD_RULES, "sinking rate"),
+        keeps=(*PERIOD_RULES, *_BENCH_RULES, *_SHAPE_RULES),
+        shapes_pushbacks=True,
         improves_with_time=True,
         advice="a longer time limit, more pushbacks or a smaller pushbacks.min_width",
     ),

@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -77,13 +77,20 @@ class Rule(ABC):
 
     Attributes:
         kind: The name by which methods declare that they keep it.
+        warning: When the planner is told that a method does not keep it.
         set_by: The keys of the project file that set it, for a warning to name.
-        can_be_kept: If not, methods that keep its kind do what they can, and a breach is only a warning.
+        obstacle: A sentence on why no method is sure to keep it in this project, if that is so. Methods that keep
+            its kind then do what they can, and a breach is only a warning.
     """
 
     kind: ClassVar[str]
+    warning: ClassVar[Literal["if set", "if broken", "never"]] = "if set"
     set_by: tuple[str, ...] = field(default=(), kw_only=True)
-    can_be_kept: bool = field(default=True, kw_only=True)
+    obstacle: str = field(default="", kw_only=True)
+
+    @property
+    def can_be_kept(self) -> bool:
+        return not self.obstacle
 
     @property
     def required(self) -> bool:
@@ -119,28 +126,51 @@ class Limit(Rule):
 
 @dataclass(frozen=True, eq=False)
 class PushbackRule(Rule):
-    """A rule on how the pushbacks are worked. One key sets it, and it can be stated once they are known.
+    """A rule on the pushbacks and how they are worked. It can be stated once they are known.
 
     Attributes:
-        pushback: Each block's pushback, from 1 with 0 for none.
+        key: The one key that sets it, whose value goes in the one field that a subclass adds. With none, it is
+            always stated.
+        pushback: Each block's pushback, from 1 with 0 for none. A schedule that shaped its own is checked on those.
     """
 
-    key: ClassVar[str]
+    key: ClassVar[str] = ""
     model: BlockModel
     pushback: Ints
 
     @classmethod
     def stated(cls, inputs: RuleInputs) -> Iterator[Self]:
-        """A subclass adds one field, which takes the value of its key."""
-        if inputs.pushback is not None and is_set(inputs.settings, cls.key):
-            value = attrgetter(cls.key)(inputs.settings)
-            stated = cls(inputs.model, inputs.pushback, value)  # type: ignore[call-arg]
-            yield replace(stated, set_by=(cls.key,), can_be_kept=not _needs_lower_blocks(inputs, inputs.pushback))
+        keys = (cls.key,) if cls.key else ()
+        if inputs.pushback is not None and all(is_set(inputs.settings, key) for key in keys):
+            values = [attrgetter(key)(inputs.settings) for key in keys]
+            obstacle = cls._obstacle(inputs, inputs.pushback)
+            yield cls(inputs.model, inputs.pushback, *values, set_by=keys, obstacle=obstacle)
+
+    @classmethod
+    def _obstacle(cls, inputs: RuleInputs, pushback: Ints) -> str:
+        return ""
 
 
-def _needs_lower_blocks(inputs: RuleInputs, pushback: Ints) -> bool:
-    """Pushbacks are worked from the top down, which a precedence file can make impossible."""
-    if inputs.arcs is None:
-        return False
-    level, tails = inputs.model.grid.levels(inputs.model.cells), inputs.arcs.tails()
-    return bool(((level[inputs.arcs.heads] < level[tails]) & (pushback[tails] > 0)).any())
+@dataclass(frozen=True, eq=False)
+class TopDownRule(PushbackRule):
+    """A rule that needs pushbacks to be worked from the top down, which a precedence file can make impossible."""
+
+    @classmethod
+    def _obstacle(cls, inputs: RuleInputs, pushback: Ints) -> str:
+        if inputs.arcs is None:
+            return ""
+        level, tails = inputs.model.grid.levels(inputs.model.cells), inputs.arcs.tails()
+        if not ((level[inputs.arcs.heads] < level[tails]) & (pushback[tails] > 0)).any():
+            return ""
+        return "No method is sure to, because the precedence file makes some blocks wait for lower ones."
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeRule(PushbackRule):
+    """A rule that is kept by shaping the pushbacks, which no method may do to those that are given."""
+
+    @classmethod
+    def _obstacle(cls, inputs: RuleInputs, pushback: Ints) -> str:
+        if not inputs.settings.pushbacks.are_given:
+            return ""
+        return "No method is sure to, because given pushbacks are scheduled as they are drawn."

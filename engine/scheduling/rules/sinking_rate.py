@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from engine.scheduling.rules.base import PushbackRule
+from engine.scheduling.rules.base import TopDownRule
 
 
 @dataclass(frozen=True, eq=False)
-class SinkingRate(PushbackRule):
+class SinkingRate(TopDownRule):
     """In one period, a pushback works at most `benches` benches.
 
     Blocks that are mined outside every pushback count as one more.

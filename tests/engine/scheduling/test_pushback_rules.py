@@ -141,6 +141,7 @@ def test_bench_by_bench_keeps_all_three_rules_at_once(tmp_path, seed):
     plan = engine.plan(graded(tmp_path, seed, (10, 9, 4), schedule=schedule, pushbacks={"min_width": 20}))
     index = plan.project.model.grid.indices(plan.project.model.cells)
     index[:, 2] = plan.project.model.grid.benches(plan.project.model.cells)
-    assert plan.checked.feasible and plan.checked.npv > 0 and not plan.checked.warnings
+    assert plan.checked.feasible and plan.checked.npv > 0
+    assert {rule.kind for rule in plan.checked.tolerated} <= {"pushback width", "period width"}
     for kind, most in ("sinking rate", 1 + seed % 2), ("mining width", 2):
         assert not breaks_by_definition(kind, index, plan.pushbacks.label, plan.schedule.period, most)

@@ -14,6 +14,11 @@ from tests.deposits import graded, section
 RELEASED = Path(__file__).parents[2] / "fixtures" / "format-1" / "more"
 QUICK = ("--method", "greedy", "--greedy", "earliest-start")
 RULES = {"schedule.max_benches": 1, "schedule.bench_lead": 0, "pushbacks.min_width": 20}
+ADVICE = {
+    "schedule.max_benches": "use method pushbacks or minable.",
+    "schedule.bench_lead": 'use method pushbacks ("Bench by bench").',
+    "pushbacks.min_width": 'use method minable ("Minable plan"). A weaker rule is kept by method pushbacks.',
+}
 
 
 def verified(cli, *arguments):
@@ -27,7 +32,7 @@ def test_the_run_names_the_key_and_a_method_that_keeps_it_and_verify_repeats_tha
     run = cli("schedule", project, *QUICK, "--set", f"{key}={RULES[key]}", "--out", result, "--json")
     (warning,) = [text for text in json.loads(run.stdout)["warnings"] if key in text]
     assert run.exit_code == 0 and warning in run.stderr
-    assert "method greedy does not keep" in warning and "To keep it, use method pushbacks" in warning
+    assert "method greedy does not keep" in warning and warning.endswith(ADVICE[key])
     assert warning in engine.open_result(result).warnings
     for source in (project, result):
         verdict = cli("verify", source, result)
@@ -35,7 +40,7 @@ def test_the_run_names_the_key_and_a_method_that_keeps_it_and_verify_repeats_tha
     assert verified(cli, project, result)[1]["warnings"] == [warning]
 
 
-@pytest.mark.parametrize("key", RULES)
+@pytest.mark.parametrize("key", ["schedule.max_benches", "schedule.bench_lead"])
 def test_a_method_that_keeps_the_rule_gives_no_warning(cli, tmp_path, key):
     project, result = graded(tmp_path, 0).path, tmp_path / "result"
     run = cli("schedule", project, "--method", "pushbacks", "--set", f"{key}={RULES[key]}", "--out", result)
@@ -48,14 +53,22 @@ def test_the_default_method_says_how_far_it_breaks_the_sinking_rate():
     rows = pl.read_csv(RELEASED / "ignored-max-benches" / "blocks.csv")
     assert rows.filter(pushback=2, period=3)["z"].n_unique() == 5
     assert plan.checked.feasible and plan.warnings[-1] == (
-        "schedule.max_benches is set, but method optimise does not keep the sinking rate. In this schedule, pushback 2 "
-        'works 5 benches in period 3, and the most allowed is 1. To keep it, use method pushbacks ("Bench by bench").'
+        "schedule.max_benches is set, but method optimise does not keep the sinking rate or the column drop. In this "
+        "schedule, pushback 2 works 5 benches in period 3, and the most allowed is 1. Also, a column drops 3 benches "
+        "in period 1, down to block 294 at (65, 45, 125), and the most allowed is 1. To keep them, use method "
+        "pushbacks or minable."
     )
 
 
 def test_a_released_result_that_ignored_the_width_opens_with_a_warning():
     assert "pushbacks.min_width is set" in engine.open_result(RELEASED / "ignored-min-width").warnings[-1]
-    assert not engine.open_result(RELEASED / "bench-by-bench").checked.warnings
+
+
+def test_pushbacks_from_shells_keep_the_weaker_width_and_say_how_narrow_they_are():
+    plan = engine.open_result(RELEASED / "bench-by-bench")
+    (warning,) = plan.checked.warnings
+    assert plan.checked.feasible and plan.minability.narrow > 0.01
+    assert warning.startswith("pushbacks.min_width is set") and f"{plan.minability.narrow:.2%} of the mined" in warning
 
 
 def test_a_folder_is_held_to_its_own_method_and_a_bare_file_to_the_projects(cli):
@@ -64,7 +77,8 @@ def test_a_folder_is_held_to_its_own_method_and_a_bare_file_to_the_projects(cli)
     status, found = verified(cli, project, result, *keeping)
     assert status == 0 and "method optimise does not keep" in found["warnings"][0]
     status, found = verified(cli, project, result / "blocks.csv", *keeping)
-    assert status == 1 and {each["rule"] for each in found["violations"]} == {"sinking rate"} and not found["warnings"]
+    assert status == 1 and not found["warnings"]
+    assert {each["rule"] for each in found["violations"]} == {"bench order", "sinking rate", "column drop"}
     status, found = verified(cli, project, result / "blocks.csv", *keeping[2:])
     assert status == 0 and "schedule.max_benches is set" in found["warnings"][0]
 
