@@ -3,6 +3,7 @@
 import functools
 import time
 import tomllib
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,12 +13,13 @@ import numpy as np
 
 import sample_models
 from engine.arrays import Ints
-from engine.blockmodel.build import Sources, build_model
+from engine.blockmodel.build import Sources, build_model, plan_bounds
 from engine.errors import InputError, suggest
 from engine.model.documents import overlay
 from engine.model.instance import Instance
 from engine.model.settings import ModelSettings, Settings, validate
 from engine.model.table import Table
+from engine.pits.drawn import PitSurface
 from engine.project import Project
 from engine.provenance import InputFile
 from engine.readers import minelib
@@ -69,9 +71,18 @@ def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
         arcs = read_prec(folder / settings.slopes.precedence, _block_ids(table))
 
     name = settings.name or _default_name(path, is_minelib=instance is not None)
+    project = Project(name, settings, model, arcs, instance, path=path, inputs=inputs)
+    project = with_surfaces_read(project, folder, settings.pushbacks.surfaces)
     seconds = time.perf_counter() - started
-    project = Project(name, settings, model, arcs, instance, seconds, path, inputs)
-    return project if blocks_are_rows else replace(project, sources=sources)
+    return replace(project, seconds_to_read=seconds, sources=None if blocks_are_rows else sources)
+
+
+def with_surfaces_read(project: Project, folder: Path, names: Sequence[str]) -> Project:
+    """The project with these pit surfaces at hand, for `pushbacks.surfaces` to name."""
+    grid, surfaces = project.model.grid, dict(project.pit_surfaces)
+    for name in dict.fromkeys(names):
+        surfaces[name] = PitSurface.over(read_terrain(folder / name, plan_bounds(grid)), grid, project.settings.model)
+    return replace(project, pit_surfaces=surfaces)
 
 
 def _default_name(path: Path | None, *, is_minelib: bool) -> str:

@@ -1,8 +1,8 @@
 """A block model together with the settings that say how to plan it."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from engine.model.settings import Settings, validate
 from engine.model.slopes import TOLERANCE
 from engine.model.units import GRAMS, METRES
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
+from engine.pits.drawn import Drawn, PitSurface, from_column, from_surfaces
 from engine.provenance import InputFile
 from engine.scheduling.formulate import formulate, with_pushback_rules
 from engine.scheduling.pit_by_pit import PitByPit
@@ -42,6 +43,7 @@ def _column_uses(settings: Settings) -> set[tuple[str, str]]:
         "value": settings.value_columns,
         "grade": [product.column for product in settings.products.values()],
         "slope": [settings.slopes.zone, settings.slopes.column],
+        "pushback": [settings.pushbacks.column],
     }
     return {(use, name) for use, names in uses.items() for name in names if name}
 
@@ -59,6 +61,7 @@ class Project:
         changed_inputs: The names of those that have changed since the result folder was saved.
         sources: What the blocks were made from, if they are not simply its rows.
         factors: On revenue and on costs, in a project from `scaled`.
+        pit_surfaces: Those that have been read, by their names in `pushbacks.surfaces`.
     """
 
     name: str
@@ -72,6 +75,7 @@ class Project:
     changed_inputs: tuple[str, ...] = ()
     sources: Sources | None = None
     factors: tuple[float, float] = (1.0, 1.0)
+    pit_surfaces: Mapping[str, PitSurface] = field(default_factory=dict)
 
     def with_settings(self, **changes: Any) -> "Project":
         """The same blocks under other settings, given as in the project file: `slopes={"angle": 40}`."""
@@ -79,7 +83,8 @@ class Project:
         before, after = self.settings.model.model_dump(), settings.model.model_dump()
         changed = {key for key in before if before[key] != after[key]}
         names_new_precedence = settings.slopes.precedence not in (None, self.settings.slopes.precedence)
-        if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or names_new_precedence:
+        names_new_surface = set(settings.pushbacks.surfaces) - {*self.pit_surfaces, *self.settings.pushbacks.surfaces}
+        if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or names_new_precedence or names_new_surface:
             raise InputError("That change needs files to be read again: pass it to load().")
         model = self.model
         if model.rows is None:
@@ -164,6 +169,19 @@ class Project:
         return Precedence.from_patterns(self.model, *wall_patterns(self.model, self.settings.slopes))
 
     @cached_property
+    def drawn_pushbacks(self) -> Drawn | None:
+        """The planner's own pushbacks as they are drawn, before they are held to the slopes."""
+        settings = self.settings.pushbacks
+        if settings.column is not None:
+            return from_column(self.model, settings.column)
+        if not settings.surfaces:
+            return None
+        if unread := [name for name in settings.surfaces if name not in self.pit_surfaces]:
+            raise InputError(f"The pit surface {unread[0]} has not been read: open the project that names it.")
+        surfaces = [(name, self.pit_surfaces[name]) for name in settings.surfaces]
+        return from_surfaces(self.model, surfaces, self.settings.model.mass_unit)
+
+    @cached_property
     def problem(self) -> Problem:
         """The scheduling problem, without the rules on pushbacks."""
         return formulate(self._rule_inputs(), self.precedence)
@@ -183,8 +201,8 @@ class Project:
     cases = pit_by_pit  # Its name in format 1's release.
 
     def check(self) -> None:
-        """Raise now any InputError that the slopes, the economics or the schedule's limits would raise later."""
-        _ = self.products, self.precedence
+        """Raise now any InputError that the slopes, the economics, given pushbacks or the limits would raise later."""
+        _ = self.products, self.precedence, self.drawn_pushbacks
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
 

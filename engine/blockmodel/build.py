@@ -120,7 +120,7 @@ def _reshaped(model: BlockModel, placement: Placement, sources: Sources, setting
 
     heights = None
     if sources.terrain:
-        terrain = sources.terrain(_plan_bounds(blocks.grid))
+        terrain = sources.terrain(plan_bounds(blocks.grid))
         heights = terrain.over(blocks.grid)
         if given.absent == "waste" and not given.shape:  # The grid grows up to the terrain.
             highest = np.fmax.reduce(heights, None, initial=benches)
@@ -166,7 +166,7 @@ def _padding(grid: Grid, cells: int) -> tuple[int, int]:
     return cells, cells
 
 
-def _plan_bounds(grid: Grid) -> Floats:
+def plan_bounds(grid: Grid) -> Floats:
     """The least easting and northing of the grid, and the greatest."""
     corners = grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)
     return np.stack([corners.min(axis=0), corners.max(axis=0)])[:, :2]

@@ -51,11 +51,11 @@ class ColumnRoles:
         values = columns(*settings.value_columns)
         named_like_sums = columns(*map(table.find, (names.VALUE, names.TONNES, names.ORE_TONNES, names.VOLUME)))
         sums = values | columns(tonnes, ore) | (named_like_sums - grades)
-        zones = columns(settings.slopes.zone)
+        labels = columns(settings.slopes.zone, settings.pushbacks.column)
         measured = sums | grades | columns(density)
         coded = {name for name, numbers in table.numeric.items() if name not in measured and _are_codes(name, numbers)}
         slopes = columns(settings.slopes.zone, settings.slopes.column)
-        return cls(column(tonnes), column(density), column(ore), values, sums, zones | coded, grades, slopes)
+        return cls(column(tonnes), column(density), column(ore), values, sums, labels | coded, grades, slopes)
 
 
 def _are_codes(name: str, column: Floats) -> bool:

@@ -17,6 +17,8 @@ _RIVALS = [
     ("economics", {"value"}, {"mining_cost", "ore_mining_cost", "mining_cost_per_depth", "waste_value"}),
     ("shells", {"count"}, {"factors"}),
     ("pushbacks", {"count", "choose"}, {"boundaries"}),
+    ("pushbacks", {"column"}, {"surfaces", "boundaries", "final_shell"}),
+    ("pushbacks", {"surfaces"}, {"column", "boundaries", "final_shell"}),
 ]
 """In each table, a change to one of the first keys drops the second, which would contradict it."""
 

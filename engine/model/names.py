@@ -80,3 +80,8 @@ def grade_unit(name: str) -> str | None:
             return unit
     is_precious = found[1] is not None
     return "g/t" if is_precious else "%"
+
+
+def in_natural_order(names: list[str]) -> list[str]:
+    """With au_2 before au_10."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))

@@ -6,6 +6,7 @@ from typing import Any
 
 import tomlkit
 
+from engine.errors import InputError
 from engine.loading import named_files
 from engine.model.documents import with_files
 from engine.model.settings import FORMAT
@@ -17,10 +18,19 @@ _INLINE = ("recovery", "min_grade", "max_grade", "air")
 
 def project_text(project: Project, *, flat: bool = False) -> str:
     """With `flat`, the files that the project names are expected right beside it."""
+    if flat:
+        _require_distinct_names(project.settings.files)
     document = tomlkit.parse(_original_text(project.path))
     settings = {"format": FORMAT, **project.settings.model_dump(exclude_unset=True)}
     _update(document, with_files(settings, lambda name: Path(name).name) if flat else settings)
     return tomlkit.dumps(document)
+
+
+def _require_distinct_names(files: list[str]) -> None:
+    by_name: dict[str, str] = {}
+    for file in files:
+        if (other := by_name.setdefault(Path(file).name, file)) != file:
+            raise InputError(f"{other} and {file} have the same name, so they cannot share a folder. Rename one.")
 
 
 def _original_text(path: Path | None) -> str:

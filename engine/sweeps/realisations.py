@@ -1,7 +1,6 @@
 """Finds a sweep's realisations: simulated grades or values, in columns of the model or in files beside it."""
 
 import glob
-import re
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.loading import load
+from engine.model.names import in_natural_order
 from engine.project import Project
 
 Realisations = dict[str, dict[str, Floats]]
@@ -37,7 +37,7 @@ def read_realisations(project: Project) -> Realisations:
 
 
 def _matching_columns(project: Project, pattern: str) -> list[str]:
-    return _in_order([name for name in project.model.table.columns if fnmatchcase(name.lower(), pattern.lower())])
+    return in_natural_order([name for name in project.model.table.columns if fnmatchcase(name.lower(), pattern.lower())])
 
 
 def _column_used_as(project: Project, column: str, **changes: object) -> Floats:
@@ -72,13 +72,13 @@ def _from_files(project: Project, pattern: str) -> Realisations:
     """Each is a model like the project's own, read under the same settings."""
     settings, own = project.settings, project.model
     folder = project.path.parent if project.path else Path()
-    files = _in_order(glob.glob(pattern, root_dir=folder))  # noqa: PTH207
+    files = in_natural_order(glob.glob(pattern, root_dir=folder))  # noqa: PTH207
     if not files or project.path is None:
         raise InputError(f"The realisations {pattern!r} match no column of the model, and no file beside the project.")
     columns = [product.column for product in settings.products.values()]
     if settings.economics.value:
         columns.insert(0, settings.economics.value)
-    document = settings.model_dump(exclude_unset=True)
+    document = settings.model_dump(exclude_unset=True) | {"pushbacks": None}  # Only the grades are wanted.
     found: Realisations = {}
     for file in files:
         document["model"] = {**document["model"], "file": file}
@@ -89,8 +89,3 @@ def _from_files(project: Project, pattern: str) -> Realisations:
         blocks = block_in_cell[own.cells]
         found[file] = {own.table.resolve(name): model.table.numbers(name, blanks=True)[blocks] for name in columns}
     return found
-
-
-def _in_order(names: list[str]) -> list[str]:
-    """With au_2 before au_10."""
-    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))

@@ -137,6 +137,11 @@ model_options = combine(
     ),
 )  # fmt: skip
 
+given_pushback_options = combine(
+    setting("--pushback-column", "pushbacks.column", metavar="COLUMN"),
+    setting("--pushback-surface", "pushbacks.surfaces", type=_full_path, multiple=True, metavar="FILE"),
+)
+
 schedule_options = combine(
     setting("--periods", "schedule.periods", type=int),
     setting("--discount-rate", "schedule.discount_rate", type=float, metavar="R"),

@@ -30,6 +30,9 @@ _schedule_options = options.combine(
     setting("--seed", "schedule.seed", type=int),
     setting("--bench-lead", "schedule.bench_lead", type=int),
     setting("--max-benches", "schedule.max_benches", type=int),
+    setting("--min-width", "pushbacks.min_width", type=float, metavar="W"),
+    setting("--pushbacks", "pushbacks.count", type=int, metavar="N"),
+    options.given_pushback_options,
     choice("--greedy", "schedule.greedy"),
     setting("--solver", "schedule.solver", metavar="NAME"),
     options.schedule_options,
@@ -76,9 +79,10 @@ def shells(source: str, out: Path | None, as_json: bool, compare: bool) -> None:
 @choice("--choose", "pushbacks.choose")
 @setting("--min-width", "pushbacks.min_width", type=float, metavar="W")
 @setting("--min-bottom", "pushbacks.min_bottom", type=float, metavar="W")
+@options.given_pushback_options
 @_common
 def pushbacks(source: str, out: Path | None, as_json: bool) -> None:
-    """Choose pushbacks from the shells."""
+    """Choose pushbacks from the shells, or take your own."""
     _compute(source, "pushbacks", out, as_json)
 
 

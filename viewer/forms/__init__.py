@@ -2,6 +2,7 @@
 
 from viewer.forms.edits import Changes, edited, new_product, without_product
 from viewer.forms.fields import Field
+from viewer.forms.pit_surfaces import with_uploads_beside
 from viewer.forms.steps import form, number_columns
 
-__all__ = ["Changes", "Field", "edited", "form", "new_product", "number_columns", "without_product"]
+__all__ = ["Changes", "Field", "edited", "form", "new_product", "number_columns", "with_uploads_beside", "without_product"]

@@ -5,6 +5,7 @@ from typing import Any
 from engine import Project
 from engine.model.documents import overlay
 from engine.model.names import grade_unit
+from viewer.forms.pit_surfaces import already_read
 
 Changes = dict[str, Any]
 """Tables and keys as in the project file. A value of None removes a key."""
@@ -30,6 +31,8 @@ def setting_changes(project: Project, path: tuple[str, ...], value: Any) -> Chan
             product = project.settings.products[name]
             if product.per is None:  # Its first price puts it on sale.
                 return overlay(new_product(project, product.column, name), changes)
+        case ("pushbacks", "surfaces") if value:
+            return {"pushbacks": {"surfaces": already_read(project, value)}}
         case ("economics", "value") if value:
             # Ready-made values leave one process, and of that only its limits.
             processes: Changes = dict.fromkeys(project.settings.processes)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, Literal
 
 from engine import InputError, Project
@@ -10,8 +11,8 @@ from engine.model.settings.fields import FRACTION, Box
 from viewer.forms.edits import Changes, setting_changes
 from viewer.wording import plain
 
-Kind = Literal["number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs", "text", "names", "choice"]
-"""`numbers` is one number or several, as for a capacity. `list`, `wholes`, `pairs` and `names` are always lists."""
+Kind = Literal["number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs", "text", "names", "files", "choice"]
+"""`numbers` is one number or several, as for a capacity. `list`, `wholes`, `pairs`, `names` and `files` are lists."""
 
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")
 _SUFFIXES = {"k": 1e3, "M": 1e6}
@@ -70,6 +71,8 @@ class Field:
             return ""
         if self.kind == "names":
             return ", ".join(value)
+        if self.kind == "files":
+            return ", ".join(PurePath(file).name for file in value)
         if self.kind == "pairs":
             return " ".join(f"{first}:{second}" for first, second in value)
         if self.kind == "angles" and isinstance(value, list):
@@ -89,6 +92,8 @@ class Field:
             return text
         if self.kind == "names":
             return [name.strip() for name in text.split("," if "," in text else None)]
+        if self.kind == "files":
+            return [name.strip() for name in text.split(",") if name.strip()] or None
         if self.kind == "pairs":
             return [_whole(pair) for pair in _pairs(text)]
         if self.kind == "angles" and ":" in text:
@@ -130,6 +135,8 @@ def _typed_kind(key: Key) -> Kind:
             return "numbers"
         case "number", "always":
             return "list"
+        case "file", "always":
+            return "files"
         case _, "always":
             return "names"
     return "text"

@@ -110,6 +110,9 @@ def _suits_project(project: Project, slot: _Slot) -> bool:
             return priced and not settings.processes[name].value
         case ("shells", "cutoff"):
             return settings.shells.method == "grade" and bool(settings.products)
+        case ("pushbacks", "count" | "choose" | "min_bottom" | "final_shell" | "boundaries" as name):
+            # They shape pushbacks, so given ones have no use for them. One that is set stays in reach, to be cleared.
+            return not settings.pushbacks.are_given or getattr(settings.pushbacks, name) != slot.key.default
         case ("schedule", "exposed_ore", "product" | "cutoff"):
             return bool(settings.products)
     return True

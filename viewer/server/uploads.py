@@ -8,9 +8,11 @@ from pathlib import Path
 from aiohttp import web
 
 import engine
-from engine import InputError, Plan
-from engine.loading import read_document
+from engine import InputError, Plan, Project
+from engine.loading import read_document, with_surfaces_read
 from engine.model.documents import with_files
+from engine.model.names import in_natural_order
+from engine.model.settings import FILE_KEYS
 from engine.readers import minelib
 from engine.results.folder import FILES, is_result, read_result
 from viewer.importing import Import, without_folder
@@ -67,6 +69,19 @@ class Uploads:
         except InputError as error:
             raise InputError(without_folder(error, folder)) from None
 
+    def with_pit_surfaces(self, batch: str, project: Project) -> Project:
+        """The project with these files as its pushbacks, in the order of their names."""
+        folder = self._batch(batch)
+        files = in_natural_order([str(file) for file in folder.glob("*") if file.suffix.lower() != ".prj"])
+        if not files:
+            raise InputError("Choose one pit surface for each pushback.")
+        try:
+            project = with_surfaces_read(project, folder, files).with_settings(pushbacks={"surfaces": files})
+            project.check()
+        except InputError as error:
+            raise InputError(without_folder(error, folder)) from None
+        return project
+
 
 def _open(folder: Path) -> Plan | Import:
     files = sorted(folder.glob("*"))
@@ -87,7 +102,7 @@ def _open(folder: Path) -> Plan | Import:
         return name
 
     document = with_files(read_document(project_file), beside)
-    tables_with_files = {table: document[table] for table in ("model", "slopes") if table in document}
+    tables_with_files = {table: document[table] for table, _ in FILE_KEYS if table in document}
     return Plan(engine.load(project_file, **tables_with_files))
 
 
