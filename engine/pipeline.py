@@ -68,14 +68,17 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         NoPlanError: No schedule that meets the limits was found.
     """
     current = start if isinstance(start, Plan) else Plan(start)
-    if current.schedule is None and _has_optimised_pushbacks(current):
-        current = replace(current, pushbacks=None)
     project = current.project
     last = until or ("schedule" if project.has_periods else "pushbacks")
     if last not in STAGES:
         raise InputError(f"There is no stage {last!r}. Choose from: {', '.join(STAGES)}.")
     if last == "schedule":
-        _ = project.problem  # Find a mistake in the limits before any time is spent.
+        _ = project.problem  # Find a mistake in the limits, or in given pushbacks, before any time is spent.
+    if STAGES.index(last) >= STAGES.index("pushbacks"):
+        _ = project.drawn_pushbacks
+    reshapes = last == "schedule" and stages.shapes_own_pushbacks(project)
+    if current.schedule is None and (_has_optimised_pushbacks(current) or (_lacks_widths(current) and not reshapes)):
+        current = replace(current, pushbacks=None)
     cancel = cancel or threading.Event()
     for stage in STAGES[: STAGES.index(last) + 1]:
         # Grade shells need no prices, so a project that has none goes on to them without an ultimate pit.
@@ -86,7 +89,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         if cancel.is_set():
             return
         started = time.perf_counter()
-        for step in getattr(stages, stage)(current, cancel):
+        work = stages.starting_pushbacks if stage == "pushbacks" and reshapes else getattr(stages, stage)
+        for step in work(current, cancel):
             if isinstance(step, Plan):
                 current = step
                 if stage == "schedule":
@@ -145,6 +149,13 @@ def still_valid(done: Plan, project: Project) -> Plan:
 def _has_optimised_pushbacks(done: Plan) -> bool:
     """Such pushbacks are a result of the schedule, and last no longer than it does."""
     return done.pushbacks is not None and done.pushbacks.source == "optimised"
+
+
+def _lacks_widths(done: Plan) -> bool:
+    """Whether its pushbacks are only the start of a method that shapes its own, and so were never widened."""
+    if done.pushbacks is None or not done.project.has_values:
+        return False
+    return stages.asks_for_widths(done.project) and not done.pushbacks.width_cost
 
 
 def same_pit(first: Project, second: Project) -> bool:

@@ -12,6 +12,8 @@ from engine.model.economics import ore_in_blocks
 from engine.model.settings import ScheduleSettings
 from engine.pits import families
 from engine.pits.classic import classic_pit
+from engine.pits.drawn import Drawn
+from engine.pits.given import given_pushbacks
 from engine.pits.model_edge import pit_warnings
 from engine.pits.pushbacks import Pushbacks, best_shell, choose_pushbacks
 from engine.pits.shells import Shells, nested
@@ -20,7 +22,7 @@ from engine.results.plan import Plan
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Problem, Schedule
-from engine.scheduling.rules import Capacity
+from engine.scheduling.rules import Capacity, GivenPushbacks
 
 
 def pit(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
@@ -104,6 +106,47 @@ def _grade_shells(project: Project) -> Generator[float, None, Shells]:
 
 def pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     project = current.project
+    if project.drawn_pushbacks is not None:
+        yield replace(current, pushbacks=_given(project, project.drawn_pushbacks))
+    else:
+        chosen = _cut_from_shells(current)
+        yield replace(current, pushbacks=_widened(project, chosen) if asks_for_widths(project) else chosen)
+
+
+def starting_pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    """In place of `pushbacks`, before a method that shapes its own. It has no use for the widths of the shells'."""
+    yield replace(current, pushbacks=_cut_from_shells(current))
+
+
+def shapes_own_pushbacks(project: Project) -> bool:
+    settings = project.settings
+    return METHODS[settings.schedule.method].shapes_pushbacks and not settings.pushbacks.are_given
+
+
+def asks_for_widths(project: Project) -> bool:
+    settings = project.settings.pushbacks
+    return bool(settings.min_width or settings.min_bottom) and not settings.are_given
+
+
+def _given(project: Project, drawn: Drawn) -> Pushbacks:
+    model, settings = project.model, project.settings
+    barred = np.zeros(len(model), bool) if model.barred is None else model.barred
+    if project.has_values:
+        barred = barred | np.isneginf(project.valuation.value)
+    given = given_pushbacks(drawn, model, project.precedence, barred, settings.model.mass_unit)
+    too_many = "count" in settings.pushbacks.model_fields_set and len(given) > settings.pushbacks.count
+    too_heavy = model.tonnes[given.label > 0].sum() > (settings.pit.max_tonnes or np.inf)
+    unused = {
+        "pushbacks.count": too_many,
+        "pushbacks.choose": settings.pushbacks.choose == "npv",
+        "pit.max_tonnes": too_heavy,
+    }
+    notes = [f"{key} is set, but given pushbacks are taken as they are drawn." for key in unused if unused[key]]
+    return replace(given, notes=(*given.notes, *notes))
+
+
+def _cut_from_shells(current: Plan) -> Pushbacks:
+    project = current.project
     assert current.shells is not None
     value = project.valuation.value if project.has_values else None
     settings, tonnes = project.settings.pushbacks, project.model.tonnes
@@ -111,9 +154,7 @@ def pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     if settings.choose == "npv" and settings.boundaries is None and chosen:
         boundaries = project.pit_by_pit(current.shells.label).tuned(chosen.boundaries)
         chosen = choose_pushbacks(current.shells, tonnes, value, settings.model_copy(update={"boundaries": boundaries}))
-    if settings.min_width or settings.min_bottom:
-        chosen = _widened(project, chosen)
-    yield replace(current, pushbacks=chosen)
+    return chosen
 
 
 def _widened(project: Project, narrow: Pushbacks) -> Pushbacks:
@@ -139,13 +180,14 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
 
     project, settings = current.project, current.project.settings.schedule
     assert current.pit is not None and current.pushbacks is not None
-    keeps = METHODS[settings.method].keeps
-    problem = current.problem.keeping(keeps)
-    ultimate, pushback = current.pit, current.pushbacks.label
-    if project.settings.pushbacks.final_shell or current.pushbacks.width_cost or current.pit_bound is not None:
-        # The planner has chosen a final pit, so no method may leave it, and the bound holds within it.
-        problem = replace(problem, values=np.where(pushback > 0, problem.values, -np.inf))
-        ultimate = project.precedence.solver().solve(problem.values.max(axis=0))
+    keeps, reshapes = METHODS[settings.method].keeps, shapes_own_pushbacks(project)
+    start = _cut_from_shells(current) if reshapes and current.pushbacks.width_cost else current.pushbacks
+    problem = project.problem_with(start.label).keeping(keeps)
+    ultimate, pushback = current.pit, start.label
+    within, allowed = _confinement(current, start, problem)
+    if allowed is not None:
+        problem = replace(problem, values=np.where(allowed, problem.values, -np.inf))
+        ultimate, pushback = project.precedence.solver().solve(problem.values.max(axis=0)), pushback * allowed
     inputs = ScheduleInputs(
         project.model,
         pit=ultimate,
@@ -154,11 +196,24 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
         grade=project.richness,
         settings=settings,
         pushback_settings=project.settings.pushbacks,
-        pushbacks_are_given=current.pushbacks.source == "given",
+        pushbacks_are_given=start.source == "given",
     )
-    for step in solve(problem, inputs, cancel):
-        if isinstance(step, Schedule):
-            made = current.pushbacks if step.pushback is None else Pushbacks(step.pushback, (), source="optimised")
+    for step in solve(problem, inputs, cancel, within):
+        if not isinstance(step, Schedule):
+            yield step
+        elif reshapes and step.pushback is not None:
+            made = Pushbacks(step.pushback, (), source="optimised")
             yield replace(current, pushbacks=made, schedule=replace(step, keeps=keeps))
         else:
-            yield step
+            yield replace(current, schedule=replace(step, keeps=keeps, pushback=None))
+
+
+def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[str, Mask | None]:
+    """The ground that the planner has chosen, if any, in words and as blocks. No method may leave it."""
+    if problem.rules_of(GivenPushbacks):
+        return "the given pushbacks", start.label > 0
+    if start.source == "given":
+        return ("", None) if current.pit_bound is None else ("the final pit", current.pit)
+    if current.project.settings.pushbacks.final_shell or start.width_cost or current.pit_bound is not None:
+        return "the final pit", start.label > 0
+    return "", None

@@ -153,7 +153,7 @@ class Session:
     def save(self) -> None:
         if not (self._home and self.can_save):
             raise InputError("This project has no file of its own. Download it instead.")
-        text = project_text(self.project)
+        text = project_text(forms.with_uploads_beside(self.project))
         with replacing(self._home.resolve()) as draft:
             draft.write_text(text, encoding="utf-8")
         self.report(notice=f"Saved {self._home.name}", error="")

@@ -25,8 +25,9 @@
   };
 
   const Upload = {
+    props: { purpose: { default: "open" } },
     emits: ["sending", "sent", "failed"],
-    setup(_, { emit }) {
+    setup(props, { emit }) {
       const input = ref(null);
 
       // Files are streamed to a route of their own: through trame's state they would be held in memory whole.
@@ -49,7 +50,7 @@
       listen("dragover", (event) => event.preventDefault());
       listen("drop", (event) => {
         event.preventDefault();
-        send([...event.dataTransfer.files]);
+        if (props.purpose === "open") send([...event.dataTransfer.files]);
       });
       return { input, send, choose: () => input.value.click() };
     },

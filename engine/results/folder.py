@@ -20,6 +20,7 @@ from engine.model.grid import Grid
 from engine.model.instance import Instance
 from engine.model.settings import Settings, validate
 from engine.model.table import Table
+from engine.pits.drawn import PitSurface
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
@@ -134,6 +135,8 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
     if project.model.rows is not None:
         arrays |= {f"row_{name}": array for name, array in project.model.rows._asdict().items()}
     arrays |= {name: array for name in ("ground", "barred") if (array := getattr(project.model, name)) is not None}
+    if names := project.settings.pushbacks.surfaces:
+        arrays["pit_surfaces"] = np.stack([project.pit_surfaces[name].elevations for name in names])
     if project.arcs is not None:
         arrays |= {"arc_starts": project.arcs.starts, "arc_heads": project.arcs.heads}
     if project.instance is not None:
@@ -260,7 +263,12 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
     instance = None
     if "instance_values" in arrays:
         instance = Instance(*(arrays[f"instance_{name}"] for name in Instance._fields))
-    return Project(record["name"], validate(record["settings"]), model, arcs, instance)
+    settings = validate(record["settings"])
+    surfaces = {
+        name: PitSurface(elevations.reshape(grid.array_shape[1:]))
+        for name, elevations in zip(settings.pushbacks.surfaces, arrays.get("pit_surfaces", ()), strict=True)
+    }
+    return Project(record["name"], settings, model, arcs, instance, pit_surfaces=surfaces)
 
 
 def _require_sound(grid: Grid, cells: Ints, arcs: Arcs | None, arrays: dict[str, np.ndarray]) -> None:

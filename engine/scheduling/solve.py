@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import NoPlanError, quantity
+from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.inputs import ScheduleInputs
@@ -24,11 +25,13 @@ _BOUND_WAIT = 30.0
 """With no time limit, how long a method that does not need the bound waits for it to converge."""
 
 
-def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> Iterator[float | Schedule]:
+def solve(
+    problem: Problem, inputs: ScheduleInputs, cancel: threading.Event, within: str = ""
+) -> Iterator[float | Schedule]:
     """Yield the fraction done, and the best schedule whenever it or its bound improves.
 
     Every schedule keeps all the rules of `problem`. Cancelling, or the time limit, ends it with the best so far. If
-    there is none at the limit, it raises.
+    there is none at the limit, it raises. If the problem's values confine it, `within` says to what, for the bound.
     """
     settings = inputs.settings
     method = METHODS[settings.method]
@@ -39,7 +42,9 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
 
     seconds = settings.time_limit or (math.inf if settings.effort else LONGEST_DEFAULT)
     incumbent = Incumbent(problem, seconds, cancel)
-    upper_bound = UpperBound(incumbent, inputs.pit)
+    shapes_pushbacks = method.shapes_pushbacks and not inputs.pushbacks_are_given
+    coverage = Coverage.of(problem, shapes_pushbacks=shapes_pushbacks, within=within)
+    upper_bound = UpperBound(incumbent, inputs.pit, coverage)
     pool = ThreadPoolExecutor(2, "schedule")
     bounding = pool.submit(upper_bound.run)
     solving = pool.submit(module.run, inputs, incumbent, upper_bound)
@@ -55,9 +60,9 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
         is_better = not history or history[-1][1:] != (npv, best.bound)
         if is_better:
             history.append((incumbent.elapsed, npv, best.bound))
-        if is_better or (shown and shown.period is not best.period):
+        if is_better or (shown and (shown.period is not best.period or shown.pushback is not best.pushback)):
             shown = best
-            yield replace(best, method=settings.method, history=tuple(history))
+            yield replace(best, method=settings.method, history=tuple(history), bound_covers=coverage.words)
 
     try:
         while not incumbent.stopped:
@@ -82,7 +87,7 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
         pool.shutdown(wait=False)
     yield from improvement()
     if not history and not cancel.is_set():
-        raise NoPlanError(_none_found(incumbent, settings.method, out_of_time))
+        raise NoPlanError(upper_bound.proved or _none_found(incumbent, settings.method, out_of_time))
 
 
 def _refuse_reserve_over_capacity(problem: Problem) -> None:

@@ -10,6 +10,7 @@ from viewer.cli import options
 @click.command()
 @options.source_argument
 @click.argument("schedule")
+@options.given_pushback_options
 @options.schedule_options
 @options.model_options
 @options.json_option

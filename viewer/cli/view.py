@@ -17,6 +17,7 @@ server_options = options.combine(
 @click.argument("source", metavar="[INPUT]", required=False)
 @server_options
 @click.option("--compare", type=Path, metavar="RESULT", help="Show this result folder beside it, as plan A.")
+@options.given_pushback_options
 @options.schedule_options
 @options.model_options
 @options.explained

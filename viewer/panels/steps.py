@@ -1,6 +1,7 @@
 """The planner's steps, each with its form. An edit marks the results that it outdates."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypedDict
 
 from trame.widgets import html
@@ -12,7 +13,7 @@ from engine.model.walls import DEFAULT_SLOPE
 from viewer import forms, text_tables
 from viewer.importing import Import
 from viewer.panels.base import Panel
-from viewer.panels.controls import FieldState, Option, adder, facts, field_state, form_field, icon_button, options, show
+from viewer.panels.controls import Component, FieldState, Option, adder, facts, field_state, form_field, icon_button, options, show
 from viewer.wording import Units
 
 _STAGE_OF = {
@@ -46,6 +47,8 @@ class Steps(Panel[StepsState]):
     state_type = StepsState
 
     def build(self) -> None:
+        events = {"sending": self._sending, "sent": self._take_surfaces, "failed": self._failed}
+        Component("hw-upload", {"ref": "surfaces", "purpose": "surfaces"}, events)
         with html.Details(v_for=f"step in {self.name.steps}", key="step.title", classes="hw-fold hw-step-form"):
             with html.Summary():
                 html.B(show("step.title"))
@@ -68,6 +71,10 @@ class Steps(Panel[StepsState]):
                 "How it is read…", v_if=f"step.title == 'Model' && {self.name.importable}", click=self._import,
                 variant="tonal", color="primary", block=True, classes="mt-2",
             )  # fmt: skip
+            v3.VBtn(
+                "Choose pit surfaces…", v_if="step.title == 'Pushbacks'", click="trame.refs.surfaces.choose()",
+                variant="tonal", color="primary", block=True, classes="mt-2",
+            )  # fmt: skip
             families = {"v_if": "step.title == 'Shells'", "click": self.page.runner.compare_families}
             v3.VBtn("Compare the families", variant="tonal", color="primary", block=True, classes="mt-2", **families)
         html.P(show("warning"), v_for=f"warning in {self.name.warnings}", classes="hw-warning")
@@ -78,6 +85,15 @@ class Steps(Panel[StepsState]):
     def _import(self) -> None:
         if self.data.importable:
             self.page.runner.open(Import.of_project(self.session.project).tried)
+
+    def _sending(self, name: str) -> None:
+        self.session.report(notice=f"Uploading {name}…", error="")
+
+    def _failed(self, reason: str) -> None:
+        self.session.report(notice="", error=reason)
+
+    def _take_surfaces(self, batch: str) -> None:
+        self.page.runner.edit(partial(self.page.uploads.with_pit_surfaces, batch, self.session.project))
 
     def _add(self, column: str) -> None:
         self._apply(forms.new_product(self.session.project, column))

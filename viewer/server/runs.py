@@ -128,6 +128,19 @@ class Runner:
 
         self._start(work)
 
+    def edit(self, read: Callable[[], Project]) -> None:
+        """Take on the settings that `read` returns, for an edit that must read files."""
+        session = self._session
+        session.begin()
+        session.report(stage="read")
+
+        def show(project: Project) -> None:
+            session.rejected = {}
+            session.edit(project)
+            session.finish(cancelled=True)
+
+        self._start(lambda _, deliver: deliver(partial(show, read())))
+
     def run_if_new(self) -> None:
         session = self._session
         untouched = session.plan.pit is None and session.plan.shells is None and not session.status.stage

@@ -4,6 +4,8 @@ Each block has a run of *slots*, and there is a node for every slot in every per
 destinations in turn, each meaning "mined before t, or sent in t to this destination or an earlier one"; the last
 of these is thus "mined by t". A block that can be exposed reserve has one more: "mined by t, or exposed at t".
 In these terms every rule is an arc, exposure included, and only the limits are not.
+
+The hubs of the rules on pushbacks have a slot each, after those of the blocks.
 """
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Graph
 from engine.kernels import kernel
+from engine.scheduling.bound.coverage import Waits
 from engine.scheduling.presolve import Presolved
 
 
@@ -18,18 +21,19 @@ class Expanded:
     """Node `t * slots + s` is slot `s` in period `t`.
 
     A node adds `now[s]` to the totals of its own period and `following[s]` to those of the next. The totals are
-    the undiscounted value, then the load on each row.
+    the undiscounted value, then the load on each row. The `barred` nodes would need a period before the first.
     """
 
-    def __init__(self, presolved: Presolved) -> None:
-        self.presolved = presolved
+    def __init__(self, presolved: Presolved, waits: Waits | None = None) -> None:
+        self.presolved, waits = presolved, waits or Waits()
         allowed, is_reserve = np.isfinite(presolved.values), presolved.counts_as_reserve
         destinations, exposable = allowed.sum(axis=1), is_reserve.any(axis=1)
         self.slot_counts = destinations + exposable
         self.first = np.cumsum(self.slot_counts) - self.slot_counts
         self.mined = self.first + destinations - 1
         last = self.mined + exposable
-        self.slots = int(last[-1]) + 1
+        block_slots = int(last[-1]) + 1
+        self.slots = block_slots + waits.hubs
 
         # The destinations at which a block counts as reserve come first, so that one slot means "any of them".
         ranked = np.argsort(2 - allowed.astype(int) - is_reserve, axis=1, kind="stable")
@@ -52,30 +56,44 @@ class Expanded:
             self.following[self.mined[exposable], 1 + exposure_row] = -amount
 
         # Within a period, each slot implies its block's next, and the last implies that all it needs is mined.
-        chained = np.setdiff1d(np.arange(self.slots), last, assume_unique=True)
+        chained = np.setdiff1d(np.arange(block_slots), last, assume_unique=True)
         within_tails = np.concatenate([chained, last[presolved.arcs.tails()]])
         within_heads = np.concatenate([chained + 1, self.mined[presolved.arcs.heads]])
         # What is mined stays so in the next period, and what is exposed is processed in it.
         processed = (self.first + is_reserve.sum(axis=1) - 1)[exposable]
         onward_tails = np.concatenate([self.mined, last[exposable]])
         onward_heads = np.concatenate([self.first, processed]) + self.slots
-        self.graph = self._graph((within_tails, within_heads), (onward_tails, onward_heads))
 
-    def _graph(self, within: tuple[Ints, Ints], onward: tuple[Ints, Ints]) -> Graph:
-        """All periods share their patterns, but the last stops short of the arcs into a next period."""
-        tails, heads = (np.concatenate(pair) for pair in zip(within, onward, strict=True))
+        done = np.append(self.mined, np.arange(block_slots, self.slots))
+        waiting, awaited, lagged = done[waits.arcs[:, 0]], done[waits.arcs[:, 1]], waits.arcs[:, 2] > 0
+        self.barred = np.unique(waiting[lagged])
+        self.graph = self._graph(
+            back=(waiting[lagged], awaited[lagged] - self.slots),
+            within=(np.append(within_tails, waiting[~lagged]), np.append(within_heads, awaited[~lagged])),
+            onward=(onward_tails, onward_heads),
+        )
+
+    def _graph(self, back: tuple[Ints, Ints], within: tuple[Ints, Ints], onward: tuple[Ints, Ints]) -> Graph:
+        """All periods share their patterns, but the first skips the arcs back, and the last those onward."""
+        tails, heads = (np.concatenate(parts) for parts in zip(back, within, onward, strict=True))
         bounds = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=self.slots))])
+        late = bounds[:-1] + np.bincount(back[0], minlength=self.slots)
         short = bounds[1:] - np.bincount(onward[0], minlength=self.slots)
+        # The patterns are those of a middle period, of the last, of the first, and of one that is both.
+        starts = np.concatenate([bounds[:-1], bounds[:-1], late, late])
+        stops = np.concatenate([bounds[1:], short, bounds[1:], short])
         pattern = np.tile(np.arange(self.slots), self.presolved.periods)
         pattern[-self.slots :] += self.slots
+        pattern[: self.slots] += 2 * self.slots
         offsets = (heads - tails)[np.argsort(tails, kind="stable")]
-        arrays = pattern, np.tile(bounds[:-1], 2), np.concatenate([bounds[1:], short]), offsets
+        arrays = pattern, starts, stops, offsets
         return Graph(*(array.astype(np.int32) for array in arrays))
 
     def weights(self, factors: Floats) -> Floats:
         """Each node's weight when the totals of period t are multiplied by `factors[t]`."""
         weights = np.einsum("tk,sk->ts", factors, self.now)
         weights[:-1] += np.einsum("tk,sk->ts", factors[1:], self.following)
+        weights[0, self.barred] = -np.inf
         return weights.ravel()
 
     def contract(self, group: Ints, count: int) -> tuple[Floats, Ints, Ints]:

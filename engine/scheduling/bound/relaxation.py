@@ -88,9 +88,11 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
     gain = totals[:, :, 0] @ discount
     unit = 1e-4 * (np.abs(gain).max() or penalty.max(initial=0) or 1.0)
     loads = sparse.hstack([sparse.csr_array(totals[:, :, 1:][:, limited].T), -sparse.eye_array(rows)])
+    most = np.ones(count)
+    most[group[expanded.barred]] = 0
     solver = maximise(
         np.concatenate([gain, -penalty[limited]]) / unit,
-        np.concatenate([np.ones(count), np.full(rows, np.inf)]),
+        np.concatenate([most, np.full(rows, np.inf)]),
         sparse.vstack([loads, differences(tails, heads, count + rows)]),
         np.concatenate([cap[limited], np.zeros(len(tails))]),
     )

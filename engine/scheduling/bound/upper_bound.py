@@ -6,17 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
-from engine.errors import NoPlanError, quantity
+from engine.errors import NoPlanError
+from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.bound.impossible import BROKEN, proof, with_cause
 from engine.scheduling.bound.relaxation import TOLERANCE, Solution, relax
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.presolve import Presolved, pit_suffices, reachable_blocks, rows_of
 from engine.scheduling.problem import Schedule
-from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade
-
-_BROKEN = 1e-6
-"""The least excess, in blocks, that counts as breaking a limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +35,17 @@ class Guide:
 class UpperBound:
     """`guide` is the latest one, and may be read from another thread while `run` is at work.
 
-    `finished` is set once `run` has ended, however that came about.
+    `finished` is set once `run` has ended, however that came about. `proved` is set as soon as the limits are
+    proved impossible, which is before the cause has been looked for.
     """
 
-    def __init__(self, incumbent: Incumbent, pit: Mask) -> None:
+    def __init__(self, incumbent: Incumbent, pit: Mask, coverage: Coverage | None = None) -> None:
+        """By default, it covers every schedule that keeps the slopes and the limits."""
+        self._coverage = coverage or Coverage()
         self._incumbent, self._problem, self._pit = incumbent, incumbent.problem, pit
         self._solver = self._problem.precedence.solver()
         self.guide: Guide | None = None
+        self.proved = ""
         self.fraction = 0.0
         self.finished = threading.Event()
 
@@ -55,37 +57,50 @@ class UpperBound:
             self.finished.set()
 
     def _converge(self) -> None:
-        problem, incumbent = self._problem, self._incumbent
+        problem, incumbent, coverage = self._problem, self._incumbent, self._coverage
         value = problem.values.max(axis=0)
         incumbent.tighten(float(problem.discount[0] * value[self._pit].sum()))
-        chosen = self._pit
-        if not chosen.any():
-            if pit_suffices(problem):
-                return
+        chosen = self._pit if coverage.pushback is None else coverage.pushback > 0
+        if not chosen.any() and pit_suffices(problem):
+            incumbent.tighten(0.0)
+            return
+        if not chosen.any() and coverage.pushback is None:
             chosen = reachable_blocks(problem)
         if not chosen.any():
             nothing = np.zeros(len(chosen), np.int32)
             if broken := check(problem, Schedule("", nothing, nothing)).violations:
                 raise NoPlanError(f"Proved impossible: there is no block that may be mined, so {broken[0].message}.")
+            incumbent.tighten(0.0)
             return
         size = max(float(np.abs(value[chosen]).sum()), 1.0)
         for severity in (10.0, 1e3, 1e5):
-            chosen, presolved, solution = self._solve(chosen, problem.discount, severity * size)
-            if incumbent.stopped or solution.excess.max(initial=0) < _BROKEN:
+            chosen, _, solution = self._solve(coverage, chosen, problem.discount, severity * size)
+            if incumbent.stopped or solution.excess.max(initial=0) < BROKEN:
                 return
-            chosen, presolved, solution = self._solve(chosen, 0 * problem.discount, 1.0)
-            if solution.bound < -1e-7 and not incumbent.stopped:
-                raise NoPlanError(_impossible(presolved, solution.excess))
+            chosen, self.proved = self._prove_impossible(coverage, chosen)
+            if self.proved:
+                break
+        if self.proved:
+            explained = with_cause(self.proved, coverage, lambda looser: self._prove_impossible(looser, chosen)[1])
+            raise NoPlanError(self.proved if incumbent.stopped else explained)
 
-    def _solve(self, chosen: Mask, discount: Floats, severity: float) -> tuple[Mask, Presolved, Solution]:
+    def _prove_impossible(self, coverage: Coverage, chosen: Mask) -> tuple[Mask, str]:
+        """The blocks that it was solved on; and the proof, unless fractions of them can meet the limits."""
+        chosen, presolved, solution = self._solve(coverage, chosen, 0 * self._problem.discount, 1.0)
+        is_proved = solution.bound < -1e-7 and not self._incumbent.stopped
+        return chosen, proof(coverage, presolved, solution.excess) if is_proved else ""
+
+    def _solve(
+        self, coverage: Coverage, chosen: Mask, discount: Floats, severity: float
+    ) -> tuple[Mask, Presolved, Solution]:
         """Relax on `chosen`, and widen it until it holds every block that the final prices could favour."""
         incumbent = self._incumbent
-        needs_no_widening = pit_suffices(self._problem)
+        needs_no_widening = coverage.pushback is not None or pit_suffices(self._problem)
         bounds_npv = bool(discount.any())  # With no discount, it only asks whether the limits can be met.
         earlier: tuple[Expanded, Solution] | None = None
         while True:
             presolved = Presolved.of(self._problem, chosen)
-            expanded = Expanded(presolved)
+            expanded = Expanded(presolved, coverage.waits(presolved))
             reach = np.maximum(np.abs(np.nan_to_num(presolved.cap, posinf=0)), 1)
             prices, start = np.zeros(presolved.cap.shape), None
             if earlier:
@@ -116,6 +131,7 @@ class UpperBound:
 
         Under these prices no schedule gains by leaving that pit, so a bound on blocks that hold it is a bound
         on the whole model. This is the usual argument for the ultimate pit, with the prices in the values.
+        It holds under a sinking rate too, because a block waits only for blocks of its own cone.
         """
         problem = self._problem
         uses = [row.use for row in rows_of(problem)]
@@ -134,35 +150,3 @@ def _carried(old: Expanded, solution: Solution, new: Expanded) -> Floats:
     shift = new.first[np.searchsorted(new.presolved.blocks, old.presolved.blocks)] - old.first
     share[:, np.arange(old.slots) + np.repeat(shift, old.slot_counts)] = solution.share
     return share
-
-
-def _impossible(presolved: Presolved, excess: Floats) -> str:
-    misses = [
-        _miss(presolved, place, period, excess[period, place] * presolved.scale[place])
-        for period, place in np.argwhere(excess > _BROKEN)
-    ]
-    more = f"; and {len(misses) - 3} more" if len(misses) > 3 else ""
-    return f"Proved impossible: no schedule can meet the limits. At best, {'; '.join(misses[:3])}{more}."
-
-
-def _miss(presolved: Presolved, place: int, period: int, excess: float) -> str:
-    """How far the row at this place is broken in a period that counts from 0."""
-    row = presolved.rows[place]
-    rule = row.rule
-    if isinstance(rule, ExposedOre):
-        when, stated = f"at the end of period {period}", rule.minimum[period - 1]
-    else:
-        when, stated = f"in period {period + 1}", (rule.upper if row.sign > 0 else rule.lower)[period]
-    if isinstance(rule, HeadGrade):
-        rounded = float(f"{excess / _least_feed(presolved, rule, period):.2g}")
-    else:
-        rounded = float(f"{excess:.3g}")
-    side = "over its maximum" if row.sign > 0 else "under its minimum"
-    return f"{row.name} {when} is about {quantity(rounded, rule.unit)} {side} of {quantity(stated, rule.unit)}"
-
-
-def _least_feed(presolved: Presolved, grade: HeadGrade, period: int) -> float:
-    """The tonnes that a grade is averaged over when it cannot be met: the least that the limits force."""
-    capacities = presolved.problem.rules_of(Capacity)
-    minimums = [capacity.lower[period] for capacity in capacities if np.array_equal(capacity.use, grade.per)]
-    return float(max([*minimums, grade.per[grade.per > 0].mean()]))
