@@ -1,11 +1,16 @@
 """The 2016 paper's formulation, written out plainly for SciPy. It shares nothing with the optimiser."""
 
+import itertools
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 
-def best_npv(problem, *, whole):
-    """The optimum over every block of the model, in whole blocks or in fractions; None if there is none."""
+def best_npv(problem, *, whole, waits=()):
+    """The optimum over every block of the model, in whole blocks or in fractions; None if there is none.
+
+    Each of the `waits` is a block, another that is mined no later, and the least periods between the two.
+    """
     (destinations, blocks), periods = problem.values.shape, problem.periods
     sent = np.arange(periods * destinations * blocks).reshape(periods, destinations, blocks)
     exposed = sent.size + np.arange(periods * blocks).reshape(periods, blocks)
@@ -20,6 +25,8 @@ def best_npv(problem, *, whole):
     arcs, amount = problem.precedence.predecessors(np.arange(blocks)), problem.exposure.amount
     for block in range(blocks):
         constrain([(sent[:, :, block], 1)], high=1)
+    for (later, earlier, lag), t in itertools.product(waits, range(periods)):
+        constrain([(sent[: t + 1, :, later], 1), (sent[: t + 1 - lag, :, earlier], -1)], high=0)
     for t in range(periods):
         for block, above in zip(arcs.tails(), arcs.heads, strict=True):
             constrain([(exposed[t, block], 1), (sent[: t + 1, :, block], 1), (sent[: t + 1, :, above], -1)], high=0)
