@@ -115,7 +115,8 @@ def from_surfaces(model: BlockModel, surfaces: Sequence[tuple[str, PitSurface]],
     tops = bottom + (level + 1) * height
     taken_at = np.minimum(tops, ground) - (0.5 - _ROUNDING) * height
 
-    label, notes = np.zeros(len(model), np.int32), []
+    label = np.zeros(len(model), np.int32)
+    notes: list[str] = []
     for number, (file, surface) in enumerate(surfaces, 1):
         name, elevation = PurePath(file).name, surface.elevations.ravel()[column]
         inside = elevation <= taken_at

@@ -37,7 +37,9 @@ def read_realisations(project: Project) -> Realisations:
 
 
 def _matching_columns(project: Project, pattern: str) -> list[str]:
-    return in_natural_order([name for name in project.model.table.columns if fnmatchcase(name.lower(), pattern.lower())])
+    return in_natural_order(
+        [name for name in project.model.table.columns if fnmatchcase(name.lower(), pattern.lower())]
+    )
 
 
 def _column_used_as(project: Project, column: str, **changes: object) -> Floats:
@@ -78,7 +80,8 @@ def _from_files(project: Project, pattern: str) -> Realisations:
     columns = [product.column for product in settings.products.values()]
     if settings.economics.value:
         columns.insert(0, settings.economics.value)
-    document = settings.model_dump(exclude_unset=True) | {"pushbacks": None}  # Only the grades are wanted.
+    document = settings.model_dump(exclude_unset=True)
+    document["pushbacks"] = None  # Only the grades are wanted.
     found: Realisations = {}
     for file in files:
         document["model"] = {**document["model"], "file": file}

@@ -5,4 +5,13 @@ from viewer.forms.fields import Field
 from viewer.forms.pit_surfaces import with_uploads_beside
 from viewer.forms.steps import form, number_columns
 
-__all__ = ["Changes", "Field", "edited", "form", "new_product", "number_columns", "with_uploads_beside", "without_product"]
+__all__ = [
+    "Changes",
+    "Field",
+    "edited",
+    "form",
+    "new_product",
+    "number_columns",
+    "with_uploads_beside",
+    "without_product",
+]

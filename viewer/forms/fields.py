@@ -11,7 +11,9 @@ from engine.model.settings.fields import FRACTION, Box
 from viewer.forms.edits import Changes, setting_changes
 from viewer.wording import plain
 
-Kind = Literal["number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs", "text", "names", "files", "choice"]
+Kind = Literal[
+    "number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs", "text", "names", "files", "choice"
+]
 """`numbers` is one number or several, as for a capacity. `list`, `wholes`, `pairs`, `names` and `files` are lists."""
 
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")

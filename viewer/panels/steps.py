@@ -13,7 +13,18 @@ from engine.model.walls import DEFAULT_SLOPE
 from viewer import forms, text_tables
 from viewer.importing import Import
 from viewer.panels.base import Panel
-from viewer.panels.controls import Component, FieldState, Option, adder, facts, field_state, form_field, icon_button, options, show
+from viewer.panels.controls import (
+    Component,
+    FieldState,
+    Option,
+    adder,
+    facts,
+    field_state,
+    form_field,
+    icon_button,
+    options,
+    show,
+)
 from viewer.wording import Units
 
 _STAGE_OF = {

@@ -46,7 +46,9 @@ def test_a_column_is_taken_as_it_is_even_beyond_the_ultimate_pit(tmp_path):
 def test_gaps_in_the_numbers_are_closed_and_negative_ones_are_none(tmp_path):
     plan = given(drawn(tmp_path, [[10, 10, 35, -99, 20]]))
     assert plan.pushbacks.label.tolist() == [1, 1, 3, 0, 2]
-    assert "The given pushbacks are numbered from 1 without gaps: 10 is now 1, 20 is now 2, 35 is now 3." in plan.warnings
+    assert (
+        "The given pushbacks are numbered from 1 without gaps: 10 is now 1, 20 is now 2, 35 is now 3." in plan.warnings
+    )
     assert "Blocks with a negative number in column 'phase' are in no pushback: 1 of them." in plan.warnings
 
 
@@ -117,7 +119,11 @@ def test_reblocking_gives_a_block_the_pushback_with_the_most_mass_and_never_a_me
 def test_keys_that_only_shape_pushbacks_are_not_ignored_in_silence(tmp_path):
     path = drawn(tmp_path, [[1, 2, 3]], pushbacks={"count": 2, "choose": "npv"}, pit={"max_tonnes": 2.5})
     plan = engine.plan(replace(given(path, pit=None), project=engine.load(path), pushbacks=None), "pushbacks")
-    assert [note.split()[0] for note in plan.pushbacks.notes] == ["pushbacks.count", "pushbacks.choose", "pit.max_tonnes"]
+    assert [note.split()[0] for note in plan.pushbacks.notes] == [
+        "pushbacks.count",
+        "pushbacks.choose",
+        "pit.max_tonnes",
+    ]
     with pytest.raises(engine.InputError, match="final_shell is for pushbacks that are cut from shells"):
         engine.load(path, pushbacks={"final_shell": 1})
 
