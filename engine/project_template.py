@@ -1,5 +1,6 @@
 """What a bare block model suggests for its project file, and that file with comments."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from engine.model.documents import overlay, with_files
 from engine.model.settings import FORMAT, KEYS, NAME, Key
 from engine.model.settings.fields import FRACTION
 from engine.model.settings.values import either, toml_text
+from engine.model.units import METRES
 from engine.model.walls import DEFAULT_SLOPE
 from engine.project import Project
 
@@ -22,6 +24,18 @@ _ADVICE = {
     "economics": "To value the blocks, give each product its price, and fill in these costs.",
     "schedule": "To schedule the pit, fill these in. A process can have a capacity too.",
 }
+_WORKING_WIDTH = 70.0
+"""Metres: room for a shovel and for a truck to turn beside it."""
+
+_SINKING_RATE = 120.0
+"""Metres a year."""
+
+_WIDTHS_ACROSS = 5
+"""A model holds at least this many widths each way: a pit's floor, and two pushbacks on either side."""
+
+_USUAL_BLOCK = (25.0, 25.0, 15.0)
+"""Metres. Unit cubes stand for blocks of unknown size, which are taken to be like this."""
+
 _EXAMPLE_NAMES = {"products": "cu", "processes": "mill"}
 
 
@@ -36,6 +50,25 @@ def guess_economics(project: Project) -> Document:
     if not settings.products and (products := _guess_products(project)):
         guessed["products"] = products
     return guessed
+
+
+def guess_minability(project: Project) -> Document:
+    """Method minable, with a mining width and a sinking rate in whole blocks that the model can hold."""
+    grid = project.model.grid
+    metres = [size * METRES[project.settings.model.length_unit] for size in grid.block_size]
+    if grid.block_size == (1, 1, 1):
+        metres = list(_USUAL_BLOCK)
+    side = max(grid.block_size[:2])
+    wanted = math.ceil(_WORKING_WIDTH / max(metres[:2]) - 0.5)  # The nearest, and the fewer of two as near.
+    room = math.floor(min(grid.extent[:2]) / _WIDTHS_ACROSS / side + 1e-9)
+    blocks = min(max(wanted, 1), room)
+    # A square of one block fits anywhere, even in a section.
+    width = blocks * side if blocks else min(grid.block_size[:2])
+    benches = min(max(round(_SINKING_RATE / metres[2]), 1), grid.shape[2])
+    return {
+        "pushbacks": {"min_width": float(f"{width:.12g}")},
+        "schedule": {"method": "minable", "max_benches": benches},
+    }
 
 
 def _guess_products(project: Project) -> Document:
@@ -68,7 +101,10 @@ def project_template(project: Project, moved: Callable[[str], str]) -> str:
                 lines += _product_lines(project, name, product)
         elif isinstance(entries, dict):
             lines += ["", f"[{table}]", *(_line(project, table, name, value) for name, value in entries.items())]
-            lines += _commented(project, table, _offers(project, table, entries))
+            offers = _offers(project, table, entries)
+            if "periods" in offers:
+                lines.append(f"# {_ADVICE[table]}")
+            lines += _commented(project, table, offers)
     lines += _absent_tables(project, document)
     return "\n".join(lines) + "\n"
 
@@ -79,7 +115,9 @@ def _guessed_document(project: Project, moved: Callable[[str], str]) -> Document
     guessed = {"format": FORMAT, "model": model, "slopes": {"angle": DEFAULT_SLOPE}}
     given = with_files(project.settings.model_dump(exclude_unset=True), moved)
     document: Document = {}
-    for layer in (guessed, guess_economics(project), given):
+    names_another_method = given.get("schedule", {}).get("method", "minable") != "minable"
+    minability = {} if names_another_method else guess_minability(project)
+    for layer in (guessed, guess_economics(project), minability, given):
         document = overlay(document, layer)
     return document
 
@@ -120,7 +158,8 @@ def _absent_tables(project: Project, document: Document) -> list[str]:
     # The products come first, because the advice on costs speaks of them.
     for table in sorted(tables, key=lambda table: not table.startswith("products")):
         top = table.partition(".")[0]
-        if top in written:
+        inner = table.partition(".")[2]
+        if top in written and (inner in ("", NAME) or inner in document.get(top, {})):
             continue
         examples = _examples(table)
         if top == "products":

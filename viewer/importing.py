@@ -14,7 +14,7 @@ from engine.model import names
 from engine.model.documents import overlay
 from engine.model.settings import KEYS, validate
 from engine.model.table import Category, Table
-from engine.project_template import guess_economics
+from engine.project_template import guess_economics, guess_minability
 from engine.readers.models import read_model
 from viewer.forms import Changes, Field
 from viewer.forms.import_form import AREAS, MAIN_GRADE, Offered, import_form
@@ -115,7 +115,11 @@ class Import:
     def of_project(cls, project: Project) -> "Import":
         assert project.path is not None
         others = sorted(file.name for file in project.path.parent.glob("*.*") if file != project.path)
-        return cls(project.path, tuple(others), project.settings.model_dump(exclude_unset=True))
+        base = project.settings.model_dump(exclude_unset=True)
+        guessed = guess_minability(project)
+        if overlay(base, guessed) == base:  # They were guessed, so they follow a correction of the blocks or the unit.
+            base = overlay(base, {table: dict.fromkeys(keys) for table, keys in guessed.items()})
+        return cls(project.path, tuple(others), base)
 
     def corrected(self, path: FieldPath, text: Any) -> "Import":
         kept = {other: typed for other, typed in self.typed.items() if other != _RIVALS.get(path)}
@@ -133,6 +137,9 @@ class Import:
                 found = replace(found, head=head, airs=_words_for_air(table))
             project = engine.load(self.path, **changes)
             project = project.with_settings(**self._economics(project))
+            if "method" not in self.base.get("schedule", {}):
+                given = {table: self.base.get(table, {}) for table in ("pushbacks", "schedule")}
+                project = project.with_settings(**overlay(guess_minability(project), given))
             found = replace(found, read=project)
             project.check()
             return found

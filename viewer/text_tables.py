@@ -13,7 +13,8 @@ from engine.model.names import grade_unit
 from engine.model.table import Category
 from engine.results.rows import FamilyRow, Quantities, level_of
 from engine.results.summary import Percentiles
-from viewer.wording import AXES, Units, level_text, mass_scale, number, plain
+from engine.scheduling.methods import METHODS
+from viewer.wording import AXES, Units, level_text, mass_scale, number, percent, plain
 
 _MOST_PRIORITIES = 50
 _PUSHBACK_TITLES = {"shells": "Pushbacks", "given": "Pushbacks, as given", "optimised": "Pushbacks, as optimised"}
@@ -233,6 +234,36 @@ def result_facts(plan: Plan) -> list[tuple[str, str]]:
         if plan.schedule.bound is not None:
             facts.append(("Bound", f"{units.money_in_full(plan.schedule.bound)}, a gap of {plan.gap:.2%}"))
     return facts + sweep_facts(plan)
+
+
+def minability_facts(plan: Plan) -> list[tuple[str, str]]:
+    """The shares are of the mined tonnes. With no width, nothing can be narrow, so they are left out."""
+    minability = plan.minability
+    if minability is None:
+        return []
+    facts = [("Mining width", "not set")]
+    if minability.width:
+        facts = [
+            ("Mining width", f"{plain(minability.width)} {Units.of(plan.project).length}"),
+            ("Narrow or detached", f"{percent(minability.narrow)} of tonnes"),
+            ("Narrow by period", f"{percent(minability.narrow_by_period)} of tonnes"),
+        ]
+    return [
+        *facts,
+        ("Most benches a period", f"{minability.most_benches:,}"),
+        ("Pushbacks mined", f"{minability.pushbacks:,}"),
+    ]
+
+
+def method_facts(project: Project) -> list[tuple[str, str]]:
+    """The scheduling method, with the width and the sinking rate if they are set."""
+    width, schedule = project.settings.pushbacks.min_width, project.settings.schedule
+    facts = [("Method", METHODS[schedule.method].title)]
+    if width:
+        facts.append(("Mining width", f"{plain(width)} {Units.of(project).length}"))
+    if schedule.max_benches:
+        facts.append(("Benches a period", f"{schedule.max_benches:,}"))
+    return facts
 
 
 def reconciliation(project: Project) -> TextTable:

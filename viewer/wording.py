@@ -28,6 +28,15 @@ def plain(value: float) -> str:
     return text.rstrip("0").rstrip(".")
 
 
+def percent(share: float) -> str:
+    """To two significant figures.
+
+    >>> [percent(share) for share in (0, 0.00431, 0.061, 0.834)]
+    ['0%', '0.43%', '6.1%', '83%']
+    """
+    return f"{number(100 * share, 2)}%"
+
+
 def _scale(value: float, steps: tuple[tuple[float, str], ...]) -> tuple[float, str]:
     """The largest of the steps that the value reaches."""
     for size, name in steps:
@@ -120,3 +129,11 @@ def headline(plan: Plan) -> str:
     if pit:
         return f"Pit value {units.money(pit['value'])}"
     return ""
+
+
+def bound_sentence(plan: Plan) -> str:
+    """The schedule's bound with what it covers, or nothing if it has none."""
+    if plan.schedule is None or plan.schedule.bound is None:
+        return ""
+    bound = Units.of(plan.project).money(plan.schedule.bound)
+    return f"No {plan.schedule.bound_covers or 'schedule'} can be worth more than the bound, {bound}."

@@ -20,6 +20,8 @@ def test_the_import_step_shows_its_guesses_takes_corrections_and_gives_layers(la
     expect(screen[".guessed"].get_by_label("Rotation, clockwise")).to_have_value("25")
     expect(screen[".guessed"].get_by_label("Block size")).to_have_value("10 12 5")
     expect(screen[".hw-reconciliation"]).to_contain_text("under the terrain")
+    found = screen.facts(".hw-found")
+    assert (found["Method"], found["Mining width"], found["Benches a period"]) == ("Minable plan", "24 m", "6")
     screen.save("import")
     screen.fill("Reblock to", "20 24 5")
     expect(screen[".hw-found"]).to_contain_text("7 × 6 × 6")
