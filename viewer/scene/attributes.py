@@ -182,6 +182,11 @@ def _result_attributes(plan: Plan, pair: tuple[Plan, Plan] | None) -> dict[str, 
         found["period"] = _of_labelling("period", replace(families["period"], count=periods), "not mined")
         found["uncovered"] = _of_labels("Uncovered in period", "period", periods, lambda: _uncovered(plan), "never")
         found["destination"] = _destinations(plan)
+        if plan.project.settings.pushbacks.min_width:
+            swatches = palette.WASTE, palette.NARROW_BY_PERIOD, palette.NARROW, palette.DETACHED
+            found["minability"] = Attribute(
+                "Minability", lambda: _minability(plan), swatches=swatches, blank="not mined"
+            )
     if sweep := plan.sweep:
         stops = palette.ORDERED["probability"][::-1]
         found["probability"] = Attribute(
@@ -207,6 +212,14 @@ def _destinations(plan: Plan) -> Attribute:
     codes = np.where(plan.schedule.period > 0, plan.schedule.destination, -1)
     swatches = palette.distinct(1) if len(names) == 1 else [palette.WASTE_DUMP, *palette.distinct(len(names) - 1)]
     return Attribute("Destination", lambda: Category(codes, names), swatches=tuple(swatches), blank="not mined")
+
+
+def _minability(plan: Plan) -> Category:
+    """A block with several faults has the last of them."""
+    assert plan.schedule and plan.minability
+    found = plan.minability
+    worst_first = [found.is_detached, found.is_narrow, found.is_narrow_by_period, plan.schedule.period > 0]
+    return Category(np.select(worst_first, [3, 2, 1, 0], -1), ("wide", "narrow by period", "narrow", "detached"))
 
 
 def period_change(before: Ints, after: Ints) -> Ints:

@@ -10,6 +10,7 @@ from viewer.geometry.outlines import joined, outline
 from viewer.scene import palette
 from viewer.scene.layers.boundaries import BOUNDARIES
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
+from viewer.scene.layers.narrow import marked_blocks
 from viewer.scene.model_space import Raster
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
@@ -25,6 +26,12 @@ def block_colours(scene: Scene, view: View, blocks: Ints) -> Ints:
     colours = scene.colours(view, blocks)
     colours[EXPOSED_ORE.marks(scene, view, blocks)] = palette.rgb(palette.EXPOSED)
     return colours
+
+
+def paint_narrow(scene: Scene, view: View, blocks: Ints, image: Ints) -> None:
+    """Give the narrow and detached among an image's `blocks` the colours of their layers, at full strength."""
+    for marked, colour in marked_blocks(scene, view):
+        image[marked[blocks] & (blocks >= 0)] = *colour, 255
 
 
 def length_unit(scene: Scene) -> str:

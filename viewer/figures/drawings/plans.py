@@ -13,6 +13,7 @@ from viewer.geometry.outlines import contours, joined, outline
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
 from viewer.scene.layers import drawing_legend
+from viewer.scene.layers.narrow import marked_blocks
 from viewer.scene.layers.terrain import TERRAIN, terrain_colours
 from viewer.scene.scene import Scene
 from viewer.scene.section import Section
@@ -31,6 +32,8 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     colours = _terrain_image(scene)
     by_attribute = in_pit if TERRAIN.is_shown(scene, view) else blocks >= 0
     colours[by_attribute] = parts.block_colours(scene, view, blocks[by_attribute]) * 0.7 + 0.3 * 255
+    for marked, colour in marked_blocks(scene, view):  # A column is painted if any block in it is marked.
+        colours[raster.sample(np.asarray(scene.space.model.on_grid(marked).any(axis=0)), False)] = colour
     focus = parts.frame_around(_largest_pit(scene), raster, 0.12)
 
     out_to_crest = binary_dilation(in_pit, np.ones((3, 3), bool)) & (blocks >= 0)
@@ -99,7 +102,10 @@ def _largest_pit(scene: Scene) -> Mask:
     family = next((name for name in ("shell", "pit") if name in scene.labellings), "model")
 
     def footprint() -> Mask:
-        return scene.space.plan.sample(np.asarray(scene.label_grid(family).any(axis=0)), False)
+        columns = np.asarray(scene.label_grid(family).any(axis=0))
+        if scene.plan.pushbacks and scene.plan.pushbacks.source == "given":  # They may reach past every shell.
+            columns = columns | scene.label_grid("pushback").any(axis=0)
+        return scene.space.plan.sample(columns, False)
 
     return scene.memo("footprint", None, footprint)
 

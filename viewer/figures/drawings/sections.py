@@ -33,6 +33,7 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     mined = (label > 0) & (label <= view.step)
     on_show = (mined if view.mode == "solid" else ~mined) & scene.passing(view)[blocks]
     image = parts.rgba_image(parts.block_colours(scene, view, blocks), rock * np.where(on_show, 1, _FAINT))
+    parts.paint_narrow(scene, view, blocks, image)
 
     def pit_outline(step: int) -> Floats:
         inside = (label > 0) & (label <= step)

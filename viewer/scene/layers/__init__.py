@@ -11,6 +11,7 @@ from viewer.scene.layers.blocks import BLOCKS
 from viewer.scene.layers.boundaries import BOUNDARIES
 from viewer.scene.layers.cone import CONE
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
+from viewer.scene.layers.narrow import NARROW, NARROW_BY_PERIOD
 from viewer.scene.layers.picked_block import PICKED_BLOCK
 from viewer.scene.layers.shells import SHELLS
 from viewer.scene.layers.terrain import TERRAIN
@@ -22,6 +23,8 @@ LAYERS: list[Layer] = [
     TERRAIN,
     BLOCKS,
     EXPOSED_ORE,
+    NARROW,
+    NARROW_BY_PERIOD,
     CONE,
     SHELLS,
     BOUNDARIES,
