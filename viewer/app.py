@@ -13,6 +13,7 @@ from viewer.panels.filters import Filters
 from viewer.panels.import_step import ImportStep
 from viewer.panels.inspector import Inspector
 from viewer.panels.layer_list import LayerList
+from viewer.panels.minability import MinabilityPanel
 from viewer.panels.price_slider import PriceSlider
 from viewer.panels.scene_tools import SceneTools
 from viewer.panels.steps import Steps
@@ -40,7 +41,7 @@ class App(TrameApp):
         with layout, html.Div(classes=("['hw-page', {folded: !side_open}]",)):
             Toolbar(page)
             with html.Aside(classes="hw-side"):
-                for panel in (Steps, PriceSlider, Colouring, LayerList, Filters):
+                for panel in (Steps, MinabilityPanel, PriceSlider, Colouring, LayerList, Filters):
                     panel(page)
             with html.Div(classes="hw-scene"):
                 for overlay in (Viewport, SceneTools, Inspector):

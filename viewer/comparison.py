@@ -1,15 +1,21 @@
 """The differences between two plans of the same blocks."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine import Plan
+from engine.pipeline import still_valid
+from engine.scheduling.methods import METHODS
 from viewer.scene import palette
 from viewer.scene.attributes import period_change
 from viewer.text_tables import TextTable
-from viewer.wording import NOTHING, Units, plain
+from viewer.wording import NOTHING, Units, percent, plain
+
+_FREE, _MINABLE = "optimise", "minable"
+_LOOSE_GAP = 0.01
+"""Further than this below its bound, the free plan understates what minability costs, and the user is told."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,57 @@ def differences(first: Plan, second: Plan) -> TextTable:
     """The settings that differ, the main figures of both plans, and how many blocks change their period."""
     rows = [*_setting_rows(first, second), *_figure_rows(first, second), *_block_rows(first, second)]
     return TextTable("Differences", ["", "A", "B", "B − A"], rows)
+
+
+def rival_method(plan: Plan) -> str:
+    """The method that shows what minability costs this plan: the free optimiser, or for its own plans the minable."""
+    return _MINABLE if plan.project.settings.schedule.method == _FREE else _FREE
+
+
+def rival_start(plan: Plan) -> Plan:
+    """What to go on from, to plan the same project by the rival method."""
+    rival = plan.project.with_settings(schedule={"method": rival_method(plan)})
+    return replace(still_valid(plan, rival), schedule=None)
+
+
+def minability_cost(first: Plan, second: Plan) -> str:
+    """What minability costs, in words; or nothing, unless the plans differ only in that one is by `optimise`."""
+    if [row[0] for row in _setting_rows(first, second)] != ["schedule.method"]:
+        return ""
+    free_is_first = first.project.settings.schedule.method == _FREE
+    free, held = (first, second) if free_is_first else (second, first)
+    free_name, held_name = "AB" if free_is_first else "BA"
+    if free.project.settings.schedule.method != _FREE or not (free.checked and held.checked):
+        return ""
+    method = METHODS[held.project.settings.schedule.method]
+    cause = "Minability" if "bench order" in method.keeps else f"The method {method.title}"
+    money = Units.of(free.project).money
+    cost = free.checked.npv - held.checked.npv
+    if cost <= 0:
+        sentences = [f"{cause} costs nothing against what Optimise has found (plan {free_name})."]
+    else:
+        share = f", or {percent(cost / free.checked.npv)} of the NPV," if free.checked.npv > 0 else ""
+        sentences = [f"{cause} costs {money(cost)}{share} against Optimise (plan {free_name})."]
+    sentences.append(_narrowness(free, free_name, held, held_name))
+    if free.schedule and free.schedule.bound is not None and (free.gap or 0) > _LOOSE_GAP:
+        most = max(free.schedule.bound - held.checked.npv, 0)
+        sentences.append(f"By the bound, the cost is at most {money(most)}.")
+    return " ".join(sentences)
+
+
+def _narrowness(free: Plan, free_name: str, held: Plan, held_name: str) -> str:
+    """By period, because the free plan follows no pushbacks."""
+    assert free.minability and held.minability
+    if not free.minability.width:
+        return (
+            f"No mining width is set; plan {free_name} works up to {free.minability.most_benches} benches a period, "
+            f"and plan {held_name} {held.minability.most_benches}."
+        )
+    width = f"{plain(free.minability.width)} {Units.of(free.project).length}"
+    return (
+        f"Plan {free_name} mines {percent(free.minability.narrow_by_period)} of its tonnes in strips narrower than "
+        f"{width}, and plan {held_name} {percent(held.minability.narrow_by_period)}."
+    )
 
 
 def _by_dotted_key(table: Mapping[str, object], prefix: str = "") -> dict[str, object]:
@@ -56,6 +113,12 @@ def _figures(plan: Plan) -> dict[str, _Figure]:
     figures = {}
     if plan.checked:
         figures["NPV"] = _Figure(plan.checked.npv, units.money)
+    if minability := plan.minability:
+        if minability.width:
+            figures["Narrow or detached"] = _Figure(minability.narrow, percent)
+            figures["Narrow by period"] = _Figure(minability.narrow_by_period, percent)
+        figures["Most benches a period"] = _Figure(minability.most_benches, plain)
+        figures["Pushbacks mined"] = _Figure(minability.pushbacks, plain)
     if pit := plan.pit_row:
         figures["Pit value"] = _Figure(pit["value"], units.money)
         figures["Pit mass"] = _Figure(pit["tonnes"], units.mass)

@@ -22,11 +22,13 @@ from viewer.scene.scene import Scene
 from viewer.scene.view import Point, View
 
 _FAMILY_OF = {"pit": "pit", "shells": "shell", "pushbacks": "pushback", "schedule": "period"}
+_PUSHBACKS_IN_3D = {"mode": "solid", "colour": "pushback", "span": None, "cut": True}
+"""The view in which pushbacks are seen to take shape: the mined solid, cut open. The ground would show one hole."""
 
 
 @dataclass(frozen=True)
 class Status:
-    """`stage` is the one that is running, if any. `notice` tells of something that went well."""
+    """`stage` is the one that is running, if any, or "rival" for plan A. `notice` tells of what went well."""
 
     stage: str | None = None
     fraction: float = 0.0
@@ -108,6 +110,8 @@ class Session:
         self._follows_results = self._frames_first_pit = True
         self._turns_to_prices = False
         self._chart_after_run = ""
+        self._view_after_run: dict[str, Any] | None = None
+        self._rival: Plan | None = None
         self._update()
 
     def edit(self, project: Project) -> None:
@@ -181,6 +185,8 @@ class Session:
                 changes = {"tool": "line", "drawing": "plan"}
         if "section_at" in changes:
             changes.setdefault("cut", True)
+        if self._view_after_run and changes.keys() & {"family", "step", *_PUSHBACKS_IN_3D}:
+            self._view_after_run = {}  # The user has taken the view over.
         if "chart" in changes:
             self._chart_after_run = ""
         if "colour" in changes:
@@ -223,6 +229,29 @@ class Session:
         self.on_change()
         return replace(still_valid(self.plan, self.project), schedule=None)
 
+    def begin_rival(self) -> None:
+        """Start a run whose plans are pinned beside the one on show."""
+        self._last_good = self.plan
+        self._rival = None
+        self.status = Status("rival")
+        self.on_change()
+
+    def receive_rival(self, event: Event) -> bool:
+        """Returns whether the run is still wanted. It is not once the user has let its plan go."""
+        if self._rival and (self.pinned is None or self.pinned.plan is not self._rival):
+            return False
+        if isinstance(event, Progress):
+            self.report(fraction=event.fraction)
+        elif event.plan.schedule and self._rival is None:
+            self._rival = event.plan
+            self.pin(event.plan)
+        elif event.plan.schedule and event.plan is not self._rival:
+            self._rival = event.plan
+            self.pinned = Scene(event.plan, self.scene.space)
+            self._present(self.plan)
+            self._update()
+        return True
+
     def receive(self, event: Event) -> None:
         """Take in what the engine has just delivered."""
         if isinstance(event, Progress):
@@ -231,12 +260,7 @@ class Session:
         first_pit = self.plan.pit is None
         if event.plan is not self.plan:
             self._present(event.plan)
-        changes: dict[str, Any] = {}
-        if self._follows_results and isinstance(event, PeriodReady):
-            changes = {"family": "period", "step": event.period}
-        elif self._follows_results and not isinstance(event, PeriodReady):
-            stage = "schedule" if isinstance(event, Improved) else event.stage
-            changes = {"family": _FAMILY_OF[stage], "step": LAST_STEP}
+        changes = self._following(event) if self._follows_results else {}
         if isinstance(event, Improved | StageDone) and self._chart_after_run and event.plan.schedule:
             changes["chart"] = "search" if isinstance(event, Improved) else self._chart_after_run
         if first_pit and not self.view.cut:
@@ -244,6 +268,25 @@ class Session:
         if first_pit and self._frames_first_pit:
             self.camera = framing(self.scene.space, event.plan.pit)
         self._update(**changes)
+
+    def _following(self, event: StageDone | Improved | PeriodReady) -> dict[str, Any]:
+        """The changes to the view that show this result."""
+        if isinstance(event, PeriodReady):
+            return {**self._own_view(), "family": "period", "step": event.period}
+        if isinstance(event, StageDone):
+            return {**self._own_view(), "family": _FAMILY_OF[event.stage], "step": LAST_STEP}
+        if not (event.plan.pushbacks and event.plan.pushbacks.source == "optimised"):
+            return {"family": "period", "step": LAST_STEP}
+        changes: dict[str, Any] = {"family": "pushback", "step": LAST_STEP}
+        if self._view_after_run is None:
+            self._view_after_run = {field: getattr(self._wanted, field) for field in _PUSHBACKS_IN_3D}
+            changes |= _PUSHBACKS_IN_3D
+        return changes
+
+    def _own_view(self) -> dict[str, Any]:
+        """The changes that give the user's view back, once the pushbacks have taken shape."""
+        changes, self._view_after_run = self._view_after_run or {}, None
+        return changes
 
     def finish(self, error: str = "", *, cancelled: bool = False) -> None:
         """End a run. One that failed or was cancelled gives way to the last good plan, if that went further."""
@@ -253,7 +296,7 @@ class Session:
             self._wanted = replace(self._wanted, family=list(self.scene.labellings)[-1], step=LAST_STEP)
         self.status = Status(error=error)
         self._chart_after_run = ""
-        self._update()
+        self._update(**self._own_view())
 
     def _present(self, plan: Plan, prices: PricePits | None = None) -> None:
         pair = (self.pinned.plan, plan) if self.pinned else None

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 import engine
+from tests.viewer.quarry import quarry
 from viewer.scene.layers import shown_meshes
 from viewer.session import Session
 
@@ -80,3 +83,58 @@ def test_a_cancelled_run_gives_way_to_the_last_good_plan():
     assert session.plan.schedule is None
     session.finish(cancelled=True)
     assert session.plan is good and session.stale() and session.view.family == "period"
+
+
+def searching():
+    """A session that has just been given the first plan of a search which shapes pushbacks."""
+    plan = quarry()
+    session = Session(engine.Plan(plan.project))
+    session.show(colour="value")
+    session.begin()
+    session.receive(engine.Improved(plan))
+    return session, plan
+
+
+def look(session):
+    view = session.view
+    return view.family, view.step, view.mode, view.colour, view.cut
+
+
+def test_pushbacks_are_seen_to_take_shape_and_then_the_users_view_comes_back():
+    session, plan = searching()
+    assert look(session) == ("pushback", 2, "solid", "pushback", True)
+    label = plan.pushbacks.label + (plan.schedule.period == 2) * 2
+    schedule = replace(plan.schedule, pushback=label)
+    better = replace(plan, pushbacks=replace(plan.pushbacks, label=label), schedule=schedule)
+    session.receive(engine.Improved(better))
+    assert look(session) == ("pushback", 3, "solid", "pushback", True)
+    assert session.scene.labellings["pushback"].label is label
+    session.receive(engine.StageDone("schedule", better))
+    assert look(session) == ("period", 3, "ground", "value", False)
+
+
+def test_a_view_chosen_during_the_search_is_left_alone():
+    session, plan = searching()
+    session.show(mode="surface")
+    session.receive(engine.Improved(replace(plan)))
+    session.finish()
+    assert look(session) == ("pushback", 2, "surface", "pushback", True)
+
+
+def test_a_search_that_fails_gives_the_view_back_too():
+    session, _ = searching()
+    session.finish("It failed.")
+    assert look(session)[2:] == ("ground", "value", False)
+
+
+def test_a_rival_is_pinned_as_it_improves_and_the_users_plan_and_edits_stay():
+    plan = quarry()
+    session = Session(plan)
+    session.type_in(("schedule", "periods"), "5")
+    edited = session.project
+    session.begin_rival()
+    for rival in (replace(plan), replace(plan)):
+        assert session.receive_rival(engine.Improved(rival)) and session.pinned.plan is rival
+    assert (session.plan, session.project, session.view.chart) == (plan, edited, "compare")
+    session.pin(None)
+    assert not session.receive_rival(engine.Improved(replace(plan))) and session.pinned is None

@@ -129,7 +129,8 @@ class Steps(Panel[StepsState]):
         if plan.shells:
             results["Shells"] = f"{len(plan.shells)}"
         if plan.pushbacks:
-            results["Pushbacks"] = f"{len(plan.pushbacks)}"
+            count, source = len(plan.pushbacks), plan.pushbacks.source
+            results["Pushbacks"] = f"{count}" if source == "shells" else f"{count} {source}"
         if plan.schedule:
             results["Schedule"] = f"{len(plan.period_rows)} periods"
         elif not project.has_periods:

@@ -9,7 +9,7 @@ from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, show
 from viewer.panels.export_menu import ExportMenu
 from viewer.panels.open_menu import OpenMenu
-from viewer.wording import headline
+from viewer.wording import bound_sentence, headline
 
 _DOING = {
     "read": "Reading",
@@ -17,6 +17,7 @@ _DOING = {
     "shells": "Finding shells",
     "pushbacks": "Choosing pushbacks",
     "schedule": "Scheduling",
+    "rival": "Scheduling plan A",
 }
 
 
@@ -24,6 +25,7 @@ _DOING = {
 class ToolbarState:
     project: str = ""
     headline: str = ""
+    bound: str = ""
     stale: bool = False
     doing: str = ""
     percent: float = 0.0
@@ -48,7 +50,7 @@ class Toolbar(Panel[ToolbarState]):
             progress = {"model_value": (name.percent,), "indeterminate": (f"!{name.percent}",), "color": "primary"}
             v3.VProgressLinear(v_if=name.doing, height=6, rounded=True, classes="hw-progress", **progress)
             html.Span("out of date", v_if=name.stale, classes="hw-stale")
-            html.Span(show(name.headline), classes=(f"['hw-headline', {{stale: {name.stale}}}]",))
+            html.Span(show(name.headline), classes=(f"['hw-headline', {{stale: {name.stale}}}]",), title=(name.bound,))
             v3.VBtn("Cancel", v_if=name.doing, click=self.page.runner.cancel, prepend_icon="mdi-stop", variant="tonal")
             run = {"click": self.page.runner.run, "disabled": (f"!{name.can_run}",), "prepend_icon": "mdi-play"}
             v3.VBtn("Run", v_else=True, color="primary", variant="flat", **run)
@@ -70,6 +72,7 @@ class Toolbar(Panel[ToolbarState]):
         self.page.server.state.trame__title = f"{plan.project.name} · Highwall"
         data.project = plan.project.name
         data.headline = headline(plan)
+        data.bound = bound_sentence(plan)
         data.doing = _DOING.get(status.stage or "", "")
         data.percent = round(100 * status.fraction)
         data.stale = bool(session.stale())

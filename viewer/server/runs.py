@@ -4,15 +4,17 @@ import asyncio
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
-from engine.pipeline import compare_families, same_pit
+from engine.pipeline import Event, compare_families, same_pit
 from engine.prices import PricePits, price_pits
 from engine.results.rows import FamilyRow
+from viewer.comparison import rival_start
 from viewer.importing import Import
+from viewer.server.pacing import paced
 from viewer.session import Session
 
 Deliver = Callable[[Callable[[], None]], None]
@@ -27,6 +29,15 @@ def explain(error: Exception) -> str:
         return str(error)
     _log.exception("Unexpected failure")
     return f"Something went wrong: {error!r}. The terminal has the details."
+
+
+def _events(start: Plan, cancel: threading.Event) -> Iterator[Event]:
+    """The engine's events, with each plan's tables worked out here and not on the page's thread."""
+    for event in paced(stream(start, cancel=cancel)):
+        if not isinstance(event, Progress):
+            event.plan.summary()
+            _ = event.plan.bench_rows
+        yield event
 
 
 def _same_but_exposure(plan: Plan, without: Project) -> bool:
@@ -85,6 +96,25 @@ class Runner:
         self._session.pin(replace(shown, project=without) if known else None)
         self._run_all(lambda start: [start] if known else [replace(start, project=without), start])
 
+    def compare_minability(self) -> None:
+        """Plan the project on show by its rival method, as plan A. The user's plan and settings stay as they are."""
+        session = self._session
+        if session.plan.schedule is None or session.status.stage:
+            return
+        start = rival_start(session.plan)
+        session.begin_rival()
+
+        def show(event: Event) -> None:
+            if not session.receive_rival(event):
+                self.cancel()
+
+        def work(cancel: threading.Event, deliver: Deliver) -> None:
+            for event in _events(start, cancel):
+                deliver(partial(show, event))
+            deliver(partial(session.finish, cancelled=cancel.is_set()))
+
+        self._start(work)
+
     def compare_families(self) -> None:
         session, start = self._session, self._session.begin()
         session.report(stage="shells")
@@ -102,9 +132,7 @@ class Runner:
 
         def work(cancel: threading.Event, deliver: Deliver) -> None:
             for start in starts:
-                for event in stream(start, cancel=cancel):
-                    if not isinstance(event, Progress):
-                        event.plan.summary()  # Work its tables out here, and not on the page's thread.
+                for event in _events(start, cancel):
                     deliver(partial(self._session.receive, event))
                 if start is not starts[-1] and not cancel.is_set():
                     deliver(lambda: self._session.pin(self._session.plan))
