@@ -18,6 +18,7 @@ def export(
     pushback: int | None = None,
     period: int | None = None,
     each: Literal["shell", "pushback", "period", "probability"] | None = None,
+    table: Literal["shells", "pushbacks", "benches", "periods"] | None = None,
 ) -> None:
     """Write a plan in the format that the file's extension names.
 
@@ -27,12 +28,15 @@ def export(
     The pit is the ultimate one, or else the one at a `shell`, `pushback` or `period`. With `each`, the file
     holds every shell, pushback or period, or a sweep's pits at each tenth of probability.
 
+    A CSV or Parquet file holds the blocks, or else the `table` named. That of "benches" has the schedule's tonnes
+    and grades by pushback, bench and period.
+
     Raises:
-        InputError: The format is unknown, the plan has no such pit, or the file cannot be written.
+        InputError: The format is unknown, the plan has no such pit or table, or the file cannot be written.
     """
     from engine.exports.request import Request  # The command's help imports this package, and needs no NumPy.
 
-    request = Request(plan, Path(file), shell, pushback, period, each)
+    request = Request(plan, Path(file), shell, pushback, period, each, table)
     file_format = format_of(request.file, FORMATS)
     if request.names_a_pit:
         request.pits()  # A pit that the plan lacks is refused, even by a format that holds none.

@@ -1,4 +1,4 @@
-"""Blocks as a table, and as CSV and Parquet."""
+"""Blocks as a table; and that table, or another, as CSV and Parquet."""
 
 import json
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ import polars as pl
 
 from engine.arrays import Floats
 from engine.exports.request import Request
+from engine.exports.tables import named_table
 from engine.model.names import SIZES
 from engine.model.table import Column, Table
 from engine.project import Project
@@ -54,12 +55,16 @@ def _computed_columns(project: Project) -> dict[str, Floats]:
     return columns
 
 
+def _requested(request: Request) -> pl.DataFrame:
+    return block_table(request.plan) if request.table is None else named_table(request.plan, request.table)
+
+
 def write_csv(request: Request, path: Path) -> None:
     with path.open("wb") as file:
-        guarded(block_table(request.plan)).write_csv(file)
+        guarded(_requested(request)).write_csv(file)
 
 
 def write_parquet(request: Request, path: Path) -> None:
     metadata = {"grid": asdict(request.plan.project.model.grid), "crs": request.crs}
     with path.open("wb") as file:
-        block_table(request.plan).write_parquet(file, metadata={"highwall": json.dumps(metadata)})
+        _requested(request).write_parquet(file, metadata={"highwall": json.dumps(metadata)})

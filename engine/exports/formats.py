@@ -73,6 +73,8 @@ class Format:
 
 
 PIT_OPTIONS = ("shell", "pushback", "period", "each")
+TABLE_NAMES = ("shells", "pushbacks", "benches", "periods")
+"""The tables that CSV and Parquet can hold in place of the blocks."""
 
 BLOCKS = Kind("blocks", "Blocks")
 PIT = Kind("pit", "Pit on show", PIT_OPTIONS)
@@ -80,8 +82,10 @@ SOLUTION = Kind("solution", "MineLib solution", PIT_OPTIONS)
 TABLES = Kind("tables", "Tables")
 
 FORMATS = {
-    ".csv": Format("CSV", BLOCKS, "the blocks", "engine.exports.blocks:write_csv"),
-    ".parquet": Format("Parquet", BLOCKS, "the blocks", "engine.exports.blocks:write_parquet"),
+    ".csv": Format("CSV", BLOCKS, "the blocks, or a table", "engine.exports.blocks:write_csv", more_options=("table",)),
+    ".parquet": Format(
+        "Parquet", BLOCKS, "the blocks, or a table", "engine.exports.blocks:write_parquet", more_options=("table",)
+    ),
     ".omf": Format(
         "OMF", BLOCKS, "the blocks and a pit surface", "engine.exports.omf:write_omf", more_options=PIT_OPTIONS, rank=1
     ),

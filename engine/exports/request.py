@@ -20,6 +20,7 @@ class Request:
     pushback: int | None = None
     period: int | None = None
     each: str | None = None
+    table: str | None = None
 
     @property
     def crs(self) -> str | None:

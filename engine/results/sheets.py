@@ -96,6 +96,11 @@ def _stage_sheet(numbered_by: str, rows: Sequence[Mapping[str, object]]) -> pl.D
     return table_sheet(rows) if rows else pl.DataFrame(schema=[numbered_by, "blocks", "tonnes"])
 
 
+def bench_sheet(plan: Plan) -> pl.DataFrame:
+    """The schedule's tonnes and grades by pushback, bench and period."""
+    return _stage_sheet("pushback", plan.bench_rows)
+
+
 def stage_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     """The table of each stage that has run, by name."""
     found = {}

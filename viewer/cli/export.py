@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from engine.exports.formats import TABLE_NAMES
 from viewer.cli import options
 
 if TYPE_CHECKING:
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
 
 VIEWS = (
     *("ground", "surface", "solid", "plan", "section", "benches", "maps"),
-    *("pits", "tonnes", "grade", "cash", "exposed", "grade-tonnage", "search", "tornado", "spread", "all"),
+    *("pits", "tonnes", "pushback-tonnes", "sinking", "grade", "cash", "exposed", "grade-tonnage", "search"),
+    *("tornado", "spread", "all"),
 )
 """A test holds these to the drawings and charts, whose import would make the help wait a second."""
 
@@ -44,6 +46,11 @@ class _ExportCommand(click.Command):
 @click.option("--period", type=int, help="Show the pit at the end of this period.")
 @click.option(
     "--each", type=click.Choice(["shell", "pushback", "period", "probability"]), help="For CAD and GIS: all of them."
+)
+@click.option(
+    "--table",
+    type=click.Choice(TABLE_NAMES),
+    help="For CSV and Parquet: this table, and not the blocks. That of benches is by pushback, bench and period.",
 )
 @click.option("--colour", metavar="NAME", help="A column, or value, bench, shell, pushback, period, uncovered, ...")
 @click.option("--northing", type=float, help="Cut east-west here.")

@@ -22,6 +22,7 @@ def export(
     pushback: int | None = None,
     period: int | None = None,
     each: Literal["shell", "pushback", "period", "probability"] | None = None,
+    table: Literal["shells", "pushbacks", "benches", "periods"] | None = None,
     colour: str | None = None,
     northing: float | None = None,
     easting: float | None = None,
@@ -41,7 +42,7 @@ def export(
     path = Path(file)
     file_format = engine_formats.format_of(path, all_formats())
     if file_format in engine_formats.FORMATS.values():
-        engine.export(plan, path, shell=shell, pushback=pushback, period=period, each=each)
+        engine.export(plan, path, shell=shell, pushback=pushback, period=period, each=each, table=table)
     elif file_format.kind in DRAWN_KINDS:
         holds_every_view = file_format.kind == REPORT or path.suffix.lower() == ".pdf"
         default_view = "all" if holds_every_view else "ground"

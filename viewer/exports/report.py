@@ -13,7 +13,7 @@ from engine.results.project_file import project_text
 from viewer import text_tables
 from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.pictures import all_images
-from viewer.wording import headline
+from viewer.wording import bound_sentence, headline
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -40,6 +40,15 @@ def _table(table: text_tables.TextTable) -> str:
     rows = [_row("th", table.header)] + [_row("td", cells) for cells in table.rows]
     body = "\n".join(rows)
     return f'{_tag("h3", table.title)}<div class="table"><table>{body}</table></div>'
+
+
+def _result(plan: Plan) -> list[str]:
+    parts = [_facts(text_tables.result_facts(plan))]
+    if bound := bound_sentence(plan):
+        parts.append(_tag("p", bound))
+    if minability := text_tables.minability_facts(plan):
+        parts.append(_tag("h3", "Minability") + _facts(minability))
+    return [*parts, _sentences(plan.warnings, "warnings")]
 
 
 def _assumptions(project: Project) -> list[str]:
@@ -78,7 +87,7 @@ def write_report(request: PictureRequest, path: Path) -> None:
     plan = request.plan
     project = plan.project
     sections = {
-        "Result": [_facts(text_tables.result_facts(plan)), _sentences(plan.warnings, "warnings")],
+        "Result": _result(plan),
         "Assumptions": _assumptions(project),
         "Tables": _tables(plan),
         "Views": _views(request.picture),

@@ -1,6 +1,7 @@
 """The charts: pit by pit, the schedule against its limits, and the grade-tonnage curve."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +9,19 @@ import numpy as np
 from engine import Plan, Project
 from engine.arrays import Floats
 from engine.model.products import Product
-from engine.results.rows import Quantities
+from engine.results.rows import BenchRow, Quantities
 from viewer.figures.shapes import INK, Absent, Chart, Series, Tornado
 from viewer.figures.sweep_charts import spread, tornado
 from viewer.scene import palette
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
-from viewer.wording import Units, mass_scale
+from viewer.wording import Units, mass_scale, plain
 
 _BLUE = "#2b7fd4"
 _GREEN = "#1b9e77"
 _NO_SCHEDULE = Absent("There is no schedule yet. Set the periods under Schedule, and run.")
+_NOTHING_MINED = Absent("The schedule mines nothing.")
+_MOST_BENCH_TICKS = 8
 _CUTOFF_STEPS = 25
 """The grade-tonnage curve rises in this many steps, to about the 99th percentile of the grades."""
 
@@ -64,8 +67,10 @@ def _starred_curve(name: str, amounts: list[float | None], size: float, colour: 
 
 
 def _pushback_dividers(plan: Plan) -> dict[float, str]:
-    """A mark just past the last shell of each pushback, if they were cut from shells."""
+    """A mark just past the last shell of each pushback, if they were cut from shells; or else past a final shell."""
     last_shells = plan.pushbacks.boundaries if plan.pushbacks else ()
+    if not last_shells and (final := plan.project.settings.pushbacks.final_shell):
+        last_shells = (final,)
     dividers = {}
     for number, shell in enumerate(last_shells, 1):
         dividers[shell + 0.5] = "Final" if shell == last_shells[-1] else f"P{number}"
@@ -132,6 +137,61 @@ def tonnes(scene: Scene, view: View) -> Chart | Absent:
         ore = [_ore_bars(rows, size)]
     series = [*ore, _waste_bars(rows, size), *_capacity_lines(project, size)]
     return _by_step(scene, view, "period", "Ore and waste by period", f"Mass ({unit})", series)
+
+
+def _by_pushback(scene: Scene) -> Iterator[tuple[str, str, list[list[BenchRow]]]]:
+    """The name and the colour of each pushback that is mined, and for each period the benches that it works."""
+    worked: dict[int, list[list[BenchRow]]] = {}
+    for row in scene.plan.bench_rows:
+        if row["pushback"] not in worked:
+            worked[row["pushback"]] = [[] for _ in scene.plan.period_rows]
+        worked[row["pushback"]][row["period"] - 1].append(row)
+    outside = worked.pop(0, None)
+    for number, periods in worked.items():
+        yield f"P{number}", scene.label_colours("pushback")[number - 1], periods
+    if outside:
+        yield "Outside", palette.NEUTRAL, outside
+
+
+def pushback_tonnes(scene: Scene, view: View) -> Chart | Absent:
+    """Ore and waste together, stacked by pushback, against the mining capacity."""
+    project, rows = scene.plan.project, scene.plan.period_rows
+    if not scene.plan.bench_rows:
+        return _NOTHING_MINED if rows else _NO_SCHEDULE
+    size, unit = _tonnes_scale(project, rows)
+    series = []
+    for name, colour, periods in _by_pushback(scene):
+        mined = [sum(row["tonnes"] for row in benches) if benches else None for benches in periods]
+        series.append(Series(name, "bar", _scaled(mined, size), colour))
+    series += [line for line in _capacity_lines(project, size) if line.name in ("mining min", "mining max")]
+    return _by_step(scene, view, "period", "Tonnes by pushback and period", f"Mass ({unit})", series)
+
+
+def _benches_note(name: str, benches: list[BenchRow], units: Units) -> str:
+    highest, lowest = benches[0]["bench"], benches[-1]["bench"]
+    which = f"bench {highest}" if highest == lowest else f"benches {highest}–{lowest}"
+    mined = units.mass(sum(row["tonnes"] for row in benches))
+    return f"{name}: {which}, down to {plain(benches[-1]['elevation'])} {units.length}, {mined}"
+
+
+def sinking(scene: Scene, view: View) -> Chart | Absent:
+    """A bar runs from the crest of the highest bench that a pushback works in a period to the floor of the lowest."""
+    plan, rows = scene.plan, scene.plan.bench_rows
+    if not rows:
+        return _NOTHING_MINED if plan.period_rows else _NO_SCHEDULE
+    units = Units.of(plan.project)
+    height = plan.project.model.grid.block_size[2]
+    series = []
+    for name, colour, periods in _by_pushback(scene):
+        floors = [benches[-1]["elevation"] if benches else None for benches in periods]
+        crests = [benches[0]["elevation"] + height if benches else None for benches in periods]
+        notes = [_benches_note(name, benches, units) if benches else "" for benches in periods]
+        series.append(Series(name, "range", floors, colour, top=crests, notes=notes))
+    middles = sorted({(row["bench"], row["elevation"] + height / 2) for row in rows})
+    ticks = {middle: str(bench) for bench, middle in middles[:: math.ceil(len(middles) / _MOST_BENCH_TICKS)]}
+    title = "Benches worked, by pushback and period"
+    chart = _by_step(scene, view, "period", title, f"Elevation ({units.length})", series)
+    return replace(chart, right_title="Bench", right_ticks=ticks)
 
 
 def head_grade(scene: Scene, view: View) -> Chart | Absent:
@@ -265,6 +325,8 @@ def search(scene: Scene, view: View) -> Chart | Absent:
 CHARTS: dict[str, Callable[[Scene, View], Chart | Tornado | Absent]] = {
     "pits": pit_by_pit,
     "tonnes": tonnes,
+    "pushback-tonnes": pushback_tonnes,
+    "sinking": sinking,
     "grade": head_grade,
     "cash": cash_flow,
     "exposed": exposed_ore,

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from engine.arrays import Floats
 from viewer.figures.projection import projected
-from viewer.figures.shapes import INK, Chart, Drawing, Series, Tornado
+from viewer.figures.shapes import INK, Chart, Drawing, FloatingBar, Series, Tornado
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
 from viewer.scene.camera import Camera
@@ -104,7 +104,10 @@ def print_chart(chart: Chart, subtitle: str) -> Figure:
     handles = []
     names = []
     for series in chart.series:
-        handle = _plot_series(right_axes if series.right else axes, x, series, bar_tops)
+        if series.kind == "range":
+            handle = _plot_range(axes, chart.floating_bars(series), series.colour)
+        else:
+            handle = _plot_series(right_axes if series.right else axes, x, series, bar_tops)
         if handle is not None:
             handles.append(handle)
             names.append(series.name)
@@ -113,17 +116,32 @@ def print_chart(chart: Chart, subtitle: str) -> Figure:
     for place, name in chart.dividers.items():
         axes.axvline(place, color=_INK, linestyle=":", linewidth=1)
         axes.text(place, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", fontsize=9)
-    if chart.series[0].kind != "steps":
+    if chart.starts_at_zero:
         for each in {axes, right_axes}:
             low, high = each.get_ylim()
             each.set_ylim(min(low, 0), 1.06 * high)
+    if chart.right_ticks:
+        right_axes.set_yticks(list(chart.right_ticks), list(chart.right_ticks.values()))
+        right_axes.set_ylim(axes.get_ylim())
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
     if chart.family:
         axes.xaxis.set_major_locator(MaxNLocator(20, integer=True))
         axes.set_xlim(0.4, len(x) + 0.6)
         # A strip under the axis gives each step the colour that it has in the other views.
         axes.bar(x, 0.012, 1, -0.012, color=chart.tints, transform=axes.get_xaxis_transform(), clip_on=False)
-    figure.legend(handles, names, loc="lower left", bbox_to_anchor=(0.07, 0.815), ncols=6, frameon=False)
+    columns = 12 if all(len(name) <= 7 for name in names) else 6
+    spacing = 1.2 if columns > 6 else 2.0
+    figure.legend(
+        handles, names, loc="lower left", bbox_to_anchor=(0.07, 0.815), ncols=columns, columnspacing=spacing,
+        frameon=False,
+    )  # fmt: skip
     return figure
+
+
+def _plot_range(axes: Axes, bars: list[FloatingBar], colour: str) -> Any:
+    axes.use_sticky_edges = False  # Or the lowest bar would stand on the axis, as if it went on below.
+    lefts, heights, widths, bottoms = zip(*((bar.left, bar.height, bar.width, bar.bottom) for bar in bars), strict=True)
+    return axes.bar(lefts, heights, widths, bottoms, align="edge", color=_colour(colour))
 
 
 def _plot_series(axes: Axes, x: Floats, series: Series, bar_tops: Floats) -> Any:

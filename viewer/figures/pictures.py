@@ -75,6 +75,19 @@ def all_figures(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:
         figure = _solid_from_the_side(scene, view, camera) if name == "solid" else _figure(name, scene, view, camera)
         if isinstance(figure, Figure):
             yield figure
+        if name == "maps":
+            yield from _pushback_figures(scene, view, camera)
+
+
+def _pushback_figures(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:
+    """Pushbacks that are not cut from shells show in no other view, unless the timeline is on them."""
+    pushbacks = scene.plan.pushbacks
+    if not pushbacks or pushbacks.source == "shells" or view.family == "pushback":
+        return
+    view = replace(view, family="pushback", step=len(pushbacks), colour="pushback", span=None, mode="solid", cut=True)
+    for name in ("solid", "section", "maps"):
+        if isinstance(figure := _figure(name, scene, view, camera), Figure):
+            yield figure
 
 
 def _solid_from_the_side(scene: Scene, view: View, camera: Camera) -> Figure | Absent:

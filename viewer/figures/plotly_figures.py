@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from viewer.figures.shapes import INK, Absent, Chart, Drawing, Series, Stroke, Text, Tornado
+from viewer.figures.shapes import INK, Absent, Chart, Drawing, FloatingBar, Series, Stroke, Text, Tornado
 from viewer.scene import palette
 
 Json = dict[str, Any]
@@ -37,6 +37,8 @@ def to_plotly(figure: Chart | Tornado | Drawing | Absent, dark: bool, revision: 
         return {"data": [], "layout": layout | {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
     if isinstance(figure, Chart):
         data = [_series_trace(figure, series, theme) for series in figure.series]
+        if figure.right_ticks:  # Plotly draws no axis that has no trace.
+            data.append({"x": [None], "y": [None], "yaxis": "y2", "showlegend": False, "hoverinfo": "skip"})
         layout |= _chart_layout(figure, theme)
     elif isinstance(figure, Tornado):
         data = _tornado_traces(figure)
@@ -65,6 +67,8 @@ def _series_trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
     trace: Json = {"name": _escaped(series.name), "x": chart.x, "y": series.y, "yaxis": "y2" if series.right else "y"}
     if series.kind == "bar":
         return trace | {"type": "bar", "marker": {"color": colour}}
+    if series.kind == "range":
+        return trace | _range_trace(chart.floating_bars(series), colour)
     if series.kind == "star":
         marker = {"color": colour, "symbol": "star", "size": 12, "line": {"color": theme.paper, "width": 1}}
         return trace | {"mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip"}
@@ -79,6 +83,20 @@ def _series_trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
             "hoverinfo": "skip",
         }
     return trace | {"mode": "lines" if len(chart.x) > 1 else "markers", "line": {"color": colour, "width": 2}}
+
+
+def _range_trace(bars: list[FloatingBar], colour: str) -> Json:
+    return {
+        "type": "bar",
+        "x": [bar.x for bar in bars],
+        "offset": [bar.left - bar.x for bar in bars],
+        "width": [bar.width for bar in bars],
+        "base": [bar.bottom for bar in bars],
+        "y": [bar.height for bar in bars],
+        "hovertext": [_escaped(bar.note) for bar in bars],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+        "marker": {"color": colour},
+    }
 
 
 def _chart_shapes(chart: Chart, theme: palette.Theme) -> list[Json]:
@@ -110,8 +128,8 @@ def _chart_layout(chart: Chart, theme: palette.Theme) -> Json:
         x_axis |= {"range": [0.5, len(chart.x) + 0.52], "dtick": len(chart.x) // 13 + 1}
         x_axis |= {"ticks": "outside", "ticklen": 7, "tickcolor": theme.paper}  # Unseen ticks make room for the tints.
     both_y = {"fixedrange": True, "hoverformat": ",.4~r"}
-    range_mode = "normal" if chart.series[0].kind == "steps" else "tozero"
-    layout = {
+    range_mode = "tozero" if chart.starts_at_zero else "normal"
+    layout: Json = {
         "xaxis": x_axis,
         "yaxis": _axis(chart.y_title, theme, rangemode=range_mode, **both_y),
         "barmode": "relative",
@@ -133,6 +151,10 @@ def _chart_layout(chart: Chart, theme: palette.Theme) -> Json:
     if chart.right_title:
         on_the_right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
         layout["yaxis2"] = _axis(chart.right_title, theme, rangemode="tozero", **on_the_right, **both_y)
+    if chart.right_ticks:
+        ticks = {"tickmode": "array", "tickvals": list(chart.right_ticks), "ticktext": list(chart.right_ticks.values())}
+        layout["yaxis2"] |= {"matches": "y", "rangemode": "normal", "zeroline": False, **ticks}
+        layout["yaxis"] |= {"tickformat": ",~f", "zeroline": False}
     return layout
 
 

@@ -9,6 +9,9 @@ from viewer.scene.attributes import Legend
 INK = "ink"
 """In place of a colour: that of the text, which differs between light and dark."""
 
+_RANGES_WIDTH = 0.86
+"""The share of a step that its floating bars fill."""
+
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
@@ -69,13 +72,30 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Series:
-    """Bars stack, and a limit is a dashed step. A `y` of None leaves a gap. `right` puts it on the second axis."""
+    """Bars stack, and a limit is a dashed step. A `y` of None leaves a gap. `right` puts it on the second axis.
+
+    A range is a bar that floats from `y` up to `top`, and has `notes` to show under the mouse.
+    """
 
     name: str
-    kind: Literal["bar", "line", "steps", "limit", "star"]
+    kind: Literal["bar", "range", "line", "steps", "limit", "star"]
     y: list[float | None]
     colour: str
     right: bool = False
+    top: list[float | None] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class FloatingBar:
+    """One bar of a range, which belongs to the step `x`."""
+
+    x: float
+    left: float
+    width: float
+    bottom: float
+    height: float
+    note: str
 
 
 @dataclass(frozen=True)
@@ -88,6 +108,7 @@ class Chart:
         tints: The colours that those have in the other views.
         selected: The one on show, or 0.
         dividers: The label of an upright line at each of these x.
+        right_ticks: If the second axis only names places on the first, the name of each.
     """
 
     title: str
@@ -100,6 +121,23 @@ class Chart:
     tints: tuple[str, ...] = ()
     selected: int = 0
     dividers: dict[float, str] = field(default_factory=dict)
+    right_ticks: dict[float, str] = field(default_factory=dict)
+
+    @property
+    def starts_at_zero(self) -> bool:
+        return self.series[0].kind not in ("steps", "range")
+
+    def floating_bars(self, series: Series) -> list[FloatingBar]:
+        """The ranges that have a bar at one step share its width, so that none hides another."""
+        bars = []
+        for place, (x, bottom, top) in enumerate(zip(self.x, series.y, series.top, strict=True)):
+            if bottom is None or top is None:
+                continue
+            sharing = [each.name for each in self.series if each.kind == "range" and each.y[place] is not None]
+            width = _RANGES_WIDTH / len(sharing)
+            left = x - _RANGES_WIDTH / 2 + width * sharing.index(series.name)
+            bars.append(FloatingBar(x, left, width, bottom, top - bottom, series.notes[place]))
+        return bars
 
 
 @dataclass(frozen=True)

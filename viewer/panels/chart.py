@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 from trame.widgets import html, plotly
 
+from engine.scheduling.methods import METHODS
 from viewer import forms, text_tables
-from viewer.comparison import differences
+from viewer.comparison import differences, minability_cost
 from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
 from viewer.figures.shapes import Absent, Chart
@@ -16,12 +17,17 @@ from viewer.text_tables import TextTable
 CHART_TITLES = {
     "pits": "Pits",
     "tonnes": "Tonnes",
+    "sinking": "Sinking",
     "grade": "Grade",
     "cash": "Cash",
     "exposed": "Exposed",
     "grade-tonnage": "Cut-off",
     "search": "Search",
 }
+PUSHBACK_TONNES = {"pushback-tonnes": "Tonnes by pushback"}
+"""It has no tab of its own, but is the second chart under Tonnes."""
+
+_TONNES = {"tonnes": "as ore and waste", "pushback-tonnes": "by pushback"}
 SWEEP_TITLES = {"tornado": "Tornado", "spread": "Spread"}
 _CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
 _STAGE_TABLES = {"shell": text_tables.shells, "pushback": text_tables.pushbacks, "period": text_tables.periods}
@@ -32,6 +38,8 @@ class ChartState:
     tabs: list[Option] = field(default_factory=list)
     title: str = ""
     reason: str = ""
+    note: str = ""
+    clicks: list[Option] = field(default_factory=list)
     click: str = "select"
     header: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
@@ -47,6 +55,7 @@ class ChartPanel(Panel[ChartState]):
     def build(self) -> None:
         name, view = self.name, self.page.view
         shows_shells = f"{view.chart} == 'pits' && !{name.reason}"
+        shows_tonnes = f"{list(_TONNES)}.includes({view.chart}) && !{name.reason}"
         with html.Section(classes=(f"['hw-figure hw-chart', {{enlarged: {name.enlarged}}}]",)):
             with html.Header():
                 tabs(view.chart, name.tabs)
@@ -55,8 +64,12 @@ class ChartPanel(Panel[ChartState]):
                 )
             with html.P(v_if=shows_shells, classes="hw-figure-title hw-clicks"):
                 html.Span("A click")
-                tabs(name.click, str(options(_CLICKS)))
+                tabs(name.click, name.clicks)
+            with html.P(v_else_if=shows_tonnes, classes="hw-figure-title hw-clicks"):
+                html.Span("Tonnes by period")
+                tabs(view.chart, str(options(_TONNES)))
             html.P(show(name.title), v_else=True, classes="hw-figure-title")
+            html.P(show(name.note), v_if=name.note, classes="hw-note")
             with html.Div(v_if=f"!{name.header}.length", classes="hw-plot"):
                 clicked = self._click, "[$event.points[0].x]"
                 plotly.Figure(state_variable_name="chart_figure", display_mode_bar=("false",), click=clicked)
@@ -97,6 +110,15 @@ class ChartPanel(Panel[ChartState]):
         pushbacks = self.session.plan.pushbacks
         return set(pushbacks.boundaries[:-1]) if pushbacks else set()
 
+    def _clicks(self) -> dict[str, str]:
+        """A click on a shell moves only pushbacks that are cut from shells, or the final pit of those optimised."""
+        settings = self.session.project.settings
+        if settings.pushbacks.are_given:
+            return {"select": _CLICKS["select"]}
+        if METHODS[settings.schedule.method].shapes_pushbacks and self.session.project.has_periods:
+            return {click: _CLICKS[click] for click in ("select", "final")}
+        return _CLICKS
+
     def _is_rolling(self) -> bool:
         schedule = self.session.plan.schedule
         return schedule is not None and schedule.method == "rolling"
@@ -117,16 +139,23 @@ class ChartPanel(Panel[ChartState]):
             titles["families"] = "Families"
         if self._is_rolling():
             titles["priority"] = "Priority"
+        if session.view.chart in _TONNES:  # That tab stands for whichever of its charts is on show.
+            return {session.view.chart if key == "tonnes" else key: title for key, title in titles.items()}
         return titles
 
     def refresh(self) -> None:
         session, view = self.session, self.session.view
         self.data.tabs = options(self._tab_titles())
+        clicks = self._clicks()
+        self.data.clicks = options(clicks)
+        if self.data.click not in clicks:
+            self.data.click = "select"
         depends_on = session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark
         self.memo("figure", depends_on, self._draw)
 
     def _draw(self) -> None:
-        view = self.session.view
+        view, pinned = self.session.view, self.session.pinned
+        self.data.note = minability_cost(pinned.plan, self.session.plan) if pinned and view.chart == "compare" else ""
         self.data.selectable = view.chart == "table" and view.family in _STAGE_TABLES
         if view.chart in CHARTS:
             self._draw_chart()

@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v3
 from engine.exports.formats import BLOCKS, PIT, SOLUTION, TABLES, Kind
 from viewer.exports.formats import ANIMATION, PICTURE, REPORT, extensions_of
 from viewer.panels.base import Panel
-from viewer.panels.chart import CHART_TITLES, SWEEP_TITLES
+from viewer.panels.chart import CHART_TITLES, PUSHBACK_TONNES, SWEEP_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
 from viewer.session import Session
@@ -24,7 +24,7 @@ class MenuRow:
 
 
 def menu_rows(session: Session) -> list[MenuRow]:
-    chart_titles = CHART_TITLES | SWEEP_TITLES
+    chart_titles = CHART_TITLES | PUSHBACK_TONNES | SWEEP_TITLES
     chart = session.view.chart if session.view.chart in chart_titles else "pits"
     has_pit = bool(session.steps)
 
@@ -36,6 +36,8 @@ def menu_rows(session: Session) -> list[MenuRow]:
     if has_pit:
         rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section"), _row(PIT)]
     rows += [_row(BLOCKS), _row(REPORT), _row(TABLES)]
+    if session.plan.schedule:
+        rows.append(MenuRow("Pushbacks by bench and period", "benches", [".csv", ".parquet"]))
     if has_pit:
         rows.append(_row(SOLUTION))
     rows.append(MenuRow("Result folder", "result", [".zip"]))

@@ -75,6 +75,8 @@ def _writer(session: Session, name: str) -> _Write | None:
         return partial(_zip_result, session.plan)
     if name == "project.zip":
         return partial(_zip_project, session.project)
+    if name in ("benches.csv", "benches.parquet"):
+        return partial(export, session.plan, table="benches")
     stem, dot, extension = name.partition(".")
     file_format = all_formats().get(dot + extension)
     if file_format is None:

@@ -48,7 +48,7 @@ def test_the_format_follows_the_extension(cli, result, tmp_path):
     for name in ("a.png", "a.pdf", "a.csv"):
         assert cli("export", result, tmp_path / name).exit_code == 0
     assert len(np.unique(np.asarray(Image.open(tmp_path / "a.png")).reshape(-1, 4), axis=0)) > 500
-    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 13
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 15
     saved = pl.read_csv(result / "blocks.csv")
     assert pl.read_csv(tmp_path / "a.csv")[:, : saved.width].equals(saved)
     assert set(VIEWS) == {"all", "ground", "surface", "solid", *CHARTS, *drawings.DRAWINGS}
