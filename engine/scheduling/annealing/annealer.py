@@ -63,15 +63,6 @@ class Candidate:
     destination: Ints
 
 
-@dataclass(frozen=True, eq=False)
-class Orderings:
-    """Order beyond the slopes: block `later[i]` is mined at least `lag[i]` periods after `earlier[i]`, or never."""
-
-    earlier: Ints
-    later: Ints
-    lag: Ints
-
-
 def same_period(presolved: Presolved, period: Ints) -> tuple[Ints, Ints]:
     """For each block, how many of its predecessors and of its successors share its period."""
     tails, heads = presolved.arcs.tails(), presolved.arcs.heads
@@ -114,12 +105,8 @@ class Outcome(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, presolved: Presolved, random: np.random.Generator, orderings: Orderings | None = None) -> None:
+    def __init__(self, presolved: Presolved, random: np.random.Generator) -> None:
         self._presolved, self.random = presolved, random
-        orderings = orderings or Orderings(*np.empty((3, 0), np.int64))
-        # Each is listed under both its blocks. The sign of the lag, which is stored plus one, says which.
-        owners = np.concatenate([orderings.later, orderings.earlier])
-        order = np.argsort(owners, kind="stable")
         self._arrays = Arrays(
             values=presolved.values,
             use=presolved.use,
@@ -130,9 +117,6 @@ class Annealer:
             needs=presolved.arcs.heads,
             feed_starts=presolved.successors.starts,
             feeds=presolved.successors.heads,
-            order_starts=np.searchsorted(owners[order], np.arange(len(presolved) + 1)),
-            order_blocks=np.concatenate([orderings.earlier, orderings.later])[order].astype(np.int32),
-            order_lags=np.concatenate([orderings.lag + 1, -orderings.lag - 1])[order].astype(np.int32),
         )
         self._noise = -np.log((np.arange(4096) + 0.5) / 4096)
 

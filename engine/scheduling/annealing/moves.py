@@ -20,7 +20,6 @@ class Arrays(NamedTuple):
     """The fixed arrays of a `Presolved`. `discount` ends with a 0 for never.
 
     `exposure_row` is -1 if there is none. A block's `needs` are its predecessors, and its `feeds` its successors.
-    The last three arrays list the `Orderings` under both their blocks.
     """
 
     values: Floats
@@ -32,9 +31,6 @@ class Arrays(NamedTuple):
     needs: Ints
     feed_starts: Ints
     feeds: Ints
-    order_starts: Ints
-    order_blocks: Ints
-    order_lags: Ints
 
 
 class State(NamedTuple):
@@ -70,16 +66,6 @@ def _cost(over: float, price: float, penalty: float, spring: float, hardness: fl
 def _change(state: State, period: int, row: int, added: float, spring: float, hardness: float) -> float:
     over, price, penalty = state.over[period, row], state.price[period, row], state.penalty[period, row]
     return _cost(over + added, price, penalty, spring, hardness) - _cost(over, price, penalty, spring, hardness)
-
-
-@inlined
-def _allowed(arrays: Arrays, period: Ints, block: int, to: int) -> bool:
-    never, allowed = len(arrays.cap), True
-    for place in range(arrays.order_starts[block], arrays.order_starts[block + 1]):
-        other, lag = period[arrays.order_blocks[place]], arrays.order_lags[place]
-        first, second = (other, to) if lag > 0 else (to, other)
-        allowed &= second == never or second >= first + abs(lag) - 1
-    return allowed
 
 
 @inlined
@@ -127,7 +113,7 @@ def sweep(
 ) -> None:
     """Offer every block a move, `sweeps` times over. `noise` is 4,096 draws from an exponential distribution.
 
-    Throughout, the slopes and the orderings hold, and `above`, `below`, `over` and the NPV are those of the state.
+    Throughout, the slopes hold, and `above`, `below`, `over` and the NPV are those of the state.
     After each sweep, a penalty is multiplied by `growth[0]` if its row is broken, and by `growth[1]` if not.
     """
     values, use, cap, discount = arrays.values, arrays.use, arrays.cap, arrays.discount
@@ -145,8 +131,6 @@ def sweep(
             random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
             new = old if switching else old - 1 if random >> np.uint64(63) else old + 1
             if (new < old and not earlier) or (new > old and not later) or new == old == never:
-                continue
-            if new != old and not _allowed(arrays, period, block, new):
                 continue
 
             # What leaving costs, and what it does to the exposure of the blocks below.

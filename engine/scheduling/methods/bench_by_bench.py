@@ -1,6 +1,4 @@
-"""The conventional schedule: each pushback from its top bench down, in one fixed order of blocks."""
-
-from dataclasses import dataclass
+"""The conventional schedule: each pushback from its top bench down."""
 
 import numpy as np
 
@@ -8,74 +6,44 @@ from engine.arrays import Floats, Ints
 from engine.closure.graph import Arcs
 from engine.closure.solver import ClosureSolver
 from engine.kernels import kernel
-from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling, Orderings, keeps_limits
+from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem, Schedule
-from engine.scheduling.rules import BenchLead, Capacity, SinkingRate
+from engine.scheduling.rules import BenchLead, Capacity, ColumnDrop, SinkingRate
+from engine.scheduling.shaping.fixed import compile_kernels, schedule_fixed
 
 METHOD = "pushbacks"
 
 
-@dataclass(frozen=True, eq=False)
-class _Filled:
-    """The periods filled to capacity; the same without stripping that the horizon leaves unpaid; and their order."""
-
-    whole: Candidate
-    trimmed: Candidate
-    orderings: Orderings
+def prepare(settings: ScheduleSettings) -> None:
+    """A first run must not spend its time limit compiling."""
+    if settings.time_limit:
+        compile_kernels()
 
 
 def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> None:
-    """Fill the periods in sequence. If that misses a limit, tune where they end and where blocks go.
-
-    If that fails too, the order within each bench is set free. Then, unless a lead is given, shorter and shorter
-    leads are tried: they work wider benches, which expose and blend more ore.
-    """
-    presolved = Presolved.of(incumbent.problem, inputs.pushback > 0)
-    random = np.random.default_rng(inputs.settings.seed)
-    sweeps = min(max(4e7 / max(len(presolved), 1), 6000), 30_000)
-    for attempt, lead in enumerate(_leads_to_try(incumbent.problem, inputs.model.grid.shape[2])):
-        filled = _fill_periods(presolved, inputs, lead, in_rows=attempt == 0)
-        incumbent.offer(presolved.schedule(METHOD, filled.trimmed.period, filled.trimmed.destination))
-        if not len(presolved) or keeps_limits(presolved, filled.trimmed):
-            return
-        annealer, prices = Annealer(presolved, random, filled.orderings), np.zeros(presolved.cap.shape)
-        outcome = annealer.run(
-            filled.whole, prices, Cooling(5), sweeps, incumbent.remaining / 2, lambda _: not incumbent.stopped
-        )
-        tuned = outcome.best or outcome.last
-        incumbent.offer(presolved.schedule(METHOD, tuned.period, tuned.destination))
-        if outcome.best or incumbent.stopped:
-            return
+    """The plain schedule comes at once, and the search for the best one follows."""
+    incumbent.offer(plain_schedule(incumbent.problem, inputs))
+    schedule_fixed(inputs, incumbent)
 
 
 def plain_schedule(problem: Problem, inputs: ScheduleInputs) -> Schedule:
     """One pushback after another, with no tuning. It keeps the capacities, and may miss any other limit."""
     presolved = Presolved.of(problem, inputs.pushback > 0)
-    trimmed = _fill_periods(presolved, inputs, inputs.model.grid.shape[2], in_rows=True).trimmed
-    return presolved.schedule(METHOD, trimmed.period, trimmed.destination)
-
-
-def _leads_to_try(problem: Problem, benches: int) -> list[int]:
-    for rule in problem.rules_of(BenchLead):
-        return [rule.benches] * 4
-    halved = [benches >> times for times in range(1, benches.bit_length() + 1)]
-    return [benches, benches, *halved]
-
-
-def _fill_periods(presolved: Presolved, inputs: ScheduleInputs, lead: int, *, in_rows: bool) -> _Filled:
+    lead = next((rule.benches for rule in problem.rules_of(BenchLead)), inputs.model.grid.shape[2])
     blocks, index = presolved.blocks, np.arange(len(presolved))
     cells, pushback = inputs.model.cells[blocks], inputs.pushback[blocks]
     bench = inputs.model.grid.benches(cells)
     order = presolved.arcs.in_order(np.lexsort((cells, pushback, bench + (pushback - 1) * lead)))
-    orderings = _orderings(presolved.problem, order, pushback, bench, in_rows=in_rows)
+    column = cells % (inputs.model.grid.shape[0] * inputs.model.grid.shape[1])
+    earlier, later, lag = _orderings(problem, order, pushback, bench, column)
 
-    tails = np.concatenate([presolved.arcs.tails(), orderings.later])
-    heads = np.concatenate([presolved.arcs.heads, orderings.earlier])
-    lags = np.concatenate([np.zeros(len(presolved.arcs.heads), np.int64), orderings.lag])
+    tails = np.concatenate([presolved.arcs.tails(), later])
+    heads = np.concatenate([presolved.arcs.heads, earlier])
+    lags = np.concatenate([np.zeros(len(presolved.arcs.heads), np.int64), lag])
     waits = Arcs.from_pairs(len(presolved), tails, heads)
     lags = lags[np.argsort(tails, kind="stable")]
 
@@ -87,16 +55,14 @@ def _fill_periods(presolved: Presolved, inputs: ScheduleInputs, lead: int, *, in
 
     reached = np.flatnonzero(period < presolved.periods)
     worth = presolved.values[index, destination][reached] * presolved.problem.discount[period[reached]]
-    unpaid = reached[~ClosureSolver(waits.graph()).solve(worth, reached)]
-    trimmed = period.copy()
-    trimmed[unpaid] = presolved.periods
-    return _Filled(Candidate(period, destination), Candidate(trimmed, destination), orderings)
+    period[reached[~ClosureSolver(waits.graph()).solve(worth, reached)]] = presolved.periods  # Stripping left unpaid.
+    return presolved.schedule(METHOD, period, destination)
 
 
-def _orderings(problem: Problem, order: Ints, pushback: Ints, bench: Ints, *, in_rows: bool) -> Orderings:
-    """A pushback finishes each bench before the next, and keeps the problem's bench lead and sinking rate.
+def _orderings(problem: Problem, order: Ints, pushback: Ints, bench: Ints, column: Ints) -> Ints:
+    """Rows of an earlier block, a later one, and the periods between them, which keep the problem's rules on benches.
 
-    The last block of a bench in `order` stands for the whole bench. With `in_rows`, its blocks keep their order too.
+    The blocks of a bench keep their `order`, so the last of them stands for the whole bench.
     """
     place = np.argsort(order)
     found = [np.empty((3, 0), np.int64)]
@@ -114,16 +80,22 @@ def _orderings(problem: Problem, order: Ints, pushback: Ints, bench: Ints, *, in
     for number in np.unique(pushback):
         in_order = order[pushback[order] == number]
         last_blocks = dict(zip(bench[in_order].tolist(), in_order.tolist(), strict=True))
-        for own_bench, last in last_blocks.items():
+        for own_bench in last_blocks:
             blocks = in_order[bench[in_order] == own_bench]
-            require(blocks[:-1], blocks[1:] if in_rows else last)
+            require(blocks[:-1], blocks[1:])
             wait_for_bench(last_blocks, own_bench - 1, blocks)
             for lead in problem.rules_of(BenchLead):
                 wait_for_bench(leaders_last_blocks, own_bench + lead.benches, blocks)
             for rate in problem.rules_of(SinkingRate):
                 wait_for_bench(last_blocks, own_bench - rate.benches, blocks, lag=1)
         leaders_last_blocks = last_blocks
-    return Orderings(*np.concatenate(found, axis=1))
+    for drop in problem.rules_of(ColumnDrop):
+        down_columns = np.lexsort((bench, column))
+        depth = (column.astype(np.int64) * (bench.max(initial=0) + 1) + bench)[down_columns]
+        above = np.searchsorted(depth, depth - drop.benches, side="right") - 1
+        has_one = (above >= 0) & (column[down_columns[above]] == column[down_columns])
+        require(down_columns[above[has_one]], down_columns[has_one], lag=1)
+    return np.concatenate(found, axis=1)
 
 
 @kernel

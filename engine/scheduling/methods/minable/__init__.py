@@ -1,0 +1,41 @@
+"""The minable plan: the pushbacks' shapes, their bench-by-bench schedule and the cut-off, optimised together."""
+
+import numpy as np
+
+from engine.errors import NoPlanError
+from engine.model.settings import ScheduleSettings
+from engine.scheduling.bound.upper_bound import UpperBound
+from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.inputs import ScheduleInputs
+from engine.scheduling.methods import bench_by_bench
+from engine.scheduling.methods.minable.attempt import METHOD, Terms, attempt
+from engine.scheduling.methods.minable.remedies import remedy
+from engine.scheduling.problem import Schedule
+from engine.scheduling.shaping.budget import Budget
+from engine.scheduling.shaping.fixed import compile_kernels
+
+
+def prepare(settings: ScheduleSettings) -> None:
+    """A first run must not spend its time limit compiling."""
+    compile_kernels()
+
+
+def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> None:
+    """Mining nothing is offered only when no looser rule would let a plan pay.
+
+    Raises:
+        NoPlanError: No plan was found, but one was under a looser rule, which the message names.
+    """
+    if inputs.pushbacks_are_given:
+        bench_by_bench.run(inputs, incumbent, upper_bound)
+        return
+    terms = Terms.of(inputs)
+    attempt(terms, inputs, incumbent, upper_bound, Budget.of(inputs.settings, incumbent))
+    if incumbent.best():
+        return
+    if message := remedy(terms, inputs, incumbent, upper_bound):
+        raise NoPlanError(message)
+    if not incumbent.stopped:
+        nothing, near_miss = np.zeros(len(inputs.model), np.int32), incumbent.near_miss
+        incumbent.offer(Schedule(METHOD, nothing, nothing, pushback=nothing))
+        incumbent.near_miss = near_miss or incumbent.near_miss

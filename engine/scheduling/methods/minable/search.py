@@ -1,0 +1,162 @@
+"""Tries many layouts of pushbacks in short runs, changes the best of them, and finishes the winners in long ones."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.scheduling.methods.minable.coarse import Coarse
+from engine.scheduling.methods.minable.floors import Floors
+from engine.scheduling.methods.minable.sketches import Sketcher
+from engine.scheduling.shaping.budget import WORKERS, Budget
+from engine.scheduling.shaping.shaper import Outcome, Recipe, Shaper
+from engine.scheduling.shaping.site import Draft, Site
+
+MOST_CELLS = 30_000
+"""Layouts are tried on coarser and coarser cells until there are no more than this."""
+
+USUAL_RUNS = 28
+SWEEPS = 1000
+FINISH_SWEEPS = 5000
+
+NEW_SHARE = 0.3
+"""The part of the search for layouts that goes on new sketches. The rest goes on changes to the best."""
+
+NEW = Recipe()
+CHANGED = Recipe(hot=3, first_narrow=2)
+QUICK = Recipe(hot=8, cold=0.5, first_narrow=3, narrow=20, wall=0.6, retimings=4)
+FINISH = Recipe(hot=3, cold=0.2, first_narrow=3, narrow=6, wall=0.25)
+REFINE = Recipe(hot=8, cold=0.4, first_narrow=3, narrow=10, wall=0.5, front=0.2, retimings=4)
+
+
+class _Trial(NamedTuple):
+    """One run: from a new sketch, or from a change to the layout at this place."""
+
+    parent: int | None
+    recipe: Recipe
+    sweeps: float
+
+
+class Search:
+    """`offer` is given each plan on the site that seems to keep every rule, and the last attempt if none does."""
+
+    def __init__(self, site: Site, floors: Floors | None, budget: Budget, offer: Callable[[Draft], object]) -> None:
+        self._floors, self._budget, self._offer = floors, budget, offer
+        self._levels: list[Coarse] = []
+        self._shapers = [Shaper(site)]
+        while len(self._shapers[-1].site) > MOST_CELLS:
+            self._levels.append(Coarse.of(self._shapers[-1].site))
+            self._shapers.append(Shaper(self._levels[-1].site))
+        self._sketcher = Sketcher(self._shapers[-1].site)
+        self._layouts: list[Outcome] = []
+        self._runs = 0
+        self.has_plan = False
+
+    def run(self, last_share: float = 0.98, hopeless_share: float = 0.7) -> None:
+        """Stops at `last_share` of the budget; or at `hopeless_share` if by then no plan that pays keeps every rule."""
+        budget = self._budget
+        exploring = last_share * (0.6 if self._levels else 0.8)
+        shown, next_showing = None, 0.0
+        while not budget.is_over and (not self._layouts or self._explored(exploring) < 1):
+            self._try_layouts(self._explored(exploring))
+            best = self._layouts[0]
+            if self._levels and best is not shown and (self._explored(exploring) >= next_showing or not self.has_plan):
+                shown, next_showing = best, self._explored(exploring) + 0.4
+                self._finish(self._layouts, SWEEPS / 4, budget.seconds_until(last_share) / 4)
+        sweeps = FINISH_SWEEPS * min(budget.effort, 20) / (3 if self._levels else 1)
+        until = last_share if self.has_plan else hopeless_share + 0.1
+        while not budget.is_over:
+            finished = self._finish(self._layouts, sweeps, 0.95 * budget.seconds_until(until))
+            if budget.effort < math.inf or budget.used(0) > until - 0.05:
+                break
+            if not self._levels:
+                self._layouts = sorted([*finished, *self._layouts[:WORKERS]], key=lambda each: -each.merit)
+
+    def _explored(self, exploring: float) -> float:
+        """The share of the search for layouts that is done."""
+        usual = USUAL_RUNS * (4 if self._shapers[0].site.is_tiny else 1)
+        return self._budget.used(exploring * self._runs / usual) / exploring
+
+    def _try_layouts(self, explored: float) -> None:
+        """A change takes its parent's place if it is better, so that different layouts stay in the race."""
+        if not self._layouts:
+            trials = [_Trial(None, QUICK, SWEEPS / 2)] * WORKERS
+        elif explored < NEW_SHARE or (self._shapers[0].site.is_tiny and self._runs % 8 < 4):
+            trials = [_Trial(None, NEW, SWEEPS)] * 2 * WORKERS
+        else:
+            rivals = min(math.ceil(6 * (1 - explored) / (1 - NEW_SHARE) + 1e-9), len(self._layouts))
+            trials = [_Trial((self._runs + place) % rivals, CHANGED, SWEEPS) for place in range(2 * WORKERS)]
+        for trial, found in zip(trials, self._budget.on_all_cores(self._try, trials), strict=True):
+            if trial.parent is None:
+                self._layouts.append(found)
+            elif found.merit > self._layouts[trial.parent].merit:
+                self._layouts[trial.parent] = found
+        self._layouts = sorted(self._layouts, key=lambda each: -each.merit)[:8]
+        self._runs += len(trials)
+
+    def _try(self, trial: _Trial, random: np.random.Generator) -> Outcome:
+        shaper, sketcher = self._shapers[-1], self._sketcher
+        site = shaper.site
+
+        def sketch() -> Ints:
+            if trial.parent is not None:
+                return sketcher.changed(self._layouts[trial.parent].draft.pushback, random)
+            most = site.practice.pushbacks if self._layouts else min(site.practice.pushbacks, 4)
+            return sketcher.new(random, most, is_generous=random.random() < (0.1 if self.has_plan else 0.4))
+
+        # A timetable costs far less than a run, so only the most promising of several sketches gets one.
+        sketches = [sketch() for _ in range(1 if site.is_tiny else 4)]
+        timed = [(each, shaper.timetabler.solve(each, random, self._moves(site), 0.5)) for each in sketches]
+        start = shaper.timetabler.draft(*max(timed, key=lambda pair: pair[1].worth))
+        recipe = trial.recipe
+        if site.is_tiny:
+            hot = 100 ** random.random()
+            recipe = Recipe(hot, narrow=3 * hot, wall=0, front=0, spring=0.1 * hot, retimings=int(random.integers(2)))
+        found = shaper.run(start, recipe, random, trial.sweeps, self._budget.going, self._budget.seconds_until(1) / 3)
+        if not self._levels:
+            self._hand_in(found, random)
+        return found
+
+    @staticmethod
+    def _moves(site: Site) -> float:
+        return min(150 * site.practice.pushbacks * site.periods, 10 * len(site))
+
+    def _finish(self, layouts: list[Outcome], sweeps: float, seconds: float) -> list[Outcome]:
+        """Carry the best layouts down to the blocks, and anneal each on a core of its own."""
+
+        def finish(layout: Outcome, random: np.random.Generator) -> Outcome:
+            going, found = self._budget.going, layout
+            if not self._levels:
+                recipe = FINISH._replace(wall=0, front=0) if self._shapers[0].site.is_tiny else FINISH
+                found = self._shapers[0].run(layout.draft, recipe, random, sweeps, going, seconds)
+            for level, shaper in zip(self._levels[::-1], self._shapers[-2::-1], strict=True):
+                share = len(shaper.site) / sum(len(each.fine) for each in self._levels)
+                start = shaper.retimed(level.refined(found.draft), random, 3 * self._moves(shaper.site))
+                found = shaper.run(start, REFINE, random, sweeps, going, share * seconds)
+            self._hand_in(found, random)
+            return found
+
+        return self._budget.on_all_cores(finish, (layouts * WORKERS)[:WORKERS])
+
+    def _hand_in(self, found: Outcome, random: np.random.Generator) -> None:
+        if found.is_sound and self._floors:
+            found = self._with_floors(found, self._floors, random)
+        if found.is_sound and (found.draft.period == self._shapers[0].site.periods).all():
+            return
+        self.has_plan |= bool(self._offer(found.draft))
+
+    def _with_floors(self, found: Outcome, floors: Floors, random: np.random.Generator) -> Outcome:
+        """Widening may change the timetable, and a new timetable may leave a new floor, so they take turns."""
+        shaper, draft = self._shapers[0], found.draft
+        for _ in range(5):
+            pushback = floors.widened(draft.pushback)
+            if (pushback == draft.pushback).all():
+                break
+            draft = shaper.retimed(replace(draft, pushback=pushback), random, self._moves(shaper.site))
+        if draft is found.draft:
+            return found
+        recipe = FINISH._replace(hot=0.5, retimings=0, keeps_shapes=True)
+        return shaper.run(draft, recipe, random, SWEEPS / 3, self._budget.going)

@@ -1,0 +1,1 @@
+"""Bench-by-bench plans: the timetable of the pushbacks, and the annealing of their shapes and fronts."""

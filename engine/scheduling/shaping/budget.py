@@ -1,0 +1,58 @@
+"""How much a search may do: an amount of work, a time, or whichever of the two ends first."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from engine.model.settings import ScheduleSettings
+from engine.scheduling.incumbent import Incumbent
+
+WORKERS = 2
+"""Fixed, so that a seed gives the same plan on any machine."""
+
+_Job = TypeVar("_Job")
+_Found = TypeVar("_Found")
+
+
+class Budget:
+    """With a time limit and no effort, all the time is used. With no time limit, the clock decides nothing.
+
+    Attributes:
+        effort: How many times the usual work may be done.
+    """
+
+    def __init__(self, incumbent: Incumbent, effort: float, seconds: float, seed: int) -> None:
+        self.effort, self._incumbent, self._seconds = effort, incumbent, seconds
+        self._started, self._random = incumbent.elapsed, np.random.default_rng(seed)
+
+    @classmethod
+    def of(cls, settings: ScheduleSettings, incumbent: Incumbent) -> "Budget":
+        effort = settings.effort or (math.inf if settings.time_limit else 1.0)
+        return cls(incumbent, effort, incumbent.remaining if settings.time_limit else math.inf, settings.seed)
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the search was stopped, or has a plan that nothing can beat."""
+        incumbent = self._incumbent
+        return incumbent.stopped or incumbent.npv >= incumbent.bound - 1e-9 * abs(incumbent.bound)
+
+    def going(self, _progress: float) -> bool:
+        return not self._incumbent.stopped
+
+    def used(self, work: float) -> float:
+        """The share that is gone, when this share of the usual work is done. It is reported as the progress."""
+        share = max(work / self.effort, (self._incumbent.elapsed - self._started) / max(self._seconds, 1e-3))
+        self._incumbent.fraction = max(self._incumbent.fraction, min(share, 1))
+        return share
+
+    def seconds_until(self, share: float) -> float:
+        return max(self._started + share * self._seconds - self._incumbent.elapsed, 0)
+
+    def on_all_cores(self, work: Callable[[_Job, np.random.Generator], _Found], jobs: Iterable[_Job]) -> list[_Found]:
+        """Each job has random numbers of its own, so it does not matter which thread takes it."""
+        listed = list(jobs)
+        with ThreadPoolExecutor(WORKERS, "search") as pool:
+            return list(pool.map(work, listed, self._random.spawn(len(listed))))

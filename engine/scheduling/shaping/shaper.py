@@ -1,0 +1,241 @@
+"""One run of annealing on a site: shapes and fronts settle, the timetable follows, and then the rules harden."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from engine.arrays import Floats
+from engine.scheduling.annealing.annealer import Candidate, overloads, same_period
+from engine.scheduling.shaping import moves
+from engine.scheduling.shaping.moves import Charges, Ground, State
+from engine.scheduling.shaping.site import Draft, Site
+from engine.scheduling.shaping.timetable import NOISE, Timetabler
+
+ALLOWANCE = np.array([0.01, 0.05]) * (1 - 1e-6)
+"""The shares of the mined tonnes that may be narrow, by pushback and by period."""
+
+
+_SOFT = 0.85
+"""The part of a run for which limits are priced. In the rest they harden."""
+
+_OVERTIME = 1.3
+"""A run that has kept every rule in no state by its end goes on to this much of its length."""
+
+_LEAST_PUSHBACK = 0.005
+"""A pushback with a smaller share of the mined tonnes is not worth a road of its own, and joins the next."""
+
+
+class Recipe(NamedTuple):
+    """How a run cools. Temperatures and charges are in units of what a typical block loses by waiting one period.
+
+    Attributes:
+        narrow: The charge on a narrow or detached block, which grows to this from `first_narrow`.
+        wall: The charge on a block's side that faces another pushback, and `front` on one that faces another period.
+        retimings: How often the timetable is found afresh for the shapes so far.
+        keeps_shapes: Whether only periods and destinations change, so that the same blocks are mined.
+    """
+
+    hot: float = 5.0
+    cold: float = 0.3
+    first_narrow: float = 1.0
+    narrow: float = 8.0
+    wall: float = 0.3
+    front: float = 0.1
+    period_narrow: float = 0.7
+    spring: float = 0.03
+    retimings: int = 8
+    retime_heat: float = 0.1
+    keeps_shapes: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A run's best draft that keeps every rule, or if it met none its last.
+
+    Attributes:
+        merit: Its NPV, less a charge that grows with any breach of the rules.
+    """
+
+    draft: Draft
+    is_sound: bool
+    merit: float
+
+
+class Shaper:
+    """Any number of threads may run it at once."""
+
+    def __init__(self, site: Site) -> None:
+        self.site, self.timetabler = site, Timetabler(site)
+        self._ground = _ground(site)
+
+    def _unit(self, draft: Draft) -> float:
+        """What a typical block of the draft loses by waiting one period."""
+        problem, worth = self.site.presolved.problem, np.abs(self.site.worth)
+        is_mined = draft.period < self.site.periods
+        discounted = worth[is_mined] * problem.discount[draft.period[is_mined]]
+        typical = discounted.mean() if is_mined.any() else worth.mean()
+        return float(typical * max(problem.discount_rate, 0.03)) or 1.0
+
+    def run(
+        self,
+        start: Draft,
+        recipe: Recipe,
+        random: np.random.Generator,
+        sweeps: float,
+        going: Callable[[float], bool],
+        seconds: float = math.inf,
+    ) -> Outcome:
+        """Cool over so many sweeps or seconds, whichever end first, or until `going(progress)` says no."""
+        site, unit = self.site, self._unit(start)
+        ground = self._ground._replace(is_fixed=True, mines_all=True) if recipe.keeps_shapes else self._ground
+        state = self._state(start, random)
+        batch = int(max(min(sweeps / 100, 1e6 / len(site), 200), 2))
+        retimings = np.linspace(0.75 * _SOFT, 0, recipe.retimings, endpoint=False).tolist()
+        boost = np.ones(2)
+        started, done, progress = time.monotonic(), 0, 0.0
+        while progress < (1 if _has_best(state) else _OVERTIME) and going(min(progress, 1)):
+            if retimings and progress >= retimings[-1]:
+                retimings.pop()
+                moves_each = min(done / progress * len(site) / 2000, 30_000) + 2000
+                state = self._state(self.retimed(self._draft(state), random, moves_each, recipe.retime_heat), random)
+            charges = self._charges(recipe, progress, unit, boost)
+            if not charges.hardness:
+                state.penalty[:] = 2 * state.price + unit
+            stride = progress / done if done else 0.0
+            is_over = self._narrow_shares(state) > 0.85 * ground.allowance
+            if progress > 0.55:
+                step = math.exp(min(12 * batch * stride, 0.5))
+                boost = np.clip(boost * np.where(is_over, step, step**-0.3), 1, 100)
+            moves.sweep(ground, state, batch, charges, math.exp(min(10 * stride / (1 - _SOFT), 0.3)), NOISE)
+            done += batch
+            progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
+        return self._outcome(state)
+
+    def _charges(self, recipe: Recipe, progress: float, unit: float, boost: Floats) -> Charges:
+        """`boost` multiplies the charges on narrow ground, by pushback and by period."""
+        practice = self.site.practice
+        cooled, hardening = min(progress / _SOFT, 1), min(max((progress - _SOFT) / (1 - _SOFT), 0), 1)
+        narrow = unit * boost[0] * recipe.first_narrow * (recipe.narrow / recipe.first_narrow) ** min(cooled / 0.7, 1)
+        narrow *= practice.has_width and not practice.is_fixed
+        return Charges(
+            temperature=unit * recipe.hot * (recipe.cold / recipe.hot) ** cooled * 0.03 ** (hardening**2),
+            spring=unit * recipe.spring * (1 + 10 * hardening),
+            hardness=0.01 ** max(1 - 1.5 * hardening, 0) if hardening else 0.0,
+            narrow=narrow,
+            narrow_by_period=unit * boost[1] * recipe.period_narrow * max(cooled, 0.01) * practice.has_width,
+            detached=narrow,
+            wall=unit * recipe.wall,
+            front=unit * recipe.front,
+        )
+
+    def _narrow_shares(self, state: State) -> Floats:
+        """By pushback, with what is detached, and by period."""
+        if not self.site.practice.has_width or self.site.practice.is_fixed:
+            return np.zeros(2)
+        moves.find_detached(self._ground, state)
+        faulty = state.narrow + np.array([state.totals[moves.DETACHED], 0])
+        return faulty / max(state.totals[moves.MINED], 1e-9)
+
+    def retimed(self, draft: Draft, random: np.random.Generator, moves_each: float, heat: float = 0.1) -> Draft:
+        """The same pushbacks on a better timetable, found in so many moves from the draft's own."""
+        site, pushback = self.site, draft.pushback.copy()
+        if not site.practice.is_fixed:
+            held = np.bincount(pushback, site.weight, site.practice.pushbacks + 1)[:-1]
+            for number, following in pairwise(np.flatnonzero(held)):
+                if held[number] < _LEAST_PUSHBACK * held.sum():
+                    pushback[pushback == number] = following
+            draft = replace(draft, pushback=pushback)
+        return self.timetabler.draft(pushback, self.timetabler.solve(pushback, random, moves_each, heat, draft), draft)
+
+    def _outcome(self, state: State) -> Outcome:
+        site = self.site
+        if _has_best(state):
+            pushback, period, destination = state.best
+            best = Draft(pushback, period, destination, state.price)
+            return Outcome(best, True, site.npv(best))
+        last = self._draft(state)
+        too_narrow = np.maximum(self._narrow_shares(state) - self._ground.allowance, 0).sum()
+        overload = np.maximum(state.over[:-1], 0).sum() / len(site) * site.periods
+        charge = np.maximum(site.worth, 0).sum() * (0.001 + 0.5 * too_narrow + 0.5 * overload)
+        return Outcome(last, False, site.npv(last) - charge)
+
+    def _draft(self, state: State) -> Draft:
+        pushback, period = state.label[:-2].T.astype(np.int32, order="C")
+        return Draft(pushback, period, state.destination.copy(), state.price.copy())
+
+    def _state(self, draft: Draft, random: np.random.Generator) -> State:
+        site, presolved, count = self.site, self.site.presolved, self.site.practice.pushbacks
+        label = np.empty((len(site) + 2, 2), np.int16)
+        label[:-2, 0], label[:-2, 1], label[-2:] = draft.pushback, draft.period, (count, site.periods)
+        over = overloads(presolved, Candidate(draft.period, draft.destination))
+        covered_by = np.zeros(len(site), np.int32)
+        if presolved.exposure_row is not None:
+            covered_by = same_period(presolved, draft.period)[0]
+        mined = site.weight[draft.period < site.periods].sum()
+        state = State(
+            label=label,
+            destination=draft.destination.astype(np.int32),
+            over=np.vstack([over, np.zeros(len(presolved.rows))]),
+            price=draft.prices.copy(),
+            penalty=np.zeros(draft.prices.shape),
+            covered_by=covered_by,
+            tally=np.zeros((count + 1, site.periods + 1, site.benches), np.int32),
+            span=np.tile(np.array([1 << 30, -1], np.int32), (count + 1, site.periods + 1, 1)),
+            sums=np.zeros((2, site.is_air.size), np.int64),
+            squares=np.zeros((2, site.is_air.size), np.int16),
+            narrow=np.zeros(2),
+            is_detached=np.zeros(len(site) + 2, bool),
+            obstacle=np.full((len(site), 2), -1, np.int32),
+            totals=np.array([site.npv(draft), 0, mined, 0, -np.inf]),
+            best=np.empty((3, len(site)), np.int32),
+            work=np.empty((4, max(len(site), count)), np.int64),
+            random=random.integers(0, 2**63, 1).astype(np.uint64),
+        )
+        moves.measure_all(self._ground, state)
+        return state
+
+
+def _has_best(state: State) -> bool:
+    return bool(state.totals[moves.BEST] > -np.inf)
+
+
+def _ground(site: Site) -> Ground:
+    presolved, practice = site.presolved, site.practice
+    _, ny, nx = site.is_air.shape
+    rows, columns = practice.square
+    rock: Floats = (~site.is_air).astype(np.int32)
+    for axis, size in ((1, rows), (2, columns)):
+        rock = ndimage.correlate1d(rock, np.ones(size), axis, origin=-(size // 2))
+    return Ground(
+        values=presolved.values,
+        use=presolved.use,
+        cap=presolved.cap,
+        discount=np.append(presolved.problem.discount, 0),
+        exposure_row=-1 if presolved.exposure_row is None else presolved.exposure_row,
+        need_starts=presolved.arcs.starts,
+        needs=presolved.arcs.heads,
+        feed_starts=presolved.successors.starts,
+        feeds=presolved.successors.heads,
+        out_of_reach=site.out_of_reach,
+        cells=site.cells,
+        bench=site.bench,
+        block_at=site.block_at,
+        steps=np.array([1, -1, nx, -nx, nx + 1, nx - 1, 1 - nx, -1 - nx, -nx * ny, nx * ny]),
+        is_air=site.is_air.ravel(),
+        rock=rock.ravel(),
+        weight_at=site.in_box(site.weight).ravel(),
+        rows=rows,
+        columns=columns,
+        pushbacks=practice.pushbacks,
+        max_benches=practice.max_benches,
+        lead=practice.lead,
+        is_fixed=practice.is_fixed,
+        mines_all=False,
+        allowance=ALLOWANCE if practice.has_width and not practice.is_fixed else np.full(2, 2.0),
+    )
