@@ -10,7 +10,7 @@ INK = "ink"
 """In place of a colour: that of the text, which differs between light and dark."""
 
 _RANGES_WIDTH = 0.86
-"""The share of a step that its floating bars fill."""
+"""The share of a step that its floating bars fill, where there are most of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,14 +128,15 @@ class Chart:
         return self.series[0].kind not in ("steps", "range")
 
     def floating_bars(self, series: Series) -> list[FloatingBar]:
-        """The ranges that have a bar at one step share its width, so that none hides another."""
+        """The bars of one step stand side by side. All have one width, since a wider one would seem to weigh more."""
+        ranges = [each for each in self.series if each.kind == "range"]
+        at_step = [[each.name for each in ranges if each.y[place] is not None] for place in range(len(self.x))]
+        width = _RANGES_WIDTH / max(map(len, at_step))
         bars = []
         for place, (x, bottom, top) in enumerate(zip(self.x, series.y, series.top, strict=True)):
             if bottom is None or top is None:
                 continue
-            sharing = [each.name for each in self.series if each.kind == "range" and each.y[place] is not None]
-            width = _RANGES_WIDTH / len(sharing)
-            left = x - _RANGES_WIDTH / 2 + width * sharing.index(series.name)
+            left = x + width * (at_step[place].index(series.name) - len(at_step[place]) / 2)
             bars.append(FloatingBar(x, left, width, bottom, top - bottom, series.notes[place]))
         return bars
 

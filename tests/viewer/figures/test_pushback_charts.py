@@ -43,6 +43,8 @@ def test_pushbacks_that_work_in_one_period_stand_side_by_side_and_blocks_in_none
     assert [series.name for series in chart.series] == ["P1", "Outside"]
     left, right = (bar for series in chart.series for bar in chart.floating_bars(series) if bar.x == 2)
     assert 1.5 < left.left < left.left + left.width == pytest.approx(right.left) and right.left + right.width < 2.5
+    alone = chart.floating_bars(chart.series[0])[0]
+    assert (alone.width, alone.left + alone.width / 2) == pytest.approx((left.width, 1))
 
 
 @pytest.mark.parametrize("name", ["sinking", "pushback-tonnes"])
