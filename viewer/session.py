@@ -28,12 +28,16 @@ _PUSHBACKS_IN_3D = {"mode": "solid", "colour": "pushback", "span": None, "cut": 
 
 @dataclass(frozen=True)
 class Status:
-    """`stage` is the one that is running, if any, or "rival" for plan A. `notice` tells of what went well."""
+    """`stage` is the one that is running, if any, or "rival" for plan A. `notice` tells of what went well.
+
+    `compiling` is true while the stage waits for kernels to be compiled, which happens once on a machine.
+    """
 
     stage: str | None = None
     fraction: float = 0.0
     error: str = ""
     notice: str = ""
+    compiling: bool = False
 
 
 def _stages_done(plan: Plan) -> list[str]:
@@ -216,6 +220,11 @@ class Session:
         self.status = replace(self.status, **changes)
         self.on_change()
 
+    def note_compiling(self) -> None:
+        """Say why a stage has not got under way. The engine's next progress takes it back."""
+        if self.status.stage and not self.status.fraction and not self.status.compiling:
+            self.report(compiling=True)
+
     def begin(self) -> Plan:
         """Start a run. Returns the plan to go on from: what is still valid, short of the schedule."""
         if self.status.stage is None:
@@ -241,7 +250,7 @@ class Session:
         if self._rival and (self.pinned is None or self.pinned.plan is not self._rival):
             return False
         if isinstance(event, Progress):
-            self.report(fraction=event.fraction)
+            self.report(fraction=event.fraction, compiling=False)
         elif event.plan.schedule and self._rival is None:
             self._rival = event.plan
             self.pin(event.plan)
@@ -255,7 +264,7 @@ class Session:
     def receive(self, event: Event) -> None:
         """Take in what the engine has just delivered."""
         if isinstance(event, Progress):
-            self.report(stage=event.stage, fraction=event.fraction)
+            self.report(stage=event.stage, fraction=event.fraction, compiling=False)
             return
         first_pit = self.plan.pit is None
         if event.plan is not self.plan:

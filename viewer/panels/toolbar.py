@@ -73,7 +73,7 @@ class Toolbar(Panel[ToolbarState]):
         data.project = plan.project.name
         data.headline = headline(plan)
         data.bound = bound_sentence(plan)
-        data.doing = _DOING.get(status.stage or "", "")
+        data.doing = "Compiling, for this first run only" if status.compiling else _DOING.get(status.stage or "", "")
         data.percent = round(100 * status.fraction)
         data.stale = bool(session.stale())
         data.comparing = session.pinned is not None

@@ -50,10 +50,14 @@ def _same_but_exposure(plan: Plan, without: Project) -> bool:
 
 
 class Runner:
-    """Only the latest job reaches the session: starting another cancels and silences the one before."""
+    """Only the latest job reaches the session: starting another cancels and silences the one before.
 
-    def __init__(self, session: Session) -> None:
+    `is_compiling` says whether another process is compiling the scheduling method. A schedule waits for that.
+    """
+
+    def __init__(self, session: Session, is_compiling: Callable[[], bool] = lambda: False) -> None:
         self._session = session
+        self._is_compiling = is_compiling
         self._cancel = threading.Event()
         self._pricing: Project | None = None
 
@@ -134,11 +138,19 @@ class Runner:
             for start in starts:
                 for event in _events(start, cancel):
                     deliver(partial(self._session.receive, event))
+                    if event == Progress("schedule", 0.0):
+                        self._wait_for_kernels(cancel, deliver)
                 if start is not starts[-1] and not cancel.is_set():
                     deliver(lambda: self._session.pin(self._session.plan))
             deliver(partial(self._session.finish, cancelled=cancel.is_set()))
 
         self._start(work)
+
+    def _wait_for_kernels(self, cancel: threading.Event, deliver: Deliver) -> None:
+        if self._is_compiling():
+            deliver(self._session.note_compiling)
+        while self._is_compiling() and not cancel.wait(0.1):
+            pass
 
     def open(self, read: Callable[[], Plan | Import]) -> None:
         """Show what `read` returns: an import step, or a plan, which is run if it has values and no results yet."""

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from engine import InputError, Plan
+from engine.kernels import on_compiling
+from viewer.server.compiling import compiling_ahead
 from viewer.server.downloads import Downloads
 from viewer.server.guard import Guard, is_loopback
 from viewer.server.runs import Runner
@@ -33,15 +35,22 @@ def serve(plan: Plan, *, pinned: Plan | None, home: Path | None, host: str, port
         session.pin(pinned)
     with (
         contextlib.suppress(KeyboardInterrupt),
+        compiling_ahead(plan) as is_compiling,
         tempfile.TemporaryDirectory(prefix="highwall-", ignore_cleanup_errors=True) as scratch,
     ):
-        asyncio.run(_serve(session, Path(scratch), host, port, open_browser))
+        asyncio.run(_serve(session, Runner(session, is_compiling), Path(scratch), host, port, open_browser))
 
 
-async def _serve(session: Session, scratch: Path, host: str, port: int, open_browser: bool) -> None:
+async def _serve(session: Session, runner: Runner, scratch: Path, host: str, port: int, open_browser: bool) -> None:
     from viewer.app import App
 
-    runner = Runner(session)
+    loop = asyncio.get_running_loop()
+
+    def note_compiling() -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(session.note_compiling)
+
+    on_compiling(note_compiling)
     guard = Guard(host)
     uploads = Uploads(scratch)
     app = App(session, runner, uploads)
