@@ -152,10 +152,19 @@ class ChartPanel(Panel[ChartState]):
             self.data.click = "select"
         depends_on = session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark
         self.memo("figure", depends_on, self._draw)
+        self.data.note = self._note()
+
+    def _note(self) -> str:
+        """An optimiser's first plans are poor, and would make minability look free."""
+        session = self.session
+        if session.pinned is None or session.view.chart != "compare":
+            return ""
+        if session.status.stage == "rival":
+            return "Plan A is still improving. The cost of minability is given when it ends, or when you cancel."
+        return "" if session.status.stage else minability_cost(session.pinned.plan, session.plan)
 
     def _draw(self) -> None:
-        view, pinned = self.session.view, self.session.pinned
-        self.data.note = minability_cost(pinned.plan, self.session.plan) if pinned and view.chart == "compare" else ""
+        view = self.session.view
         self.data.selectable = view.chart == "table" and view.family in _STAGE_TABLES
         if view.chart in CHARTS:
             self._draw_chart()
