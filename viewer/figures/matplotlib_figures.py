@@ -129,7 +129,7 @@ def print_chart(chart: Chart, subtitle: str) -> Figure:
         axes.set_xlim(0.4, len(x) + 0.6)
         # A strip under the axis gives each step the colour that it has in the other views.
         axes.bar(x, 0.012, 1, -0.012, color=chart.tints, transform=axes.get_xaxis_transform(), clip_on=False)
-    columns = 12 if all(len(name) <= 7 for name in names) else 6
+    columns = 12 if sum(map(len, names[:12])) <= 48 else 6  # Pushbacks have short names, and share one row.
     spacing = 1.2 if columns > 6 else 2.0
     figure.legend(
         handles, names, loc="lower left", bbox_to_anchor=(0.07, 0.815), ncols=columns, columnspacing=spacing,
