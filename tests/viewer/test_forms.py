@@ -13,7 +13,7 @@ AFTER = ["Time limit", "Seed", "Exposed minimum", "Measured as", "Cut-off"]
 
 @pytest.fixture(scope="module")
 def gold():
-    return engine.load("gold")
+    return engine.load("gold", pushbacks={"min_width": None}, schedule={"method": None, "max_benches": None})
 
 
 def fields(project, step):

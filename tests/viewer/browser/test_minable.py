@@ -11,7 +11,7 @@ from tests.viewer.quarry import quarry
 from viewer.scene import palette
 from viewer.wording import headline
 
-MINABLE = {"pushbacks": {"min_width": 60}, "schedule": {"method": "minable", "max_benches": 4, "effort": 0.05}}
+MINABLE = {"pushbacks": {"min_width": 60}, "schedule": {"effort": 0.05}}
 
 
 def pixels_of(pixels, colour):
@@ -66,7 +66,7 @@ def test_the_page_shows_a_plans_minability_its_narrow_blocks_its_charts_and_its_
 
 @pytest.mark.slow
 def test_pushbacks_take_shape_as_the_search_runs_and_cancelling_keeps_them(launch):
-    screen = launch("view", "porphyry", "--set", "schedule.method=minable", "--set", "schedule.time_limit=600")
+    screen = launch("view", "porphyry", "--set", "schedule.time_limit=600")
     expect(screen[".hw-headline"]).to_contain_text("NPV")
     expect(screen[".hw-caption"]).to_have_text(re.compile(r"Pushback (\d+) of \1"))
     expect(screen[".hw-legend b"]).to_have_text("Pushback")

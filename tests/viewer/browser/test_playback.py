@@ -69,7 +69,10 @@ def test_the_bare_command_opens_the_sample_and_plays_it(launch):
     screen = launch()
     screen.page.set_default_timeout(4 * PATIENCE)  # This run may have to compile the optimiser.
     expect(screen[".hw-project"]).to_have_text("Porphyry (synthetic)")
+    screen[".hw-headline"].filter(has_text="NPV").wait_for()
+    screen.button("Cancel").click()
     picture = screen.wait_for_plan()
+    expect(screen[".hw-side"]).to_contain_text(re.compile(r"\d optimised.*Minability"))
     screen.button("Play").click()
     expect(screen[".hw-caption"]).to_have_text("Period 2 of 12")
     screen.button("Pause").click()
@@ -81,7 +84,7 @@ def test_the_bare_command_opens_the_sample_and_plays_it(launch):
 
     for tab, caption in (
         ("Shells", "Shell 20 of 20"),
-        ("Pushbacks", "Pushback 4 of 4"),
+        ("Pushbacks", re.compile(r"Pushback (\d) of \1")),
         ("Model", "Block model"),
     ):
         screen.button(tab).click()
