@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Mask
+from engine.arrays import Ints, Mask
 from engine.errors import InputError
 from engine.model.economics import ore_in_blocks
 from engine.model.settings import ScheduleSettings
@@ -17,6 +17,7 @@ from engine.pits.given import given_pushbacks
 from engine.pits.model_edge import pit_warnings
 from engine.pits.pushbacks import Pushbacks, best_shell, choose_pushbacks
 from engine.pits.shells import Shells, nested
+from engine.pits.widths import Widener, swallows_the_pit
 from engine.project import Project
 from engine.results.plan import Plan
 from engine.scheduling.inputs import ScheduleInputs
@@ -110,7 +111,9 @@ def pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
         yield replace(current, pushbacks=_given(project, project.drawn_pushbacks))
     else:
         chosen = _cut_from_shells(current)
-        yield replace(current, pushbacks=_widened(project, chosen) if asks_for_widths(project) else chosen)
+        if asks_for_widths(project):
+            chosen = yield from _widened(project, chosen)
+        yield replace(current, pushbacks=chosen)
 
 
 def starting_pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
@@ -157,11 +160,19 @@ def _cut_from_shells(current: Plan) -> Pushbacks:
     return chosen
 
 
-def _widened(project: Project, narrow: Pushbacks) -> Pushbacks:
-    from engine.pits.widths import widened  # SciPy is slow to import.
+def _widened(project: Project, narrow: Pushbacks) -> Generator[float, None, Pushbacks]:
+    """Of a few ways to widen them, that of the highest specified-case NPV, or with no periods of the evenest tonnes."""
+
+    def merit(label: Ints) -> float:
+        if project.has_values and project.has_periods:
+            return project.pit_by_pit(label).final_npv()
+        return -float(np.square(np.bincount(label, project.model.tonnes)[1:]).sum())
 
     settings = project.settings.pushbacks
-    label = widened(project.model, project.precedence, narrow.label, settings.min_width, settings.min_bottom)
+    widener = Widener(project.model, project.precedence, narrow.label, settings.min_width, settings.min_bottom)
+    alternatives = yield from widener.alternatives()
+    balanced = [label for label in alternatives if not swallows_the_pit(label, narrow.label, project.model.tonnes)]
+    label = max(balanced or alternatives, key=merit)
     kept = np.unique(label[label > 0])
     label = np.searchsorted(kept, label, side="right").astype(np.int32)
     cost = {}

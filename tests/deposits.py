@@ -50,6 +50,12 @@ def graded(folder, seed, shape=(7, 6, 4), **tables):
     return engine.load(write_project(folder, rows, "x,y,z,tonnes,cu", **defaults), **tables)
 
 
+def without_widths(sample, **tables):
+    """A bundled sample under the default method, with no mining width or sinking rate but those given here."""
+    plain = {"pushbacks": None, "schedule": {"method": None, "max_benches": None}}
+    return engine.load(sample, **plain).with_settings(**tables)
+
+
 def cone_arcs(centres, angle):
     """Every pair of blocks in which the second lies in the cone above the first."""
     apart = centres[None] - centres[:, None]
