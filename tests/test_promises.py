@@ -238,11 +238,24 @@ def test_the_first_released_project_gives_the_pit_that_it_gave_then():
 
 
 SLOW_COMMANDS = ("rolling", "ignored-min-width")
+IMPROVED_COMMANDS = ("bench-by-bench", "reblocked", "ignored-min-width")
+"""These run method pushbacks, or widen pushbacks that are cut from shells."""
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_COMMANDS else name for name in COMMANDS]
-)
+def tiered(names):
+    return [pytest.param(name, marks=pytest.mark.slow) if name in SLOW_COMMANDS else name for name in names]
+
+
+@pytest.mark.parametrize("name", tiered(IMPROVED_COMMANDS))
+def test_an_improved_command_gives_a_feasible_result_that_is_no_worse(cli, inputs, name):
+    assert cli(*COMMANDS[name].split(), "--out", "new").exit_code == 0
+    now, then = json.loads(Path("new/summary.json").read_text("utf-8")), released_summary(MORE / name)
+    verdict = json.loads(cli("verify", "new", "new", "--json").stdout)
+    assert verdict["feasible"] and verdict["npv"] >= then["schedule"]["npv"] - 1e-5
+    assert_holds(now, {key: then[key] for key in ("format", "blocks", "tonnes", "grid", "pit")})
+
+
+@pytest.mark.parametrize("name", tiered(name for name in COMMANDS if name not in IMPROVED_COMMANDS))
 def test_a_seeded_command_gives_the_result_that_it_gave_then(cli, inputs, name):
     """This guards against a change by accident. A method that is improved on purpose may leave the list."""
     assert cli(*COMMANDS[name].split(), "--out", "new").exit_code == 0

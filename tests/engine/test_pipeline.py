@@ -6,6 +6,7 @@ import numpy as np
 import engine
 from engine.pipeline import still_valid
 from engine.pits.pushbacks import Pushbacks
+from tests.deposits import without_widths
 
 BY_PUSHBACKS = {"method": "pushbacks"}
 
@@ -13,7 +14,7 @@ BY_PUSHBACKS = {"method": "pushbacks"}
 def test_events_come_in_order_and_each_period_is_announced():
     events = [
         e
-        for e in engine.stream(engine.load("gold", schedule=BY_PUSHBACKS))
+        for e in engine.stream(without_widths("gold", schedule=BY_PUSHBACKS))
         if not isinstance(e, engine.Progress | engine.Improved)
     ]
     names = [event.stage if isinstance(event, engine.StageDone) else event.period for event in events]
@@ -23,7 +24,7 @@ def test_events_come_in_order_and_each_period_is_announced():
 
 def test_a_cancelled_run_ends_early_and_can_be_taken_up_again():
     cancel, done = threading.Event(), []
-    for event in engine.stream(engine.load("gold"), cancel=cancel):
+    for event in engine.stream(without_widths("gold"), cancel=cancel):
         if isinstance(event, engine.Progress) and event.stage == "shells" and event.fraction > 0.3:
             cancel.set()
         if isinstance(event, engine.StageDone):
@@ -34,7 +35,7 @@ def test_a_cancelled_run_ends_early_and_can_be_taken_up_again():
 
 
 def test_pushbacks_that_a_method_shaped_last_no_longer_than_its_schedule():
-    done = engine.plan(engine.load("gold", schedule=BY_PUSHBACKS))
+    done = engine.plan(without_widths("gold", schedule=BY_PUSHBACKS))
     shaped = replace(done, pushbacks=Pushbacks(np.minimum(done.pushbacks.label, 2), (), source="optimised"))
     assert still_valid(shaped, done.project).pushbacks is shaped.pushbacks
     reseeded = done.project.with_settings(schedule={"seed": 1})

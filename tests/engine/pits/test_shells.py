@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import engine
-from tests.deposits import closure_by_min_cut, cone_arcs, graded
+from tests.deposits import closure_by_min_cut, cone_arcs, graded, without_widths
 
 
 def test_ramazans_shells_open_at_the_checked_gold_prices():
@@ -37,7 +37,7 @@ def test_every_breakpoint_is_found(tmp_path):
 
 
 def test_the_table_is_cumulative_and_the_best_case_is_never_below_the_worst():
-    plan = engine.plan(engine.load("gold"), "pushbacks")
+    plan = engine.plan(without_widths("gold"), "pushbacks")
     rows = plan.shell_rows
     assert [row["tonnes"] for row in rows] == sorted(row["tonnes"] for row in rows)
     assert rows[-1]["value"] == pytest.approx(plan.pit_row["value"])

@@ -1,7 +1,7 @@
 import pytest
 
 import engine
-from tests.deposits import graded, section
+from tests.deposits import graded, section, without_widths
 
 
 @pytest.mark.parametrize("method", ["optimise", "pushbacks", "mip"])
@@ -20,7 +20,7 @@ def test_whole_blocks_can_make_impossible_what_fractions_allow(tmp_path):
 
 def test_finding_nothing_in_time_is_not_called_impossible():
     with pytest.raises(engine.NoPlanError, match="in the time allowed, though one may exist"):
-        engine.plan(engine.load("porphyry", schedule={"time_limit": 0.01, "exposed_ore": {"minimum": 9e6}}))
+        engine.plan(without_widths("porphyry", schedule={"time_limit": 0.01, "exposed_ore": {"minimum": 9e6}}))
 
 
 def test_a_reserve_that_the_mill_could_never_take_is_proved_impossible_at_once(tmp_path):

@@ -3,6 +3,7 @@ import pytest
 import engine
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
+from tests.deposits import without_widths
 from tests.engine.scheduling.small_problems import small
 from tests.reference import best_npv
 
@@ -17,7 +18,7 @@ def test_every_bound_on_the_way_is_valid(tmp_path, limits):
 
 
 def test_a_time_limit_that_cuts_the_bound_short_leaves_it_valid():
-    plan = engine.plan(engine.load("porphyry", schedule={"time_limit": 1.5}))
+    plan = engine.plan(without_widths("porphyry", schedule={"time_limit": 1.5}))
     assert plan.checked.feasible and 2.244e9 < plan.schedule.bound <= plan.pit_row["value"]
 
 

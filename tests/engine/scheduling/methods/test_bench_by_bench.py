@@ -3,7 +3,7 @@ import pytest
 
 import engine
 from engine.scheduling.checker import check
-from tests.deposits import cone_arcs, graded, section
+from tests.deposits import cone_arcs, graded, section, without_widths
 
 BY_PUSHBACKS = {"method": "pushbacks"}
 
@@ -39,7 +39,7 @@ def test_the_bench_by_bench_schedule_keeps_every_rule_and_its_table_adds_up(tmp_
 
 
 def test_pushbacks_are_mined_in_turn_from_the_top_down():
-    plan = engine.plan(engine.load("gold", schedule=BY_PUSHBACKS))
+    plan = engine.plan(without_widths("gold", schedule=BY_PUSHBACKS))
     model, mined = plan.project.model, plan.schedule.period > 0
     order = np.lexsort((plan.schedule.period, model.grid.benches(model.cells), plan.pushbacks.label))
     assert (np.diff(plan.schedule.period[order][mined[order]]) >= 0).all()
@@ -60,7 +60,7 @@ def test_stripping_that_the_horizon_leaves_unpaid_is_not_done(tmp_path):
     ],
 )
 def test_bench_by_bench_is_tuned_to_limits_that_plain_filling_breaks(limits):
-    plain = engine.plan(engine.load("gold", schedule={"method": "pushbacks"}))
+    plain = engine.plan(without_widths("gold", schedule={"method": "pushbacks"}))
     project = plain.project.with_settings(**limits)
     assert not check(project.problem, plain.schedule).feasible
     plan = engine.plan(project)
@@ -70,7 +70,7 @@ def test_bench_by_bench_is_tuned_to_limits_that_plain_filling_breaks(limits):
 
 
 def test_bench_by_bench_keeps_its_lead_and_its_benches_a_period():
-    plan = engine.plan(engine.load("gold", schedule={"method": "pushbacks", "bench_lead": 2, "max_benches": 2}))
+    plan = engine.plan(without_widths("gold", schedule={"method": "pushbacks", "bench_lead": 2, "max_benches": 2}))
     (first_when, first_bench), (second_when, second_bench), *_ = worked = benches_worked(plan)
     assert all(len(set(bench[period == now])) <= 2 for period, bench in worked for now in range(1, 13))
     assert second_when.min() < first_when.max(), "the two are mined together"

@@ -9,7 +9,7 @@ from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.checker import check
 from engine.scheduling.methods.optimise import neighbourhood
 from engine.scheduling.presolve import Presolved
-from tests.deposits import graded
+from tests.deposits import graded, without_widths
 from tests.engine.scheduling.small_problems import LEACH, LIMITS, small
 from tests.reference import best_npv
 
@@ -58,7 +58,7 @@ def test_the_annealers_books_and_the_expanded_graph_agree_with_the_checker(tmp_p
 
 def test_a_seed_and_an_effort_reproduce_a_schedule():
     first, again, other = (
-        engine.plan(engine.load("gold", schedule={"effort": 0.03, "seed": seed})) for seed in (1, 1, 2)
+        engine.plan(without_widths("gold", schedule={"effort": 0.03, "seed": seed})) for seed in (1, 1, 2)
     )
     assert np.array_equal(first.schedule.period, again.schedule.period)
     assert not np.array_equal(first.schedule.period, other.schedule.period)
@@ -67,7 +67,7 @@ def test_a_seed_and_an_effort_reproduce_a_schedule():
 
 def test_better_schedules_stream_and_cancelling_keeps_the_best():
     cancel, seen = threading.Event(), []
-    for event in engine.stream(engine.load("gold", schedule={"time_limit": 200}), cancel=cancel):
+    for event in engine.stream(without_widths("gold", schedule={"time_limit": 200}), cancel=cancel):
         if isinstance(event, engine.Improved):
             seen.append(event.plan.checked.npv)
             assert event.plan.checked.feasible and event.plan.schedule.bound >= seen[-1]

@@ -5,7 +5,7 @@ import pytest
 
 import engine
 from engine.scheduling.methods.rolling.stripping import priorities
-from tests.deposits import graded, section
+from tests.deposits import graded, section, without_widths
 
 ROLLING = {"method": "rolling"}
 
@@ -54,7 +54,7 @@ def test_a_named_block_is_stripped_when_asked_and_earlier_periods_stay(tmp_path)
 
 
 def test_it_finishes_on_the_gold_sample():
-    plan = engine.plan(engine.load("gold", schedule=ROLLING))
+    plan = engine.plan(without_widths("gold", schedule=ROLLING))
     assert plan.checked.feasible and plan.checked.npv > 0 and all(row["ore_tonnes"] for row in plan.period_rows)
 
 
