@@ -161,3 +161,14 @@ def test_of_two_schedules_that_differ_only_in_pushbacks_the_same_one_wins_in_eit
             incumbent.offer(schedule)
         winners.append(incumbent.best().pushback.tolist())
     assert winners[0] == winners[1]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_on_fixed_pushbacks_stays_among_the_schedules_that_their_bound_covers(tmp_path, seed):
+    schedule = {"method": "pushbacks", "max_benches": 1 + seed % 3, "effort": 0.2, "periods": 2 + seed % 2}
+    plan = engine.plan(graded(tmp_path, seed, schedule=schedule, pushbacks={"min_width": 20 * (seed % 2)}))
+    coverage, period = Coverage.of(plan.problem, shapes_pushbacks=False), plan.schedule.period
+    when = np.where(period > 0, period, np.inf)
+    assert period.any() and not period[plan.pushbacks.label == 0].any()
+    assert all(when[early] + lag <= when[late] for late, early, lag in waits_by_definition(coverage) if period[late])
+    assert plan.checked.npv <= min(bounds_on_the_way(plan.problem, coverage)) * (1 + 1e-6)

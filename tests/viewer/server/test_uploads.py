@@ -13,6 +13,7 @@ from viewer.server.uploads import Uploads
             f'file = "own.csv"\n{key}'
             for key in ('topography = "{}"', 'lease = "{}"', 'exclusions = ["{}"]', '[slopes]\nprecedence = "{}"')
         ),
+        'file = "own.csv"\n[pushbacks]\nsurfaces = ["{}"]',
     ],
 )
 def test_an_uploaded_project_reads_only_the_files_that_came_with_it(tmp_path, line):
