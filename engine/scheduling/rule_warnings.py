@@ -43,7 +43,10 @@ def _is_ignored(rule: Rule) -> bool:
 def _sentences(unkept: list[Rule], rules: list[Rule], schedule: Schedule, checked: Check) -> Iterator[str]:
     """What is not kept, how it is broken and what to do. The `rules` are all that the same keys set."""
     keys, kinds = unkept[0].set_by, " or the ".join(rule.kind for rule in unkept)
-    if keys:
+    are_drawn = all(isinstance(rule, ShapeRule) and rule.obstacle for rule in unkept)
+    if are_drawn:
+        yield f"{' and '.join(keys)} is set, but given pushbacks are never reshaped to keep the {kinds}."
+    elif keys:
         verb = "are" if len(keys) > 1 else "is"
         yield f"{' and '.join(keys)} {verb} set, but method {schedule.method} does not keep the {kinds}."
     else:
@@ -52,6 +55,8 @@ def _sentences(unkept: list[Rule], rules: list[Rule], schedule: Schedule, checke
     for place, breach in enumerate(breaches):
         yield f"{'Also' if place else 'In this schedule'}, {breach.message}."
 
+    if are_drawn:
+        return
     keepers = [name for name, method in METHODS.items() if all(rule.kind in method.keeps for rule in unkept)]
     if obstacles := [rule.obstacle for rule in unkept if rule.obstacle]:
         yield obstacles[0]

@@ -19,6 +19,11 @@ MOST_SCENARIOS = 100_000
 
 def scenarios_of(settings: Settings, realisations: Sequence[str]) -> list[Scenario]:
     axes = _varied_settings(settings)
+    if giving := [axis for axis in axes if axis in ("pushbacks.column", "pushbacks.surfaces")]:
+        raise InputError(
+            f"{giving[0]} cannot be varied, because a sweep finds pits and follows no pushbacks. Schedule each set of "
+            "pushbacks, and value each result with --schedule."
+        )
     if realisations:
         axes[REALISATION] = list(realisations)
     if not axes:

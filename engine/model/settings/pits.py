@@ -73,7 +73,7 @@ class PushbackSettings(Section):
     )
     min_width: Amount = setting(
         "Mining width",
-        "The least room between one pushback's wall and the next. " + kept_by("mining width"),
+        "The least room between one pushback's wall and the next. " + kept_by("mining width", "pushback width"),
         Box("Pushbacks", 30),
         default=0.0,
         unit=LENGTH,

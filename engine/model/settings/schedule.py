@@ -16,9 +16,9 @@ def _method_titles() -> dict[str, str]:
     return {name: method.title for name, method in METHODS.items()}
 
 
-def kept_by(rule: str) -> str:
-    """The sentence that ends the description of a key which sets this rule."""
-    names = [f"`{name}`" for name, method in METHODS.items() if rule in method.keeps]
+def kept_by(*rules: str) -> str:
+    """The sentence that ends the description of a key which sets these forms of one rule."""
+    names = [f"`{name}`" for name, method in METHODS.items() if set(rules) & set(method.keeps)]
     return f"This [rule](methods.md#rules) is kept by method {either(names)}; any other gives a warning."
 
 

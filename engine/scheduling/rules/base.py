@@ -173,4 +173,4 @@ class ShapeRule(PushbackRule):
     def _obstacle(cls, inputs: RuleInputs, pushback: Ints) -> str:
         if not inputs.settings.pushbacks.are_given:
             return ""
-        return "No method is sure to, because given pushbacks are scheduled as they are drawn."
+        return "Given pushbacks are scheduled as they are drawn."

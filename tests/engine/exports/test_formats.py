@@ -137,7 +137,7 @@ def test_minelib_solutions(plan, exported):
 
 def test_the_tables_as_a_workbook_with_no_formula(plan, exported):
     book = openpyxl.load_workbook(exported("t.xlsx"))
-    assert book.sheetnames == ["Summary", "Shells", "Pushbacks", "Periods", "Settings"]
+    assert book.sheetnames == ["Summary", "Shells", "Pushbacks", "Periods", "Benches", "Settings"]
     periods, summary = (
         pd.DataFrame(list(book["Periods"].values)[1:], columns=next(book["Periods"].values)),
         dict(book["Summary"].values),

@@ -128,6 +128,21 @@ def test_keys_that_only_shape_pushbacks_are_not_ignored_in_silence(tmp_path):
         engine.load(path, pushbacks={"final_shell": 1})
 
 
+@pytest.mark.parametrize("method", ["pushbacks", "minable"])
+def test_narrow_pushbacks_are_scheduled_as_drawn_with_a_warning_of_how_much_and_where(cli, tmp_path, method):
+    rows = [(x + 0.5, y + 0.5, 0.5, 1, 1, 1 + (x == 3)) for x in range(4) for y in range(2)]
+    tables = {"pushbacks": {"column": "phase", "min_width": 2}, "schedule": {"method": method, "periods": 1}}
+    path = write_project(tmp_path, rows, "x,y,z,tonnes,value,phase", **tables)
+    plan = engine.plan(engine.load(path))
+    (warning,) = plan.checked.warnings
+    assert plan.checked.npv == 8 and plan.pushbacks.source == "given" and plan.summary()["format"] == 2
+    assert warning.startswith("pushbacks.min_width is set, but given pushbacks are never reshaped")
+    assert "25.00% in pushback 2, on bench 1, as at (3.5, 0.5, 0.5)" in warning
+    engine.save(plan, tmp_path / "out")
+    verdict = cli("verify", path, tmp_path / "out", "--json")
+    assert verdict.exit_code == 0 and json.loads(verdict.stdout)["warnings"] == [warning]
+
+
 def test_a_method_that_does_not_follow_given_pushbacks_is_free_to_leave_them_and_says_so(tmp_path):
     path = drawn(tmp_path, [[1, 1, 0]], schedule={"periods": 1, "method": "greedy"})
     plan = engine.plan(engine.load(path))
@@ -253,6 +268,8 @@ def test_surfaces_last_through_edits_prices_and_sweeps(two_pits):
     assert np.array_equal(engine.plan(project.scaled(price=2), "pushbacks").pushbacks.label, plan.pushbacks.label)
     assert list(price_pits(project))[-1].row(100)["value"] == 2 * FLAT.cell_count
     assert [row["value"] for row in engine.sweep(project).sweep.rows] == [FLAT.cell_count, 2 * FLAT.cell_count]
+    with pytest.raises(engine.InputError, match=r"pushbacks\.column cannot be varied"):
+        engine.sweep(project.with_settings(sweep={"vary": {"pushbacks.column": ["value"]}}))
     assert [row["method"] for row in compare_families(plan)] == ["price", "strip-ratio"]
 
 

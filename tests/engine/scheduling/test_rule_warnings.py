@@ -98,7 +98,8 @@ def test_the_projects_own_rule_overrides_the_results(cli, stricter, rule):
 
 @pytest.mark.parametrize("cut", [lambda rows: rows.drop("pushback"), lambda rows: rows.filter(pl.col("period") > 0)])
 def test_pushbacks_that_a_file_leaves_out_are_the_projects_own(cli, tmp_path, cut):
-    result = RELEASED / "bench-by-bench"
+    result, rules = tmp_path / "out", ("--max-benches", 2, "--bench-lead", 1, "--min-width", 20)
+    assert cli("schedule", RELEASED / "plain.toml", "--method", "pushbacks", *rules, "--out", result).exit_code == 0
     cut(pl.read_csv(result / "blocks.csv")).write_csv(tmp_path / "blocks.csv")
     assert verified(cli, result, tmp_path / "blocks.csv")[0] == 0
     assert verified(cli, result, tmp_path / "blocks.csv", "--set", "schedule.max_benches=1")[0] == 1
