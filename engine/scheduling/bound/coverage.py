@@ -10,7 +10,7 @@ from engine.arrays import Ints
 from engine.model.blocks import BlockModel
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem
-from engine.scheduling.rules import BenchLead, BenchOrder, ColumnDrop
+from engine.scheduling.rules import BenchLead, BenchOrder, Capacity, ColumnDrop
 
 
 class Waits(NamedTuple):
@@ -67,7 +67,7 @@ class Coverage:
         cells, grid = self.model.cells[presolved.blocks], self.model.grid
         bench, waits = grid.benches(cells), Waits()
         if self.pushback is not None:
-            waits = _bench_waits(self.pushback[presolved.blocks], bench, self.max_benches, self.lead)
+            waits = _bench_waits(presolved, self.pushback[presolved.blocks], bench, self.max_benches, self.lead)
         if self.max_benches is None:
             return waits
         drops = _column_waits(presolved, cells % (grid.shape[0] * grid.shape[1]), bench, self.max_benches)
@@ -78,7 +78,7 @@ def _arcs(tails: Ints, heads: Ints, lag: int = 0) -> Ints:
     return np.column_stack([tails, heads, np.full(len(tails), lag)])
 
 
-def _bench_waits(pushback: Ints, bench: Ints, max_benches: int | None, lead: int | None) -> Waits:
+def _bench_waits(presolved: Presolved, pushback: Ints, bench: Ints, max_benches: int | None, lead: int | None) -> Waits:
     """A hub for each bench of each pushback means "finished down to here", which keeps the arcs as few as the blocks.
 
     Hubs are in order of pushback and then of bench. Only benches that a pushback has count toward its sinking rate.
@@ -96,13 +96,31 @@ def _bench_waits(pushback: Ints, bench: Ints, max_benches: int | None, lead: int
         await_hub(len(blocks) + hubs, hubs - 1, owner),
         await_hub(blocks, hub - 1, pushback),
     ]
+    a_period_before = _out_of_reach(presolved, hub)
     if max_benches is not None:
-        arcs.append(await_hub(blocks, hub - min(max_benches, span), pushback, lag=1))
+        a_period_before = np.maximum(a_period_before, hubs - min(max_benches, span))
+    arcs.append(await_hub(blocks, a_period_before[hub], pushback, lag=1))
     for leader, follower in pairwise(np.unique(owner)) if lead is not None else ():
         following = blocks[pushback == follower]
         awaited = np.minimum(bench[following] + min(lead or 0, span), span - 1)
         arcs.append(await_hub(following, np.searchsorted(keys, leader * span + awaited, side="right") - 1, leader))
     return Waits(len(keys), np.concatenate(arcs))
+
+
+def _out_of_reach(presolved: Presolved, hub: Ints) -> Ints:
+    """For each hub, the nearest before it such that the benches between the two are more than any period can take.
+
+    No period both finishes that bench and begins this one. The result is negative where there is no such hub.
+    """
+    problem, nearest = presolved.problem, np.full(hub.max() + 1, -1)
+    is_allowed = np.isfinite(presolved.values).T
+    for capacity in problem.rules_of(Capacity):
+        use = np.broadcast_to(capacity.use, problem.values.shape)[:, presolved.blocks]
+        if np.isfinite(most := capacity.upper.max()) and (use >= 0).all():
+            least = np.where(is_allowed, use, use.max(axis=0)).min(axis=0)
+            before = np.append(0, np.cumsum(np.bincount(hub, least)))[:-1]
+            nearest = np.maximum(nearest, np.searchsorted(before, before - most * (1 + 1e-6) - 1e-6) - 2)
+    return nearest
 
 
 def _column_waits(presolved: Presolved, column: Ints, bench: Ints, max_benches: int) -> Ints:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import engine
@@ -35,3 +37,12 @@ def test_a_width_that_leaves_no_block_to_mine_gives_an_empty_plan_or_a_proof(tmp
     with pytest.raises(engine.NoPlanError, match="no block that may be mined, so exposed ore is 0 t in period 1"):
         engine.plan(project.with_settings(schedule={"exposed_ore": {"minimum": 1}}))
     assert engine.plan(project).checked.npv == 0
+
+
+@pytest.mark.parametrize("method", ["pushbacks", "minable"])
+def test_a_run_ends_with_the_sinking_rate_that_would_meet_a_minimum(cli, tmp_path, method):
+    section(tmp_path, [[1, 1, 1]] * 8, schedule={"periods": 2, "mining_minimum": 7}, pushbacks={"count": 1})
+    run = "schedule", tmp_path / "project.toml", "--method", method, "--max-benches"
+    refusal = cli(*run, 1)
+    assert refusal.exit_code == 1 and re.search(r"schedule\.max_benches .*\b3\b", refusal.stderr)
+    assert cli(*run, 3).exit_code == 0

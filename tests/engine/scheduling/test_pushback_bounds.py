@@ -172,3 +172,22 @@ def test_the_search_on_fixed_pushbacks_stays_among_the_schedules_that_their_boun
     assert period.any() and not period[plan.pushbacks.label == 0].any()
     assert all(when[early] + lag <= when[late] for late, early, lag in waits_by_definition(coverage) if period[late])
     assert plan.checked.npv <= min(bounds_on_the_way(plan.problem, coverage)) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("capacity", [1, 1.9, 2, [3, 1, 2], 4])
+def test_benches_that_no_period_could_cross_tighten_the_bound_and_cut_off_no_schedule(tmp_path, capacity):
+    """The plain relaxation reaches the ore at the bottom in period 1, by taking a little of every bench."""
+    schedule = {"method": "pushbacks", "periods": 3, "discount_rate": 0.3, "mining_capacity": capacity}
+    picture = [[-1, None], [-1, 2], [9, 30], [40, None]]
+    project = section(tmp_path, picture, schedule=schedule, slopes={"angle": 89})
+    pushback, best = np.ones(6, np.int32), 0.0
+    coverage, problem = Coverage(project.model, pushback), project.problem
+    waits = list(waits_by_definition(coverage))
+    for periods in itertools.product(range(4), repeat=6):
+        if all(0 < periods[early] <= periods[late] for late, early, _ in waits if periods[late]):
+            period = np.array(periods)
+            checked = check(problem, Schedule("any", period, project.valuation.best * (period > 0)))
+            best = max(best, checked.npv) if checked.feasible else best
+    bound, plain = min(bounds_on_the_way(problem, coverage)), best_npv(problem, whole=False, waits=waits)
+    assert best - 1e-6 <= bound <= plain + 1e-4
+    assert (bound < 0.99 * plain) == (capacity != 4)
