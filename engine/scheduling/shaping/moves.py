@@ -31,6 +31,7 @@ class Ground(NamedTuple):
         rock: For each cell, how much is not air of the square that has its first corner there.
         weight_at: For each cell, the weight of its block.
         mines_all: Whether no block may be left in the ground, once it is mined.
+        opens_pushbacks: Whether a block may leap to a pushback that no neighbour has.
         allowance: By labelling, the share of the mined tonnes that may be narrow.
     """
 
@@ -58,6 +59,7 @@ class Ground(NamedTuple):
     lead: int
     is_fixed: bool
     mines_all: bool
+    opens_pushbacks: bool
     allowance: Floats
 
 
@@ -72,6 +74,8 @@ class State(NamedTuple):
         sums: By `[labelling, cell]`, the sum of the codes in the square whose first corner is there.
         squares: By `[labelling, cell]`, how many squares of its own label it lies in.
         narrow: By labelling, the weight of the mined blocks that lie in none.
+        stake: By `[labelling, cell]`, the weight that it is charged for when narrow. That of ground which stays narrow
+            grows, until it pays to pass the fault on to the next bench, and so up the wall and out of the pit.
         is_detached: As last measured, or as taken on from a neighbour since.
         obstacle: For each block, the one above and the one below that last stood in the way of a move.
         best: The labels and destinations of the best state so far that kept every rule.
@@ -89,6 +93,7 @@ class State(NamedTuple):
     sums: Ints
     squares: Ints
     narrow: Floats
+    stake: Floats
     is_detached: Mask
     obstacle: Ints
     totals: Floats
@@ -103,6 +108,8 @@ class Charges(NamedTuple):
     Attributes:
         narrow: For a block of mean weight that is narrow in its pushback; `narrow_by_period` likewise.
         wall: For a block's side that faces another pushback, and `front` for one that faces another period.
+        floor: For a block that lies on another pushback, so that none thins out into a sheet.
+        urging: By what part the stakes of narrow ground grow in a sweep, and `fading` by what part all fall back.
     """
 
     temperature: float
@@ -113,10 +120,16 @@ class Charges(NamedTuple):
     detached: float
     wall: float
     front: float
+    floor: float
+    urging: float
+    fading: float
 
 
 _PRICE_RATE = 0.05
 _DIAGONAL = 0.6
+_MOST_STAKE = 1000.0
+_AIM = 0.9
+"""The part of an allowance that narrow ground may take before its stakes grow."""
 
 
 @bare_step
@@ -206,6 +219,12 @@ def _wall_cost(ground: Ground, state: State, block: int, pushback: int, period: 
             after = charges.wall if its_pushback != pushback else charges.front * (its_period != period)
             before = charges.wall if its_pushback != own_pushback else charges.front * (its_period != own_period)
             cost += (after - before) * (1.0 if side < 4 else _DIAGONAL)
+    for side in range(8, 10):
+        its_pushback = state.label[ground.block_at[ground.cells[block] + ground.steps[side]], BY_PUSHBACK]
+        if its_pushback < ground.pushbacks:
+            is_floor = its_pushback != pushback and pushback < ground.pushbacks
+            was_floor = its_pushback != own_pushback and own_pushback < ground.pushbacks
+            cost += charges.floor * (np.int32(is_floor) - np.int32(was_floor))
     return cost
 
 
@@ -278,7 +297,7 @@ def _cover(ground: Ground, state: State, labelling: int, corner: int, change: in
             before = squares[labelling, cell]
             squares[labelling, cell] = before + change
             if before + min(change, 0) == 0 and cell != moved:
-                turned -= change * ground.weight_at[cell]
+                turned -= change * state.stake[labelling, cell]
     return turned
 
 
@@ -287,7 +306,7 @@ def _measure(ground: Ground, state: State, labelling: int, cell: int, old: int, 
     """Bring the squares up to date for a cell whose code changes. Returns the narrow weight that this adds."""
     if old == new or ground.is_air[cell]:
         return 0.0
-    weight = ground.weight_at[cell]
+    weight = state.stake[labelling, cell]
     added = -weight if old and state.squares[labelling, cell] == 0 else 0.0
     for row in range(ground.rows):
         last = cell - row * ground.steps[2]
@@ -301,7 +320,6 @@ def _measure(ground: Ground, state: State, labelling: int, cell: int, old: int, 
                 added += _cover(ground, state, labelling, corner, 1, cell)
     if new and state.squares[labelling, cell] == 0:
         added += weight
-    state.narrow[labelling] += added
     return added
 
 
@@ -347,6 +365,14 @@ def _try(ground: Ground, state: State, size: int, to: tuple[int, int, int], slac
         if not _keeps_slopes(ground, state, blocks[place], pushback, period):
             return
 
+    # A move that starts on wide ground seldom widens any, so it must pay before widths are measured.
+    narrow_charges, may_gain = (charges.narrow, charges.narrow_by_period), 0.0
+    for labelling in range(2):
+        for block in (first, blocks[size - 1], min(source, len(ground.cells) - 1)):
+            if state.squares[labelling, ground.cells[block]] == 0 and state.label[block, BY_PERIOD] < never:
+                stake = state.stake[labelling, ground.cells[block]]
+                may_gain += narrow_charges[labelling] * stake * ground.rows * ground.columns
+
     detaches = state.is_detached[source] and period < never
     gain, walls, weight, detached = slack, 0.0, 0.0, 0.0
     for place in range(size):
@@ -360,13 +386,6 @@ def _try(ground: Ground, state: State, size: int, to: tuple[int, int, int], slac
 
     old_codes = _code(old_pushback, ground.pushbacks), _code(old_period, never)
     codes = _code(pushback, ground.pushbacks), _code(period, never)
-    narrow_charges = charges.narrow, charges.narrow_by_period
-    # A move that starts on wide ground seldom widens any, so it must pay before widths are measured.
-    may_gain = 0.0
-    for labelling in range(2):
-        for block in (first, blocks[size - 1], min(source, len(ground.cells) - 1)):
-            if state.squares[labelling, ground.cells[block]] == 0 and state.label[block, BY_PERIOD] < never:
-                may_gain += narrow_charges[labelling] * ground.rows * ground.columns
     measured = 0
     while measured < 2 and gain + may_gain >= 0:
         for place in range(size if narrow_charges[measured] else 0):
@@ -440,7 +459,11 @@ def sweep(ground: Ground, state: State, sweeps: int, charges: Charges, growth: f
                 continue
             else:  # A leap, which can open a pushback or a period that no neighbour has.
                 side, period = 8, (random >> 16 & 0xFFF) % (never + 1)
-                pushback = ground.pushbacks if period == never else (random & 0xFFFF) % ground.pushbacks
+                pushback = (random & 0xFFFF) % ground.pushbacks if ground.opens_pushbacks else own_pushback
+                if period == never:
+                    pushback = ground.pushbacks
+                elif pushback == ground.pushbacks:
+                    continue
             if ground.is_fixed:
                 pushback = own_pushback
                 if pushback == ground.pushbacks or (ground.mines_all and period == never):
@@ -461,6 +484,22 @@ def sweep(ground: Ground, state: State, sweeps: int, charges: Charges, growth: f
 
 
 @bare_step
+def _weigh_narrow(ground: Ground, state: State, labelling: int, urging: float, fading: float) -> None:
+    """Total the narrow ground. While there is too much, its stakes grow; and all stakes fade back to their weights."""
+    faulty = state.narrow[labelling] + state.totals[DETACHED] * (labelling == BY_PUSHBACK)
+    growth = 1 + urging * (faulty > _AIM * ground.allowance[labelling] * state.totals[MINED])
+    narrow = 0.0
+    for block in range(len(ground.cells)):
+        cell = ground.cells[block]
+        weight, stake = ground.weight_at[cell], state.stake[labelling, cell]
+        if state.squares[labelling, cell] == 0 and state.label[block, BY_PERIOD] < len(ground.cap):
+            narrow += weight
+            stake = min(stake * growth, _MOST_STAKE * weight)
+        state.stake[labelling, cell] = stake + fading * (weight - stake)
+    state.narrow[labelling] = narrow
+
+
+@bare_step
 def _review(ground: Ground, state: State, charges: Charges, growth: float) -> None:
     """After a sweep: adjust the prices or the penalties, and keep the state if it is the best that keeps every rule."""
     is_sound = True
@@ -475,6 +514,7 @@ def _review(ground: Ground, state: State, charges: Charges, growth: float) -> No
                 state.penalty[period, row] *= growth
     totals = state.totals
     for labelling in range(2):
+        _weigh_narrow(ground, state, labelling, charges.urging, charges.fading)
         is_sound &= state.narrow[labelling] <= ground.allowance[labelling] * totals[MINED] + 1e-7
     if not is_sound or totals[NPV] - totals[WALLS] <= totals[BEST]:
         return
@@ -529,3 +569,5 @@ def measure_all(ground: Ground, state: State) -> None:
         _recount(state, pushback, period, ground.bench[block], 1)
         for labelling, none in ((BY_PUSHBACK, ground.pushbacks), (BY_PERIOD, len(ground.cap))):
             _measure(ground, state, labelling, ground.cells[block], 0, _code(state.label[block, labelling], none))
+    for labelling in range(2):
+        _weigh_narrow(ground, state, labelling, 0.0, 0.0)

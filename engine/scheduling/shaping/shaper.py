@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy import ndimage
 from engine.arrays import Floats
 from engine.scheduling.annealing.annealer import Candidate, overloads, same_period
 from engine.scheduling.shaping import moves
+from engine.scheduling.shaping.bodies import regrouped
 from engine.scheduling.shaping.moves import Charges, Ground, State
 from engine.scheduling.shaping.site import Draft, Site
 from engine.scheduling.shaping.timetable import NOISE, Timetabler
@@ -27,31 +27,40 @@ _SOFT = 0.85
 _OVERTIME = 1.3
 """A run that has kept every rule in no state by its end goes on to this much of its length."""
 
-_LEAST_PUSHBACK = 0.005
-"""A pushback with a smaller share of the mined tonnes is not worth a road of its own, and joins the next."""
+_FADING = 5.0
+"""Over a whole run, a stake that is left alone falls back by e to this power."""
 
 
 class Recipe(NamedTuple):
     """How a run cools. Temperatures and charges are in units of what a typical block loses by waiting one period.
 
     Attributes:
-        narrow: The charge on a narrow or detached block, which grows to this from `first_narrow`.
+        narrow: The charge on a block that is narrow in its pushback, which grows to this from `first_narrow`.
+        period_narrow: The same for its period, which grows from nothing.
         wall: The charge on a block's side that faces another pushback, and `front` on one that faces another period.
+        spring: How stiffly the limits resist, as a multiple of the usual.
+        urging: Over a whole run, the stake of ground that stays narrow grows by e to this power. It starts to when
+            `urge_from` of the run is done.
         retimings: How often the timetable is found afresh for the shapes so far.
         keeps_shapes: Whether only periods and destinations change, so that the same blocks are mined.
     """
 
-    hot: float = 5.0
+    hot: float = 4.0
     cold: float = 0.3
-    first_narrow: float = 1.0
-    narrow: float = 8.0
+    first_narrow: float = 0.8
+    narrow: float = 4.0
+    period_narrow: float = 1.0
     wall: float = 0.3
-    front: float = 0.1
-    period_narrow: float = 0.7
-    spring: float = 0.03
-    retimings: int = 8
-    retime_heat: float = 0.1
+    front: float = 0.2
+    spring: float = 1.0
+    urging: float = 15.0
+    urge_from: float = 0.3
+    retimings: int = 6
     keeps_shapes: bool = False
+
+    def milder(self, factor: float) -> "Recipe":
+        names = "hot", "first_narrow", "narrow", "period_narrow", "wall", "front"
+        return self._replace(**{name: factor * getattr(self, name) for name in names})
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +82,8 @@ class Shaper:
     def __init__(self, site: Site) -> None:
         self.site, self.timetabler = site, Timetabler(site)
         self._ground = _ground(site)
+        # A period that holds fewer blocks is more upset by one too many.
+        self._spring = min(40 * site.periods / len(site), 0.4)
 
     def _unit(self, draft: Draft) -> float:
         """What a typical block of the draft loses by waiting one period."""
@@ -103,21 +114,23 @@ class Shaper:
             if retimings and progress >= retimings[-1]:
                 retimings.pop()
                 moves_each = min(done / progress * len(site) / 2000, 30_000) + 2000
-                state = self._state(self.retimed(self._draft(state), random, moves_each, recipe.retime_heat), random)
-            charges = self._charges(recipe, progress, unit, boost)
+                stake = state.stake
+                state = self._state(self.retimed(self._draft(state), random, moves_each), random)
+                state.stake[:] = stake
+            stride = progress / done if done else 0.0
+            charges = self._charges(recipe, progress, stride, unit, boost)
             if not charges.hardness:
                 state.penalty[:] = 2 * state.price + unit
-            stride = progress / done if done else 0.0
             is_over = self._narrow_shares(state) > 0.85 * ground.allowance
             if progress > 0.55:
-                step = math.exp(min(12 * batch * stride, 0.5))
+                step = math.exp(min(6 * batch * stride, 0.5))
                 boost = np.clip(boost * np.where(is_over, step, step**-0.3), 1, 100)
             moves.sweep(ground, state, batch, charges, math.exp(min(10 * stride / (1 - _SOFT), 0.3)), NOISE)
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
         return self._outcome(state)
 
-    def _charges(self, recipe: Recipe, progress: float, unit: float, boost: Floats) -> Charges:
+    def _charges(self, recipe: Recipe, progress: float, stride: float, unit: float, boost: Floats) -> Charges:
         """`boost` multiplies the charges on narrow ground, by pushback and by period."""
         practice = self.site.practice
         cooled, hardening = min(progress / _SOFT, 1), min(max((progress - _SOFT) / (1 - _SOFT), 0), 1)
@@ -125,13 +138,16 @@ class Shaper:
         narrow *= practice.has_width and not practice.is_fixed
         return Charges(
             temperature=unit * recipe.hot * (recipe.cold / recipe.hot) ** cooled * 0.03 ** (hardening**2),
-            spring=unit * recipe.spring * (1 + 10 * hardening),
+            spring=unit * recipe.spring * self._spring * (1 + 10 * hardening),
             hardness=0.01 ** max(1 - 1.5 * hardening, 0) if hardening else 0.0,
             narrow=narrow,
             narrow_by_period=unit * boost[1] * recipe.period_narrow * max(cooled, 0.01) * practice.has_width,
-            detached=narrow,
+            detached=1.5 * narrow,
             wall=unit * recipe.wall,
             front=unit * recipe.front,
+            floor=unit * recipe.wall / 2,
+            urging=recipe.urging * stride * (progress >= recipe.urge_from),
+            fading=_FADING * stride,
         )
 
     def _narrow_shares(self, state: State) -> Floats:
@@ -142,16 +158,12 @@ class Shaper:
         faulty = state.narrow + np.array([state.totals[moves.DETACHED], 0])
         return faulty / max(state.totals[moves.MINED], 1e-9)
 
-    def retimed(self, draft: Draft, random: np.random.Generator, moves_each: float, heat: float = 0.1) -> Draft:
-        """The same pushbacks on a better timetable, found in so many moves from the draft's own."""
-        site, pushback = self.site, draft.pushback.copy()
-        if not site.practice.is_fixed:
-            held = np.bincount(pushback, site.weight, site.practice.pushbacks + 1)[:-1]
-            for number, following in pairwise(np.flatnonzero(held)):
-                if held[number] < _LEAST_PUSHBACK * held.sum():
-                    pushback[pushback == number] = following
-            draft = replace(draft, pushback=pushback)
-        return self.timetabler.draft(pushback, self.timetabler.solve(pushback, random, moves_each, heat, draft), draft)
+    def retimed(self, draft: Draft, random: np.random.Generator, moves_each: float) -> Draft:
+        """The same pushbacks, each in one body, on a better timetable, found in so many moves from the draft's own."""
+        if self.site.practice.has_width and not self.site.practice.is_fixed:
+            draft = replace(draft, pushback=regrouped(self.site, draft.pushback))
+        pushback = draft.pushback
+        return self.timetabler.draft(pushback, self.timetabler.solve(pushback, random, moves_each, 0.1, draft), draft)
 
     def _outcome(self, state: State) -> Outcome:
         site = self.site
@@ -190,6 +202,7 @@ class Shaper:
             sums=np.zeros((2, site.is_air.size), np.int64),
             squares=np.zeros((2, site.is_air.size), np.int16),
             narrow=np.zeros(2),
+            stake=np.tile(self._ground.weight_at, (2, 1)),
             is_detached=np.zeros(len(site) + 2, bool),
             obstacle=np.full((len(site), 2), -1, np.int32),
             totals=np.array([site.npv(draft), 0, mined, 0, -np.inf]),
@@ -237,5 +250,6 @@ def _ground(site: Site) -> Ground:
         lead=practice.lead,
         is_fixed=practice.is_fixed,
         mines_all=False,
+        opens_pushbacks=site.is_tiny,
         allowance=ALLOWANCE if practice.has_width and not practice.is_fixed else np.full(2, 2.0),
     )

@@ -18,18 +18,24 @@ from engine.scheduling.shaping.site import Draft, Site
 MOST_CELLS = 30_000
 """Layouts are tried on coarser and coarser cells until there are no more than this."""
 
-USUAL_RUNS = 28
 SWEEPS = 1000
-FINISH_SWEEPS = 5000
+"""The length of a run that tries a layout."""
+
+FINISH_SWEEPS = 2500
+REFINE_SWEEPS = 900
+"""The usual length of a last run on the layout's own cells, and on finer ones. It grows with the effort."""
 
 NEW_SHARE = 0.3
 """The part of the search for layouts that goes on new sketches. The rest goes on changes to the best."""
 
 NEW = Recipe()
-CHANGED = Recipe(hot=3, first_narrow=2)
-QUICK = Recipe(hot=8, cold=0.5, first_narrow=3, narrow=20, wall=0.6, retimings=4)
-FINISH = Recipe(hot=3, cold=0.2, first_narrow=3, narrow=6, wall=0.25)
-REFINE = Recipe(hot=8, cold=0.4, first_narrow=3, narrow=10, wall=0.5, front=0.2, retimings=4)
+CHANGED = Recipe(hot=3, first_narrow=1.5)
+QUICK = Recipe(hot=8, cold=0.5, first_narrow=3, narrow=15, wall=0.6, urge_from=0, retimings=4)
+FINISH = Recipe(hot=3, cold=0.2, first_narrow=2, wall=0.25)
+REFINE = Recipe(hot=5, first_narrow=1.5, narrow=3, urging=30, urge_from=0, retimings=4)
+
+_ON_COARSE_CELLS = 0.6
+"""A cell is worth eight blocks and has the walls of four, so its heat and its charges are milder."""
 
 
 class _Trial(NamedTuple):
@@ -38,6 +44,7 @@ class _Trial(NamedTuple):
     parent: int | None
     recipe: Recipe
     sweeps: float
+    from_shells: bool = False
 
 
 class Search:
@@ -55,37 +62,38 @@ class Search:
         self._runs = 0
         self.has_plan = False
 
-    def run(self, last_share: float = 0.98, hopeless_share: float = 0.7) -> None:
-        """Stops at `last_share` of the budget; or at `hopeless_share` if by then no plan that pays keeps every rule."""
+    def run(self) -> None:
+        """With a time limit and no plan yet, it ends early, to leave time for finding the rule that is to blame."""
         budget = self._budget
-        exploring = last_share * (0.6 if self._levels else 0.8)
-        shown, next_showing = None, 0.0
-        while not budget.is_over and (not self._layouts or self._explored(exploring) < 1):
-            self._try_layouts(self._explored(exploring))
-            best = self._layouts[0]
-            if self._levels and best is not shown and (self._explored(exploring) >= next_showing or not self.has_plan):
-                shown, next_showing = best, self._explored(exploring) + 0.4
-                self._finish(self._layouts, SWEEPS / 4, budget.seconds_until(last_share) / 4)
-        sweeps = FINISH_SWEEPS * min(budget.effort, 20) / (3 if self._levels else 1)
-        until = last_share if self.has_plan else hopeless_share + 0.1
+        self._explore(0.45 if self._levels else 0.8)
+        sweeps = (REFINE_SWEEPS if self._levels else FINISH_SWEEPS) * min(budget.effort, 20)
+        until = 0.98 if self.has_plan else 0.88
         while not budget.is_over:
-            finished = self._finish(self._layouts, sweeps, 0.95 * budget.seconds_until(until))
+            finished = self._finish(REFINE, sweeps, 0.95 * budget.seconds_until(until))
             if budget.effort < math.inf or budget.used(0) > until - 0.05:
                 break
             if not self._levels:
                 self._layouts = sorted([*finished, *self._layouts[:WORKERS]], key=lambda each: -each.merit)
 
-    def _explored(self, exploring: float) -> float:
-        """The share of the search for layouts that is done."""
-        usual = USUAL_RUNS * (4 if self._shapers[0].site.is_tiny else 1)
-        return self._budget.used(exploring * self._runs / usual) / exploring
+    def _explore(self, share: float) -> None:
+        """Try layouts for this share of the budget. Coarse ones are carried down to the blocks now and then."""
+        budget, site = self._budget, self._shapers[-1].site
+        usual_runs = 128 if site.is_tiny else min(max(3e5 / len(site), 18), 64)
+        explored, shown, next_showing = 0.0, None, 0.0
+        while not budget.is_over and explored < 1:
+            self._try_layouts(explored)
+            explored = budget.used(share * self._runs / usual_runs) / share
+            is_due = not self.has_plan or (next_showing <= explored < 0.8 and budget.effort > 1)
+            if self._levels and self._layouts[0] is not shown and is_due and explored < 1:
+                shown, next_showing = self._layouts[0], explored + 0.4
+                self._finish(QUICK, SWEEPS / 5, budget.seconds_until(1) / 4)
 
     def _try_layouts(self, explored: float) -> None:
         """A change takes its parent's place if it is better, so that different layouts stay in the race."""
         if not self._layouts:
-            trials = [_Trial(None, QUICK, SWEEPS / 2)] * WORKERS
+            trials = [_Trial(None, QUICK, SWEEPS / 3, from_shells=place == 0) for place in range(WORKERS)]
         elif explored < NEW_SHARE or (self._shapers[0].site.is_tiny and self._runs % 8 < 4):
-            trials = [_Trial(None, NEW, SWEEPS)] * 2 * WORKERS
+            trials = [_Trial(None, NEW, SWEEPS, self._runs + place == WORKERS) for place in range(2 * WORKERS)]
         else:
             rivals = min(math.ceil(6 * (1 - explored) / (1 - NEW_SHARE) + 1e-9), len(self._layouts))
             trials = [_Trial((self._runs + place) % rivals, CHANGED, SWEEPS) for place in range(2 * WORKERS)]
@@ -105,16 +113,18 @@ class Search:
             if trial.parent is not None:
                 return sketcher.changed(self._layouts[trial.parent].draft.pushback, random)
             most = site.practice.pushbacks if self._layouts else min(site.practice.pushbacks, 4)
+            if trial.from_shells:
+                return sketcher.from_shells(most)
             return sketcher.new(random, most, is_generous=random.random() < (0.1 if self.has_plan else 0.4))
 
         # A timetable costs far less than a run, so only the most promising of several sketches gets one.
-        sketches = [sketch() for _ in range(1 if site.is_tiny else 4)]
+        sketches = [sketch() for _ in range(1 if site.is_tiny or trial.from_shells else 4)]
         timed = [(each, shaper.timetabler.solve(each, random, self._moves(site), 0.5)) for each in sketches]
         start = shaper.timetabler.draft(*max(timed, key=lambda pair: pair[1].worth))
-        recipe = trial.recipe
+        recipe = trial.recipe.milder(_ON_COARSE_CELLS) if self._levels else trial.recipe
         if site.is_tiny:
             hot = 100 ** random.random()
-            recipe = Recipe(hot, narrow=3 * hot, wall=0, front=0, spring=0.1 * hot, retimings=int(random.integers(2)))
+            recipe = Recipe(hot, narrow=3 * hot, wall=0, front=0, spring=0.25 * hot, retimings=int(random.integers(2)))
         found = shaper.run(start, recipe, random, trial.sweeps, self._budget.going, self._budget.seconds_until(1) / 3)
         if not self._levels:
             self._hand_in(found, random)
@@ -124,7 +134,7 @@ class Search:
     def _moves(site: Site) -> float:
         return min(150 * site.practice.pushbacks * site.periods, 10 * len(site))
 
-    def _finish(self, layouts: list[Outcome], sweeps: float, seconds: float) -> list[Outcome]:
+    def _finish(self, refining: Recipe, sweeps: float, seconds: float) -> list[Outcome]:
         """Carry the best layouts down to the blocks, and anneal each on a core of its own."""
 
         def finish(layout: Outcome, random: np.random.Generator) -> Outcome:
@@ -135,11 +145,11 @@ class Search:
             for level, shaper in zip(self._levels[::-1], self._shapers[-2::-1], strict=True):
                 share = len(shaper.site) / sum(len(each.fine) for each in self._levels)
                 start = shaper.retimed(level.refined(found.draft), random, 3 * self._moves(shaper.site))
-                found = shaper.run(start, REFINE, random, sweeps, going, share * seconds)
+                found = shaper.run(start, refining, random, sweeps, going, share * seconds)
             self._hand_in(found, random)
             return found
 
-        return self._budget.on_all_cores(finish, (layouts * WORKERS)[:WORKERS])
+        return self._budget.on_all_cores(finish, (self._layouts * WORKERS)[:WORKERS])
 
     def _hand_in(self, found: Outcome, random: np.random.Generator) -> None:
         if found.is_sound and self._floors:

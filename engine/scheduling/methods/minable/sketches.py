@@ -38,17 +38,25 @@ class Sketcher:
                 break
         return shell
 
+    def from_shells(self, count: int) -> Ints:
+        """The conventional pushbacks: shells in so many parts of equal tonnes, each cut from the top down."""
+        chosen = self._pit if self._pit.any() else np.ones(len(self._site), bool)
+        score = self._shell[chosen] + self._site.bench[chosen] / self._site.benches
+        label = np.full(len(self._site), self._none, np.int32)
+        label[chosen] = self._cut(chosen, np.arange(1, count) / count, score)
+        return label
+
     def new(self, random: np.random.Generator, most: int, *, is_generous: bool = False) -> Ints:
         """Up to `most` pushbacks in the ultimate pit; or, if it `is_generous`, in the whole site."""
         chosen = np.ones(len(self._site), bool) if is_generous or not self._pit.any() else self._pit
-        count = random.integers((most + 1) // 2, most + 1)
+        count = random.integers((most + 1) // 2, most + 1, 2).max()
         sizes = random.dirichlet(np.full(count, 6.0)) * np.linspace(random.uniform(0.4, 1.2), 1, count)
         label = np.full(len(self._site), self._none, np.int32)
-        label[chosen] = self._cut(chosen, sizes.cumsum()[:-1] / sizes.sum(), random)
+        label[chosen] = self._cut(chosen, sizes.cumsum()[:-1] / sizes.sum(), self._score(chosen, random))
         return label
 
     def changed(self, pushback: Ints, random: np.random.Generator) -> Ints:
-        """Split a pushback, join two, cut two or three afresh, or add one for what is left of the ultimate pit."""
+        """Split a pushback, join two, cut two or three afresh, or take in some of what is left of the ultimate pit."""
         is_mined = pushback < self._none
         if not is_mined.any():
             return self.new(random, self._none, is_generous=True)
@@ -56,14 +64,17 @@ class Sketcher:
         label[is_mined] = np.unique(pushback[is_mined], return_inverse=True)[1]
         count = int(label[is_mined].max()) + 1
         left = self._pit & ~is_mined
-        if random.random() < min(5 * left.mean(), 0.3):
+        if random.random() < min(5 * left.mean(), 0.4):
+            if random.random() < 0.7:
+                left[left] = self._cut(left, random.uniform(0.1, 0.9, 1), self._score(left, random)) == 0
             label[left] = count - (count == self._none or random.random() < 0.5)
             return self._numbered(label)
         joined = min(random.choice([1, 2, 3], p=[0.35, 0.45, 0.2]), count)
         parts = max(joined + random.choice([-1, 0, 1], p=[0.15, 0.45, 0.4]), 1 + (joined == 1))
         first = random.integers(count - joined + 1)
         chosen = (label >= first) & (label < first + joined)
-        label[chosen] = first + self._cut(chosen, random.dirichlet(np.full(parts, 5.0)).cumsum()[:-1], random) / parts
+        shares = random.dirichlet(np.full(parts, 5.0)).cumsum()[:-1]
+        label[chosen] = first + self._cut(chosen, shares, self._score(chosen, random)) / parts
         return self._numbered(label)
 
     def _numbered(self, label: Floats) -> Ints:
@@ -77,20 +88,22 @@ class Sketcher:
         numbered[is_mined] = numbers
         return numbered
 
-    def _cut(self, chosen: Mask, shares: Floats, random: np.random.Generator) -> Ints:
-        """Number the chosen blocks from 0, in nested parts that end at these shares of their tonnes."""
+    def _cut(self, chosen: Mask, shares: Floats, score: Floats) -> Ints:
+        """Number the chosen blocks from 0, in nested parts that end at these shares of their tonnes.
+
+        Ore with a low `score` comes first, and waste goes with the first ore that needs it.
+        """
         site, blocks = self._site, np.flatnonzero(chosen)
-        score = self._score(blocks, random)
-        score[site.worth[blocks] <= 0] += 100  # Waste goes with the first ore that needs it.
         turn = np.full(len(site), len(site), np.int32)
-        turn[blocks[np.argsort(score, kind="stable")]] = np.arange(len(blocks))
+        turn[blocks[np.lexsort((score, site.worth[blocks] <= 0))]] = np.arange(len(blocks))
         turn = site.make_way(turn)[blocks]
         mined = np.bincount(turn, site.weight[blocks] + 1e-9).cumsum()
         before = np.append(0, mined[:-1])
         return np.searchsorted(shares, (before + mined)[turn] / 2 / mined[-1])
 
-    def _score(self, blocks: Ints, random: np.random.Generator) -> Floats:
+    def _score(self, chosen: Mask, random: np.random.Generator) -> Floats:
         """A random blend of reasons to mine a block early, with the lowest first."""
+        blocks = np.flatnonzero(chosen)
         bench, place = self._site.bench[blocks], self._site.index[blocks, 1:]
         angle = random.uniform(0, 2 * np.pi)
         appeal = np.maximum(self._richness[blocks], 0) ** 2 / (1 + stats.rankdata(self._shell[blocks])) ** 0.5 + 1e-12
@@ -105,5 +118,4 @@ class Sketcher:
         is_ore = self._site.worth[blocks] > 0
         spreads = [np.std(reason[is_ore] if is_ore.any() else reason) or 1.0 for reason in reasons]
         weights = random.dirichlet([1.0, 0.5, 0.7, 0.7, 0.7])
-        blend = sum(weight * reason / spread for weight, reason, spread in zip(weights, reasons, spreads, strict=True))
-        return stats.rankdata(blend) / len(blocks)
+        return weights / spreads @ np.array(reasons)
