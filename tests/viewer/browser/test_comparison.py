@@ -9,7 +9,7 @@ from tests.viewer.browser.texts import npv_text
 
 @pytest.mark.slow
 def test_one_click_compares_with_and_without_exposed_ore(launch):
-    screen = launch("view", "gold", "--set", "schedule.effort=0.05")
+    screen = launch("view", "gold", "--set", "schedule.method=optimise", "--set", "schedule.effort=0.05")
     screen.wait_for_plan()
     screen.unfold("Schedule")
     expect(screen.button("Compare with and without")).to_be_disabled()

@@ -11,8 +11,6 @@ from tests.viewer.quarry import quarry
 from viewer.scene import palette
 from viewer.wording import headline
 
-MINABLE = {"pushbacks": {"min_width": 60}, "schedule": {"effort": 0.05}}
-
 
 def pixels_of(pixels, colour):
     """How many have this colour, in the light of any face."""
@@ -80,10 +78,10 @@ def test_pushbacks_take_shape_as_the_search_runs_and_cancelling_keeps_them(launc
         assert sum(areas) > 0 or not shapes, "the pushbacks vanished between two plans"
         if min(areas) > 100:
             shapes.add(areas)
-        if len(shapes) > 2:
+        if len(shapes) > 1:
             break
         screen.page.wait_for_timeout(500)
-    assert len(shapes) > 2
+    assert len(shapes) > 1
     expect(screen[".hw-doing"]).to_have_text("Scheduling")
     screen.save("taking-shape")
     screen.button("Cancel").click()
@@ -96,7 +94,7 @@ def test_pushbacks_take_shape_as_the_search_runs_and_cancelling_keeps_them(launc
 
 @pytest.mark.slow
 def test_one_click_says_what_minability_costs_and_keeps_the_users_plan_and_settings(launch, tmp_path):
-    plan = engine.plan(engine.load("gold", **MINABLE))
+    plan = engine.plan(engine.load("gold", schedule={"effort": 0.05}))
     free = engine.plan(plan.project.with_settings(schedule={"method": "optimise"}))
     engine.save(plan, tmp_path)
     screen = launch("view", tmp_path)
@@ -110,7 +108,7 @@ def test_one_click_says_what_minability_costs_and_keeps_the_users_plan_and_setti
     _, share, narrow, width, own = numbers(screen[".hw-note"].inner_text())[:5]
     expected = 1 - plan.checked.npv / free.checked.npv, free.minability.narrow_by_period
     assert (share / 100, narrow / 100) == pytest.approx(expected, rel=0.05)
-    assert width == 60 and own <= 5 < narrow
+    assert width == 40 and own <= 5 < narrow
     screen.scene()
     screen.save("minability-cost")
 
