@@ -96,6 +96,15 @@ class Expanded:
         weights[0, self.barred] = -np.inf
         return weights.ravel()
 
+    def decoded(self, nodes: Mask) -> tuple[Ints, Ints]:
+        """Each block's period, the first in which it is mined; and its destination, the first slot that is then set."""
+        by_period = nodes.reshape(-1, self.slots)
+        period = (~by_period[:, self.mined]).sum(axis=0)
+        period_of_slot = np.minimum(period, len(by_period) - 1).repeat(self.slot_counts)
+        unset = ~by_period[period_of_slot, np.arange(len(period_of_slot))]
+        slot = np.minimum(self.first + np.add.reduceat(unset.astype(int), self.first), self.mined)
+        return period, self.destination[slot]
+
     def contract(self, group: Ints, count: int) -> tuple[Floats, Ints, Ints]:
         """With each group of nodes as one: its totals by `[group, period]`, and the arcs between groups."""
         totals, linked = _contract(self.graph, group, count, self.now, self.following)

@@ -35,12 +35,23 @@ class Budget:
 
     @property
     def is_over(self) -> bool:
-        """Whether the search was stopped, or has a plan that nothing can beat."""
+        """Whether the search was stopped; or, if the clock has a say, has a plan that nothing can beat."""
         incumbent = self._incumbent
-        return incumbent.stopped or incumbent.npv >= incumbent.bound - 1e-9 * abs(incumbent.bound)
+        is_unbeatable = incumbent.npv >= incumbent.bound - 1e-9 * abs(incumbent.bound)
+        return incumbent.stopped or (is_unbeatable and self._seconds < math.inf)
 
     def going(self, _progress: float) -> bool:
         return not self._incumbent.stopped
+
+    def going_to_the_end(self) -> Callable[[float], bool]:
+        """The same for the last runs, whose progress is reported as that of all the work that is left."""
+        done = self._incumbent.fraction
+
+        def going(progress: float) -> bool:
+            self._incumbent.fraction = max(self._incumbent.fraction, done + (1 - done) * progress)
+            return self.going(progress)
+
+        return going
 
     def used(self, work: float) -> float:
         """The share that is gone, when this share of the usual work is done. It is reported as the progress."""

@@ -14,11 +14,15 @@ from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem
 from engine.scheduling.rules import BenchLead, Capacity, SinkingRate
 from engine.scheduling.shaping.budget import WORKERS, Budget
+from engine.scheduling.shaping.exact import schedule_exactly
 from engine.scheduling.shaping.shaper import Outcome, Recipe, Shaper
 from engine.scheduling.shaping.site import NO_LEAD, Practice, Site, square_within
 
+_METHOD = "pushbacks"
 _RECIPE = Recipe(hot=0.5, cold=0.05, wall=0, front=0.1, retimings=0)
-_USUAL_ROUNDS = 1
+_MOST_EFFORT = 12
+"""However long the time limit. The timetable has few choices, and the search soon finds no better."""
+
 _ROUNDS_FOR_A_FIRST_PLAN = 6
 _VISITS = 2e7
 """A run's sweeps times its blocks."""
@@ -41,19 +45,25 @@ def schedule_fixed(inputs: ScheduleInputs, incumbent: Incumbent) -> None:
         is_fixed=True,
     )
     site = Site.in_model(Presolved.of(problem, is_used), practice, inputs.model)
+    if schedule_exactly(_METHOD, site.presolved, incumbent):
+        return
     search = _Search(site, pushback.astype(np.int32), incumbent, budget)
+    usual_rounds = 10 if site.is_tiny else 3 if len(site) < 3000 else 1
     best: Outcome | None = None
     for rounds in count(1):
         found = budget.on_all_cores(functools.partial(search.run, rounds), [None, best][:WORKERS])
         best = max(filter(None, [best, *found]), key=lambda each: (each.is_sound, each.merit))
-        usual = _USUAL_ROUNDS if best.is_sound else _ROUNDS_FOR_A_FIRST_PLAN
-        if budget.is_over or budget.used(rounds / usual) >= 1 or (budget.effort == np.inf and rounds >= 12):
+        usual = max(usual_rounds, 0 if best.is_sound else _ROUNDS_FOR_A_FIRST_PLAN)
+        if budget.is_over or budget.used(rounds / usual) >= 1:
+            break
+        if budget.effort == np.inf and best.is_sound and rounds >= _MOST_EFFORT * usual:
             break
 
 
 class _Search:
     def __init__(self, site: Site, pushback: Ints, incumbent: Incumbent, budget: Budget) -> None:
         self._shaper, self._pushback, self._incumbent, self._budget = Shaper(site), pushback, incumbent, budget
+        self._to_beat = incumbent.npv + 1e-9 * abs(incumbent.npv) if incumbent.best() else -np.inf
 
     def run(self, rounds: int, earlier: Outcome | None, random: np.random.Generator) -> Outcome:
         """From an earlier outcome, or else from a new timetable. Later rounds run longer, and some of them hotter."""
@@ -61,14 +71,19 @@ class _Search:
         if earlier:
             start = earlier.draft
         else:
-            moves = min(500 * site.practice.pushbacks * site.periods, 20 * len(site) + 2000) * min(rounds, 4) * 4
+            moves = (
+                min(500 * site.practice.pushbacks * site.periods, 20 * len(site) + 2000)
+                * (1 if site.is_tiny else min(rounds, 4))
+                * 4
+            )
             start = shaper.timetabler.draft(self._pushback, shaper.timetabler.solve(self._pushback, random, moves, 1))
         recipe = _RECIPE._replace(hot=_RECIPE.hot * (20 ** random.random() if rounds > 1 else 1))
         if site.is_tiny:
-            recipe = recipe._replace(hot=30 ** random.random(), front=0, period_narrow=0)
+            recipe = Recipe.for_tiny_site(random)._replace(period_narrow=0)
         sweeps = min(max(_VISITS / len(site), 300), 2000) * min(rounds, 4)
         found = shaper.run(start, recipe, random, sweeps, self._budget.going, self._budget.seconds_until(0.8))
-        self._incumbent.offer(site.schedule("pushbacks", found.draft))
+        if found.merit > self._to_beat or not found.is_sound:
+            self._incumbent.offer(site.schedule(_METHOD, found.draft))
         return found
 
 

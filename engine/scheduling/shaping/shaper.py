@@ -48,7 +48,7 @@ class Recipe(NamedTuple):
     hot: float = 4.0
     cold: float = 0.3
     first_narrow: float = 0.8
-    narrow: float = 4.0
+    narrow: float = 7.0
     period_narrow: float = 1.0
     wall: float = 0.3
     front: float = 0.2
@@ -57,6 +57,12 @@ class Recipe(NamedTuple):
     urge_from: float = 0.3
     retimings: int = 6
     keeps_shapes: bool = False
+
+    @classmethod
+    def for_tiny_site(cls, random: np.random.Generator) -> "Recipe":
+        """Any heat may be the one that gets past a single rich block, so each run draws its own."""
+        hot, retimings = 100 ** random.random(), int(random.integers(2))
+        return cls(hot, narrow=3 * hot, wall=0, front=0, spring=0.25 * hot, retimings=retimings)
 
     def milder(self, factor: float) -> "Recipe":
         names = "hot", "first_narrow", "narrow", "period_narrow", "wall", "front"
@@ -106,7 +112,7 @@ class Shaper:
         site, unit = self.site, self._unit(start)
         ground = self._ground._replace(is_fixed=True, mines_all=True) if recipe.keeps_shapes else self._ground
         state = self._state(start, random)
-        batch = int(max(min(sweeps / 100, 1e6 / len(site), 200), 2))
+        batch = int(max(min(sweeps / (25 if site.is_tiny else 100), 1e6 / len(site), 200), 2))
         retimings = np.linspace(0.75 * _SOFT, 0, recipe.retimings, endpoint=False).tolist()
         boost = np.ones(2)
         started, done, progress = time.monotonic(), 0, 0.0
@@ -169,7 +175,7 @@ class Shaper:
         site = self.site
         if _has_best(state):
             pushback, period, destination = state.best
-            best = Draft(pushback, period, destination, state.price)
+            best = site.without_idle_periods(Draft(pushback, period, destination, state.price))
             return Outcome(best, True, site.npv(best))
         last = self._draft(state)
         too_narrow = np.maximum(self._narrow_shares(state) - self._ground.allowance, 0).sum()

@@ -11,6 +11,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.kernels import kernel
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
+from engine.scheduling.annealing.annealer import Candidate, keeps_limits
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Schedule
 
@@ -170,6 +171,17 @@ class Site:
     def npv(self, draft: Draft) -> float:
         discount = np.append(self.presolved.problem.discount, 0)[draft.period]
         return float(discount @ self.presolved.values[np.arange(len(self)), draft.destination])
+
+    def without_idle_periods(self, draft: Draft) -> Draft:
+        """With no discount they cost nothing, so a search may leave some. They stay if the limits need them."""
+        is_mined = draft.period < self.periods
+        period = draft.period.copy()
+        period[is_mined] = np.unique(period[is_mined], return_inverse=True)[1]
+        closed_up = replace(draft, period=period)
+        is_no_worse = self.npv(closed_up) >= self.npv(draft)
+        return (
+            closed_up if is_no_worse and keeps_limits(self.presolved, Candidate(period, draft.destination)) else draft
+        )
 
     def schedule(self, method: str, draft: Draft) -> Schedule:
         """Pushbacks that are not fixed go with it, numbered from 1 with no gap."""

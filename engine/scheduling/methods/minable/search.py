@@ -67,9 +67,10 @@ class Search:
         budget = self._budget
         self._explore(0.45 if self._levels else 0.8)
         sweeps = (REFINE_SWEEPS if self._levels else FINISH_SWEEPS) * min(budget.effort, 20)
+        last_going = budget.going_to_the_end() if budget.effort < math.inf else budget.going
         until = 0.98 if self.has_plan else 0.88
         while not budget.is_over:
-            finished = self._finish(REFINE, sweeps, 0.95 * budget.seconds_until(until))
+            finished = self._finish(REFINE, sweeps, 0.95 * budget.seconds_until(until), last_going)
             if budget.effort < math.inf or budget.used(0) > until - 0.05:
                 break
             if not self._levels:
@@ -86,7 +87,7 @@ class Search:
             is_due = not self.has_plan or (next_showing <= explored < 0.8 and budget.effort > 1)
             if self._levels and self._layouts[0] is not shown and is_due and explored < 1:
                 shown, next_showing = self._layouts[0], explored + 0.4
-                self._finish(QUICK, SWEEPS / 5, budget.seconds_until(1) / 4)
+                self._finish(QUICK, SWEEPS / 5, budget.seconds_until(1) / 4, budget.going)
 
     def _try_layouts(self, explored: float) -> None:
         """A change takes its parent's place if it is better, so that different layouts stay in the race."""
@@ -123,8 +124,7 @@ class Search:
         start = shaper.timetabler.draft(*max(timed, key=lambda pair: pair[1].worth))
         recipe = trial.recipe.milder(_ON_COARSE_CELLS) if self._levels else trial.recipe
         if site.is_tiny:
-            hot = 100 ** random.random()
-            recipe = Recipe(hot, narrow=3 * hot, wall=0, front=0, spring=0.25 * hot, retimings=int(random.integers(2)))
+            recipe = Recipe.for_tiny_site(random)
         found = shaper.run(start, recipe, random, trial.sweeps, self._budget.going, self._budget.seconds_until(1) / 3)
         if not self._levels:
             self._hand_in(found, random)
@@ -134,11 +134,11 @@ class Search:
     def _moves(site: Site) -> float:
         return min(150 * site.practice.pushbacks * site.periods, 10 * len(site))
 
-    def _finish(self, refining: Recipe, sweeps: float, seconds: float) -> list[Outcome]:
+    def _finish(self, refining: Recipe, sweeps: float, seconds: float, going: Callable[[float], bool]) -> list[Outcome]:
         """Carry the best layouts down to the blocks, and anneal each on a core of its own."""
 
         def finish(layout: Outcome, random: np.random.Generator) -> Outcome:
-            going, found = self._budget.going, layout
+            found = layout
             if not self._levels:
                 recipe = FINISH._replace(wall=0, front=0) if self._shapers[0].site.is_tiny else FINISH
                 found = self._shapers[0].run(layout.draft, recipe, random, sweeps, going, seconds)

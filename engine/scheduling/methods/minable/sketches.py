@@ -118,4 +118,4 @@ class Sketcher:
         is_ore = self._site.worth[blocks] > 0
         spreads = [np.std(reason[is_ore] if is_ore.any() else reason) or 1.0 for reason in reasons]
         weights = random.dirichlet([1.0, 0.5, 0.7, 0.7, 0.7])
-        return weights / spreads @ np.array(reasons)
+        return weights / np.array(spreads) @ np.array(reasons)

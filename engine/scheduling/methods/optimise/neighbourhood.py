@@ -48,13 +48,7 @@ def as_nodes(expanded: Expanded, candidate: Candidate) -> Mask:
 
 
 def as_candidate(expanded: Expanded, nodes: Mask) -> Candidate:
-    """A block's period is the first in which it is mined, and its destination the first slot that is then set."""
-    by_period = nodes.reshape(-1, expanded.slots)
-    period = (~by_period[:, expanded.mined]).sum(axis=0)
-    period_of_slot = np.minimum(period, len(by_period) - 1).repeat(expanded.slot_counts)
-    unset = ~by_period[period_of_slot, np.arange(expanded.slots)]
-    slot = np.minimum(expanded.first + np.add.reduceat(unset.astype(int), expanded.first), expanded.mined)
-    return Candidate(period, expanded.destination[slot])
+    return Candidate(*expanded.decoded(nodes))
 
 
 def nearest(

@@ -46,8 +46,10 @@ def nested_labels(deposit, choices):
             return
         block = top_first[place]
         least = max((label[other] for other in deposit.needs[block]), default=0)
-        for label[block] in (choice for choice in choices[block] if choice >= least):
-            yield from extend(place + 1)
+        for choice in choices[block]:
+            if choice >= least:
+                label[block] = choice
+                yield from extend(place + 1)
 
     return extend(0)
 
@@ -109,5 +111,4 @@ def test_the_schedule_of_tiny_given_pushbacks_is_the_best_there_is(tmp_path, see
         )
         <= rate
     )
-    assert plan.checked.npv == pytest.approx(best)
-    assert plan.schedule.bound >= best - 1e-6
+    assert plan.checked.npv == pytest.approx(best) == plan.schedule.bound
