@@ -45,17 +45,17 @@ class Recipe(NamedTuple):
         keeps_shapes: Whether only periods and destinations change, so that the same blocks are mined.
     """
 
-    hot: float = 4.0
-    cold: float = 0.3
-    first_narrow: float = 0.8
-    narrow: float = 7.0
+    hot: float = 5.0
+    cold: float = 0.4
+    first_narrow: float = 1.2
+    narrow: float = 6.0
     period_narrow: float = 1.0
     wall: float = 0.3
     front: float = 0.2
     spring: float = 1.0
-    urging: float = 15.0
+    urging: float = 25.0
     urge_from: float = 0.3
-    retimings: int = 6
+    retimings: int = 7
     keeps_shapes: bool = False
 
     @classmethod
