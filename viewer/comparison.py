@@ -1,12 +1,12 @@
 """The differences between two plans of the same blocks."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine import Plan
-from engine.pipeline import still_valid
+from engine.pipeline import Event, Progress, still_valid
 from engine.scheduling.methods import METHODS
 from viewer.scene import palette
 from viewer.scene.attributes import period_change
@@ -40,10 +40,17 @@ def rival_method(plan: Plan) -> str:
     return _MINABLE if plan.project.settings.schedule.method == _FREE else _FREE
 
 
-def rival_start(plan: Plan) -> Plan:
-    """What to go on from, to plan the same project by the rival method."""
+def rival_events(plan: Plan, events_from: Callable[[Plan], Iterable[Event]]) -> Iterator[Event]:
+    """The run of the same project by the rival method.
+
+    Widths would hold the free optimiser to a smaller final pit. So it runs without them, and is measured by them.
+    """
     rival = plan.project.with_settings(schedule={"method": rival_method(plan)})
-    return replace(still_valid(plan, rival), schedule=None)
+    planned = rival
+    if rival_method(plan) == _FREE:
+        planned = rival.with_settings(pushbacks={"min_width": None, "min_bottom": None})
+    for event in events_from(replace(still_valid(plan, planned), schedule=None)):
+        yield event if isinstance(event, Progress) else replace(event, plan=replace(event.plan, project=rival))
 
 
 def minability_cost(first: Plan, second: Plan) -> str:
@@ -65,7 +72,11 @@ def minability_cost(first: Plan, second: Plan) -> str:
         share = f", or {percent(cost / free.checked.npv)} of the NPV," if free.checked.npv > 0 else ""
         sentences = [f"{cause} costs {money(cost)}{share} against Optimise (plan {free_name})."]
     sentences.append(_narrowness(free, free_name, held, held_name))
-    if free.schedule and free.schedule.bound is not None and (free.gap or 0) > _LOOSE_GAP:
+    if free.pushbacks and free.pushbacks.width_cost.get("value"):
+        sentences.append(
+            f"The width also holds plan {free_name} to a smaller final pit, so the whole cost may be more."
+        )
+    elif free.schedule and free.schedule.bound is not None and (free.gap or 0) > _LOOSE_GAP:
         most = max(free.schedule.bound - held.checked.npv, 0)
         sentences.append(f"By the bound, the cost is at most {money(most)}.")
     return " ".join(sentences)

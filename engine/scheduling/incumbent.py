@@ -10,6 +10,9 @@ import numpy as np
 from engine.scheduling.checker import Violation, check
 from engine.scheduling.problem import Problem, Schedule
 
+OVERTIME = 60.0
+"""The most seconds past the time limit that a first schedule is waited for."""
+
 
 class Incumbent:
     """Any thread may call it. No schedule becomes the best without passing the checker.
@@ -19,6 +22,8 @@ class Incumbent:
         bound: The lowest valid bound so far.
         fraction: About how much of the work is done.
         near_miss: The rules broken by the latest schedule that was refused.
+        given_up: Set once nobody waits for the search any longer. Until then, one that has no schedule at the time
+            limit may go on to its first.
     """
 
     def __init__(
@@ -36,6 +41,7 @@ class Incumbent:
         self.npv, self.bound = -math.inf, math.inf
         self.fraction = 0.0
         self.near_miss: tuple[Violation, ...] = ()
+        self.given_up = threading.Event()
         self._best: Schedule | None = None
         self._cancel = cancel or threading.Event()
         self._over = False

@@ -12,7 +12,7 @@ import numpy as np
 from engine.errors import NoPlanError, quantity
 from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.upper_bound import UpperBound
-from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.incumbent import OVERTIME, Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Problem, Schedule
@@ -79,10 +79,16 @@ def solve(
         incumbent.stop()
         # A search that is stopped still hands in what it has. However short the limit, the plain bench-by-bench
         # schedule is waited for, which on a first run includes compiling.
-        has_offered = incumbent.best() or incumbent.near_miss
-        first_is_due = method.starts_bench_by_bench and not has_offered and not cancel.is_set()
-        wait([solving], 60.0 if first_is_due else 1.0)
+        while not (solving.done() or cancel.is_set()) and incumbent.elapsed < seconds + OVERTIME:
+            is_due = method.works_overtime or (method.starts_bench_by_bench and not incumbent.near_miss)
+            if incumbent.best() or upper_bound.proved or not is_due:
+                break
+            wait([solving], 0.1)
+        incumbent.given_up.set()
+        if wait([solving], 1.0).done and method.works_overtime and not (incumbent.best() or upper_bound.proved):
+            solving.result()
     finally:
+        incumbent.given_up.set()
         incumbent.stop()
         pool.shutdown(wait=False)
     yield from improvement()

@@ -1,9 +1,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
+import engine
+from tests.deposits import graded
 from tests.viewer.quarry import quarry
-from viewer.comparison import differences, minability_cost, rival_start
+from viewer.comparison import differences, minability_cost, rival_events, rival_method
 
 
 def by_method(plan, method, period=None, bound=None):
@@ -47,9 +50,27 @@ def test_another_difference_is_not_called_the_cost_of_minability():
     assert minability_cost(free, by_method(held, "greedy")).startswith("The method Greedy (2017) costs $15.2 k")
 
 
+def rival_of(plan):
+    *_, last = rival_events(plan, engine.stream)
+    return last.plan
+
+
 def test_the_rival_differs_only_in_its_method_and_does_not_inherit_optimised_pushbacks():
     held = quarry()
-    start = rival_start(held)
-    assert start.project.settings == held.project.with_settings(schedule={"method": "optimise"}).settings
-    assert (start.pit is held.pit, start.pushbacks, start.schedule) == (True, None, None)
-    assert rival_start(all_at_once(held)).project.settings.schedule.method == "minable"
+    (first,) = rival_events(held, lambda start: [engine.StageDone("pit", start)])
+    rival = first.plan
+    assert rival.project.settings == held.project.with_settings(schedule={"method": "optimise"}).settings
+    assert (rival.pit is held.pit, rival.pushbacks, rival.schedule) == (True, None, None)
+    assert rival_method(all_at_once(held)) == "minable"
+
+
+def test_the_width_does_not_hold_the_free_rival_to_a_smaller_pit(tmp_path):
+    free = engine.plan(graded(tmp_path, 0, schedule={"time_limit": 1}))
+    wide = free.project.with_settings(pushbacks={"min_width": 50})
+    held = engine.plan(wide.with_settings(schedule={"method": "minable"}))
+    confined, rival = engine.plan(wide), rival_of(held)
+    assert rival.schedule.bound == pytest.approx(free.schedule.bound, rel=1e-4)
+    assert rival.minability.width == 50
+    assert confined.schedule.bound < 0.99 * free.schedule.bound
+    assert "smaller final pit" in minability_cost(confined, held)
+    assert "smaller final pit" not in minability_cost(rival, held)

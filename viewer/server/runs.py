@@ -12,7 +12,7 @@ from engine import InputError, NoPlanError, Plan, Progress, Project, stream
 from engine.pipeline import Event, compare_families, same_pit
 from engine.prices import PricePits, price_pits
 from engine.results.rows import FamilyRow
-from viewer.comparison import rival_start
+from viewer.comparison import rival_events
 from viewer.importing import Import
 from viewer.server.pacing import paced
 from viewer.session import Session
@@ -32,8 +32,12 @@ def explain(error: Exception) -> str:
 
 
 def _events(start: Plan, cancel: threading.Event) -> Iterator[Event]:
+    return _with_tables(stream(start, cancel=cancel))
+
+
+def _with_tables(events: Iterator[Event]) -> Iterator[Event]:
     """The engine's events, with each plan's tables worked out here and not on the page's thread."""
-    for event in paced(stream(start, cancel=cancel)):
+    for event in paced(events):
         if not isinstance(event, Progress):
             event.plan.summary()
             _ = event.plan.bench_rows
@@ -105,7 +109,7 @@ class Runner:
         session = self._session
         if session.plan.schedule is None or session.status.stage:
             return
-        start = rival_start(session.plan)
+        shown = session.plan
         session.begin_rival()
 
         def show(event: Event) -> None:
@@ -113,7 +117,7 @@ class Runner:
                 self.cancel()
 
         def work(cancel: threading.Event, deliver: Deliver) -> None:
-            for event in _events(start, cancel):
+            for event in _with_tables(rival_events(shown, partial(stream, cancel=cancel))):
                 deliver(partial(show, event))
             deliver(partial(session.finish, cancelled=cancel.is_set()))
 

@@ -20,6 +20,7 @@ class Method:
         options: The keys of the project file that are for this method, and not for all.
         improves_with_time: Whether it goes on finding better schedules for as long as it is given.
         starts_bench_by_bench: Whether its first schedule is the plain one, which is worth waiting for.
+        works_overtime: Whether it goes on past the time limit until it has a schedule, or knows why there is none.
         shapes_pushbacks: Whether it makes pushbacks of its own, unless they are given.
         advice: What to try when it finds no schedule.
     """
@@ -33,6 +34,7 @@ class Method:
     starts_bench_by_bench: bool = False
     advice: str = "method optimise"
     shapes_pushbacks: bool = False
+    works_overtime: bool = False
 
 
 PERIOD_RULES = ("capacity", "head grade", "exposed ore")
@@ -65,8 +67,9 @@ METHODS: dict[str, Method] = {
         "engine.scheduling.methods.minable",
         keeps=(*PERIOD_RULES, *_BENCH_RULES, *_SHAPE_RULES),
         shapes_pushbacks=True,
+        works_overtime=True,
         improves_with_time=True,
-        advice="a longer time limit, more pushbacks or a smaller pushbacks.min_width",
+        advice="a longer time limit, more pushbacks, or a smaller pushbacks.min_width or min_bottom",
     ),
     "mip": Method(
         "Integer program (2016)",

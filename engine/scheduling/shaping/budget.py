@@ -22,11 +22,13 @@ class Budget:
 
     Attributes:
         effort: How many times the usual work may be done.
+        insists: While this is set, the time limit stops nothing. A search sets it for its first tries at a plan.
     """
 
     def __init__(self, incumbent: Incumbent, effort: float, seconds: float, seed: int) -> None:
         self.effort, self._incumbent, self._seconds = effort, incumbent, seconds
         self._started, self._random = incumbent.elapsed, np.random.default_rng(seed)
+        self.insists = False
 
     @classmethod
     def of(cls, settings: ScheduleSettings, incumbent: Incumbent) -> "Budget":
@@ -38,10 +40,11 @@ class Budget:
         """Whether the search was stopped; or, if the clock has a say, has a plan that nothing can beat."""
         incumbent = self._incumbent
         is_unbeatable = incumbent.npv >= incumbent.bound - 1e-9 * abs(incumbent.bound)
-        return incumbent.stopped or (is_unbeatable and self._seconds < math.inf)
+        return not self.going(0) or (is_unbeatable and self._seconds < math.inf)
 
     def going(self, _progress: float) -> bool:
-        return not self._incumbent.stopped
+        incumbent = self._incumbent
+        return not (incumbent.given_up.is_set() if self.insists else incumbent.stopped)
 
     def going_to_the_end(self) -> Callable[[float], bool]:
         """The same for the last runs, whose progress is reported as that of all the work that is left."""
@@ -60,7 +63,7 @@ class Budget:
         return share
 
     def seconds_until(self, share: float) -> float:
-        return max(self._started + share * self._seconds - self._incumbent.elapsed, 0)
+        return math.inf if self.insists else max(self._started + share * self._seconds - self._incumbent.elapsed, 0)
 
     def on_all_cores(self, work: Callable[[_Job, np.random.Generator], _Found], jobs: Iterable[_Job]) -> list[_Found]:
         """Each job has random numbers of its own, so it does not matter which thread takes it."""

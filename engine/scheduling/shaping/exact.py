@@ -10,8 +10,8 @@ from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.linear import differences, maximise
 from engine.scheduling.presolve import Presolved
 
-_MOST_NODES = 1500
-_MOST_BRANCHES = 2000
+_MOST_NODES = 500
+_MOST_BRANCHES = 500
 
 
 def schedule_exactly(method: str, presolved: Presolved, incumbent: Incumbent) -> bool:

@@ -79,6 +79,8 @@ class State(NamedTuple):
         is_detached: As last measured, or as taken on from a neighbour since.
         obstacle: For each block, the one above and the one below that last stood in the way of a move.
         best: The labels and destinations of the best state so far that kept every rule.
+        scale: By period, what its heat and its charges are multiplied by. Late periods are worth little, and would
+            otherwise melt away.
         work: Room for lists of blocks.
     """
 
@@ -98,6 +100,7 @@ class State(NamedTuple):
     obstacle: Ints
     totals: Floats
     best: Ints
+    scale: Floats
     work: Ints
     random: Ints
 
@@ -133,15 +136,16 @@ _AIM = 0.9
 
 
 @bare_step
-def _cost(over: float, price: float, penalty: float, charges: Charges) -> float:
-    pull = max(price + charges.spring * over, 0.0)
-    return (1 - charges.hardness) / (2 * charges.spring) * pull * pull + charges.hardness * penalty * max(over, 0.0)
+def _cost(over: float, price: float, penalty: float, spring: float, hardness: float) -> float:
+    pull = max(price + spring * over, 0.0)
+    return (1 - hardness) / (2 * spring) * pull * pull + hardness * penalty * max(over, 0.0)
 
 
 @bare_step
 def _load_cost(state: State, period: int, row: int, added: float, charges: Charges) -> float:
     over, price, penalty = state.over[period, row], state.price[period, row], state.penalty[period, row]
-    return _cost(over + added, price, penalty, charges) - _cost(over, price, penalty, charges)
+    spring, hardness = charges.spring * state.scale[period], charges.hardness
+    return _cost(over + added, price, penalty, spring, hardness) - _cost(over, price, penalty, spring, hardness)
 
 
 @bare_step
@@ -374,12 +378,13 @@ def _try(ground: Ground, state: State, size: int, to: tuple[int, int, int], slac
                 may_gain += narrow_charges[labelling] * stake * ground.rows * ground.columns
 
     detaches = state.is_detached[source] and period < never
+    scale = state.scale[min(period, old_period)]
     gain, walls, weight, detached = slack, 0.0, 0.0, 0.0
     for place in range(size):
         block = blocks[place]
         destinations[place] = state.destination[block]
         walls += _wall_cost(ground, state, block, pushback, period, charges)
-        gain += _relabel(ground, state, block, pushback, period, -1, charges)
+        gain += _relabel(ground, state, block, pushback, period, -1, charges) / scale
         weight += ground.weight_at[ground.cells[block]]
         detached += ground.weight_at[ground.cells[block]] * (np.int32(detaches) - np.int32(state.is_detached[block]))
     gain -= walls + charges.detached * detached * (pushback != old_pushback)
@@ -405,7 +410,7 @@ def _try(ground: Ground, state: State, size: int, to: tuple[int, int, int], slac
         return
     _recount(state, old_pushback, old_period, ground.bench[first], -size)
     _recount(state, pushback, period, ground.bench[first], size)
-    state.totals[WALLS] += walls
+    state.totals[WALLS] += walls * scale
     state.totals[MINED] += weight * (np.int32(period < never) - np.int32(old_period < never))
     for place in range(size if pushback != old_pushback else 0):
         state.is_detached[blocks[place]] = detaches
@@ -419,7 +424,7 @@ def _reroute(ground: Ground, state: State, block: int, random: int, slack: float
     if ground.values[block, where] == -np.inf:
         return
     worth = ground.discount[period] * (ground.values[block, where] - ground.values[block, was])
-    gain, is_exposed = worth + slack, state.covered_by[block] == 0
+    gain, is_exposed = worth + slack * state.scale[period], state.covered_by[block] == 0
     for row in range(ground.cap.shape[1]):
         added = ground.use[block, where, row] - ground.use[block, was, row]
         if added and (row != ground.exposure_row or is_exposed):
@@ -509,7 +514,8 @@ def _review(ground: Ground, state: State, charges: Charges, growth: float) -> No
             is_broken = over > 1e-10 * (1 + abs(ground.cap[period, row]))
             is_sound &= not is_broken
             if charges.hardness == 0:
-                state.price[period, row] = max(state.price[period, row] + _PRICE_RATE * charges.spring * over, 0.0)
+                step = _PRICE_RATE * charges.spring * state.scale[period] * over
+                state.price[period, row] = max(state.price[period, row] + step, 0.0)
             elif is_broken:
                 state.penalty[period, row] *= growth
     totals = state.totals

@@ -91,13 +91,16 @@ class Shaper:
         # A period that holds fewer blocks is more upset by one too many.
         self._spring = min(40 * site.periods / len(site), 0.4)
 
-    def _unit(self, draft: Draft) -> float:
-        """What a typical block of the draft loses by waiting one period."""
+    def _unit(self, draft: Draft) -> tuple[float, Floats]:
+        """What a typical block of the draft loses by waiting one period; and `State.scale`."""
         problem, worth = self.site.presolved.problem, np.abs(self.site.worth)
-        is_mined = draft.period < self.site.periods
-        discounted = worth[is_mined] * problem.discount[draft.period[is_mined]]
-        typical = discounted.mean() if is_mined.any() else worth.mean()
-        return float(typical * max(problem.discount_rate, 0.03)) or 1.0
+        is_mined = (draft.period < self.site.periods) & (worth > 0)
+        worth, discount = worth[is_mined], problem.discount[draft.period[is_mined]]
+        if not is_mined.any():
+            worth, discount = np.abs(self.site.worth) + 1e-9, problem.discount[:1]
+        typical = (worth * discount).mean()
+        scale = np.clip(problem.discount * worth.mean() / typical, 0.01, 1)
+        return float(typical * max(problem.discount_rate, 0.03)), np.append(scale, scale[-1])
 
     def run(
         self,
@@ -109,9 +112,9 @@ class Shaper:
         seconds: float = math.inf,
     ) -> Outcome:
         """Cool over so many sweeps or seconds, whichever end first, or until `going(progress)` says no."""
-        site, unit = self.site, self._unit(start)
+        site, (unit, scale) = self.site, self._unit(start)
         ground = self._ground._replace(is_fixed=True, mines_all=True) if recipe.keeps_shapes else self._ground
-        state = self._state(start, random)
+        state = self._state(start, scale, random)
         batch = int(max(min(sweeps / (25 if site.is_tiny else 100), 1e6 / len(site), 200), 2))
         retimings = np.linspace(0.75 * _SOFT, 0, recipe.retimings, endpoint=False).tolist()
         boost = np.ones(2)
@@ -121,12 +124,12 @@ class Shaper:
                 retimings.pop()
                 moves_each = min(done / progress * len(site) / 2000, 30_000) + 2000
                 stake = state.stake
-                state = self._state(self.retimed(self._draft(state), random, moves_each), random)
+                state = self._state(self.retimed(self._draft(state), random, moves_each), scale, random)
                 state.stake[:] = stake
             stride = progress / done if done else 0.0
             charges = self._charges(recipe, progress, stride, unit, boost)
             if not charges.hardness:
-                state.penalty[:] = 2 * state.price + unit
+                state.penalty[:] = 2 * state.price + unit * scale[:-1, None]
             is_over = self._narrow_shares(state) > 0.85 * ground.allowance
             if progress > 0.55:
                 step = math.exp(min(6 * batch * stride, 0.5))
@@ -187,7 +190,7 @@ class Shaper:
         pushback, period = state.label[:-2].T.astype(np.int32, order="C")
         return Draft(pushback, period, state.destination.copy(), state.price.copy())
 
-    def _state(self, draft: Draft, random: np.random.Generator) -> State:
+    def _state(self, draft: Draft, scale: Floats, random: np.random.Generator) -> State:
         site, presolved, count = self.site, self.site.presolved, self.site.practice.pushbacks
         label = np.empty((len(site) + 2, 2), np.int16)
         label[:-2, 0], label[:-2, 1], label[-2:] = draft.pushback, draft.period, (count, site.periods)
@@ -213,6 +216,7 @@ class Shaper:
             obstacle=np.full((len(site), 2), -1, np.int32),
             totals=np.array([site.npv(draft), 0, mined, 0, -np.inf]),
             best=np.empty((3, len(site)), np.int32),
+            scale=scale,
             work=np.empty((4, max(len(site), count)), np.int64),
             random=random.integers(0, 2**63, 1).astype(np.uint64),
         )

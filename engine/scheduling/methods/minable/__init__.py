@@ -1,11 +1,13 @@
 """The minable plan: the pushbacks' shapes, their bench-by-bench schedule and the cut-off, optimised together."""
 
+import time
+
 import numpy as np
 
 from engine.errors import NoPlanError
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.upper_bound import UpperBound
-from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.incumbent import OVERTIME, Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods import bench_by_bench
 from engine.scheduling.methods.minable.attempt import METHOD, Terms, attempt
@@ -29,13 +31,15 @@ def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -
     if inputs.pushbacks_are_given:
         bench_by_bench.run(inputs, incumbent, upper_bound)
         return
-    terms = Terms.of(inputs)
-    attempt(terms, inputs, incumbent, upper_bound, Budget.of(inputs.settings, incumbent))
+    terms, budget = Terms.of(inputs), Budget.of(inputs.settings, incumbent)
+    budget.insists = True
+    attempt(terms, inputs, incumbent, upper_bound, budget)
     if incumbent.best():
         return
-    if message := remedy(terms, inputs, incumbent, upper_bound):
+    deadline = incumbent.deadline + 0.75 * OVERTIME
+    if message := remedy(terms, inputs, incumbent, upper_bound, deadline):
         raise NoPlanError(message)
-    if not incumbent.stopped:
+    if time.monotonic() < deadline and not incumbent.given_up.is_set():
         nothing, near_miss = np.zeros(len(inputs.model), np.int32), incumbent.near_miss
         incumbent.offer(Schedule(METHOD, nothing, nothing, pushback=nothing))
         incumbent.near_miss = near_miss or incumbent.near_miss

@@ -38,9 +38,15 @@ class Terms:
 
 
 def attempt(
-    terms: Terms, inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound, budget: Budget
+    terms: Terms,
+    inputs: ScheduleInputs,
+    incumbent: Incumbent,
+    upper_bound: UpperBound,
+    budget: Budget,
+    *,
+    stops_at_first: bool = False,
 ) -> None:
-    """Offer the incumbent better and better plans."""
+    """Offer the incumbent better and better plans; or stop it at the first, if that is all that is asked."""
     model, problem = inputs.model, incumbent.problem
     if square_of(model.grid, terms.min_width) != square_within(model.grid, terms.min_width):
         return
@@ -55,7 +61,10 @@ def attempt(
     must_pay = pit_suffices(problem)
 
     def offer(draft: Draft) -> bool:
-        return (site.npv(draft) > 0 or not must_pay) and incumbent.offer(site.schedule(METHOD, draft))
+        is_kept = (site.npv(draft) > 0 or not must_pay) and incumbent.offer(site.schedule(METHOD, draft))
+        if is_kept and stops_at_first:
+            incumbent.stop()
+        return is_kept
 
     Search(site, floors, budget, offer).run()
 

@@ -1,8 +1,10 @@
 """When no minable plan is found, finds a looser rule under which there is one."""
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
@@ -18,33 +20,31 @@ _KEYS = {
     "max_benches": ("sinking rate", "schedule.max_benches"),
     "count": ("number of pushbacks", "pushbacks.count"),
 }
-_EFFORT = 0.15
-_HALVINGS = 4
-"""How many times the range between a value that fails and one that does is halved."""
+_EFFORT = 0.25
 
 
-def remedy(terms: Terms, inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> str | None:
+def remedy(
+    terms: Terms, inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound, deadline: float
+) -> str | None:
     """A message that names a rule and a value for it. A short search has found a checked plan with that value."""
 
-    def has_plan(loosened: Terms) -> bool:
-        trial = Incumbent(_restated(incumbent.problem, loosened), parent=incumbent)
-        attempt(loosened, inputs, trial, upper_bound, Budget(trial, _EFFORT, math.inf, inputs.settings.seed))
+    def has_plan(changes: dict[str, Any]) -> bool:
+        loosened = replace(terms, **changes)
+        trial = Incumbent(_restated(incumbent.problem, loosened), deadline - time.monotonic(), incumbent.given_up)
+        if not trial.stopped:
+            budget = Budget(trial, _EFFORT, math.inf, inputs.settings.seed)
+            attempt(loosened, inputs, trial, upper_bound, budget, stops_at_first=True)
         return trial.best() is not None
 
     ladders = {name: values for name, values in _looser_values(terms, inputs) if values}
     for name, values in ladders.items():
-        if not incumbent.stopped and has_plan(replace(terms, **{name: values[-1]})):
+        if has_plan({name: values[-1]}):
             fails, does = -1, len(values) - 1
-            for _ in range(_HALVINGS):
-                if (middle := (fails + does) // 2) > fails and not incumbent.stopped:
-                    fails, does = (
-                        (fails, middle) if has_plan(replace(terms, **{name: values[middle]})) else (middle, does)
-                    )
+            while (middle := (fails + does) // 2) > fails:
+                fails, does = (fails, middle) if has_plan({name: values[middle]}) else (middle, does)
             return _message(terms, {name: values[does]}, incumbent)
     loosest = {name: values[-1] for name, values in ladders.items()}
-    if len(loosest) > 1 and not incumbent.stopped and has_plan(replace(terms, **loosest)):
-        return _message(terms, loosest, incumbent)
-    return None
+    return _message(terms, loosest, incumbent) if len(loosest) > 1 and has_plan(loosest) else None
 
 
 def _looser_values(terms: Terms, inputs: ScheduleInputs) -> Iterator[tuple[str, list]]:

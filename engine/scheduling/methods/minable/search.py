@@ -28,6 +28,9 @@ _REFINE_SWEEPS = 900
 _NEW_SHARE = 0.3
 """The part of the search for layouts that goes on new sketches. The rest goes on changes to the best."""
 
+_RUNS_FOR_A_FIRST_PLAN = 10
+"""So many are tried for a first plan, however short the time limit and however small the effort."""
+
 _NEW = Recipe()
 _CHANGED = Recipe(hot=3.5, cold=0.3, first_narrow=1.5)
 _QUICK = Recipe(hot=8, cold=0.5, first_narrow=3, narrow=15, wall=0.6, urge_from=0, retimings=4)
@@ -67,7 +70,7 @@ class Search:
             self._shapers.append(Shaper(self._levels[-1].site))
         self._sketcher = Sketcher(self._shapers[-1].site)
         self._layouts: list[Outcome] = []
-        self._runs = 0
+        self._runs = self._new_runs = 0
         self._has_plan = False
 
     def run(self) -> None:
@@ -92,21 +95,25 @@ class Search:
         budget, site = self._budget, self._shapers[-1].site
         usual_runs = 128 if site.is_tiny else min(max(2.5e5 / len(site), 14), 48)
         explored, shown, showings = 0.0, None, 0
-        while not budget.is_over and explored < 1:
+        while not budget.is_over and (explored < 1 or budget.insists):
             self._try_layouts(explored)
             explored = budget.used(share * self._runs / usual_runs) / share
             is_due = not self._has_plan or (showings < 2 and explored >= _NEW_SHARE and budget.effort > 1)
-            if self._levels and self._layouts[0] is not shown and is_due and explored < 1:
+            if self._levels and self._layouts[0] is not shown and is_due and (explored < 1 or budget.insists):
                 shown, showings = self._layouts[0], showings + 1
                 length = _Length(_SWEEPS / 5, budget.seconds_until(1) / 4, budget.going)
                 self._finish(self._layouts, _REFINE if self._has_plan else _QUICK, length)
+            budget.insists &= not self._has_plan and self._runs < _RUNS_FOR_A_FIRST_PLAN
 
     def _try_layouts(self, explored: float) -> None:
         """A change takes its parent's place if it is better, so that different layouts stay in the race."""
         if not self._layouts:
             trials = [_Trial(None, _QUICK, _SWEEPS / 3, from_shells=place == 0) for place in range(WORKERS)]
+        elif self._budget.insists:
+            trials = [_Trial(None, _QUICK, _SWEEPS)] * WORKERS
         elif explored < _NEW_SHARE or (self._shapers[0].site.is_tiny and self._runs % 8 < 4):
-            trials = [_Trial(None, _NEW, _SWEEPS, self._runs + place == WORKERS) for place in range(2 * WORKERS)]
+            trials = [_Trial(None, _NEW, _SWEEPS, self._new_runs + place == 0) for place in range(2 * WORKERS)]
+            self._new_runs += len(trials)
         else:
             rivals = min(math.ceil(5 * (1 - explored) / (1 - _NEW_SHARE) + 1e-9), len(self._layouts))
             trials = [_Trial((self._runs + place) % rivals, _CHANGED, _SWEEPS) for place in range(2 * WORKERS)]

@@ -104,6 +104,10 @@ def test_better_plans_are_streamed_with_their_pushbacks_and_a_cancel_keeps_the_b
     assert_minable(event.plan)
 
 
+def test_however_short_the_time_limit_there_is_a_first_plan(tmp_path):
+    assert_minable(engine.plan(small(tmp_path, schedule={"time_limit": 0.001, "effort": None})))
+
+
 def test_a_large_pit_is_laid_out_on_coarser_cells_and_still_keeps_every_rule(tmp_path, monkeypatch):
     project = small(tmp_path, "flat-seam", pushbacks={"min_width": 80})
     direct = engine.plan(project)
@@ -120,9 +124,9 @@ def remedy_for(project):
     return str(refusal.value), key, project.with_settings(**{table: {key: int(value)}})
 
 
-@pytest.mark.parametrize("width", [150, 5000])
-def test_a_width_that_the_deposit_cannot_hold_is_named_with_one_that_would_do(tmp_path, width):
-    message, key, mended = remedy_for(turned(tmp_path, pushbacks={"min_width": width}))
+@pytest.mark.parametrize(("width", "schedule"), [(150, {}), (5000, {"time_limit": 0.01})])
+def test_a_width_that_the_deposit_cannot_hold_is_named_with_one_that_would_do(tmp_path, width, schedule):
+    message, key, mended = remedy_for(turned(tmp_path, pushbacks={"min_width": width}, schedule=schedule))
     assert f"mining width of {width}" in message and key == "min_width"
     assert mended.settings.pushbacks.min_width > 40
     assert_minable(engine.plan(mended))
