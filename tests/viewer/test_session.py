@@ -33,7 +33,7 @@ def test_the_model_shows_first_and_each_result_as_it_arrives():
         ("model", 0),
         ("pit", 1),
         ("shell", 20),
-        ("pushback", 4),
+        ("pushback", len(session.plan.pushbacks)),
         ("period", 12),
         *periods[:-1],
     ]

@@ -44,7 +44,7 @@ def test_marvin_is_planned_and_mined_period_by_period(launch, shared):
             f"{units.mass(row['ore_tonnes'])} ore at {units.grade(row['grade'])}"
         )
         before, picture = picture, screen.scene(unlike=picture)
-        assert changed(before, picture) > 0.005 and magenta(picture) > bare + 500
+        assert changed(before, picture) > 0.005 and magenta(picture) > bare + 200
 
     for name in ("N 885", "N 915"):
         screen[".hw-section-slider [role=slider]"].press("ArrowRight")

@@ -35,7 +35,7 @@ def test_the_help_of_a_flag_is_the_description_of_its_key(cli, name):
 def test_the_help_of_a_flag_gives_its_unit_and_default(cli):
     shown = " ".join(cli("pushbacks", "--help").stdout.split())
     assert "--min-width W The least room between" in shown
-    assert "kept by method pushbacks; any other gives a warning. [length unit; default: 0]" in shown
+    assert "kept by method pushbacks or minable; any other gives a warning. [length unit; default: 0]" in shown
 
 
 def test_a_registered_method_is_a_choice_of_the_flag(cli, monkeypatch):

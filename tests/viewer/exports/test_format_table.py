@@ -1,6 +1,7 @@
 """The command, the Python calls, the downloads, the Export menu and the manual all follow the table of formats."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 import re
 import subprocess
 import sys
@@ -53,7 +54,8 @@ def download(session, name, folder):
             response = await client.get(f"/download/{name}")
             return response.status, await response.read()
 
-    return asyncio.run(ask())
+    with ThreadPoolExecutor(1) as pool:  # A browser test may have left a loop running on this thread.
+        return pool.submit(asyncio.run, ask()).result()
 
 
 def test_a_new_format_is_written_by_the_command(toy_format, cli, plan, tmp_path):

@@ -20,7 +20,9 @@ from viewer.scene.view import LayerState
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
     folder = tmp_path_factory.mktemp("result")
-    engine.save(engine.plan(engine.load("gold", schedule={"method": "pushbacks", "periods": 4})), folder)
+    engine.save(
+        engine.plan(engine.load("gold", pushbacks=None, schedule={"method": "pushbacks", "periods": 4})), folder
+    )
     return folder
 
 

@@ -61,7 +61,7 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
             early = _Search(incumbent, pit, upper_bound.guide)
             seconds = min(incumbent.elapsed / 3, max(patience - incumbent.elapsed, 0.1))
             early.anneal(Annealer(early.presolved, random), None, math.inf, seconds)
-    if incumbent.stopped or upper_bound.guide is None or _attains_bound(incumbent):
+    if incumbent.stopped or upper_bound.guide is None or _attains_bound(incumbent.npv, incumbent):
         return
     # A run cools by the clock if that is ahead of its sweeps, so compiling within one would change the schedule.
     compile_kernels()
@@ -90,8 +90,8 @@ def compile_kernels() -> None:
         search.polish(annealer, candidate, np.zeros(search.presolved.cap.shape), 1, math.inf)
 
 
-def _attains_bound(incumbent: Incumbent) -> bool:
-    return incumbent.npv >= incumbent.bound - 1e-7 * abs(incumbent.bound)
+def _attains_bound(worth: float, incumbent: Incumbent) -> bool:
+    return worth >= incumbent.bound - 1e-7 * abs(incumbent.bound)
 
 
 class _Search:
@@ -132,7 +132,9 @@ class _Search:
         sweeps, seconds = effort * usual, incumbent.remaining
         best, spent = None, 0.0
         for run in count():
-            if spent >= sweeps or incumbent.remaining <= 0.01 * min(seconds, 100) or _attains_bound(incumbent):
+            # With a fixed effort, the other core's luck may not end this one's work, or ties would fall by the clock.
+            reached = incumbent.npv if effort == math.inf else npv(self.presolved, best) if best else -math.inf
+            if spent >= sweeps or incumbent.remaining <= 0.01 * min(seconds, 100) or _attains_bound(reached, incumbent):
                 break
             if run < len(_FIRST_SHARES):
                 share = _FIRST_SHARES[run]
