@@ -1,10 +1,10 @@
 """The command, the Python calls, the downloads, the Export menu and the manual all follow the table of formats."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from aiohttp import web
