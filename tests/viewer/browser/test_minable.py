@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -95,7 +96,8 @@ def test_pushbacks_take_shape_as_the_search_runs_and_cancelling_keeps_them(launc
 @pytest.mark.slow
 def test_one_click_says_what_minability_costs_and_keeps_the_users_plan_and_settings(launch, tmp_path):
     plan = engine.plan(engine.load("gold", schedule={"effort": 0.05}))
-    free = engine.plan(plan.project.with_settings(schedule={"method": "optimise"}))
+    rival = plan.project.with_settings(schedule={"method": "optimise"})
+    free = replace(engine.plan(rival.with_settings(pushbacks={"min_width": None})), project=rival)
     engine.save(plan, tmp_path)
     screen = launch("view", tmp_path)
     screen.wait_for_plan()
