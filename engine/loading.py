@@ -2,7 +2,6 @@
 
 import functools
 import time
-import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -28,7 +27,7 @@ from engine.readers.models import read_model
 from engine.readers.number_lines import is_not_id, repeats
 from engine.readers.prec import read_prec
 from engine.readers.surfaces import read_terrain
-from engine.readers.text import read_utf8
+from engine.readers.toml_text import read_toml
 
 
 def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
@@ -141,10 +140,7 @@ def is_bare_model(path: Path) -> bool:
 def read_document(path: Path) -> dict[str, Any]:
     """The project file at `path`, or the one implied by a model or a MineLib problem there."""
     if path.suffix.lower() == ".toml":
-        try:
-            return tomllib.loads(read_utf8(path).decode())
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"{path.name} is not valid TOML: {error}.") from None
+        return read_toml(path)
     if path.suffix.lower() in minelib.SUFFIXES:
         return {"model": {"file": path.name}, "slopes": {"precedence": f"{path.stem}.prec"}}
     return {"model": {"file": path.name}}

@@ -18,6 +18,7 @@ from engine.project_template import guess_economics, guess_minability
 from engine.readers.models import read_model
 from viewer.forms import Changes, Field
 from viewer.forms.import_form import AREAS, MAIN_GRADE, Offered, import_form
+from viewer.forms.page_words import in_page_words
 
 FieldPath = tuple[str, ...]
 GRADE = (MAIN_GRADE, "column")
@@ -27,17 +28,6 @@ _SIDECARS = (".prj", ".dbf", ".shx", ".cpg")
 _RIVALS: dict[FieldPath, FieldPath] = {
     ("model", "tonnes"): ("model", "density"),
     ("model", "density"): ("model", "tonnes"),
-}
-_TITLES = {key.name: key.title for key in KEYS.values() if key.table == "model"}
-_LABELS = {
-    " under [model]": "",
-    "(--shape NX NY NZ)": f"under {_TITLES['shape']}",
-    "with x, y and z": f"under {_TITLES['x']}, {_TITLES['y']} and {_TITLES['z']}",
-    "with sizes": f"under {_TITLES['sizes']}",
-    'absent = "waste"': "Empty cells to Waste",
-    'strays = "drop"': f"{_TITLES['strays']} to {KEYS['model.strays'].choices['drop']}",
-    "waste_density": _TITLES["waste_density"],
-    "block_size": _TITLES["block_size"],
 }
 _ROLES = {
     "topography": r"topo|terr|surf|superf|d[et]m|\.(tiff?|asc|xyz)$",
@@ -49,13 +39,6 @@ _ROLES = {
 def without_folder(error: InputError, folder: Path) -> str:
     """The message, without the path of the folder that uploads are kept in."""
     return str(error).replace(str(folder / "_")[:-1], "")
-
-
-def in_page_words(message: str) -> str:
-    """A message that names keys of the project file, with the fields of the import step in their place."""
-    for key, label in _LABELS.items():
-        message = message.replace(key, label)
-    return message
 
 
 def _role(file: Path) -> str:

@@ -9,13 +9,14 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.blockmodel import data_checks, mass
 from engine.blockmodel.added_waste import add_waste
+from engine.blockmodel.barring import with_boundaries
 from engine.blockmodel.centres import size_columns
 from engine.blockmodel.column_roles import ColumnRoles
 from engine.blockmodel.parts import BlockParts
 from engine.blockmodel.place_rows import place_rows
 from engine.blockmodel.placement import Placement, coarsened
 from engine.blockmodel.reblocking import reblock
-from engine.blockmodel.terrain_cut import cut_to_terrain
+from engine.blockmodel.terrain_cut import under_terrain
 from engine.errors import InputError
 from engine.model.blocks import BlockModel, InputRows
 from engine.model.boundaries import Boundary
@@ -47,7 +48,7 @@ def build_model(sources: Sources, settings: Settings) -> BlockModel:
     if cuts_or_fills or placement.boxes is not None or placement.kept is not None:
         model = _reshaped(model, placement, sources, settings)
     if sources.boundaries:
-        model = _with_boundaries(model, sources.boundaries, given)
+        model = with_boundaries(model, sources.boundaries, given)
     return model
 
 
@@ -115,19 +116,12 @@ def _reshaped(model: BlockModel, placement: Placement, sources: Sources, setting
         blocks = reblock(blocks, placement.boxes)
         steps.append(blocks.totals("reblocked"))
     padding = _padding(blocks.grid, given.padding)
-    benches = blocks.grid.shape[2]
-    blocks = blocks.on_larger_grid(padding, benches)
+    blocks = blocks.on_larger_grid(padding, blocks.grid.shape[2])
 
     heights = None
     if sources.terrain:
-        terrain = sources.terrain(plan_bounds(blocks.grid))
-        heights = terrain.over(blocks.grid)
-        if given.absent == "waste" and not given.shape:  # The grid grows up to the terrain.
-            highest = np.fmax.reduce(heights, None, initial=benches)
-            blocks = blocks.on_larger_grid((0, 0), math.ceil(highest - 1e-3))
-        warnings += data_checks.other_crs(terrain.source, terrain.crs, given)
-        warnings += data_checks.terrain_cover(terrain, heights, blocks.grid, given.length_unit)
-        blocks = cut_to_terrain(blocks, heights)
+        blocks, heights, found = under_terrain(blocks, sources.terrain(plan_bounds(blocks.grid)), given)
+        warnings += found
         steps.append(blocks.totals("under the terrain"))
     if not blocks.rock.any():
         cause = "every row is air"
@@ -211,19 +205,3 @@ def _input_rows(placement: Placement, grid: Grid, cells: Ints) -> InputRows:
     all_centres[placement.kept] = centres
     all_blocks[placement.kept] = blocks
     return InputRows(all_centres, all_blocks)
-
-
-def _with_boundaries(model: BlockModel, boundaries: tuple[Boundary, ...], settings: ModelSettings) -> BlockModel:
-    """Bar each column of blocks that is not wholly inside every lease, or that touches an exclusion zone."""
-    grid = model.grid
-    warnings = list(model.warnings)
-    barred_columns = np.zeros(grid.array_shape[1:], bool)
-    for boundary in boundaries:
-        wholly, partly = boundary.covers(grid)
-        barred_columns |= ~wholly if boundary.kind == "lease" else partly
-        warnings += data_checks.other_crs(boundary.source, boundary.crs, settings)
-        if not partly.any():
-            result = "nothing may be mined" if boundary.kind == "lease" else "it excludes nothing"
-            warnings.append(data_checks.misses_model(boundary.source, np.concatenate(boundary.rings), grid, result))
-    barred = barred_columns.ravel()[model.cells % barred_columns.size]
-    return replace(model, warnings=tuple(warnings), boundaries=boundaries, barred=barred)

@@ -1,9 +1,14 @@
 """Cuts blocks to the terrain, whose `heights` are in benches above the grid's floor, by `[iy, ix, sample]`."""
 
+import math
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.blockmodel import terrain_checks
 from engine.blockmodel.parts import BlockParts
+from engine.model.settings import ModelSettings
+from engine.model.terrain import Terrain
 
 _SLIVER = 1e-4
 """A share of a cell that is this close to none, or to all, is taken for that."""
@@ -25,3 +30,16 @@ def cut_to_terrain(blocks: BlockParts, heights: Floats) -> BlockParts:
     """A block that its sub-blocks or its fill already keep below the terrain is not cut again."""
     room = share_below(heights, blocks.cells)
     return blocks.scaled(np.minimum(room / np.maximum(blocks.rock, 1e-300), 1))
+
+
+def under_terrain(blocks: BlockParts, terrain: Terrain, given: ModelSettings) -> tuple[BlockParts, Floats, list[str]]:
+    """What is left of the blocks, the terrain's heights over them, and warnings."""
+    heights = terrain.over(blocks.grid)
+    if given.absent == "waste" and not given.shape:  # The grid grows up to the terrain.
+        highest = np.fmax.reduce(heights, None, initial=blocks.grid.shape[2])
+        blocks = blocks.on_larger_grid((0, 0), math.ceil(highest - 1e-3))
+    warnings = [
+        *terrain_checks.other_crs(terrain.source, terrain.crs, given),
+        *terrain_checks.terrain_cover(terrain, heights, blocks.grid, given.length_unit),
+    ]
+    return cut_to_terrain(blocks, heights), heights, warnings

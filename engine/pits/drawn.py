@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
-from engine.blockmodel import data_checks
+from engine.blockmodel import terrain_checks
 from engine.errors import InputError, quantity
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
@@ -58,8 +58,8 @@ class PitSurface:
         else:
             elevations = surface.sample(grid, 1)
         if np.isnan(elevations).all():
-            raise InputError(data_checks.misses_model(terrain.source, surface.outline, grid, "it is no pushback"))
-        return cls(elevations, tuple(data_checks.other_crs(terrain.source, terrain.crs, settings)))
+            raise InputError(terrain_checks.misses_model(terrain.source, surface.outline, grid, "it is no pushback"))
+        return cls(elevations, tuple(terrain_checks.other_crs(terrain.source, terrain.crs, settings)))
 
 
 def from_column(model: BlockModel, column: str) -> Drawn:

@@ -10,7 +10,8 @@ from trame.widgets import vuetify3 as v3
 from engine import Plan, Project
 from engine.project import NO_SLOPE
 from viewer import text_tables
-from viewer.importing import Import, in_page_words
+from viewer.forms.page_words import in_page_words
+from viewer.importing import Import
 from viewer.panels.base import Panel
 from viewer.panels.controls import FieldState, facts, field_state, form_field, show, table
 

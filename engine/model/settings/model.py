@@ -138,19 +138,19 @@ class ModelSettings(Section):
     )
     topography: File | None = setting(
         "Terrain",
-        "The [terrain](formats.md#terrain-and-boundaries), above which all is air.",
+        "The [terrain](terrain.md), above which all is air.",
         Box("Rock", 130),
         example="terrain.dxf",
     )
     lease: File | None = setting(
         "Lease",
-        "The [lease](formats.md#terrain-and-boundaries) that the pit must keep within.",
+        "The [lease](terrain.md) that the pit must keep within.",
         Box("Rock", 140),
         example="lease.geojson",
     )
     exclusions: list[File] = setting(
         "Exclusion zones",
-        "The [exclusion zones](formats.md#terrain-and-boundaries) that the pit must keep out of.",
+        "The [exclusion zones](terrain.md) that the pit must keep out of.",
         Box("Rock", 150),
         default=[],
         example=["river.shp"],

@@ -101,7 +101,7 @@ def test_the_menu_offers_no_pit_before_there_is_one(plan):
 
 
 def test_the_manual_lists_each_format_with_its_title_and_extra():
-    section = (ROOT / "docs" / "formats.md").read_text("utf-8").split("## Exports")[1].split("\n## ")[0]
+    section = (ROOT / "docs" / "exports.md").read_text("utf-8").split("\n## ")[0]
     rows = [line.replace("`", "").split("|")[1:4] for line in section.splitlines() if line.startswith("| `.")]
     assert {tuple(cell.strip() for cell in row) for row in rows} == {
         (", ".join([extension, *file_format.aliases]), file_format.title, file_format.extra or "")
