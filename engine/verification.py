@@ -14,7 +14,8 @@ from engine.model.settings import Settings
 from engine.pipeline import plan
 from engine.pits.pushbacks import Pushbacks
 from engine.project import Project
-from engine.results.folder import MadeUnder, is_result, made_under
+from engine.results.archive import is_zipped_result, unzipped
+from engine.results.folder import FILES, MadeUnder, is_result, made_under
 from engine.results.schedule_file import ScheduleFile, read_schedule
 from engine.scheduling.checker import Check, Violation, check
 from engine.scheduling.checker.findings import about
@@ -40,6 +41,9 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
         InputError: The file is not a schedule for this project's blocks.
     """
     path = Path(schedule)
+    if is_zipped_result(path):
+        with unzipped(path, FILES) as folder:
+            return verify(project, folder)
     if is_result(path):
         origin = made_under(path)
     else:

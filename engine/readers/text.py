@@ -70,10 +70,14 @@ def _unpacking_stream(data: bytes) -> IO[bytes] | None:
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-        if "plan.json" in names or any(name.endswith(".toml") for name in names):
-            raise ValueError("it is a downloaded result or project. Unzip it first, or open it in the page")
+        if any(Path(name).name == "plan.json" for name in names):
+            raise ValueError("it is a result, not a table. Open it with `highwall view`, or with open_result")
+        if any(name.endswith(".toml") for name in names):
+            raise ValueError("it is a downloaded project. Unzip it first, or open it in the page")
         if len(names) != 1:
-            raise ValueError(f"it is an archive of {len(names)} files, not a table. Export the model as CSV")
+            raise ValueError(
+                f"it is an archive of {len(names)} files, not a table or a result. Give the model's own file"
+            )
         return archive.open(names[0])
     for magic, opener in _OPENERS.items():
         if data.startswith(magic):

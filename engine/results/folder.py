@@ -25,14 +25,14 @@ from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.provenance import InputFile, changed
-from engine.results import atomic
+from engine.results import archive, atomic
 from engine.results.plan import Plan
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
 from engine.results.versions import NEWEST_FORMAT, result_format
 from engine.scheduling.problem import Schedule
 
-_RECORD, _ARRAYS, _MODEL = "plan.json", "plan.npz", "model.parquet"
+_RECORD, _ARRAYS, _MODEL = archive.RECORD, "plan.npz", "model.parquet"
 _USUAL = (_RECORD, _ARRAYS, _MODEL, "summary.json", "blocks.csv", "shells.csv", "pushbacks.csv", "periods.csv")
 SWEEP_FILES = ("scenarios.csv", "tornado.png")
 FILES = (*_USUAL, "added_blocks.csv", "pushback_benches.csv", *SWEEP_FILES)
@@ -198,7 +198,7 @@ def _rules_kept(schedule: dict[str, Any]) -> tuple[str, ...] | None:
 
 
 def open_result(folder: str | PathLike[str]) -> Plan:
-    """Reopen a result folder without solving again.
+    """Reopen a result folder, or a zip of one, without solving again.
 
     It needs none of the original input files. If they are still there and have changed, the plan's warnings say so.
 
@@ -209,17 +209,24 @@ def open_result(folder: str | PathLike[str]) -> Plan:
     return replace(plan, project=replace(plan.project, changed_inputs=tuple(changed(plan.project.inputs))))
 
 
-def read_result(folder: Path) -> Plan:
-    """This looks at no file outside the folder."""
+def read_result(path: Path) -> Plan:
+    """This looks at no file outside the folder or the zip."""
+    if not archive.is_zip(path):
+        return _read_folder(path, path)
+    with archive.unzipped(path, (_RECORD, _ARRAYS, _MODEL)) as folder:
+        return _read_folder(folder, path)
+
+
+def _read_folder(folder: Path, home: Path) -> Plan:
+    """The paths of its inputs start from `home`, where the user keeps it."""
     if not is_result(folder):
-        cure = " Unzip it first." if folder.suffix.lower() == ".zip" else ""
-        raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.{cure}")
+        raise InputError(f"{folder} is not a result folder: it has no {_RECORD} and {_ARRAYS}.")
     record = _read_record(folder)
     try:
         with np.load(folder / _ARRAYS, allow_pickle=False) as stored:
             arrays = dict(stored)
         project = _project(record, arrays, pl.read_parquet(folder / _MODEL, glob=False))
-        inputs = tuple(InputFile.recorded(folder, entry) for entry in record.get("inputs", ()))
+        inputs = tuple(InputFile.recorded(home, entry) for entry in record.get("inputs", ()))
         plan = _plan(replace(project, inputs=inputs), record, arrays)
         broken = plan.checked.violations if plan.checked else ()
     except (

@@ -62,7 +62,7 @@ class _ExportCommand(click.Command):
 @click.option("--exaggeration", type=click.FloatRange(0.1, 20), default=1.0, help="Stretch heights in 3D.")
 @options.explained
 def export(result: Path, file: Path, **export_options: Any) -> None:
-    """Write a result folder in the format that FILE's extension names."""
+    """Write a result (a folder or its zip) in the format that FILE's extension names."""
     import engine
     import viewer
     from engine.exports.formats import format_of

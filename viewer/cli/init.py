@@ -18,10 +18,11 @@ def init(model: Path, out: Path | None) -> None:
     from engine import InputError
     from engine.loading import is_bare_model
     from engine.project_template import project_template
+    from engine.results.archive import holds_result
     from engine.results.atomic import replacing
     from viewer.cli import printing
 
-    if not model.is_file() or not is_bare_model(model):
+    if not model.is_file() or not is_bare_model(model) or holds_result(model):
         raise InputError(f"{model} is not a block model's file. For a sample's project file, use `highwall samples`.")
     try:
         project = options.open_project(str(model))

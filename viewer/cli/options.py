@@ -158,10 +158,11 @@ def changes() -> dict[str, Any]:
 
 
 def open_project(source: str) -> "Project":
-    """The project that INPUT and the options describe. A result folder stands for the project inside it."""
+    """The project that INPUT and the options describe. A result stands for the project inside it."""
     import engine
+    from engine.results.archive import holds_result
 
-    if Path(source).is_dir() and (Path(source) / "plan.json").exists():
+    if holds_result(Path(source)):
         return engine.open_result(source).project.with_settings(**changes())
     return engine.load(source, **changes())
 

@@ -22,11 +22,12 @@ server_options = options.combine(
 @options.model_options
 @options.explained
 def view(source: str | None, host: str, port: int | None, no_browser: bool, compare: Path | None) -> None:
-    """Open a project, a block model or a result folder in the browser."""
+    """Open a project, a block model or a result (a folder or its zip) in the browser."""
     import engine
     import sample_models
+    from engine.results.archive import holds_result
 
-    if source and Path(source).is_dir() and not options.changes():
+    if source and (Path(source).is_dir() or holds_result(Path(source))) and not options.changes():
         plan = options.open_result(Path(source))
     else:
         plan = engine.Plan(options.open_project(source or sample_models.DEFAULT))

@@ -1,8 +1,6 @@
 """Receives the files that a user chooses in the page, and opens them without reaching outside their folder."""
 
 import re
-import shutil
-import zipfile
 from pathlib import Path
 
 from aiohttp import web
@@ -14,6 +12,7 @@ from engine.model.documents import with_files
 from engine.model.names import in_natural_order
 from engine.model.settings import FILE_KEYS
 from engine.readers import minelib
+from engine.results import archive
 from engine.results.folder import FILES, is_result, read_result
 from viewer.importing import Import, without_folder
 
@@ -22,8 +21,6 @@ _PLAIN_NAME = re.compile(
     r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[^\x00-\x1f/\\:.][^\x00-\x1f/\\:]{0,199}", re.IGNORECASE
 )
 """A name with no folder, drive or control character, that starts with no dot and is no device on Windows."""
-
-_MOST_FILES_IN_ARCHIVE = 100
 
 
 class Uploads:
@@ -85,7 +82,9 @@ class Uploads:
 
 def _open(folder: Path) -> Plan | Import:
     files = sorted(folder.glob("*"))
-    if len(files) == 1 and files[0].suffix.lower() == ".zip":
+    if len(files) == 1 and archive.is_zip(files[0]):
+        if archive.is_zipped_result(files[0]):
+            return read_result(files[0])
         _unpack(files[0])
         files = sorted(folder.glob("*"))
     if is_result(folder):
@@ -117,21 +116,12 @@ def _project_file(files: list[Path]) -> Path | None:
     return None
 
 
-def _unpack(archive: Path) -> None:
-    """Unpack a downloaded project or result. An archive of one file is a compressed model, and stays as it is."""
-    try:
-        with zipfile.ZipFile(archive) as zipped:
-            members = {Path(entry.filename).name: entry for entry in zipped.infolist() if not entry.is_dir()}
-            is_project_or_result = any(name in FILES or name.endswith(".toml") for name in members)
-            if not is_project_or_result or len(members) < 2:
-                return
-            unpacked_bytes = sum(entry.file_size for entry in members.values())
-            if len(members) > _MOST_FILES_IN_ARCHIVE or unpacked_bytes > MOST_BYTES:
-                raise InputError(f"{archive.name} unpacks to too much. Unpack it, and open it with `highwall view`.")
-            for name, entry in members.items():
-                if _PLAIN_NAME.fullmatch(name) and name != archive.name:
-                    with zipped.open(entry) as source, (archive.parent / name).open("wb") as target:
-                        shutil.copyfileobj(source, target)
-    except (zipfile.BadZipFile, OSError, EOFError, RuntimeError) as error:
-        raise InputError(f"Cannot unpack {archive.name}: {error}.") from None
-    archive.unlink()
+def _unpack(path: Path) -> None:
+    """Unpack a downloaded project. An archive of one file is a compressed model, and stays as it is."""
+    with archive.opened(path) as zipped:
+        files = archive.entries(zipped)
+        if len(files) < 2 or not any(name.name in FILES or name.suffix == ".toml" for name in files):
+            return
+        plain = {name: each for name, each in files.items() if _PLAIN_NAME.fullmatch(name.name)}
+        archive.extract(zipped, {name: each for name, each in plain.items() if name.name != path.name}, path.parent)
+    path.unlink()
