@@ -52,6 +52,10 @@ def _is_shown(key: Key, offered: Offered) -> bool:
             return offered.suffix == ".omf"
         case "model.air":
             return bool(offered.air_columns)
+        case "model.topography_layers" | "model.lease_layers" | "model.exclusion_layers":
+            return False
+        case "model.topography_scale" | "model.topography_shift" | "model.zero_heights":
+            return False
     return key.values.kind != "file" or bool(_fitting_files(key, offered))
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from engine.model.settings.fields import DEGREES, LENGTH, MASS, MONEY, REQUIRED, Box, Section, setting
+from engine.model.settings.layers import Layers
 from engine.model.settings.values import THREE, Amount, Angles, Column, Count, Density, File, Positive, Values, Whole
 from engine.model.units import LengthUnit, MassUnit
 
@@ -142,11 +143,43 @@ class ModelSettings(Section):
         Box("Rock", 130),
         example="terrain.dxf",
     )
+    topography_layers: Layers = setting(
+        "Terrain layers",
+        "The [layers](terrain.md#layers) of the terrain's file to read. By default, all that are visible.",
+        Box("Rock", 131, hint="all that are visible"),
+        default=[],
+    )
+    topography_scale: Positive = setting(
+        "Terrain scale",
+        "A factor on the terrain's heights, such as 0.3048 for feet to metres.",
+        Box("Rock", 132, hint="1", label="Factor on its heights"),
+        default=1.0,
+    )
+    topography_shift: float = setting(
+        "Terrain shift",
+        "What to add to the terrain's heights, after the factor, to bring them to the model's datum.",
+        Box("Rock", 133, hint="0", label="Add to its heights"),
+        default=0.0,
+        unit=LENGTH,
+    )
+    zero_heights: str = setting(
+        "Heights of 0",
+        "Whether [a height of exactly 0](terrain.md#false-heights) in a terrain or a pit surface is real.",
+        Box("Rock", 134),
+        default="judge",
+        choices={"judge": "Judge each", "real": "Real", "missing": "Missing"},
+    )
     lease: File | None = setting(
         "Lease",
         "The [lease](terrain.md) that the pit must keep within.",
         Box("Rock", 140),
         example="lease.geojson",
+    )
+    lease_layers: Layers = setting(
+        "Lease layers",
+        "The [layers](terrain.md#layers) of the lease's file to read. By default, all that are visible.",
+        Box("Rock", 141, hint="all that are visible"),
+        default=[],
     )
     exclusions: list[File] = setting(
         "Exclusion zones",
@@ -154,6 +187,12 @@ class ModelSettings(Section):
         Box("Rock", 150),
         default=[],
         example=["river.shp"],
+    )
+    exclusion_layers: Layers = setting(
+        "Exclusion layers",
+        "The [layers](terrain.md#layers) of the exclusion zones' files to read. By default, all that are visible.",
+        Box("Rock", 151, hint="all that are visible"),
+        default=[],
     )
     length_unit: LengthUnit = setting(
         "Length unit",

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from engine.model.settings.fields import GRADE, LENGTH, MASS, Box, Section, setting
+from engine.model.settings.layers import Layers
 from engine.model.settings.schedule import kept_by
 from engine.model.settings.values import Amount, Column, Count, Cutoffs, File, Positive
 
@@ -101,6 +102,11 @@ class PushbackSettings(Section):
         "One pit surface for each of [your own pushbacks](pushbacks.md#your-own-pushbacks), in order, in any "
         "terrain format.",
         Box("Pushbacks", 80, hint="none", group="Your own pushbacks"),
+        default=[],
+    )
+    surface_layers: Layers = setting(
+        "Surface layers",
+        "The [layers](terrain.md#layers) of the pit surfaces' files to read. By default, all that are visible.",
         default=[],
     )
 
