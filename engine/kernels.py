@@ -12,6 +12,8 @@ import numba
 import platformdirs
 from numba.core import event
 
+from engine.kernel_cache import guard_cache
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -48,9 +50,11 @@ def _cached(function: _Function, **options: Any) -> _Function:
     numba.config.CACHE_DIR = before or _cache_folder()
     try:
         can_cache = bool(numba.config.CACHE_DIR)
-        return cast(_Function, numba.njit(cache=can_cache, nogil=True, error_model="numpy", **options)(function))
+        compiled = numba.njit(cache=can_cache, nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = before
+    guard_cache(compiled)
+    return cast(_Function, compiled)
 
 
 @functools.cache
