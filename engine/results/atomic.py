@@ -27,6 +27,17 @@ def _named_errors(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
 
 
+@contextmanager
+def _unless_held(path: Path, cure: str) -> Iterator[None]:
+    """Windows lets no one rename, replace or delete a file that Excel has open."""
+    try:
+        yield
+    except PermissionError:
+        raise InputError(
+            f"Cannot replace {path}: it is open in another program, such as Excel, or is write-protected. {cure}"
+        ) from None
+
+
 def _flush(path: Path) -> None:
     with path.open("rb+") as file:
         os.fsync(file.fileno())
@@ -41,7 +52,8 @@ def replacing(path: Path) -> Iterator[Path]:
         try:
             yield draft
             _flush(draft)
-            draft.replace(path)
+            with _unless_held(path, "Close it and try again, or choose another name."):
+                draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
 
@@ -71,14 +83,24 @@ def replacing_files(folder: Path, obsolete: list[str]) -> Iterator[Path]:
 
 
 def finish(folder: Path) -> None:
-    """Move into the folder any files that `replacing_files` has committed."""
+    """Move into the folder any files that `replacing_files` has committed. If one cannot go in, all of them wait."""
     ready = folder / _READY
+    cure = (
+        f"Close it. Nothing is lost: the new result waits in {ready}, and moves in when Highwall next opens {folder}, "
+        "as `highwall info` does."
+    )
     with _named_errors(folder):
-        if ready.is_dir():
-            for file in sorted(ready.iterdir()):
+        if not ready.is_dir():
+            return
+        targets = {file: folder / file.name.removesuffix(_GONE) for file in sorted(ready.iterdir())}
+        for target in filter(Path.is_file, targets.values()):
+            with _unless_held(target, cure):
+                target.replace(target)  # This changes nothing, but fails if the file is held.
+        for file, target in targets.items():
+            with _unless_held(target, cure):
                 if file.suffix == _GONE:
-                    (folder / file.stem).unlink(missing_ok=True)
+                    target.unlink(missing_ok=True)
                     file.unlink()
                 else:
-                    file.replace(folder / file.name)
-            ready.rmdir()
+                    file.replace(target)
+        ready.rmdir()
