@@ -10,6 +10,8 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.project import Project
+from engine.results.archive import is_zipped_result, unzipped
+from engine.results.folder import FILES
 from engine.results.rows import Level, ScenarioFigures
 from engine.results.schedule_file import read_schedule
 from engine.results.sweep import REALISATION
@@ -56,7 +58,7 @@ class SweepInputs:
             _ = project.valuation
         fixed = None
         if schedule is not None:
-            fixed = read_schedule(project, Path(schedule)).schedule
+            fixed = _schedule_in(Path(schedule), project)
             if fixed.period.min() < 0 or fixed.period.max() > project.problem.periods:
                 raise InputError(f"{schedule} has periods outside the project's 1 to {project.problem.periods}.")
         # A copy leaves behind what the project has worked out, which a worker does not need.
@@ -98,6 +100,13 @@ class SweepInputs:
             elif axis not in ("price", "cost", REALISATION):
                 project = project.with_settings(**_as_tables(axis, level))
         return project.scaled(price=float(scenario.get("price", 1)), cost=float(scenario.get("cost", 1)))
+
+
+def _schedule_in(path: Path, project: Project) -> Schedule:
+    if is_zipped_result(path):
+        with unzipped(path, FILES) as folder:
+            return read_schedule(project, folder).schedule
+    return read_schedule(project, path).schedule
 
 
 def _as_tables(dotted_key: str, level: Level) -> dict[str, Any]:

@@ -1,9 +1,13 @@
 """Runs scenarios, and yields each one's number and outcome as it ends."""
 
+import logging
 import os
+import threading
 import uuid
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from concurrent import futures
+from contextlib import contextmanager
+from typing import Any
 
 from engine.errors import InputError
 from engine.extras import optional
@@ -12,6 +16,8 @@ from engine.sweeps.scenarios import Scenario
 
 Outcomes = Generator[tuple[int, Outcome], None, None]
 _CONNECT_SECONDS = 10
+_WATCH_SECONDS = 2
+_log = logging.getLogger("highwall")
 
 
 def on_cores(inputs: SweepInputs, scenarios: dict[int, Scenario], workers: int | None) -> Outcomes:
@@ -36,7 +42,7 @@ def on_cluster(inputs: SweepInputs, scenarios: dict[int, Scenario], address: str
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}.") from None
     name = f"highwall-{uuid.uuid4().hex}"
-    with client:
+    with client, _watching_for_workers(client, address):
         try:
             client.register_plugin(InputsPlugin(inputs), name=name)
         except Exception as error:
@@ -57,3 +63,29 @@ def on_cluster(inputs: SweepInputs, scenarios: dict[int, Scenario], address: str
         finally:
             if client.status == "running":
                 client.unregister_worker_plugin(name)
+
+
+@contextmanager
+def _watching_for_workers(client: Any, address: str) -> Iterator[None]:
+    """Warn whenever the cluster is left with no worker. That is no error: many start workers only once work waits."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        while not ended.wait(_WATCH_SECONDS):
+            try:
+                has_workers = bool(client.nthreads())
+            except (Exception, futures.CancelledError):  # The scheduler has gone, which the scenarios report.
+                return
+            if had_workers and not has_workers:
+                _log.warning(
+                    f"Warning: The Dask scheduler at {address} has no workers, so the sweep is waiting. Start one with "
+                    f"`dask worker {address}`, or press Ctrl-C and sweep with no scheduler."
+                )
+            had_workers = has_workers
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()

@@ -70,6 +70,8 @@ def test_every_command_takes_a_zip(cli, saved, path, tmp_path, monkeypatch):
     cli("export", path, tmp_path / "from-zip.csv")
     cli("export", saved, tmp_path / "from-folder.csv")
     assert (tmp_path / "from-zip.csv").read_bytes() == (tmp_path / "from-folder.csv").read_bytes()
+    swept = [cli("sweep", saved, "--prices", "1,2", "--schedule", each).stdout for each in (path, saved)]
+    assert "NPV" in swept[0] == swept[1]
     shown = []
     monkeypatch.setattr("viewer.server.start.serve", lambda plan, pinned, **_: shown.extend([plan, pinned]))
     cli("view", path, "--compare", path)

@@ -5,9 +5,10 @@ import threading
 import numpy as np
 import polars as pl
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import engine
+from engine.sweeps import running
 from engine.sweeps.inputs import SweepInputs
 from tests.deposits import COPPER, orebody
 from tests.realisations import TABLE, load
@@ -122,6 +123,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(cluster, tmp_pat
     near = engine.sweep(project, folder=tmp_path / "near", workers=1).sweep
     assert len(near.rows) == 144 and seen["far"].rows == near.rows
     assert seen["far"].probability.tolist() == near.probability.tolist()
+
+
+def test_a_cluster_with_no_workers_says_so_and_the_sweep_goes_on_when_one_joins(tmp_path, monkeypatch):
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "processes": False}
+    with LocalCluster(n_workers=0, protocol="tcp", local_directory=str(tmp_path), **options) as cluster:
+        said, rescue = [], threading.Timer(60, cluster.scale, [1])
+        monkeypatch.setattr(running._log, "warning", lambda text: (said.append(text), cluster.scale(1)))
+        rescue.start()
+        sweep = engine.sweep(load(sweep={"prices": [1, 2]}), scheduler=cluster.scheduler_address, folder=tmp_path).sweep
+        rescue.cancel()
+        assert len(said) == 1 and "no workers" in said[0] and f"dask worker {cluster.scheduler_address}" in said[0]
+    assert 0 < sweep.rows[0]["value"] < sweep.rows[1]["value"]
 
 
 def test_a_project_with_grades_but_no_values_is_refused_before_any_scenario_runs(runs):
