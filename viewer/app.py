@@ -29,7 +29,11 @@ _ASSETS = {
     "scripts": ["assets-highwall/stage.js", "assets-highwall/page.js"],
     "styles": ["assets-highwall/highwall.css"],
     "vue_use": ["HighwallStage", "HighwallPage"],
-    "state": {"trame__favicon": "assets-highwall/logo.svg", "side_open": True},
+    "state": {
+        "trame__favicon": "assets-highwall/logo.svg",
+        "side_open": True,
+        "trame__template_error": "<hw-reconnect/>",
+    },
 }
 
 

@@ -1,4 +1,5 @@
-// The parts of the page that only a browser can do: the keyboard, the colour scheme, sending files, and hovering.
+// The parts of the page that only a browser can do: the keyboard, the colour scheme, sending files, hovering,
+// and coming back after a lost connection.
 (() => {
   const { onBeforeUnmount, onMounted, ref } = Vue;
   const KEYS = ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "PageUp", "PageDown", "[", "]", " ", "Escape"];
@@ -57,6 +58,29 @@
     template: `<input ref="input" type="file" multiple hidden @change="send([...$event.target.files])">`,
   };
 
+  // Trame shows this in place of the page when the socket drops. The server holds all the state, so a reload restores it.
+  const Reconnect = {
+    setup() {
+      const refused = ref(false);
+      let wait = 500;
+      async function retry() {
+        const reply = await fetch("index.html", { method: "HEAD", cache: "no-store" }).catch(() => null);
+        if (reply?.ok) return location.reload();
+        refused.value = reply?.status === 403;
+        wait = Math.min(1.5 * wait, 5000);
+        setTimeout(retry, wait);
+      }
+      onMounted(() => setTimeout(retry, wait));
+      return { refused };
+    },
+    template: `
+      <div class="hw-reconnect" role="alert">
+        <h1>The connection to Highwall was lost</h1>
+        <p v-if="refused">Highwall has been started again. Open the address that it printed.</p>
+        <p v-else>Trying again… If Highwall has been stopped, start it, and open the address that it prints.</p>
+      </div>`,
+  };
+
   // Plotly reads the pixel under the pointer from a canvas that it makes only once a drawing's image has loaded. Until
   // then a hover would throw, and a click be lost. No colour is ever shown on hover, so a blank canvas can stand in.
   const mended = new WeakSet();
@@ -72,5 +96,7 @@
   }
   window.addEventListener("mouseover", mendHover, true);
 
-  window.HighwallPage = { install: (app) => app.component("hw-keys", Keys).component("hw-upload", Upload) };
+  window.HighwallPage = {
+    install: (app) => app.component("hw-keys", Keys).component("hw-upload", Upload).component("hw-reconnect", Reconnect),
+  };
 })();

@@ -15,6 +15,11 @@ _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d{1,5})?")
 _REDIRECTING = ("sessionURL", "sessionManagerURL")
 """With these in its address, trame's client would connect to someone else's server and run its code."""
 
+_COOKIE = "highwall"
+_TOKEN = re.compile(r"[\w-]{32}", re.ASCII)
+_TOKENS_KEPT = 40
+"""Cookies ignore ports, so the servers on one machine share a cookie, which holds the tokens last used."""
+
 _HEADERS = {"X-Frame-Options": "SAMEORIGIN", "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin"}
 
 
@@ -36,8 +41,6 @@ class Guard:
     def __init__(self, bound_to: str) -> None:
         self._bound_to = bound_to.lower()
         self.token = secrets.token_urlsafe(24)
-        # Cookies ignore ports, so each server needs a name of its own.
-        self._cookie = f"highwall-{secrets.token_hex(4)}"
 
     def install(self, app: web.Application) -> None:
         @web.middleware
@@ -74,8 +77,28 @@ class Guard:
         if any(name.lower() in request.query_string.lower() for name in _REDIRECTING):
             raise web.HTTPForbidden(text="Highwall refuses that query parameter.")
         if request.path == "/" and self._matches(request.query.get("token", "")):
-            redirect = web.HTTPFound("/index.html")
-            redirect.set_cookie(self._cookie, self.token, httponly=True, samesite="Strict")
-            raise redirect
-        if not self._matches(request.cookies.get(self._cookie, "")):
+            raise self._entry(request)
+        if not any(map(self._matches, _tokens_in(request))):
             raise web.HTTPForbidden(text="Open the full address that Highwall printed, with its token.")
+
+    def _entry(self, request: web.Request) -> web.HTTPException:
+        """After a click on another site, a browser withholds a strict cookie, even through redirects.
+
+        So it first gets a page of this site, which sends it to the same address again.
+        """
+        if _may_be_from_another_site(request) and "again" not in request.query:
+            return web.HTTPOk(text="Opening Highwall…", headers={"Refresh": f"0; url=/?token={self.token}&again"})
+        others = [token for token in _tokens_in(request) if not self._matches(token)]
+        redirect = web.HTTPFound("/index.html")
+        redirect.set_cookie(_COOKIE, ".".join([self.token, *others][:_TOKENS_KEPT]), httponly=True, samesite="Strict")
+        return redirect
+
+
+def _tokens_in(request: web.Request) -> list[str]:
+    return [token for token in request.cookies.get(_COOKIE, "").split(".") if _TOKEN.fullmatch(token)]
+
+
+def _may_be_from_another_site(request: web.Request) -> bool:
+    """Over plain HTTP, a browser says where a request comes from only to loopback."""
+    is_browser = "text/html" in request.headers.get("Accept", "")
+    return is_browser and request.headers.get("Sec-Fetch-Site") not in ("none", "same-origin")

@@ -56,6 +56,32 @@ def test_the_token_is_traded_for_a_strict_cookie_and_leaves_the_address(server):
     assert ask(server, "/?token=wrong", {}).status == 403
 
 
+def test_a_link_from_another_site_is_followed_once_more_from_this_one_and_only_with_the_token(server):
+    clicked = {"Accept": "text/html", "Sec-Fetch-Site": "cross-site"}
+    for headers in (clicked, {"Accept": "text/html"}):  # Beyond loopback, browsers do not say where a link was.
+        response = ask(server, f"/?token={server.token}", headers)
+        assert response.status == 200 and "Set-Cookie" not in response.headers
+        assert ask(server, response.headers["Refresh"].partition("url=")[2], headers).status == 302
+    assert ask(server, "/?token=wrong", clicked).status == ask(server, "/?again", clicked).status == 403
+
+
+def test_launches_share_one_cookie_of_bounded_size_and_each_wants_its_own_token_in_it():
+    def request(path, jar):
+        cookies = "; ".join(f"{name}={value}" for name, value in jar.items())
+        return make_mocked_request("GET", path, {"Host": "127.0.0.1:8050", "Cookie": cookies})
+
+    guards, jar = [Guard("127.0.0.1") for _ in range(200)], {}
+    for guard in [*guards, *[guards[-1]] * 50]:
+        with pytest.raises(web.HTTPFound) as entry:
+            guard.admit(request(f"/?token={guard.token}", jar))
+        jar |= {name: morsel.value for name, morsel in entry.value.cookies.items()}
+    assert len(jar) == 1 and len(*jar.values()) < 2000
+    for guard in guards[-40:]:
+        guard.admit(request("/index.html", jar))
+    with pytest.raises(web.HTTPForbidden):
+        Guard("127.0.0.1").admit(request("/index.html", jar))
+
+
 @pytest.mark.parametrize(("path", "headers", "status"), ROUTES)
 def test_every_route_needs_the_cookie_its_own_host_and_its_own_origin(server, cookie, path, headers, status):
     assert ask(server, path, headers | cookie | {"Origin": server.origin}).status == status
