@@ -1,7 +1,8 @@
-"""The two ways in which planning fails, and how their messages are phrased."""
+"""The ways in which planning fails, and how their messages are phrased."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +11,14 @@ class InputError(ValueError):
 
 class NoPlanError(RuntimeError):
     """The input is sound, but no schedule that meets its limits was found."""
+
+
+class FaultError(RuntimeError):
+    """Highwall has caught itself out, as when a checked schedule beats its bound. `plan` holds all that is sound."""
+
+    def __init__(self, message: str, plan: Any = None) -> None:
+        super().__init__(message)
+        self.plan = plan
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from engine import stages
-from engine.errors import InputError
+from engine.errors import FaultError, InputError
 from engine.project import Project
 from engine.results.family_table import family_rows
 from engine.results.plan import Plan
@@ -66,6 +66,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
     Raises:
         InputError: The project lacks something that a stage needs.
         NoPlanError: No schedule that meets the limits was found.
+        RuntimeError: Highwall found a fault in its own work, such as a bound under the checked NPV. It comes after
+            the stage's events, and its `plan` holds the schedule.
     """
     current = start if isinstance(start, Plan) else Plan(start)
     project = current.project
@@ -92,8 +94,9 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         work = stages.starting_pushbacks if stage == "pushbacks" and reshapes else getattr(stages, stage)
         for step in work(current, cancel):
             if isinstance(step, Plan):
+                is_news = stage == "schedule" and step.schedule and step.schedule.differs_from(current.schedule)
                 current = step
-                if stage == "schedule":
+                if is_news:
                     yield Improved(current)
             elif cancel.is_set() and stage != "schedule":
                 return
@@ -105,6 +108,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         if stage == "schedule":
             yield from (PeriodReady(row["period"], current) for row in current.period_rows)
         yield StageDone(stage, current)
+        if stage == "schedule" and current.schedule and current.schedule.fault:
+            raise FaultError(current.schedule.fault, current)
 
 
 def plan(start: Project | Plan, until: Stage | None = None) -> Plan:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Ints, Mask
-from engine.errors import InputError
+from engine.errors import FaultError, InputError, quantity
 from engine.model.economics import ore_in_blocks
 from engine.model.settings import ScheduleSettings
 from engine.pits import families
@@ -20,22 +20,27 @@ from engine.pits.shells import Shells, nested
 from engine.pits.widths import Widener, swallows_the_pit
 from engine.project import Project
 from engine.results.plan import Plan
-from engine.scheduling.inputs import ScheduleInputs
+from engine.scheduling.faults import fault_message, is_rounding
+from engine.scheduling.inputs import Confinement, ScheduleInputs
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rules import Capacity, GivenPushbacks
+from engine.scheduling.rules.given_pushbacks import giving_keys
 
 
 def pit(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     project = current.project
     settings, value = project.settings.pit, project.valuation.value
-    bound = None
+    bound, converged, fault = None, None, ""
     found = project.precedence.solver().solve(value)
     notes = [] if found.any() else ["Nothing is worth mining: the ultimate pit is empty."]
     if settings.method != "exact" or settings.max_tonnes:
-        bound = float(value[found].sum())
+        bound, converged = float(value[found].sum()), True
     if settings.method != "exact":
         found = classic_pit(settings.method, project.model, project.precedence, value)
+        excess = float(value[found].sum()) - (bound or 0.0)
+        if excess > 0 and not is_rounding(excess, value[found]):
+            fault = fault_message(f"the pit by method {settings.method} is worth {excess:,.2f} more than the exact one")
     elif settings.max_tonnes and project.model.tonnes[found].sum() > settings.max_tonnes:
         limited = None
         for step in _within_tonnes(project, found, settings.max_tonnes, cancel):
@@ -43,12 +48,29 @@ def pit(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
                 limited = step
             else:
                 yield step
-        if limited is None:
+        if limited is None or cancel.is_set():
             return
-        found, bound = limited.period > 0, limited.bound
+        found, fault = limited.period > 0, limited.fault
+        converged = limited.bound_terms is not None and limited.bound_terms.converged
+        if limited.bound is not None:
+            bound = limited.bound
+    if not (found.any() or notes):
+        notes.append(_no_pit_found(project))
     if project.arcs is None:
         notes += pit_warnings(project.model, found)
-    yield replace(current, pit=found, pit_bound=bound, notes=(*current.notes, *notes))
+    done = replace(current, pit=found, pit_bound=bound, pit_bound_converged=converged, notes=(*current.notes, *notes))
+    if fault:
+        raise FaultError(fault, replace(done, notes=(*done.notes, fault)))
+    yield done
+
+
+def _no_pit_found(project: Project) -> str:
+    """Why the pit is empty, where the exact ultimate pit is not."""
+    settings = project.settings.pit
+    if settings.max_tonnes is None:
+        return f"The pit is empty, because method {settings.method} finds nothing that pays. Method exact does."
+    most = quantity(settings.max_tonnes, project.settings.model.mass_unit)
+    return f"The pit is empty, because none that pays was found within {most}. Raise pit.max_tonnes."
 
 
 def _within_tonnes(
@@ -180,51 +202,85 @@ def _widened(project: Project, narrow: Pushbacks) -> Generator[float, None, Push
         cost["value"] = float(project.valuation.value[(narrow.label > 0) & (label == 0)].sum())
         if project.has_periods:
             cost["npv"] = project.pit_by_pit(narrow.label).final_npv() - project.pit_by_pit(label).final_npv()
+    notes: tuple[str, ...] = ()
+    if narrow.label.any() and not label.any():
+        keys = " and ".join(_width_keys(project))
+        notes = (f"No pushback is left, because no part of the pit is wide enough for {keys}. Set a smaller width.",)
     # A pushback that has swallowed later ones ends where the last of them did.
     last_swallowed = [*(kept[1:] - 1).tolist(), len(narrow)] if len(kept) else []
-    return Pushbacks(label, tuple(narrow.boundaries[number - 1] for number in last_swallowed), cost)
+    return Pushbacks(label, tuple(narrow.boundaries[number - 1] for number in last_swallowed), cost, notes=notes)
+
+
+def _width_keys(project: Project) -> list[str]:
+    settings = project.settings.pushbacks
+    return [f"pushbacks.{name}" for name in ("min_width", "min_bottom") if getattr(settings, name)]
 
 
 def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     """The method is given only the rules that it keeps. The plan's warnings name the others."""
     from engine.scheduling.solve import solve  # SciPy and HiGHS would slow the start of every other stage.
 
-    project, settings = current.project, current.project.settings.schedule
+    project = current.project
+    keeps, reshapes = METHODS[project.settings.schedule.method].keeps, shapes_own_pushbacks(project)
+    problem, inputs = question(current)
+    unkept = [rule for rule in project.problem_with(inputs.pushback).rules if rule.kind not in keeps]
+    ignored = dict.fromkeys(rule.kind for rule in unkept if rule.set_by and rule.warning != "never")
+    for step in solve(problem, inputs, cancel):
+        if not isinstance(step, Schedule):
+            yield step
+            continue
+        terms = step.bound_terms and replace(step.bound_terms, relaxes=(*step.bound_terms.relaxes, *ignored))
+        step = replace(step, keeps=keeps, bound_terms=terms)
+        if reshapes and step.pushback is not None:
+            yield replace(current, pushbacks=Pushbacks(step.pushback, (), source="optimised"), schedule=step)
+        else:
+            yield replace(current, schedule=replace(step, pushback=None))
+
+
+def question(current: Plan) -> tuple[Problem, ScheduleInputs]:
+    """What the project's method is given: the rules that it keeps, on the ground that it may use."""
+    project = current.project
     assert current.pit is not None and current.pushbacks is not None
-    keeps, reshapes = METHODS[settings.method].keeps, shapes_own_pushbacks(project)
-    start = _cut_from_shells(current) if reshapes and current.pushbacks.width_cost else current.pushbacks
-    problem = project.problem_with(start.label).keeping(keeps)
+    is_reshaped = shapes_own_pushbacks(project) and current.pushbacks.width_cost
+    start = _cut_from_shells(current) if is_reshaped else current.pushbacks
+    problem = project.problem_with(start.label).keeping(METHODS[project.settings.schedule.method].keeps)
     ultimate, pushback = current.pit, start.label
-    within, allowed = _confinement(current, start, problem)
+    confinement, allowed = _confinement(current, start, problem)
     if allowed is not None:
         problem = replace(problem, values=np.where(allowed, problem.values, -np.inf))
         ultimate, pushback = project.precedence.solver().solve(problem.values.max(axis=0)), pushback * allowed
-    inputs = ScheduleInputs(
+    return problem, ScheduleInputs(
         project.model,
         pit=ultimate,
         pushback=pushback,
         destination=project.valuation.best,
         grade=project.richness,
-        settings=settings,
+        settings=project.settings.schedule,
         pushback_settings=project.settings.pushbacks,
         pushbacks_are_given=start.source == "given",
+        confinement=confinement,
     )
-    for step in solve(problem, inputs, cancel, within):
-        if not isinstance(step, Schedule):
-            yield step
-        elif reshapes and step.pushback is not None:
-            made = Pushbacks(step.pushback, (), source="optimised")
-            yield replace(current, pushbacks=made, schedule=replace(step, keeps=keeps))
-        else:
-            yield replace(current, schedule=replace(step, keeps=keeps, pushback=None))
 
 
-def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[str, Mask | None]:
+def final_pit_keys(project: Project) -> list[str]:
+    """The keys that choose a final pit for every method. Widths do so only where pushbacks are widened."""
+    settings = project.settings
+    chooses = {
+        "pit.method": settings.pit.method != "exact",
+        "pit.max_tonnes": settings.pit.max_tonnes,
+        "pushbacks.final_shell": settings.pushbacks.final_shell and not settings.pushbacks.are_given,
+    }
+    return [key for key in chooses if chooses[key]]
+
+
+def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[Confinement, Mask | None]:
     """The ground that the planner has chosen, if any, in words and as blocks. No method may leave it."""
+    project = current.project
     if problem.rules_of(GivenPushbacks):
-        return "the given pushbacks", start.label > 0
-    if start.source == "given":
-        return ("", None) if current.pit_bound is None else ("the final pit", current.pit)
-    if current.project.settings.pushbacks.final_shell or start.width_cost or current.pit_bound is not None:
-        return "the final pit", start.label > 0
-    return "", None
+        return Confinement("the given pushbacks", giving_keys(project.settings)), start.label > 0
+    keys = final_pit_keys(project)
+    if start.width_cost:
+        keys += _width_keys(project)
+    if not keys:
+        return Confinement(), None
+    return Confinement("the final pit", tuple(keys)), current.pit if start.source == "given" else start.label > 0

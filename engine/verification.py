@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
 from engine.model.settings import Settings
 from engine.pipeline import plan
 from engine.pits.pushbacks import Pushbacks
@@ -20,6 +20,7 @@ from engine.results.schedule_file import ScheduleFile, read_schedule
 from engine.scheduling.checker import Check, Violation, check
 from engine.scheduling.checker.findings import about
 from engine.scheduling.checker.minability import measure
+from engine.scheduling.faults import is_rounding
 from engine.scheduling.formulate import pushback_keys, pushback_kinds
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import Schedule
@@ -27,6 +28,7 @@ from engine.scheduling.rule_warnings import with_warnings
 from engine.scheduling.rules import GivenPushbacks, NestedPushbacks, Rule
 from engine.scheduling.rules.base import is_set
 from engine.scheduling.rules.given_pushbacks import giving_keys
+from engine.stages import final_pit_keys
 
 
 def verify(project: Project, schedule: str | PathLike[str]) -> Check:
@@ -34,8 +36,9 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
 
     A result folder is held to the rules that its own method keeps, and any other file to those of the project's
     method. Each other rule that is set gives one of the `warnings`. What the files claim is checked too: the
-    `exposed` column, the `pushback` column if the project gives its own, and a result folder's NPV. The `minability`
-    is measured unless the file has no pushbacks and no rule needs any.
+    `exposed` column, the `pushback` column if the project gives its own, and a result folder's NPV and bound. The
+    `minability` is measured unless the file has no pushbacks and no rule needs any. The `assumptions` say what was
+    taken on trust.
 
     Raises:
         InputError: The file is not a schedule for this project's blocks.
@@ -63,6 +66,7 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
     else:
         pushback = _pushbacks_in(file, read, ruled)
 
+    assumptions = list(_not_checked(project, file, read, pushback))
     minability = None
     if pushback is not None:
         problem = ruled.problem_with(pushback)
@@ -72,12 +76,16 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
         false_claims.append(_no_pushbacks(read.method))
 
     checked = with_warnings(check(problem, read, project.model.describe), problem, read, origin.settings)
-    false_claims += [*_false_exposure(project, file, checked), *_false_npv(path, checked)]
+    false_claims += [
+        *_false_exposure(project, file, checked),
+        *_false_figures(path, checked, read.pick(problem.values)),
+    ]
     return replace(
         checked,
         violations=(*checked.violations, *false_claims),
         warnings=(*notes, *checked.warnings),
         minability=minability,
+        assumptions=tuple(assumptions),
     )
 
 
@@ -112,6 +120,18 @@ def _pushbacks_in(file: ScheduleFile, schedule: Schedule, project: Project) -> I
     if are_cut_from_shells and are_needed and (label < 0).any():
         return np.where(label < 0, _worked_out(project).label, label)
     return None if ((label < 0) & (schedule.period != 0)).any() else label.clip(min=0)
+
+
+def _not_checked(project: Project, file: ScheduleFile, schedule: Schedule, pushback: Ints | None) -> Iterator[str]:
+    if not schedule.period.any():
+        yield "The file mines nothing, so only minimums could be broken."
+    if pushback is not None and not project.settings.pushbacks.are_given and any(file.column("pushback")):
+        yield (
+            "The file's pushback column is taken as it stands, and is not compared with the project's shells. To hold "
+            "it to pushbacks of your own, set pushbacks.column or pushbacks.surfaces."
+        )
+    if keys := final_pit_keys(project):
+        yield f"The schedule is not held to the final pit of {' and '.join(keys)}, so it may beat a bound on that pit."
 
 
 def _worked_out(project: Project) -> Pushbacks:
@@ -150,10 +170,20 @@ def _false_exposure(project: Project, file: ScheduleFile, checked: Check) -> Ite
             )
 
 
-def _false_npv(path: Path, checked: Check) -> Iterator[Violation]:
-    try:
-        claimed = float(json.loads((path / "summary.json").read_text(encoding="utf-8"))["schedule"]["npv"])
-    except (OSError, ValueError, KeyError, TypeError):
+def _false_figures(path: Path, checked: Check, values: Floats) -> Iterator[Violation]:
+    """Only a folder has a summary, and it need not. A bound for another NPV is for another project too."""
+    if not (path / "summary.json").is_file():
         return
-    if not np.isclose(claimed, checked.npv, rtol=1e-7):
-        yield Violation("npv", None, f"summary.json gives an NPV of {claimed:,.2f}, and it is {checked.npv:,.2f}")
+    try:
+        claims = json.loads((path / "summary.json").read_text(encoding="utf-8")).get("schedule")
+        if claims is None:
+            return
+        npv = float(claims["npv"])
+        bound = np.inf if claims.get("bound") is None else float(claims["bound"])
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        yield Violation("npv", None, "summary.json is damaged, so the NPV that it gives cannot be checked")
+        return
+    if not np.isclose(npv, checked.npv, rtol=1e-7):
+        yield Violation("npv", None, f"summary.json gives an NPV of {npv:,.2f}, and it is {checked.npv:,.2f}")
+    elif bound < checked.npv and not is_rounding(checked.npv - bound, values):
+        yield Violation("bound", None, f"summary.json gives a bound of {bound:,.2f}, under the NPV of {npv:,.2f}")

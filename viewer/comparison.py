@@ -11,7 +11,7 @@ from engine.scheduling.methods import METHODS
 from viewer.scene import palette
 from viewer.scene.attributes import period_change
 from viewer.text_tables import TextTable
-from viewer.wording import NOTHING, Units, percent, plain
+from viewer.wording import NOTHING, Units, bound_qualifier, percent, plain
 
 _FREE, _MINABLE = "optimise", "minable"
 _LOOSE_GAP = 0.01
@@ -31,7 +31,12 @@ class _Figure:
 
 def differences(first: Plan, second: Plan) -> TextTable:
     """The settings that differ, the main figures of both plans, and how many blocks change their period."""
-    rows = [*_setting_rows(first, second), *_figure_rows(first, second), *_block_rows(first, second)]
+    rows = [
+        *_setting_rows(first, second),
+        *_figure_rows(first, second),
+        *_bound_rows(first, second),
+        *_block_rows(first, second),
+    ]
     return TextTable("Differences", ["", "A", "B", "B − A"], rows)
 
 
@@ -77,8 +82,11 @@ def minability_cost(first: Plan, second: Plan) -> str:
             f"The width also holds plan {free_name} to a smaller final pit, so the whole cost may be more."
         )
     elif free.schedule and free.schedule.bound is not None and (free.gap or 0) > _LOOSE_GAP:
-        most = max(free.schedule.bound - held.checked.npv, 0)
-        sentences.append(f"By the bound, the cost is at most {money(most)}.")
+        most, bound = free.schedule.bound - held.checked.npv, f"plan {free_name}'s bound ({bound_qualifier(free)})"
+        if most >= 0:
+            sentences.append(f"By {bound}, the cost is at most {money(most)}.")
+        else:
+            sentences.append(f"Plan {held_name} is worth more than {bound}, which therefore does not cover it.")
     return " ".join(sentences)
 
 
@@ -134,6 +142,8 @@ def _figures(plan: Plan) -> dict[str, _Figure]:
         figures["Pit value"] = _Figure(pit["value"], units.money)
         figures["Pit mass"] = _Figure(pit["tonnes"], units.mass)
     if periods := plan.period_rows:
+        if left := plan.left_row:
+            figures["Left in the pit"] = _Figure(left["tonnes"], units.mass)
         figures["Ore mined"] = _Figure(sum(row["ore_tonnes"] for row in periods), units.mass)
         figures["Waste mined"] = _Figure(sum(row["waste_tonnes"] for row in periods), units.mass)
         figures["Most working areas"] = _Figure(max(row["working_areas"] for row in periods), plain)
@@ -156,6 +166,18 @@ def _change(a: _Figure | None, b: _Figure | None) -> str:
 def _figure_rows(first: Plan, second: Plan) -> list[list[str]]:
     a, b = _figures(first), _figures(second)
     return [[name, _text(a.get(name)), _text(b.get(name)), _change(a.get(name), b.get(name))] for name in a | b]
+
+
+def _bound_rows(first: Plan, second: Plan) -> list[list[str]]:
+    """Two bounds may cover different schedules, so they are not subtracted."""
+
+    def text(plan: Plan) -> str:
+        if plan.schedule is None or plan.schedule.bound is None:
+            return NOTHING
+        return f"{Units.of(plan.project).money(plan.schedule.bound)} {bound_qualifier(plan)}"
+
+    texts = [text(first), text(second)]
+    return [] if texts == [NOTHING, NOTHING] else [["Bound", *texts, ""]]
 
 
 def _block_rows(first: Plan, second: Plan) -> list[list[str]]:

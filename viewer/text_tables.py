@@ -14,7 +14,7 @@ from engine.model.table import Category
 from engine.results.rows import FamilyRow, Quantities, level_of
 from engine.results.summary import Percentiles
 from engine.scheduling.methods import METHODS
-from viewer.wording import AXES, Units, level_text, mass_scale, number, percent, plain
+from viewer.wording import AXES, Units, bound_qualifier, level_text, mass_scale, number, percent, plain
 
 _MOST_PRIORITIES = 50
 _PUSHBACK_TITLES = {"shells": "Pushbacks", "given": "Pushbacks, as given", "optimised": "Pushbacks, as optimised"}
@@ -225,14 +225,17 @@ def result_facts(plan: Plan) -> list[tuple[str, str]]:
         grade = "" if pit["grade"] is None else f" at {units.grade(pit['grade'])}"
         facts += [
             ("Pit value", f"{units.money_in_full(pit['value'])}, by method {pit['method']}"),
-            ("Mined", f"{units.mass(pit['tonnes'])} in {pit['blocks']:,} blocks"),
-            ("Ore", units.mass(pit["ore_tonnes"]) + grade),
+            ("In the pit", f"{units.mass(pit['tonnes'])} in {pit['blocks']:,} blocks"),
+            ("Ore in the pit", units.mass(pit["ore_tonnes"]) + grade),
             ("Strip ratio", number(pit["strip_ratio"])),
         ]
     if plan.schedule and plan.checked:
         facts.append(("NPV", f"{units.money_in_full(plan.checked.npv)}, by method {plan.schedule.method}"))
+        mined, ore = (sum(row[key] for row in plan.period_rows) for key in ("tonnes", "ore_tonnes"))
+        facts.append(("Mined by the schedule", f"{units.mass(mined)}, with {units.mass(ore)} of ore"))
         if plan.schedule.bound is not None:
-            facts.append(("Bound", f"{units.money_in_full(plan.schedule.bound)}, a gap of {plan.gap:.2%}"))
+            bound = units.money_in_full(plan.schedule.bound)
+            facts.append(("Bound", f"{bound}, a gap of {plan.gap:.2%} {bound_qualifier(plan)}"))
     return facts + sweep_facts(plan)
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from engine import Plan, Project
+from engine.results import bound_words
 
 _MASS_STEPS = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MONEY_STEPS = ((1e9, " bn"), (1e6, " M"), (1e3, " k"))
@@ -122,10 +123,10 @@ def headline(plan: Plan) -> str:
     pit, checked = plan.pit_row, plan.checked
     has_npv = checked is not None and checked.npv != 0
     if pit and pit["blocks"] == 0 and not has_npv:
-        return "Nothing is worth mining"
+        return "The pit is empty" if pit.get("bound") else "Nothing is worth mining"
     if checked:
         npv = f"NPV {units.money(checked.npv)}"
-        return npv if plan.gap is None else f"{npv}, gap {plan.gap:.1%}"
+        return npv if plan.gap is None else f"{npv}, gap {plan.gap:.1%} {bound_qualifier(plan)}"
     if pit:
         return f"Pit value {units.money(pit['value'])}"
     return ""
@@ -136,4 +137,54 @@ def bound_sentence(plan: Plan) -> str:
     if plan.schedule is None or plan.schedule.bound is None:
         return ""
     bound = Units.of(plan.project).money(plan.schedule.bound)
-    return f"No {plan.schedule.bound_covers or 'schedule'} can be worth more than the bound, {bound}."
+    return f"No {plan.bound_covers} can be worth more than the bound, {bound}."
+
+
+def bound_qualifier(plan: Plan) -> str:
+    """The few words that follow the schedule's bound or gap wherever it is shown."""
+    if plan.schedule is None or plan.bound_covers is None:
+        return ""
+    return bound_words.qualifier(plan.bound_covers, plan.schedule.bound_terms)
+
+
+def bound_notes(plan: Plan) -> list[str]:
+    """The same in full, with the rules that the bound leaves out."""
+    if plan.schedule is None or plan.bound_covers is None:
+        return []
+    return bound_words.sentences(plan.bound_covers, plan.schedule.bound_terms)
+
+
+def pit_bound_sentence(plan: Plan) -> str:
+    """Nothing for the exact ultimate pit, which needs no bound."""
+    pit = plan.pit_row
+    if pit is None or "bound" not in pit:
+        return ""
+    money = Units.of(plan.project).money_in_full
+    figures = f"{money(pit['bound'])}; this one is {money(pit['loss'])} below that."
+    if pit["method"] != "exact":
+        return f"The exact pit is worth {figures}"
+    return f"No {pit['bound_covers']} is worth over {figures} {bound_words.convergence(pit['bound_converged'])}"
+
+
+def left_sentence(plan: Plan) -> str:
+    """How much of the pit the NPV leaves out, or nothing if the schedule mines it all."""
+    pit, left = plan.pit_row, plan.left_row
+    if not (pit and left and left["blocks"]):
+        return ""
+    units, periods = Units.of(plan.project), len(plan.period_rows)
+    if plan.project.model.weighed and pit["tonnes"]:
+        amount, share = (
+            f"{units.mass(left['tonnes'])} of the pit's {units.mass(pit['tonnes'])}",
+            left["tonnes"] / pit["tonnes"],
+        )
+        ore = f", with {units.mass(left['ore_tonnes'])} of ore" if left["ore_tonnes"] else ""
+    else:
+        amount, share, ore = (
+            f"{left['blocks']:,} of the pit's {pit['blocks']:,} blocks",
+            left["blocks"] / pit["blocks"],
+            "",
+        )
+    return (
+        f"After {periods} {'period' if periods == 1 else 'periods'}, the schedule leaves {amount} in the ground "
+        f"({percent(share)}){ore}. The NPV counts none of that."
+    )

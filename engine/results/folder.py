@@ -1,6 +1,5 @@
 """The result folder: the tables a planner reads, and all that it takes to reopen the plan elsewhere."""
 
-import json
 import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
@@ -26,11 +25,13 @@ from engine.pits.shells import Shells
 from engine.project import Project
 from engine.provenance import InputFile, changed
 from engine.results import archive, atomic
+from engine.results.json_text import from_json, to_json
 from engine.results.plan import Plan
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
 from engine.results.versions import NEWEST_FORMAT, result_format
-from engine.scheduling.problem import Schedule
+from engine.scheduling.faults import with_bound_checked
+from engine.scheduling.problem import BoundTerms, Schedule
 
 _RECORD, _ARRAYS, _MODEL = archive.RECORD, "plan.npz", "model.parquet"
 _USUAL = (_RECORD, _ARRAYS, _MODEL, "summary.json", "blocks.csv", "shells.csv", "pushbacks.csv", "periods.csv")
@@ -70,7 +71,7 @@ def save_with(plan: Plan, folder: Path, pictures: Mapping[str, bytes]) -> None:
             guarded(sheet).write_csv(draft / name)
         for name, picture in pictures.items():
             (draft / name).write_bytes(picture)
-        (draft / "summary.json").write_text(json.dumps(plan.summary(), indent=2) + "\n", encoding="utf-8")
+        (draft / "summary.json").write_text(to_json(plan.summary()) + "\n", encoding="utf-8")
         plan.project.model.table.to_frame().write_parquet(draft / _MODEL)
         np.savez_compressed(draft / _ARRAYS, allow_pickle=False, **_arrays(plan))
         inputs = [file.record(folder) for file in plan.project.inputs]
@@ -78,7 +79,7 @@ def save_with(plan: Plan, folder: Path, pictures: Mapping[str, bytes]) -> None:
             "inputs": inputs,
             "files": sorted([_RECORD, *(file.name for file in draft.iterdir())]),
         }
-        (draft / _RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        (draft / _RECORD).write_text(to_json(record) + "\n", encoding="utf-8")
 
 
 def _record(plan: Plan) -> dict[str, Any]:
@@ -98,6 +99,7 @@ def _record(plan: Plan) -> dict[str, Any]:
         ],
         "notes": plan.notes,
         "pit_bound": plan.pit_bound,
+        "pit_bound_converged": plan.pit_bound_converged,
         "seconds": dict(plan.seconds),
     }
     if plan.shells is not None:
@@ -122,7 +124,14 @@ def _record(plan: Plan) -> dict[str, Any]:
 def _schedule_record(schedule: Schedule) -> dict[str, Any]:
     """Format 1's release would take a bound on these pushbacks for one on every schedule, so it is shown none."""
     search = {"bound": schedule.bound, "history": schedule.history}
-    record = {"method": schedule.method, "keeps": schedule.keeps, "bound_covers": schedule.bound_covers}
+    record = {
+        "method": schedule.method,
+        "keeps": schedule.keeps,
+        "bound_covers": schedule.bound_covers,
+        "bound_terms": asdict(schedule.bound_terms) if schedule.bound_terms else None,
+        "notes": schedule.notes,
+        "fault": schedule.fault,
+    }
     if schedule.method != "pushbacks" or schedule.bound_covers is None:
         return record | search
     unbounded = [(seconds, npv, None) for seconds, npv, _ in schedule.history]
@@ -156,7 +165,7 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
 
 def _read_record(folder: Path) -> dict[str, Any]:
     try:
-        record = dict(json.loads((folder / _RECORD).read_text(encoding="utf-8")))
+        record = dict(from_json((folder / _RECORD).read_text(encoding="utf-8")))
         newer = record["format"] > NEWEST_FORMAT
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{folder / _RECORD} is damaged.") from None
@@ -229,6 +238,8 @@ def _read_folder(folder: Path, home: Path) -> Plan:
         inputs = tuple(InputFile.recorded(home, entry) for entry in record.get("inputs", ()))
         plan = _plan(replace(project, inputs=inputs), record, arrays)
         broken = plan.checked.violations if plan.checked else ()
+        if plan.schedule and plan.checked and (plan.gap or 0) < 0:
+            plan = replace(plan, schedule=with_bound_checked(plan.schedule, plan.checked.npv, plan.problem))
     except (
         OSError,
         ValueError,
@@ -310,6 +321,9 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
             keeps=_rules_kept(entry),
             pushback=pushbacks.label if pushbacks is not None and pushbacks.source == "optimised" else None,
             bound_covers=entry.get("bound_covers"),
+            bound_terms=_bound_terms(entry.get("bound_terms")),
+            notes=tuple(entry.get("notes", ())),
+            fault=entry.get("fault", ""),
         )
     if entry := record.get("sweep"):
         sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])
@@ -323,4 +337,11 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         notes=tuple(record["notes"]),
         pit_bound=record["pit_bound"],
         sweep=sweep,
+        pit_bound_converged=record.get("pit_bound_converged"),
     )
+
+
+def _bound_terms(entry: dict[str, Any] | None) -> BoundTerms | None:
+    if entry is None:
+        return None
+    return BoundTerms(entry["converged"], tuple(entry["confined_by"]), tuple(entry["relaxes"]))

@@ -10,9 +10,10 @@ from engine.arrays import Mask
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
-from engine.results import tables
-from engine.results.rows import BenchRow, PeriodRow, PitRow, PushbackRow, ShellRow
-from engine.results.summary import ModelSummary, StageSummary, Summary, UnitSummary
+from engine.results import bound_words, tables
+from engine.results.idle_warnings import idle_warnings
+from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, ShellRow
+from engine.results.summary import ModelSummary, ScheduleSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
 from engine.results.versions import result_format
 from engine.scheduling.checker import Check, check
@@ -35,6 +36,7 @@ class Plan:
         pit_bound: For a classic method, the exact pit's value. Under a tonnage limit, a value that no pit exceeds.
         seconds: How long each stage took.
         sweep: The scenarios' `rows`, and each block's `probability` of being mined.
+        pit_bound_converged: Whether more time could not lower `pit_bound`. None if that was not recorded.
     """
 
     project: Project
@@ -46,12 +48,24 @@ class Plan:
     notes: tuple[str, ...] = ()
     pit_bound: float | None = None
     sweep: Sweep | None = None
+    pit_bound_converged: bool | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         on_rules = self.checked.warnings if self.checked else ()
         on_pushbacks = () if self.pushbacks is None else self.pushbacks.notes
-        return (*self.project.warnings, *self.notes, *on_pushbacks, *on_rules)
+        return (*self.project.warnings, *self.notes, *on_pushbacks, *on_rules, *self._schedule_warnings)
+
+    @cached_property
+    def _schedule_warnings(self) -> list[str]:
+        if self.schedule is None:
+            return []
+        found = [*self.schedule.notes]
+        if self.pit is not None:
+            found += idle_warnings(self.problem, self.schedule, self.pit, self.project.valuation.best)
+        if self.schedule.fault:
+            found.append(self.schedule.fault)
+        return found
 
     @cached_property
     def problem(self) -> Problem:
@@ -78,7 +92,16 @@ class Plan:
 
     @cached_property
     def pit_row(self) -> PitRow | None:
-        return None if self.pit is None else tables.pit_row(self.project, self.pit, self.pit_bound)
+        if self.pit is None:
+            return None
+        return tables.pit_row(self.project, self.pit, self.pit_bound, self.pit_bound_converged)
+
+    @cached_property
+    def left_row(self) -> MaterialRow | None:
+        """The part of the pit that the schedule leaves in the ground."""
+        if self.pit is None or self.schedule is None:
+            return None
+        return tables.material_row(self.project, self.pit & (self.schedule.period == 0))
 
     @cached_property
     def shell_rows(self) -> list[ShellRow]:
@@ -107,7 +130,7 @@ class Plan:
         """How far below the bound the schedule's NPV may lie, as a fraction of the bound."""
         if self.schedule is None or self.checked is None or (bound := self.schedule.bound) is None:
             return None
-        return max(bound - self.checked.npv, 0.0) / max(abs(bound), abs(self.checked.npv), 1e-9)
+        return (bound - self.checked.npv) / max(abs(bound), abs(self.checked.npv), 1e-9)
 
     @property
     def bound_covers(self) -> str | None:
@@ -168,19 +191,29 @@ class Plan:
             if self.pushbacks.width_cost:
                 summary["width_cost"] = dict(self.pushbacks.width_cost)
         if self.schedule and self.checked and self.minability:
-            summary["schedule"] = {
-                "method": self.schedule.method,
-                "npv": self.checked.npv,
-                "bound": self.schedule.bound,
-                "bound_covers": self.bound_covers,
-                "gap": self.gap,
-                "npv_given_up": None if self.schedule.bound is None else self.schedule.bound - self.checked.npv,
-                "minability": self.minability.figures(),
-                "periods": self.period_rows,
-            }
+            summary["schedule"] = self._schedule_summary(self.schedule, self.checked.npv, self.minability)
         if self.sweep:
             summary["sweep"] = self.sweep.summary()
         return summary
+
+    def _schedule_summary(self, schedule: Schedule, npv: float, minability: Minability) -> ScheduleSummary:
+        covers, terms = self.bound_covers, schedule.bound_terms
+        return {
+            "method": schedule.method,
+            "npv": npv,
+            "bound": schedule.bound,
+            "bound_covers": covers,
+            "bound_converged": terms.converged if terms else None,
+            "bound_confined_by": list(terms.confined_by) if terms else None,
+            "bound_relaxes": list(terms.relaxes) if terms else None,
+            "bound_notes": bound_words.sentences(covers, terms) if covers else [],
+            "gap": self.gap,
+            "npv_given_up": None if schedule.bound is None else schedule.bound - npv,
+            "tonnes": sum(row["tonnes"] for row in self.period_rows),
+            "left_in_pit": self.left_row,
+            "minability": minability.figures(),
+            "periods": self.period_rows,
+        }
 
     def _units(self) -> UnitSummary:
         settings, product = self.project.settings, self.project.main_product

@@ -45,12 +45,16 @@ class PitRow(Quantities):
         method: How it was found.
         bound: `Plan.pit_bound`, if there is one.
         loss: With a bound, how far the value lies below it.
+        bound_covers: What it holds for, as it finishes "No ... can be worth more".
+        bound_converged: `Plan.pit_bound_converged`.
     """
 
     value: float
     method: str
     bound: NotRequired[float]
     loss: NotRequired[float]
+    bound_covers: NotRequired[str]
+    bound_converged: NotRequired[bool | None]
 
 
 class ShellRow(MaterialRow):

@@ -3,7 +3,7 @@
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
 from engine.model.blocks import ReconciliationStep
-from engine.results.rows import Level, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
+from engine.results.rows import Level, MaterialRow, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
 from engine.scheduling.checker.minability import MinabilitySummary
 
 _Figure = TypeVar("_Figure")
@@ -51,10 +51,16 @@ class ScheduleSummary(TypedDict):
     Attributes:
         method: How it was found.
         npv: Its NPV, as the checker works it out.
-        bound: A value that the NPV cannot exceed. It is None, as the next three are, if the method gives none.
+        bound: A value that the NPV cannot exceed. With none, the figures on it are None too.
         bound_covers: What the bound holds for, as it finishes "No ... can be worth more".
+        bound_converged: Whether more time could not lower it. This and the next two are None if they were not saved.
+        bound_confined_by: The keys that limit the ground which it covers.
+        bound_relaxes: The rules that it leaves out.
+        bound_notes: The same three, in sentences.
         gap: `Plan.gap`.
         npv_given_up: The bound less the NPV.
+        tonnes: The mass that it mines.
+        left_in_pit: The part of the pit that it does not mine.
         minability: How near it comes to a plan that can be mined.
         periods: A row for each period.
     """
@@ -63,8 +69,14 @@ class ScheduleSummary(TypedDict):
     npv: float
     bound: float | None
     bound_covers: str | None
+    bound_converged: bool | None
+    bound_confined_by: list[str] | None
+    bound_relaxes: list[str] | None
+    bound_notes: list[str]
     gap: float | None
     npv_given_up: float | None
+    tonnes: float
+    left_in_pit: MaterialRow | None
     minability: MinabilitySummary
     periods: list[PeriodRow]
 

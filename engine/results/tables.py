@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
+from engine.errors import quantity
 from engine.model.blocks import BlockModel
 from engine.model.economics import Valuation, ore_in_blocks
 from engine.model.products import Product
@@ -13,6 +14,7 @@ from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, Quantities, ShellRow
 from engine.scheduling.checker import Check
+from engine.scheduling.faults import is_rounding
 from engine.scheduling.problem import Schedule
 
 
@@ -104,14 +106,18 @@ def material_row(project: Project, inside: Mask, valuation: Valuation | None = N
     return _totals(project, inside, 1, valuation=valuation).material(0)
 
 
-def pit_row(project: Project, pit: Mask, bound: float | None = None) -> PitRow:
+def pit_row(project: Project, pit: Mask, bound: float | None = None, converged: bool | None = None) -> PitRow:
     totals = _totals(project, pit, 1)
     assert totals.value is not None, "Only a project with values has an ultimate pit."
     value = float(totals.value[0])
     row: PitRow = {**totals.quantities(0), "value": value, "method": project.settings.pit.method}
     if bound is not None:
         row["bound"] = bound
-        row["loss"] = max(bound - value, 0.0)
+        is_attained = bound <= value and is_rounding(value - bound, project.valuation.value[pit])
+        row["loss"] = 0.0 if is_attained else bound - value
+        most = project.settings.pit.max_tonnes
+        row["bound_covers"] = f"pit of at most {quantity(most, project.settings.model.mass_unit)}" if most else "pit"
+        row["bound_converged"] = converged
     return row
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.scheduling.checker import Violation, check
-from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.problem import WHOLE_BLOCKS, BoundTerms, Problem, Schedule
 
 OVERTIME = 60.0
 """The most seconds past the time limit that a first schedule is waited for."""
@@ -45,6 +45,7 @@ class Incumbent:
         self._best: Schedule | None = None
         self._cancel = cancel or threading.Event()
         self._over = False
+        self._terms = BoundTerms(converged=False, relaxes=(WHOLE_BLOCKS,))
         self._lock = threading.Lock()
 
     @property
@@ -65,10 +66,14 @@ class Incumbent:
         self._over = True
 
     def best(self) -> Schedule | None:
+        return self.standing()[0]
+
+    def standing(self) -> tuple[Schedule | None, float]:
+        """The best schedule, with the bound just as it was given, and its checked NPV."""
         with self._lock:
-            # Rounding may leave a bound a hair under a schedule that attains it.
-            bound = max(self.bound, self.npv) if math.isfinite(self.bound) else None
-            return self._best and replace(self._best, bound=bound)
+            if self._best is None or not math.isfinite(self.bound):
+                return self._best, self.npv
+            return replace(self._best, bound=self.bound, bound_terms=self._terms), self.npv
 
     def offer(self, schedule: Schedule) -> bool:
         """Keep the schedule if it is feasible and better than the best. Returns whether it was kept."""
@@ -89,6 +94,11 @@ class Incumbent:
     def tighten(self, bound: float) -> None:
         with self._lock:
             self.bound = min(self.bound, bound)
+
+    def settle(self, *, whole_blocks: bool = False) -> None:
+        """Note that the bound has converged; with `whole_blocks`, as that of the integer program."""
+        with self._lock:
+            self._terms = BoundTerms(converged=True, relaxes=() if whole_blocks else self._terms.relaxes)
 
 
 def _content(schedule: Schedule) -> bytes:

@@ -7,6 +7,14 @@ from engine.model.blocks import BlockModel
 from engine.model.settings import PushbackSettings, ScheduleSettings
 
 
+@dataclass(frozen=True)
+class Confinement:
+    """The `ground` that no schedule may leave, such as "the final pit", and the `keys` that choose it; or neither."""
+
+    ground: str = ""
+    keys: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class ScheduleInputs:
     """Every array has an entry for each block.
@@ -17,6 +25,7 @@ class ScheduleInputs:
         destination: The best, limits aside.
         grade: What ranks ore.
         pushbacks_are_given: Whether the planner drew the pushbacks, so that no method may reshape them.
+        confinement: What the problem's values are confined to.
     """
 
     model: BlockModel
@@ -27,3 +36,4 @@ class ScheduleInputs:
     settings: ScheduleSettings
     pushback_settings: PushbackSettings = field(default_factory=PushbackSettings)
     pushbacks_are_given: bool = False
+    confinement: Confinement = field(default_factory=Confinement)

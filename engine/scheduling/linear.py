@@ -35,3 +35,19 @@ def maximise(
         program.integrality_ = [kinds.kInteger] * integers + [kinds.kContinuous] * (len(gain) - integers)
     solver.passModel(program)
     return solver
+
+
+def run(solver: highspy.Highs) -> None:
+    """Solve, and leave the thread free to use HiGHS in any other way.
+
+    The first solve on a thread fixes HiGHS's number of threads there, and a later one that asks for another is refused.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        solver.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def is_optimal(solver: highspy.Highs) -> bool:
+    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)

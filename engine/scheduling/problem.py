@@ -50,6 +50,25 @@ class Problem:
         return replace(self, rules=tuple(rule for rule in self.rules if rule.kind in kinds))
 
 
+WHOLE_BLOCKS = "whole blocks"
+"""The rule that every schedule keeps and a linear relaxation does not."""
+
+
+@dataclass(frozen=True)
+class BoundTerms:
+    """How a bound was reached.
+
+    Attributes:
+        converged: Whether more time could not lower it. It holds either way.
+        confined_by: The keys of the project file that limit the ground which it covers.
+        relaxes: The rules that it leaves out: `WHOLE_BLOCKS`, and others by their kind.
+    """
+
+    converged: bool
+    confined_by: tuple[str, ...] = ()
+    relaxes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """Each block's period, from 1 with 0 for never, and its destination's place in the project's list.
@@ -60,6 +79,9 @@ class Schedule:
         keeps: The kinds of rule that it is held to, which are those that its method kept. None stands for all.
         pushback: Each mined block's pushback, if the method shaped its own; 0 for the other blocks.
         bound_covers: What the bound holds for, as the words that complete "No ... can be worth more".
+        bound_terms: None with no bound, and in a result that was saved without them.
+        notes: Warnings on how its search ended.
+        fault: What Highwall found wrong with its own work, if anything. The schedule itself is checked all the same.
     """
 
     method: str
@@ -70,6 +92,15 @@ class Schedule:
     keeps: tuple[str, ...] | None = None
     pushback: Ints | None = None
     bound_covers: str | None = None
+    bound_terms: BoundTerms | None = None
+    notes: tuple[str, ...] = ()
+    fault: str = ""
+
+    def differs_from(self, earlier: "Schedule | None") -> bool:
+        """In its blocks or its bound, from one that the same search gave earlier. Winning a tie counts."""
+        if earlier is None or earlier.period is not self.period or earlier.pushback is not self.pushback:
+            return True
+        return (earlier.bound, earlier.bound_terms) != (self.bound, self.bound_terms)
 
     def claims(self, rule: Rule) -> bool:
         return self.keeps is None or rule.kind in self.keeps

@@ -1,21 +1,25 @@
 """Runs a scheduling method beside the bound, under one clock, and yields each better schedule."""
 
 import importlib
+import logging
 import math
 import threading
 from collections.abc import Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from engine.errors import NoPlanError, quantity
+from engine.errors import InputError, NoPlanError, quantity
 from engine.scheduling.bound.coverage import Coverage
+from engine.scheduling.bound.impossible import stated
 from engine.scheduling.bound.upper_bound import UpperBound
+from engine.scheduling.faults import is_rounding, with_bound_checked, without_bound
 from engine.scheduling.incumbent import OVERTIME, Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods import METHODS
-from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.problem import BoundTerms, Problem, Schedule
 from engine.scheduling.rules import Capacity
 
 LONGEST_DEFAULT = 600.0
@@ -24,14 +28,16 @@ LONGEST_DEFAULT = 600.0
 _BOUND_WAIT = 30.0
 """With no time limit, how long a method that does not need the bound waits for it to converge."""
 
+_log = logging.getLogger(__name__)
 
-def solve(
-    problem: Problem, inputs: ScheduleInputs, cancel: threading.Event, within: str = ""
-) -> Iterator[float | Schedule]:
-    """Yield the fraction done, and the best schedule whenever it or its bound improves.
+_INTERRUPTED = "The search was interrupted: this is the best schedule found so far."
+
+
+def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> Iterator[float | Schedule]:
+    """Yield the fraction done, the best schedule whenever it or its bound improves, and last the one that stands.
 
     Every schedule keeps all the rules of `problem`. Cancelling, or the time limit, ends it with the best so far. If
-    there is none at the limit, it raises. If the problem's values confine it, `within` says to what, for the bound.
+    there is none at the limit, it raises. One that mines nothing is yielded only last, and not after cancelling.
     """
     settings = inputs.settings
     method = METHODS[settings.method]
@@ -43,57 +49,104 @@ def solve(
     seconds = settings.time_limit or (math.inf if settings.effort else LONGEST_DEFAULT)
     incumbent = Incumbent(problem, seconds, cancel)
     shapes_pushbacks = method.shapes_pushbacks and not inputs.pushbacks_are_given
-    coverage = Coverage.of(problem, shapes_pushbacks=shapes_pushbacks, within=within)
-    upper_bound = UpperBound(incumbent, inputs.pit, coverage)
+    coverage = Coverage.of(problem, shapes_pushbacks=shapes_pushbacks, within=inputs.confinement)
+    upper_bound, record = UpperBound(incumbent, inputs.pit, coverage), _Record(incumbent, settings.method, coverage)
+
+    def search() -> bool:
+        """Returns whether it was cut short."""
+        module.run(inputs, incumbent, upper_bound)
+        return incumbent.stopped
+
     pool = ThreadPoolExecutor(2, "schedule")
-    bounding = pool.submit(upper_bound.run)
-    solving = pool.submit(module.run, inputs, incumbent, upper_bound)
-    history: list[tuple[float, float, float | None]] = []
-    shown: Schedule | None = None
-
-    def improvement() -> Iterator[Schedule]:
-        """A schedule that wins a tie is yielded too, or the last one would depend on when this was called."""
-        nonlocal shown
-        best, npv = incumbent.best(), incumbent.npv
-        if best is None:
-            return
-        is_better = not history or history[-1][1:] != (npv, best.bound)
-        if is_better:
-            history.append((incumbent.elapsed, npv, best.bound))
-        if is_better or (shown and (shown.period is not best.period or shown.pushback is not best.pushback)):
-            shown = best
-            yield replace(best, method=settings.method, history=tuple(history), bound_covers=coverage.words)
-
+    bounding: Future[Any] = pool.submit(upper_bound.run)
+    solving = pool.submit(search)
     try:
         while not incumbent.stopped:
             done, running = wait([bounding, solving], 0.3, FIRST_EXCEPTION)
-            for future in done:
-                future.result()
             waited_enough = solving.done() and not settings.time_limit and incumbent.elapsed > _BOUND_WAIT
-            if not running or waited_enough:
+            if not running or waited_enough or any(future.exception() for future in done):
                 break
-            yield from improvement()
+            if better := record.improvement():
+                yield better
             time_used = incumbent.elapsed / (settings.time_limit or math.inf)
             yield min(max(incumbent.fraction, time_used), 0.99)
         out_of_time = incumbent.stopped
         incumbent.stop()
         # A search that is stopped still hands in what it has. However short the limit, the plain bench-by-bench
         # schedule is waited for, which on a first run includes compiling.
-        while not (solving.done() or cancel.is_set()) and incumbent.elapsed < seconds + OVERTIME:
+        while out_of_time and not (solving.done() or cancel.is_set()) and incumbent.elapsed < seconds + OVERTIME:
             is_due = method.works_overtime or (method.starts_bench_by_bench and not incumbent.near_miss)
             if incumbent.best() or upper_bound.proved or not is_due:
                 break
             wait([solving], 0.1)
         incumbent.given_up.set()
-        if wait([solving], 1.0).done and method.works_overtime and not (incumbent.best() or upper_bound.proved):
-            solving.result()
+        wait([solving], 1.0)
     finally:
         incumbent.given_up.set()
         incumbent.stop()
         pool.shutdown(wait=False)
-    yield from improvement()
-    if not history and not cancel.is_set():
-        raise NoPlanError(upper_bound.proved or _none_found(incumbent, settings.method, out_of_time))
+
+    errors = [error for future in (bounding, solving) if future.done() and (error := future.exception())]
+    failure = next((error for error in errors if not isinstance(error, NoPlanError)), None)
+    best = record.latest()
+    if failure and (best is None or isinstance(failure, InputError)):
+        raise failure
+    if best is None and not cancel.is_set():
+        refusal = str(errors[0]) if errors else upper_bound.proved
+        raise NoPlanError(refusal or _none_found(incumbent, settings.method, out_of_time))
+    if best is None or (cancel.is_set() and not best.period.any()):
+        return
+    if failure:
+        _log.error("The search failed", exc_info=failure)
+        best = without_bound(best, f"the search ended with {failure!r}")
+    elif errors or upper_bound.proved:
+        best = without_bound(best, "a schedule was found where the limits were said to allow none")
+    elif not solving.done() or solving.result():
+        best = replace(best, notes=(_INTERRUPTED,) if cancel.is_set() else _time_limit_notes(settings.method))
+    yield best
+
+
+class _Record:
+    """The incumbent's schedules as they are handed out: with their history, and their bound checked and described."""
+
+    def __init__(self, incumbent: Incumbent, method: str, coverage: Coverage) -> None:
+        self._incumbent, self._method, self._coverage = incumbent, method, coverage
+        self._history: list[tuple[float, float, float | None]] = []
+        self._shown: Schedule | None = None
+
+    def latest(self) -> Schedule | None:
+        incumbent, coverage = self._incumbent, self._coverage
+        best, npv = incumbent.standing()
+        if best is None:
+            return None
+        if not self._history or self._history[-1][1:] != (npv, best.bound):
+            self._history.append((incumbent.elapsed, npv, best.bound))
+        best = replace(best, method=self._method, history=tuple(self._history))
+        if best.bound is not None and (terms := best.bound_terms):
+            left_out = dict.fromkeys(rule.kind for rule in incumbent.problem.rules if not coverage.holds(rule))
+            is_attained = is_rounding(best.bound - npv, np.array([npv]))
+            terms = BoundTerms(terms.converged or is_attained, coverage.within.keys, (*terms.relaxes, *left_out))
+            best = replace(best, bound_covers=coverage.words, bound_terms=terms)
+        return with_bound_checked(best, npv, incumbent.problem)
+
+    def improvement(self) -> Schedule | None:
+        """The latest, if it is new and mines anything."""
+        best = self._incumbent.best()
+        if best is None or not best.period.any():
+            return None
+        best = self.latest()
+        if best is None or not best.differs_from(self._shown):
+            return None
+        self._shown = best
+        return best
+
+
+def _time_limit_notes(name: str) -> tuple[str, ...]:
+    """None for a method that is meant to be stopped by the clock."""
+    method = METHODS[name]
+    if method.improves_with_time or method.starts_bench_by_bench:
+        return ()
+    return (f"The time ran out before method {name} had finished. Raise schedule.time_limit, or use method optimise.",)
 
 
 def _refuse_reserve_over_capacity(problem: Problem) -> None:
@@ -106,10 +159,11 @@ def _refuse_reserve_over_capacity(problem: Problem) -> None:
         if len(over) and (capacity.use >= exposure.amount).all():
             asked = quantity(exposure.minimum[over[0]], exposure.unit)
             most = quantity(capacity.upper[over[0] + 1], capacity.unit)
-            raise NoPlanError(
-                f"Proved impossible: the exposed ore at the end of period {over[0] + 1}, at least {asked}, must be "
-                f"processed in the next, when {capacity.name} takes at most {most}."
+            evidence = (
+                f"The exposed ore at the end of period {over[0] + 1}, at least {asked}, must be processed in the "
+                f"next, when {capacity.name} takes at most {most}."
             )
+            raise NoPlanError(stated(Coverage(), evidence))
 
 
 def _none_found(incumbent: Incumbent, name: str, out_of_time: bool) -> str:

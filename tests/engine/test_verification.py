@@ -46,3 +46,18 @@ def test_a_process_named_like_a_formula_stays_text_and_still_verifies(tmp_path):
     engine.save(engine.plan(project), tmp_path / "out")
     assert set(pl.read_csv(tmp_path / "out" / "blocks.csv")["destination"]) == {"waste", "'=cmd()"}
     assert engine.verify(project, tmp_path / "out").feasible
+
+
+def test_verify_says_what_it_takes_on_trust(cli, tmp_path, plan):
+    engine.save(plan, out := tmp_path / "out")
+    assert "pushback column is taken as it stands" in cli("verify", tmp_path / "project.toml", out).stdout
+    pl.read_csv(out / "blocks.csv").drop("pushback").write_csv(bare := tmp_path / "bare.csv")
+    assert engine.verify(plan.project, bare).assumptions == ()
+    (assumption,) = engine.verify(plan.project.with_settings(pushbacks={"final_shell": 20}), bare).assumptions
+    assert "not held to the final pit of pushbacks.final_shell" in assumption
+
+
+def test_a_damaged_summary_does_not_pass_for_a_right_one(tmp_path, plan):
+    engine.save(plan, out := tmp_path / "out")
+    (out / "summary.json").write_text('{"schedule": {"npv": "a lot"}}', "utf-8")
+    assert [violation.rule for violation in engine.verify(plan.project, out).violations] == ["npv"]

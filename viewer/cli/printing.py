@@ -1,6 +1,5 @@
 """Results on standard output; progress and warnings on standard error."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,9 +12,10 @@ from rich.table import Table
 
 from engine import Improved, Plan, Progress, Project, StageDone
 from engine.pipeline import Event
+from engine.results.json_text import to_json
 from engine.results.rows import PitRow
 from viewer import text_tables
-from viewer.wording import Units, headline, number
+from viewer.wording import Units, bound_notes, headline, left_sentence, number, pit_bound_sentence
 
 if TYPE_CHECKING:
     from engine.scheduling.checker.minability import Minability
@@ -34,7 +34,7 @@ def _console(*, stderr: bool = False) -> Console:
 
 
 def print_json(summary: Mapping[str, object]) -> None:
-    click.echo(json.dumps(summary, indent=2))
+    click.echo(to_json(summary))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
@@ -51,20 +51,20 @@ def print_table(text_table: text_tables.TextTable) -> None:
     _console().print("", table)
 
 
-def _print_pit(project: Project, pit: PitRow) -> None:
+def _print_pit(plan: Plan, pit: PitRow) -> None:
+    project = plan.project
     units = Units.of(project)
     money = units.money_in_full
     click.echo(f"{project.name}: {len(project.model):,} blocks")
     title = "Pit" if "bound" in pit else "Ultimate pit"
     click.echo(f"{title}: {money(pit['value'])} in {pit['blocks']:,} blocks")
     if "bound" in pit:
-        against = "No pit of this mass is worth over" if pit["method"] == "exact" else "The exact pit is worth"
-        click.echo(f"  {against} {money(pit['bound'])}; this one is {money(pit['loss'])} below that")
+        click.echo(f"  {pit_bound_sentence(plan)}")
     if pit["ore_tonnes"] and project.model.weighed:
         ore = f"{units.mass(pit['ore_tonnes'])} of ore"
         if pit["grade"] is not None:
             ore += f" at {units.grade(pit['grade'])}"
-        click.echo(f"  {units.mass(pit['tonnes'])} mined, {ore}, strip ratio {number(pit['strip_ratio'])}")
+        click.echo(f"  {units.mass(pit['tonnes'])} in the pit, {ore}, strip ratio {number(pit['strip_ratio'])}")
 
 
 def _print_shells(plan: Plan) -> None:
@@ -84,13 +84,18 @@ def _print_schedule(plan: Plan) -> None:
     money = units.money_in_full
     npv, bound = plan.checked.npv, plan.schedule.bound
     print_table(text_tables.periods(plan))
-    click.echo(f"NPV: {money(npv)} by method {plan.schedule.method}; the checker passed it")
+    verdict = "the checker passed it" if plan.schedule.period.any() else "the schedule mines nothing"
+    click.echo(f"NPV: {money(npv)} by method {plan.schedule.method}; {verdict}")
+    if left := left_sentence(plan):
+        click.echo(f"  {left}")
     if plan.minability and plan.minability.most_benches:
         click.echo(minability_line(plan.minability, plan.project))
     if bound is not None:
         given_up = units.money(bound - npv)
         click.echo(f"Bound: {money(bound)}, a gap of {plan.gap:.2%}; this schedule gives up at most {given_up}")
         click.echo(f"  No {plan.bound_covers} can be worth more than the bound")
+        for note in bound_notes(plan):
+            click.echo(f"  {note}")
 
 
 def minability_line(minability: "Minability", project: Project) -> str:
@@ -112,7 +117,7 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
     if plan.project.model.reconciliation:
         print_table(text_tables.reconciliation(plan.project))
     if plan.pit_row:
-        _print_pit(plan.project, plan.pit_row)
+        _print_pit(plan, plan.pit_row)
     if "shells" in stages:
         _print_shells(plan)
     if "pushbacks" in stages and plan.pushback_rows:

@@ -95,19 +95,31 @@ def schedule(source: str, out: Path | None, as_json: bool, mps: Path | None) -> 
     if mps is None:
         _compute(source, "schedule", out, as_json)
         return
+    _write_program(source, mps)
+
+
+def _write_program(source: str, mps: Path) -> None:
+    """It is the program that method mip would solve, whichever method the project names."""
     import engine
     from engine.results.atomic import replacing
     from engine.scheduling.formulate import pushback_keys
     from engine.scheduling.methods.papers import write_mps
+    from engine.stages import question
+    from viewer.cli import printing
 
-    project = options.open_project(source)
-    problem, pit = project.problem, engine.plan(project, "pit").pit
-    assert pit is not None
+    project = options.open_project(source).with_settings(schedule={"method": "mip"})
+    _ = project.problem  # Find a mistake in the limits before any time is spent.
+    plan = engine.plan(project, "pushbacks")
+    problem, inputs = question(plan)
     with replacing(mps) as draft:
-        write_mps(problem, pit, draft)
+        blocks = write_mps(problem, inputs.pit, draft)
+    printing.print_warnings(plan.warnings)
     for key in pushback_keys(project.settings):
         click.echo(f"Warning: {key} is set, but the integer program has no rule on pushbacks.", err=True)
-    click.echo(f"Wrote {mps}", err=True)
+    ground = f"{blocks:,} of the model's {len(project.model):,} blocks"
+    if keys := inputs.confinement.keys:
+        ground += f", within {inputs.confinement.ground}, as limited by {' and '.join(keys)}"
+    click.echo(f"Wrote {mps}, on {ground}", err=True)
 
 
 @click.command()
@@ -139,6 +151,7 @@ def _cancelled_by_interrupt() -> Iterator[threading.Event]:
 
 def _compute(source: str, until: "Stage | None", out: Path | None, as_json: bool) -> None:
     import engine
+    from engine.errors import FaultError
     from engine.pipeline import STAGES
     from engine.results.folder import check_writable
     from viewer.cli import printing
@@ -146,15 +159,17 @@ def _compute(source: str, until: "Stage | None", out: Path | None, as_json: bool
     if out:
         check_writable(out)
     plan = engine.Plan(options.open_project(source))
+    fault = None
     with printing.progress_bars() as show, _cancelled_by_interrupt() as cancel:
-        for event in engine.stream(plan, until, cancel):
-            show(event)
-            if isinstance(event, engine.StageDone):
-                plan = event.plan
-    if cancel.is_set():
-        if plan.schedule is None:
-            raise KeyboardInterrupt
-        click.echo("Interrupted: this is the best schedule found so far.", err=True)
+        try:
+            for event in engine.stream(plan, until, cancel):
+                show(event)
+                if isinstance(event, engine.StageDone):
+                    plan = event.plan
+        except FaultError as error:
+            plan, fault = error.plan, error
+    if cancel.is_set() and plan.schedule is None:
+        raise KeyboardInterrupt
     printing.print_warnings(plan.warnings)
     if out:
         engine.save(plan, out)
@@ -163,3 +178,6 @@ def _compute(source: str, until: "Stage | None", out: Path | None, as_json: bool
         printing.print_json(plan.summary())
     else:
         printing.print_plan(plan, [until] if until else STAGES)
+    if fault:
+        click.echo(f"Error: {fault}", err=True)
+        raise SystemExit(options.FAILED)

@@ -33,6 +33,7 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
                 "minability": result.minability.figures() if result.minability else None,
                 "violations": [asdict(violation) for violation in result.violations],
                 "warnings": [*project.input_warnings, *result.warnings],
+                "assumptions": list(result.assumptions),
             }
         )
     else:
@@ -40,6 +41,8 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
             click.echo(f"Broken ({violation.rule}): {violation.message}.")
         if result.minability and result.minability.most_benches:
             click.echo(printing.minability_line(result.minability, project))
+        for assumption in result.assumptions:
+            click.echo(f"Note: {assumption}")
         if not result.feasible:
             verdict = "The schedule fails the check."
         elif result.warnings:

@@ -13,7 +13,7 @@ from engine.results.project_file import project_text
 from viewer import text_tables
 from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.pictures import all_images
-from viewer.wording import bound_sentence, headline
+from viewer.wording import bound_notes, bound_sentence, headline, left_sentence, pit_bound_sentence
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -44,8 +44,8 @@ def _table(table: text_tables.TextTable) -> str:
 
 def _result(plan: Plan) -> list[str]:
     parts = [_facts(text_tables.result_facts(plan))]
-    if bound := bound_sentence(plan):
-        parts.append(_tag("p", bound))
+    on_the_bound = " ".join([bound_sentence(plan), *bound_notes(plan)])
+    parts += [_tag("p", text) for text in (pit_bound_sentence(plan), left_sentence(plan), on_the_bound) if text]
     if minability := text_tables.minability_facts(plan):
         parts.append(_tag("h3", "Minability") + _facts(minability))
     return [*parts, _sentences(plan.warnings, "warnings")]

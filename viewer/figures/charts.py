@@ -15,7 +15,7 @@ from viewer.figures.sweep_charts import spread, tornado
 from viewer.scene import palette
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
-from viewer.wording import Units, mass_scale, plain
+from viewer.wording import Units, bound_qualifier, mass_scale, plain
 
 _BLUE = "#2b7fd4"
 _GREEN = "#1b9e77"
@@ -308,7 +308,7 @@ def grade_tonnage(scene: Scene, view: View) -> Chart | Absent:
 
 
 def search(scene: Scene, view: View) -> Chart | Absent:
-    """The best NPV and the bound against time: the true optimum lies between them."""
+    """The best NPV and the bound against time: the best schedule that the bound covers lies between them."""
     plan = scene.plan
     if not (plan.schedule and plan.schedule.history):
         return _NO_SCHEDULE
@@ -318,7 +318,7 @@ def search(scene: Scene, view: View) -> Chart | Absent:
         Series("Bound", "steps", _scaled(bounds, size), _BLUE),
         Series("Best NPV", "steps", _scaled(npvs, size), _GREEN),
     ]
-    title = "Search" if plan.gap is None else f"Search: gap {plan.gap:.2%}"
+    title = "Search" if plan.gap is None else f"Search: gap {plan.gap:.2%} {bound_qualifier(plan)}"
     return Chart(title, "Time (s)", f"NPV ({money})", [round(at, 2) for at in seconds], series)
 
 

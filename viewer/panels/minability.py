@@ -11,7 +11,7 @@ from viewer import text_tables
 from viewer.comparison import rival_method
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, show
-from viewer.wording import bound_sentence, percent
+from viewer.wording import bound_notes, bound_sentence, left_sentence, percent, pit_bound_sentence
 
 
 @dataclass
@@ -19,6 +19,8 @@ class MinabilityState:
     outcome: str = ""
     facts: list[list[str]] = field(default_factory=list)
     bound: str = ""
+    bound_notes: str = ""
+    left: str = ""
     rival: str = ""
     busy: bool = False
 
@@ -47,6 +49,8 @@ class MinabilityPanel(Panel[MinabilityState]):
                     html.Span(show(name.outcome))
                 facts(name.facts)
                 html.P(show(name.bound), v_if=name.bound, classes="hw-bound")
+                html.P(show(name.bound_notes), v_if=name.bound_notes, classes="hw-bound-notes")
+            html.P(show(name.left), v_if=name.left, classes="hw-left")
             v3.VBtn(
                 f"Compare with {show(name.rival)}", click=self.page.runner.compare_minability, disabled=(name.busy,),
                 variant="tonal", color="primary", size="small", block=True,
@@ -57,5 +61,7 @@ class MinabilityPanel(Panel[MinabilityState]):
         data.outcome = _outcome(plan)
         data.facts = [list(fact) for fact in text_tables.minability_facts(plan)]
         data.bound = bound_sentence(plan)
+        data.bound_notes = " ".join([*bound_notes(plan), pit_bound_sentence(plan)]).strip()
+        data.left = left_sentence(plan)
         data.rival = METHODS[rival_method(plan)].title
         data.busy = self.session.status.stage is not None

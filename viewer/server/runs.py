@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
+from engine.errors import FaultError
 from engine.pipeline import Event, compare_families, same_pit
 from engine.prices import PricePits, price_pits
 from engine.results.rows import FamilyRow
@@ -25,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 def explain(error: Exception) -> str:
     """What to tell the user. Call this while handling the error."""
-    if isinstance(error, InputError | NoPlanError):
+    if isinstance(error, InputError | NoPlanError | FaultError):
         return str(error)
     _log.exception("Unexpected failure")
     return f"Something went wrong: {error!r}. The terminal has the details."

@@ -8,9 +8,23 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.model.blocks import BlockModel
+from engine.scheduling.inputs import Confinement
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem
-from engine.scheduling.rules import BenchLead, BenchOrder, Capacity, ColumnDrop
+from engine.scheduling.rules import (
+    BenchLead,
+    BenchOrder,
+    Capacity,
+    ColumnDrop,
+    ExposedOre,
+    GivenPushbacks,
+    Limit,
+    MiningWidth,
+    Rule,
+    SinkingRate,
+)
+
+_ANYWHERE = Confinement()
 
 
 class Waits(NamedTuple):
@@ -32,17 +46,17 @@ class Coverage:
             begins the next.
         max_benches: The most that a column drops in a period, and that a fixed pushback works.
         lead: The bench lead between fixed pushbacks.
-        within: What the problem's values are confined to, if anything, such as "the final pit".
+        within: What the problem's values are confined to, if anything.
     """
 
     model: BlockModel | None = None
     pushback: Ints | None = None
     max_benches: int | None = None
     lead: int | None = None
-    within: str = ""
+    within: Confinement = _ANYWHERE
 
     @classmethod
-    def of(cls, problem: Problem, *, shapes_pushbacks: bool, within: str = "") -> "Coverage":
+    def of(cls, problem: Problem, *, shapes_pushbacks: bool, within: Confinement = _ANYWHERE) -> "Coverage":
         """Under those of the problem's rules that are sure to be kept."""
         orders = [rule for rule in problem.rules_of(BenchOrder) if rule.can_be_kept]
         if not orders:
@@ -58,8 +72,18 @@ class Coverage:
         """As `Schedule.bound_covers` has them."""
         if self.pushback is not None:
             return "bench-by-bench schedule of these pushbacks"
-        where = f" within {self.within}" if self.within else ""
+        where = f" within {self.within.ground}" if self.within.ground else ""
         return f"schedule{where} at this sinking rate" if self.max_benches else f"schedule{where}"
+
+    def holds(self, rule: Rule) -> bool:
+        """Whether the bound is worked out under this rule."""
+        if isinstance(rule, SinkingRate | ColumnDrop):
+            return self.max_benches is not None
+        if isinstance(rule, BenchLead):
+            return self.lead is not None
+        if isinstance(rule, BenchOrder | GivenPushbacks | MiningWidth):
+            return self.pushback is not None
+        return isinstance(rule, Limit | ExposedOre)
 
     def waits(self, presolved: Presolved) -> Waits:
         if self.model is None:

@@ -25,7 +25,20 @@ def proof(coverage: Coverage, presolved: Presolved, excess: Floats) -> str:
         for period, place in np.argwhere(excess > BROKEN)
     ]
     more = f"; and {len(misses) - 3} more" if len(misses) > 3 else ""
-    return f"Proved impossible: no {coverage.words} can meet the limits. At best, {'; '.join(misses[:3])}{more}."
+    return stated(coverage, f"At best, {'; '.join(misses[:3])}{more}.")
+
+
+def stated(coverage: Coverage, evidence: str) -> str:
+    """Every proof is worded here, so that each says which schedules it covers."""
+    if coverage.pushback is None and not coverage.within.ground:
+        return f"Proved impossible: no {coverage.words} can meet the limits, anywhere in the model. {evidence}"
+    ground = "these pushbacks" if coverage.pushback is not None else coverage.within.ground
+    if coverage.within.keys:
+        ground += f", as limited by {' and '.join(coverage.within.keys)}"
+    return (
+        f"Proved impossible: no {coverage.words} can meet the limits. {evidence} The proof covers only {ground}, "
+        "and not the whole model."
+    )
 
 
 def with_cause(proved: str, coverage: Coverage, prove: Prove) -> str:

@@ -5,7 +5,8 @@ closure has told apart move as one. Every closure gives a valid bound, so it may
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from scipy import sparse
 from engine.arrays import Floats, Ints
 from engine.closure.solver import ClosureSolver
 from engine.scheduling.bound.expanded import Expanded
-from engine.scheduling.linear import differences, maximise
+from engine.scheduling.linear import differences, is_optimal, maximise, run
 
 TOLERANCE = 1e-6
 _MOST_GROUPS = 350
@@ -29,6 +30,7 @@ class Solution:
         value: The small program's objective, which rises to meet the bound.
         share: The value of each node, by `[period, slot]`.
         excess: By `[period, row]`, how far the small program had to break each limit.
+        converged: Whether no further round could lower the bound.
     """
 
     bound: float
@@ -36,6 +38,16 @@ class Solution:
     value: float
     share: Floats
     excess: Floats
+    converged: bool = False
+
+
+class _Master(NamedTuple):
+    """The best value with each group moving as one; each group's share; and each row's excess and price."""
+
+    value: float
+    shares: Floats
+    excess: Floats
+    prices: Floats
 
 
 def relax(
@@ -43,7 +55,8 @@ def relax(
 ) -> Iterator[Solution]:
     """Yield after each round, until converged. A limit may be broken at a cost of `penalty[period, row]` a unit.
 
-    `start` is the `share` of an earlier solution, from which the first groups are taken.
+    `start` is the `share` of an earlier solution, from which the first groups are taken. If HiGHS fails on a small
+    program, the last solution is one that has not converged.
     """
     cap, solver = expanded.presolved.cap, ClosureSolver(expanded.graph)
     limited = np.isfinite(cap)
@@ -59,10 +72,15 @@ def relax(
         before = int(group.max()) + 1
         group = _renumbered(2 * group + closure)
         if solution and (best - solution.value <= TOLERANCE * abs(best) or group.max() + 1 == before):
-            yield Solution(best, best_prices, solution.value, solution.share, solution.excess)
+            yield Solution(best, best_prices, solution.value, solution.share, solution.excess, converged=True)
             return
-        value, shares, excess, prices = _master(expanded, group, discount, penalty)
-        solution = Solution(best, best_prices, value, shares[group].reshape(len(cap), -1), excess)
+        if (master := _master(expanded, group, discount, penalty)) is None:
+            nothing = Solution(best, best_prices, -np.inf, np.zeros((len(cap), expanded.slots)), np.zeros(cap.shape))
+            yield replace(solution or nothing, bound=best, prices=best_prices)
+            return
+        value, shares, excess, prices = master
+        has_met = best - value <= TOLERANCE * abs(best)
+        solution = Solution(best, best_prices, value, shares[group].reshape(len(cap), -1), excess, has_met)
         yield solution
         # Merging only after a real gain keeps the algorithm from cycling.
         if len(shares) > _MOST_GROUPS and (
@@ -79,8 +97,8 @@ def _by_value(shares: Floats) -> Ints:
     return np.unique(shares.round(9), return_inverse=True)[1]
 
 
-def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) -> tuple[float, Floats, Floats, Floats]:
-    """The best value with each group moving as one; each group's share; and each row's excess and price."""
+def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) -> _Master | None:
+    """The program always has an optimum, so None means that HiGHS failed, by the simplex and by the barrier."""
     cap, count = expanded.presolved.cap, int(group.max()) + 1
     limited = np.isfinite(cap)
     rows = int(limited.sum())
@@ -96,10 +114,16 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
         sparse.vstack([loads, differences(tails, heads, count + rows)]),
         np.concatenate([cap[limited], np.zeros(len(tails))]),
     )
-    solver.run()
+    run(solver)
+    if not is_optimal(solver):
+        solver.clearSolver()
+        solver.setOptionValue("solver", "ipm")
+        run(solver)
+    if not is_optimal(solver):
+        return None
     found = solver.getSolution()
     columns = np.array(found.col_value)
     excess, prices = np.zeros((2, *cap.shape))
     excess[limited] = columns[count:]
     prices[limited] = np.maximum(np.array(found.row_dual)[:rows], 0) * unit
-    return solver.getObjectiveValue() * unit, columns[:count], excess, prices
+    return _Master(solver.getObjectiveValue() * unit, columns[:count], excess, prices)

@@ -9,7 +9,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import NoPlanError
 from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.expanded import Expanded
-from engine.scheduling.bound.impossible import BROKEN, proof, with_cause
+from engine.scheduling.bound.impossible import BROKEN, proof, stated, with_cause
 from engine.scheduling.bound.relaxation import TOLERANCE, Solution, relax
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
@@ -41,7 +41,7 @@ class UpperBound:
 
     def __init__(self, incumbent: Incumbent, pit: Mask, coverage: Coverage | None = None) -> None:
         """By default, it covers every schedule that keeps the slopes and the limits."""
-        self._coverage = coverage or Coverage()
+        self.coverage = coverage or Coverage()
         self._incumbent, self._problem, self._pit = incumbent, incumbent.problem, pit
         self._solver = self._problem.precedence.solver()
         self.guide: Guide | None = None
@@ -57,25 +57,31 @@ class UpperBound:
             self.finished.set()
 
     def _converge(self) -> None:
-        problem, incumbent, coverage = self._problem, self._incumbent, self._coverage
+        problem, incumbent, coverage = self._problem, self._incumbent, self.coverage
         value = problem.values.max(axis=0)
         incumbent.tighten(float(problem.discount[0] * value[self._pit].sum()))
         chosen = self._pit if coverage.pushback is None else coverage.pushback > 0
         if not chosen.any() and pit_suffices(problem):
             incumbent.tighten(0.0)
+            incumbent.settle()
             return
         if not chosen.any() and coverage.pushback is None:
             chosen = reachable_blocks(problem)
         if not chosen.any():
             nothing = np.zeros(len(chosen), np.int32)
             if broken := check(problem, Schedule("", nothing, nothing)).violations:
-                raise NoPlanError(f"Proved impossible: there is no block that may be mined, so {broken[0].message}.")
+                self.proved = stated(coverage, f"There is no block that may be mined, so {broken[0].message}.")
+                raise NoPlanError(self.proved)
             incumbent.tighten(0.0)
+            incumbent.settle()
             return
         size = max(float(np.abs(value[chosen]).sum()), 1.0)
         for severity in (10.0, 1e3, 1e5):
             chosen, _, solution = self._solve(coverage, chosen, problem.discount, severity * size)
-            if incumbent.stopped or solution.excess.max(initial=0) < BROKEN:
+            if incumbent.stopped or not solution.converged:
+                return
+            if solution.excess.max(initial=0) < BROKEN:
+                incumbent.settle()
                 return
             chosen, self.proved = self._prove_impossible(coverage, chosen)
             if self.proved:
@@ -87,7 +93,7 @@ class UpperBound:
     def _prove_impossible(self, coverage: Coverage, chosen: Mask) -> tuple[Mask, str]:
         """The blocks that it was solved on; and the proof, unless fractions of them can meet the limits."""
         chosen, presolved, solution = self._solve(coverage, chosen, 0 * self._problem.discount, 1.0)
-        is_proved = solution.bound < -1e-7 and not self._incumbent.stopped
+        is_proved = solution.converged and solution.bound < -1e-7 and not self._incumbent.stopped
         return chosen, proof(coverage, presolved, solution.excess) if is_proved else ""
 
     def _solve(
@@ -112,7 +118,7 @@ class UpperBound:
                 wider = chosen if needs_no_widening else chosen | self._favoured(worth, discount)
                 if bounds_npv:
                     self._report(expanded, solution, valid=wider.sum() == chosen.sum())
-                if incumbent.stopped or solution.bound - solution.value <= TOLERANCE * abs(solution.bound):
+                if incumbent.stopped or solution.converged:
                     break
             if incumbent.stopped or wider.sum() == chosen.sum():
                 return chosen, presolved, solution

@@ -34,6 +34,7 @@ class Check:
         tolerated: For each rule that it breaks but is not held to, the first breach.
         warnings: A sentence or two on each rule that is set, but that the schedule's method does not keep.
         minability: How near it comes to a plan that can be mined. Only `verify` measures it.
+        assumptions: What `verify` took on trust, or did not hold the schedule to.
     """
 
     npv: float
@@ -43,6 +44,7 @@ class Check:
     tolerated: Mapping[Rule, Violation] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     minability: Minability | None = None
+    assumptions: tuple[str, ...] = ()
 
     @property
     def feasible(self) -> bool:

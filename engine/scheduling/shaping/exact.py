@@ -7,7 +7,7 @@ from scipy import sparse
 from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.linear import differences, maximise
+from engine.scheduling.linear import differences, is_optimal, maximise, run
 from engine.scheduling.presolve import Presolved
 
 _MOST_NODES = 500
@@ -24,16 +24,18 @@ def schedule_exactly(method: str, presolved: Presolved, incumbent: Incumbent) ->
         return False
     solver, scale = _program(expanded, incumbent.remaining)
     solver.cbMipInterrupt += lambda event: event.interrupt() if incumbent.stopped else None
-    solver.run()
+    run(solver)
     if not (found := solver.getSolution()).value_valid:
         return False
     if (solver.getInfo().objective_function_value - 1e-7) * scale > incumbent.npv:  # The plain schedule wins a tie.
         incumbent.offer(presolved.schedule(method, *expanded.decoded(np.array(found.col_value) > 0.5)))
     best = solver.getInfo().mip_dual_bound * scale
-    is_proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal and incumbent.npv >= best - 1e-5 * scale
-    if is_proved:
-        incumbent.tighten(incumbent.npv)
-    return is_proved
+    if not is_optimal(solver) or incumbent.npv < best - 1e-5 * scale:
+        return False
+    # The NPV stands for HiGHS's bound only where the two agree to its tolerance.
+    incumbent.tighten(incumbent.npv if incumbent.npv <= best + 1e-5 * scale else best)
+    incumbent.settle(whole_blocks=True)
+    return True
 
 
 def _program(expanded: Expanded, seconds: float) -> tuple[highspy.Highs, float]:

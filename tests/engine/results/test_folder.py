@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -6,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import engine
-from tests.deposits import graded
+from tests.deposits import graded, section
 from tests.model_files import write_minelib
 
 
@@ -77,3 +78,14 @@ def test_a_kill_while_saving_leaves_the_last_result_whole(tmp_path):
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -9
     assert engine.open_result(tmp_path / "out").pit_row == before.pit_row
     assert not any(file.read_bytes().startswith(b"\x80") for file in (tmp_path / "out").glob("*.*") if file.is_file())
+
+
+def test_an_infinite_capacity_is_saved_as_strict_json_and_comes_back(tmp_path):
+    capacities = [1, float("inf")]
+    project = section(tmp_path, [[1, 2, 3]], schedule={"periods": 2, "mining_capacity": capacities, "effort": 0.01})
+    engine.save(engine.plan(project), tmp_path / "out")
+    files = sorted((tmp_path / "out").glob("*.json"))
+    assert [file.name for file in files] == ["plan.json", "summary.json"]
+    for file in files:
+        json.loads(file.read_text("utf-8"), parse_constant=pytest.fail)
+    assert engine.open_result(tmp_path / "out").project.settings.schedule.mining_capacity == capacities

@@ -1,10 +1,12 @@
 import json
 
+import highspy
 import polars as pl
 import pytest
 
 import sample_models
-from tests.deposits import write_project
+from engine.scheduling import linear
+from tests.deposits import section, write_project
 
 ROWS = [(5, 5, 15, 1, -1), (15, 5, 15, 1, -1), (25, 5, 15, 1, -1), (15, 5, 5, 1, 9)]
 
@@ -89,3 +91,25 @@ def test_bad_input_gets_a_short_message_and_status_2(cli, tmp_path, rows, tables
     assert (result.exit_code, result.stdout) == (2, "")
     assert words in result.stderr and len(result.stderr.strip().splitlines()[-1]) < 300
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "best"),
+    [
+        ([], 38),
+        (["--set", "pushbacks.final_shell=1"], 29),
+        (["--set", "pit.max_tonnes=2"], 29),
+        (["--min-width", 3], 9),
+        (["--method", "minable", "--set", "pushbacks.final_shell=1"], 29),
+    ],
+)
+def test_the_written_program_keeps_to_the_final_pit(cli, tmp_path, flags, best):
+    benches = [[-1, -1, -1, -99, -1], [4, 4, 4, -99, 30]]
+    section(tmp_path, benches, slopes={"angle": 89}, schedule={"periods": 2})
+    result = cli("schedule", tmp_path / "project.toml", *flags, "--write-mps", tmp_path / "model.mps")
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.readModel(str(tmp_path / "model.mps"))
+    linear.run(solver)
+    assert solver.getObjectiveValue() == pytest.approx(best)
+    assert ("within the final pit, as limited by" in result.stderr) == bool(flags)

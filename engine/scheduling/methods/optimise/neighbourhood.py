@@ -16,7 +16,7 @@ from engine.kernels import kernel
 from engine.scheduling.annealing.annealer import Candidate, is_uncovered, overloads
 from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.linear import differences, maximise
+from engine.scheduling.linear import differences, is_optimal, maximise, run
 
 _BREACH = 1e3
 """The cost of a limit broken by one block, as a multiple of the most that all the free nodes could gain."""
@@ -142,11 +142,10 @@ def improve(
     start.col_value = np.concatenate([nodes[free], over[rows][broken]])
     solver.setSolution(start)
     solver.cbMipInterrupt += lambda event: event.interrupt() if incumbent.stopped else None
-    solver.run()
+    run(solver)
     if not (found := solver.getSolution()).value_valid:
         return Improvement(candidate, False)
     nodes[free] = np.array(found.col_value)[: len(free)] > 0.5
-    proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     # The gains, scaled to at most 1 each, can explain only so much of a negative bound.
     least_breach = (-solver.getInfo().mip_dual_bound / len(free) - 1) / _BREACH
-    return Improvement(as_candidate(expanded, nodes), proved, least_breach)
+    return Improvement(as_candidate(expanded, nodes), is_optimal(solver), least_breach)

@@ -14,7 +14,9 @@ from engine.errors import NoPlanError
 from engine.model.precedence import Precedence
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling, npv
+from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.bound.impossible import stated
 from engine.scheduling.bound.upper_bound import Guide, UpperBound
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
@@ -211,5 +213,5 @@ class _Search:
         incumbent.offer(schedule)
         broken = check(incumbent.problem, schedule).violations
         if broken and outcome.least_breach > 1e-6 and self._holds_an_optimum:
-            raise NoPlanError(f"Proved impossible: no schedule can meet the limits. At best, {broken[0].message}.")
+            raise NoPlanError(stated(Coverage(), f"At best, {broken[0].message}."))
         return outcome.proved and not broken

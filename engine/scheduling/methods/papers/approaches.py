@@ -10,6 +10,8 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError, NoPlanError
 from engine.model.settings import ScheduleSettings
+from engine.scheduling.bound.coverage import Coverage
+from engine.scheduling.bound.impossible import stated
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.papers.by_cones import greedy_by_cones
@@ -45,10 +47,11 @@ def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent) -> None:
             _branch_and_bound(method, presolved, run, start)
 
 
-def write_mps(problem: Problem, pit: Mask, path: Path) -> None:
-    """Write the integer program that "mip" solves. Its objective is the NPV, to be maximised."""
+def write_mps(problem: Problem, pit: Mask, path: Path) -> int:
+    """Write the integer program that "mip" solves, which maximises the NPV. Returns how many blocks it is on."""
     presolved = _reduced(problem, pit, problem.periods)
     _whole_model(presolved, Incumbent(problem)).lp.writeMPS(str(path), with_objsense=True)
+    return len(presolved)
 
 
 def _reduced(problem: Problem, pit: Mask, periods_at_once: int) -> Presolved:
@@ -100,9 +103,7 @@ def _branch_and_bound(method: str, presolved: Presolved, run: Run, start: tuple[
         if every_block and (broken := check(presolved.problem, nearest).violations):
             faults = "; ".join(violation.message for violation in broken[:3])
             more = f"; and {len(broken) - 3} more" if len(broken) > 3 else ""
-            raise NoPlanError(
-                f"Proved impossible: no schedule meets all the limits. In the nearest found, {faults}{more}."
-            )
+            raise NoPlanError(stated(Coverage(), f"In the nearest found, {faults}{more}."))
 
 
 def _nearest(presolved: Presolved, run: Run) -> tuple[Ints, Ints]:

@@ -13,6 +13,7 @@ import pulp
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.scheduling import linear
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.papers.earliest_starts import raise_if_stopped
 
@@ -116,9 +117,7 @@ class _Highs(pulp.HiGHS):
             )
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(incumbent.stopped))
         highs.setOptionValue("time_limit", self._run.seconds)
-        # HiGHS refuses to run if this thread last used it with another number of threads.
-        highs.resetGlobalScheduler(True)
-        highs.run()
+        linear.run(highs)
         if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
             self.answer = Answer(np.array(highs.getSolution().col_value)[columns])
         else:

@@ -1,0 +1,52 @@
+"""Why a schedule mines nothing, or cannot mine some of its pit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.arrays import Ints, Mask
+from engine.errors import quantity
+from engine.scheduling.methods import METHODS
+from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rules import Capacity
+
+
+def idle_warnings(problem: Problem, schedule: Schedule, pit: Mask, best: Ints) -> list[str]:
+    """`best` is each block's destination, limits aside. An empty pit has a warning of its own."""
+    blocks = np.flatnonzero(pit)
+    too_small = [text for rule in problem.rules_of(Capacity) for text in _too_small(rule, blocks, best[blocks])]
+    if schedule.period.any() or not len(blocks):
+        return too_small
+    if too_small:
+        return ["The schedule mines nothing.", *too_small]
+    if schedule.bound is not None and schedule.bound <= 0:
+        return [
+            "The schedule mines nothing, because no ore that it may reach pays for its stripping within the periods. "
+            "Allow more periods or more capacity, or loosen a rule."
+        ]
+    advice = METHODS[schedule.method].advice if schedule.method in METHODS else "method optimise"
+    return [
+        f"The schedule mines nothing: method {schedule.method} found no plan that pays within the periods and "
+        f"limits. Allow more periods or more capacity, or try {advice}."
+    ]
+
+
+def _too_small(rule: Capacity, blocks: Ints, destination: Ints) -> Iterator[str]:
+    """Blocks are mined whole. A capacity of zero is taken to be meant."""
+    use = rule.use[destination, blocks]
+    use = use[use > 0] * (1 - 1e-9)
+    if not len(use):
+        return
+    key, most = rule.set_by[-1] if rule.set_by else rule.name, rule.upper.max()
+    cure = "Blocks are mined whole, so check its unit, raise it or use smaller blocks."
+    if len(idle := np.flatnonzero((rule.upper > 0) & (rule.upper < use.min()))):
+        others = f" and {len(idle) - 1} more" if len(idle) > 1 else ""
+        yield (
+            f"The capacity of {quantity(rule.upper[idle[0]], rule.unit)} ({key}) is less than one block in period "
+            f"{idle[0] + 1}{others}: the lightest in the pit takes {quantity(use.min(), rule.unit)}. {cure}"
+        )
+    elif most > 0 and (heavy := np.count_nonzero(use > most)):
+        yield (
+            f"The capacity of {quantity(most, rule.unit)} ({key}) is less than one block for {heavy:,} of the pit's "
+            f"blocks, which take up to {quantity(use.max(), rule.unit)}. {cure}"
+        )
