@@ -60,6 +60,6 @@ class ColumnRoles:
 
 def _are_codes(name: str, column: Floats) -> bool:
     distinct = np.unique(column[:: len(column) // 50_000 + 1])
-    if len(distinct) > _MOST_CODES or names.grade_unit(name):
+    if len(distinct) > _MOST_CODES or names.sounds_measured(name):
         return False
     return not (distinct % 1 > 0).any()

@@ -85,3 +85,39 @@ def grade_unit(name: str) -> str | None:
 def in_natural_order(names: list[str]) -> list[str]:
     """With au_2 before au_10."""
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
+
+
+_CODE_WORDS = re.compile(
+    r"rock|roca|rocha|lith\w*|lito\w*|geol\w*|zon[ea]|dom|domain|dominio|material|alt|alteration|weathering|oxidation"
+    r"|\w*(code|codigo|type|tipo|class|clase|classe)|cat|category|categoria|flag|ug|phase|fase|stage|pushback|seam"
+)
+_MEASUREMENT_WORDS = re.compile(
+    r"rec|recov\w*|recup\w*|rqd|rmr|gsi|ucs|bwi|wi|axb|hardness|dureza|strength|moisture|humedad|umidade|porosity|yield"
+    r"|depth|prof\w*|dist|distance|distancia|thick|thickness|espesor|width|height|dip|azimuth|cost|costo|custo|price"
+    r"|nsr|revenue|count|n?samp\w*|n?holes|n?comps|muestras|pct|percent|ppm|ppb|gpt|throughput|tph|variance"
+)
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return [plain(word) for word in re.findall(r"[^\W\d_]+", spaced)]
+
+
+def sounds_like_codes(name: str) -> bool:
+    """Whether a column's name ends in a word for a class of rock.
+
+    >>> [sounds_like_codes(name) for name in ("ROCKTYPE", "cu_domain", "Lito2", "rock_strength")]
+    [True, True, True, False]
+    """
+    return any(_CODE_WORDS.fullmatch(word) for word in _words(name)[-1:])
+
+
+def sounds_measured(name: str) -> bool:
+    """Whether a column's name is that of a grade or another quantity, or gives a unit.
+
+    >>> [sounds_measured(name) for name in ("Cu", "CuRecovery", "E (GPa)", "recovery_zone", "unit")]
+    [True, True, True, False, False]
+    """
+    has_unit = re.search(r"%|[(\[]\s*(m|ft|mm|t|[kMG]Pa|deg|°|\$|\w+/\w+)\s*[)\]]", name)
+    is_quantity = any(_MEASUREMENT_WORDS.fullmatch(word) for word in _words(name))
+    return bool(grade_unit(name)) or (bool(has_unit or is_quantity) and not sounds_like_codes(name))

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
+import polars as pl
 from scipy.ndimage import minimum_filter
 
 from engine import Plan
 from engine.arrays import Floats, Ints, Mask
+from engine.blockmodel.column_roles import ColumnRoles
 from engine.model.codes import without_codes
+from engine.model.names import sounds_like_codes
 from engine.model.table import Category, Column
 from engine.results.labellings import Labelling, labellings
 from viewer.scene import palette
@@ -42,7 +45,10 @@ class Legend:
 
 @dataclass(frozen=True, eq=False)
 class Attribute:
-    """A number or a category per block. `swatches` are a category's colours; `blank` names its code -1."""
+    """A number or a category per block.
+
+    `swatches` are a category's colours, where it has its own; `blank` names its code -1.
+    """
 
     title: str
     compute: Callable[[], Column]
@@ -99,10 +105,15 @@ class Attribute:
         return (self.column >= low) & (self.column <= high)
 
     @cached_property
+    def _swatches(self) -> tuple[str, ...]:
+        assert isinstance(self.column, Category)
+        return self.swatches or tuple(palette.distinct(len(self.column.names)))
+
+    @cached_property
     def _colour_table(self) -> Ints:
         """The colours, with that of a blank last."""
         if isinstance(self.column, Category):
-            return np.array([palette.rgb(colour) for colour in (*self.swatches, palette.NEUTRAL)])
+            return np.array([palette.rgb(colour) for colour in (*self._swatches, palette.NEUTRAL)])
         return np.vstack([palette.ramp(self.stops, np.linspace(0, 1, _SHADES)), palette.rgb(palette.BLANK)])
 
     def colours(self, blocks: Ints, span: tuple[float, float] | None = None) -> Ints:
@@ -126,7 +137,7 @@ class Attribute:
         blank = [(palette.NEUTRAL, self.blank)] if (self.column.codes < 0).any() else []
         if self.ordered and len(names) > _MOST_ORDERED_SWATCHES:
             return Legend(self.label, blank, list(self.swatches), [names[0], names[len(names) // 2], names[-1]])
-        entries = list(zip(self.swatches, names, strict=True))
+        entries = list(zip(self._swatches, names, strict=True))
         if len(entries) > _MOST_SWATCHES:
             entries[_MOST_SWATCHES:] = [("transparent", f"and {len(entries) - _MOST_SWATCHES:,} more")]
         return Legend(self.label, entries + blank, [], [])
@@ -156,9 +167,11 @@ def _model_attributes(plan: Plan) -> dict[str, Attribute]:
         table.resolve(product.column): project.products[name].unit
         for name, product in project.settings.products.items()
     }
+    roles = cache(lambda: ColumnRoles.of(table, project.settings))
     found = {}
     for name in sorted(table.columns, key=lambda name: name not in grade_units):
-        found[f"column:{name}"] = _of_column(name, table.columns[name], grade_units.get(name, ""))
+        unit = grade_units.get(name, "")
+        found[f"column:{name}"] = Attribute(name, partial(_as_drawn, name, table.columns[name], roles), unit)
     if equivalent := project.equivalent:
         main_product = next(iter(project.products))
         found["equivalent"] = Attribute(f"{main_product} equivalent", lambda: equivalent.grade, equivalent.unit)
@@ -247,13 +260,18 @@ def _benches(plan: Plan) -> Floats:
     return model.grid.benches(model.cells).astype(np.float32)
 
 
-def _of_column(name: str, column: Column, grade_unit: str) -> Attribute:
+def _as_drawn(name: str, column: Column, roles: Callable[[], ColumnRoles]) -> Column:
+    """Codes get a colour each. More of them than there are colours get a ramp, unless their name leaves no doubt."""
     if isinstance(column, Category):
-        return Attribute(name, lambda: column, swatches=tuple(palette.distinct(len(column.names))))
-    if not grade_unit:
-        return Attribute(name, lambda: without_codes(column))
-    # A negative grade is a missing-value code.
-    return Attribute(name, lambda: np.where(column >= 0, without_codes(column), np.nan), grade_unit)
+        return column
+    if name in roles().grades:
+        return np.where(column >= 0, without_codes(column), np.nan)  # A negative grade is a missing-value code.
+    if name in roles().codes:
+        codes = pl.Series(column).drop_nans().unique().sort().to_numpy()
+        if len(codes) <= len(palette.DISTINCT) or sounds_like_codes(name):
+            places = np.where(np.isnan(column), -1, np.searchsorted(codes, column))
+            return Category(places, Category.of(codes).names)
+    return without_codes(column)
 
 
 def first_colour(plan: Plan, attributes: dict[str, Attribute]) -> str:
@@ -264,5 +282,7 @@ def first_colour(plan: Plan, attributes: dict[str, Attribute]) -> str:
         return next(iter(attributes))
     if "value" in attributes:
         return "value"
-    categories = [key for key, attribute in attributes.items() if len(attribute.swatches) > 1]
-    return categories[0] if categories else next(iter(attributes))
+    for key, attribute in attributes.items():
+        if isinstance(attribute.column, Category) and len(attribute.column.names) > 1:
+            return key
+    return next(iter(attributes))

@@ -5,35 +5,51 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.model.blocks import BlockModel
-from engine.model.grid import turn
+from engine.model.grid import Grid, turn
 from engine.model.surfaces import column_tops
+from viewer.geometry.outlines import outline
 from viewer.geometry.relief import SmoothGround
 
-_MOST_PIXELS = 900
+_FEWEST_PIXELS, _MOST_PIXELS = 450, 900
 """Along the longer side of a rotated grid's plan."""
 
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Pixels of size `step`, from the lower left `corner`. They lie over the columns `iy`, `ix`; -1 is outside."""
+    """Pixels of size `step`, from the lower left `corner`. They lie over the columns `iy`, `ix`; -1 is outside.
+
+    `resampled` is the rotated grid that the pixels were sampled from, if each of its columns has some.
+    """
 
     corner: tuple[float, float]
     step: tuple[float, float]
     iy: Ints
     ix: Ints
+    resampled: Grid | None = None
 
     def sample(self, by_column: np.ndarray, outside: float) -> np.ndarray:
         sampled = by_column[self.iy, self.ix]
         sampled[self.ix < 0] = outside
         return sampled
 
-    def at(self, column: float, row: float) -> tuple[float, float]:
-        return self.corner[0] + column * self.step[0], self.corner[1] + row * self.step[1]
-
     def place(self, pixels: Floats) -> Floats:
         return self.corner + pixels * self.step
+
+    def outline(self, pixels: Mask) -> Floats:
+        """The line round these pixels. On a rotated grid it follows the blocks' own edges, and not the pixels'."""
+        if self.resampled is None:
+            return self.place(outline(pixels))
+        columns = np.zeros(self.resampled.array_shape[1:], bool)
+        on_grid = pixels & (self.ix >= 0)
+        columns[self.iy[on_grid], self.ix[on_grid]] = True
+        return on_map(self.resampled, outline(columns))
+
+
+def on_map(grid: Grid, index: Floats) -> Floats:
+    """From rows of fractional ix, iy to easting and northing."""
+    return grid.to_world(np.pad(index * grid.block_size[:2], ((0, 0), (0, 1))))[:, :2]
 
 
 class ModelSpace:
@@ -76,13 +92,15 @@ class ModelSpace:
         corners = grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)[:, :2]
         west, south = corners.min(axis=0)
         width, length = np.ptp(corners, axis=0)
-        step = max(min(grid.block_size[:2]) / 4, max(width, length) / _MOST_PIXELS)
+        longer, block_side = max(width, length), min(grid.block_size[:2])
+        step = float(np.clip(block_side / 4, longer / _MOST_PIXELS, longer / _FEWEST_PIXELS))
         x, y = np.meshgrid(np.arange(step / 2, width, step), np.arange(step / 2, length, step))
         pixel_centres = np.stack([x + west, y + south, np.zeros_like(x)], axis=-1)
         index = grid.to_local(pixel_centres)[..., :2] // grid.block_size[:2]
         outside = ((index < 0) | (index >= grid.shape[:2])).any(axis=-1)
         index[outside] = -1
-        return Raster((west, south), (step, step), index[..., 1].astype(int), index[..., 0].astype(int))
+        resampled = grid if block_side > 1.5 * step else None
+        return Raster((west, south), (step, step), index[..., 1].astype(int), index[..., 0].astype(int), resampled)
 
     def to_scene(self, index: Floats) -> Floats:
         """From rows of fractional ix, iy, iz."""

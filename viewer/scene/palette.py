@@ -42,7 +42,7 @@ ORE = "#e8962b"
 WASTE = "#a3abb5"
 WASTE_DUMP = "#7d8590"
 LIMIT = "#d43d2a"
-_DISTINCT = (
+DISTINCT = (
     *("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00"),
     *("#997700", "#332288", "#99ddcc", "#882255", "#ffccbb", "#225522"),
 )
@@ -68,9 +68,9 @@ def distinct(count: int) -> list[str]:
     brightness_by_round = (1.0, 0.62, 0.8, 0.45)
     colours = []
     for number in range(count):
-        rounds, place = divmod(number, len(_DISTINCT))
+        rounds, place = divmod(number, len(DISTINCT))
         brightness = brightness_by_round[rounds % len(brightness_by_round)]
-        colours.append(hexadecimal(rgb(_DISTINCT[place]) * brightness))
+        colours.append(hexadecimal(rgb(DISTINCT[place]) * brightness))
     return colours
 
 

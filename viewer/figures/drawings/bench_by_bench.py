@@ -36,7 +36,7 @@ def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     colours = by_label[label]
     colours[exposed] = palette.rgb(palette.EXPOSED)
     if max(blocks.shape) <= 30 * density and not scene.space.grid.rotation:
-        texts += parts.pixel_numbers(label, colours, label > 0, sheet, across=max(blocks.shape))
+        texts += parts.cell_numbers(label, colours, label > 0, sheet.place, across=max(blocks.shape))
 
     title = f"Bench by bench: {labelling.title.lower()} that mines each block"
     image = parts.rgba_image(colours, (blocks >= 0) * np.where((label > 0) | exposed, 1, 0.45))
@@ -90,5 +90,7 @@ def _caption(grid: Grid, level: int, across: int, density: int) -> str:
 
 def _legend(scene: Scene, view: View) -> Legend:
     if view.family in scene.attributes:
-        view = SHELLS.changed(replace(view, colour=view.family), chosen=())
-    return drawing_legend(scene, view)
+        return drawing_legend(scene, SHELLS.changed(replace(view, colour=view.family), chosen=()))
+    own = [(scene.label_colours(view.family)[0], "mined"), (palette.NEUTRAL, "not mined")]
+    of_layers = drawing_legend(scene, replace(view, colour="bench")).swatches  # A ramp adds no swatch.
+    return Legend(scene.labellings[view.family].title, own + of_layers, [], [])

@@ -1,12 +1,13 @@
 """What several drawings share."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from viewer.figures.shapes import Absent, Stroke, Text
-from viewer.geometry.outlines import joined, outline
+from viewer.geometry.outlines import joined
 from viewer.scene import palette
 from viewer.scene.layers.boundaries import BOUNDARIES
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
@@ -45,7 +46,7 @@ def plan_axis_titles(scene: Scene) -> tuple[str, str]:
 def picked_outline(view: View, blocks: Ints, raster: Raster) -> list[Stroke]:
     if view.picked is None:
         return []
-    return [Stroke(raster.place(outline(blocks == view.picked)), palette.PICKED, 2.5)]
+    return [Stroke(raster.outline(blocks == view.picked), palette.PICKED, 2.5)]
 
 
 def boundary_outlines(scene: Scene, view: View) -> list[Stroke]:
@@ -68,14 +69,16 @@ def frame_around(pixels: Mask, raster: Raster, margin: float) -> tuple[float, fl
     return low[0] - border, high[0] + border, low[1] - border, high[1] + border
 
 
-def pixel_numbers(values: Ints, colours: Ints, where: Mask, raster: Raster, across: int) -> list[Text]:
-    """The values of pixels as text, thinned to about `across` in a row."""
+def cell_numbers(
+    values: Ints, colours: Ints, where: Mask, place: Callable[[Floats], Floats], across: int
+) -> list[Text]:
+    """The values of cells as text, thinned to about `across` in a row. `place` takes rows of column and row."""
     if not where.any():
         return []
-    pixels = np.argwhere(where)
-    stride = math.ceil((np.ptp(pixels, axis=0).max() + 1) / across)
-    texts = []
-    for row, column in pixels[(pixels % stride == stride // 2).all(axis=1)]:
-        x, y = raster.at(column + 0.5, row + 0.5)
-        texts.append(Text(x, y, str(values[row, column]), palette.ink_on(colours[row, column])))
-    return texts
+    cells = np.argwhere(where)
+    stride = math.ceil((np.ptp(cells, axis=0).max() + 1) / across)
+    cells = cells[(cells % stride == stride // 2).all(axis=1)]
+    return [
+        Text(x, y, str(values[row, column]), palette.ink_on(colours[row, column]))
+        for (row, column), (x, y) in zip(cells, place(cells[:, ::-1] + 0.5), strict=True)
+    ]

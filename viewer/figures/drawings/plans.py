@@ -1,6 +1,7 @@
 """The pit from above: with contours, and with the number of the deepest bench in each column."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import binary_dilation
@@ -15,6 +16,7 @@ from viewer.scene.attributes import Legend
 from viewer.scene.layers import drawing_legend
 from viewer.scene.layers.narrow import marked_blocks
 from viewer.scene.layers.terrain import TERRAIN, terrain_colours
+from viewer.scene.model_space import on_map
 from viewer.scene.scene import Scene
 from viewer.scene.section import Section
 from viewer.scene.view import View
@@ -28,18 +30,19 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     """The pit from above, with a contour round the floor of each bench."""
     raster = scene.space.plan
     grid = scene.space.grid
-    floor, in_pit, blocks = _from_above(scene, view)
+    floor, in_pit, on_top = _from_above(scene, view)
+    blocks = raster.sample(on_top, -1)
     colours = _terrain_image(scene)
-    by_attribute = in_pit if TERRAIN.is_shown(scene, view) else blocks >= 0
+    by_attribute = raster.sample(in_pit, False) if TERRAIN.is_shown(scene, view) else blocks >= 0
     colours[by_attribute] = parts.block_colours(scene, view, blocks[by_attribute]) * 0.7 + 0.3 * 255
     for marked, colour in marked_blocks(scene, view):  # A column is painted if any block in it is marked.
         colours[raster.sample(np.asarray(scene.space.model.on_grid(marked).any(axis=0)), False)] = colour
     focus = parts.frame_around(_largest_pit(scene), raster, 0.12)
 
-    out_to_crest = binary_dilation(in_pit, np.ones((3, 3), bool)) & (blocks >= 0)
+    out_to_crest = binary_dilation(in_pit, np.ones((3, 3), bool)) & (on_top >= 0)
     height = np.where(out_to_crest, floor, np.nan)
     levels = np.unique(floor[in_pit]).tolist()
-    lines = {level: [raster.place(line) for line in contours(height, level + 0.5)] for level in levels}
+    lines = {level: [on_map(grid, line) for line in contours(height, level + 0.5)] for level in levels}
     most_labels = 9 * density - 5
     labelled = levels[:: max(math.ceil(len(levels) / most_labels), 1)]
     fine = [line for level in levels if level not in labelled for line in lines[level]]
@@ -65,27 +68,30 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
 def bench_numbers(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     """Djilani's figure 39: the deepest bench mined in each column."""
     raster = scene.space.plan
-    floor, in_pit, blocks = _from_above(scene, view)
+    floor, in_pit, on_top = _from_above(scene, view)
     if not in_pit.any():
         return parts.NOT_MINED
+    blocks, pit_pixels = raster.sample(on_top, -1), raster.sample(in_pit, False)
+    place = partial(on_map, scene.space.grid)
     deepest = scene.space.grid.shape[2] - floor
     first = int(deepest[in_pit].min())
     last = int(deepest[in_pit].max())
     colours = _terrain_image(scene)
-    colours[in_pit] = palette.ramp(palette.ORDERED["bench"], (deepest[in_pit] - first) / max(last - first, 1))
+    by_depth = palette.ramp(palette.ORDERED["bench"], (deepest - first) / max(last - first, 1))
+    colours[pit_pixels] = raster.sample(by_depth, 0)[pit_pixels]
 
     title = "Plan: deepest bench mined"
     x_title, y_title = parts.plan_axis_titles(scene)
     image = parts.rgba_image(colours, (blocks >= 0).astype(float))
     legend = Legend("Deepest bench mined", [], list(palette.ORDERED["bench"]), [str(first), str(last)])
-    strokes = [Stroke(raster.place(outline(in_pit)), _BOLD_LINE), *_annotations(scene, view, blocks)]
-    texts = parts.pixel_numbers(deepest, colours, in_pit, raster, across=10 * density**2 + 3)
-    focus = parts.frame_around(in_pit, raster, 0.04)
+    strokes = [Stroke(place(outline(in_pit)), _BOLD_LINE), *_annotations(scene, view, blocks)]
+    texts = parts.cell_numbers(deepest, by_depth, in_pit, place, across=10 * density**2 + 3)
+    focus = parts.frame_around(pit_pixels, raster, 0.04)
     return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, texts, focus)
 
 
 def _from_above(scene: Scene, view: View) -> tuple[Ints, Mask, Ints]:
-    """On the plan's raster: the height of the ground, where it is mined, and the block that shows there."""
+    """For each column of the grid: the height of the ground, where it is mined, and the block that shows there."""
     space = scene.space
     mined = scene.mined(view)
     floor = pit_floor(mined, space.top)
@@ -94,7 +100,7 @@ def _from_above(scene: Scene, view: View) -> tuple[Ints, Mask, Ints]:
     over_floor = space.block_at[np.minimum(floor, len(mined) - 1), iy, ix]
     blocks = np.where(under_floor >= 0, under_floor, over_floor)
     in_pit = np.asarray(mined.any(axis=0))
-    return space.plan.sample(floor, 0), space.plan.sample(in_pit, False), space.plan.sample(blocks, -1)
+    return floor, in_pit, blocks
 
 
 def _largest_pit(scene: Scene) -> Mask:

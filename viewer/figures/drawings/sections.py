@@ -38,7 +38,7 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     def pit_outline(step: int) -> Floats:
         inside = (label > 0) & (label <= step)
         if view.section == "bench":
-            return raster.place(outline(inside))
+            return raster.outline(inside)
         return raster.place(outline(inside, rock & ~inside))  # Open where the pit meets the air.
 
     colours = scene.label_colours(view.family)
@@ -65,7 +65,7 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
 
     strokes.append(Stroke(pit_outline(view.step), INK, 2.2))
     # Exposed ore lies right under the bold outline, which would hide blocks that are only a few pixels high.
-    strokes.append(Stroke(raster.place(outline(EXPOSED_ORE.marks(scene, view, blocks))), palette.EXPOSED, 2.2))
+    strokes.append(Stroke(raster.outline(EXPOSED_ORE.marks(scene, view, blocks)), palette.EXPOSED, 2.2))
     strokes += parts.picked_outline(view, blocks, raster)
     legend = replace(legend, swatches=swatches)
     focus = parts.frame_around(rock, raster, 0.01)
