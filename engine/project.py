@@ -1,6 +1,5 @@
 """A block model together with the settings that say how to plan it."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,12 +15,12 @@ from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.model.documents import overlay
 from engine.model.economics import Valuation, has_economics, value_blocks
+from engine.model.grade_checks import grade_warnings
 from engine.model.instance import Instance
 from engine.model.precedence import Precedence
 from engine.model.products import Product, equivalent_grade, read_products
 from engine.model.settings import Settings, validate
 from engine.model.slopes import TOLERANCE
-from engine.model.units import GRAMS, METRES
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
 from engine.pits.drawn import Drawn, PitSurface, from_column, from_surfaces
 from engine.provenance import InputFile
@@ -31,10 +30,7 @@ from engine.scheduling.problem import Problem
 from engine.scheduling.rules import RuleInputs
 
 NO_SLOPE = f"No slope is given, so walls stand at {DEFAULT_SLOPE:g}°."
-_DENSEST = 23
-"""In t/m³: a little over osmium."""
-
-_MASS_KEYS = {"tonnes", "density", "fill", "waste_density", "length_unit", "mass_unit"}
+_MASS_KEYS = {"tonnes", "density", "tonnage_factor", "fill", "waste_density", "length_unit", "mass_unit"}
 
 
 def _column_uses(settings: Settings) -> set[tuple[str, str]]:
@@ -88,7 +84,7 @@ class Project:
             raise InputError("That change needs files to be read again: pass it to load().")
         model = self.model
         if model.rows is None:
-            model = reweighed(model, settings.model) if changed & _MASS_KEYS else model
+            model = reweighed(model, self.settings, settings) if changed & _MASS_KEYS else model
         elif changed - {"crs"} or not _column_uses(settings) <= _column_uses(self.settings):
             if self.sources is None:
                 raise InputError("That change needs the blocks to be made again: open the project, not its result.")
@@ -212,18 +208,6 @@ class Project:
             f"{name} has changed since this result was saved, so it is out of date." for name in self.changed_inputs
         ]
 
-    def _odd_density(self) -> list[str]:
-        """Only if the block size is known: grid indices and bare lists give unit cubes."""
-        model, units = self.model, self.settings.model
-        if not model.weighed or model.grid.block_size == (1, 1, 1):
-            return []
-        cubic_metres = math.prod(model.grid.block_size) * METRES[units.length_unit] ** 3
-        density = float(model.tonnes.max()) * GRAMS[units.mass_unit] / GRAMS["t"] / cubic_metres
-        if density <= _DENSEST:
-            return []
-        cure = "No rock is so dense: check the units of density, tonnes and length."
-        return [f"Blocks weigh up to {density:,.0f} t/m³. {cure}"]
-
     def _seems_ore_only(self) -> bool:
         sparse = len(self.model) < 0.7 * self.model.grid.cell_count
         if not sparse or self.arcs or not self.has_values or "absent" in self.settings.model.model_fields_set:
@@ -239,7 +223,7 @@ class Project:
             if product.unestimated
         ]
         slopes = self.settings.slopes
-        found += self._odd_density()
+        found += grade_warnings(self.products, self.model.table, self.settings)
         if self._seems_ore_only():
             found.append(
                 "Nearly every block pays, and the empty cells around them count as air that is free to remove. "

@@ -12,7 +12,7 @@ from engine.model.documents import overlay, with_files
 from engine.model.settings import FORMAT, KEYS, NAME, Key
 from engine.model.settings.fields import FRACTION
 from engine.model.settings.values import either, toml_text
-from engine.model.units import METRES
+from engine.model.units import METRES, metal_unit
 from engine.model.walls import DEFAULT_SLOPE
 from engine.project import Project
 
@@ -143,7 +143,7 @@ def _product_lines(project: Project, name: str, product: Document) -> list[str]:
     lines += [_line(project, table, key, value) for key, value in product.items()]
     offers = _offers(project, table, product)
     if "per" in offers and product["unit"] != "%":
-        offers["per"] = "oz"
+        offers["per"] = "ct" if metal_unit(product["unit"], "t") == "ct" else "oz"
     return lines + _commented(project, table, offers)
 
 

@@ -90,6 +90,12 @@ COPPER = {
 }
 
 
+def boxes(shape, size):
+    """The centres of a whole grid from the origin, and nothing else."""
+    grid = Grid(shape, size)
+    return pl.DataFrame(grid.centres(np.arange(grid.cell_count)), ["x", "y", "z"], orient="row")
+
+
 def orebody(grid=TURNED):
     """A table of every block on a grid, with copper in the middle."""
     cells = np.arange(grid.cell_count)

@@ -12,6 +12,8 @@ from engine.blockmodel.added_waste import add_waste
 from engine.blockmodel.barring import with_boundaries
 from engine.blockmodel.centres import size_columns
 from engine.blockmodel.column_roles import ColumnRoles
+from engine.blockmodel.fill import rock_share
+from engine.blockmodel.mass_checks import Rows, mass_warnings
 from engine.blockmodel.parts import BlockParts
 from engine.blockmodel.place_rows import place_rows
 from engine.blockmodel.placement import Placement, coarsened
@@ -52,11 +54,22 @@ def build_model(sources: Sources, settings: Settings) -> BlockModel:
     return model
 
 
-def reweighed(model: BlockModel, settings: ModelSettings) -> BlockModel:
-    """For a model whose blocks are its rows."""
-    tonnes, note = mass.weigh(model.table, settings, math.prod(model.grid.block_size))
-    masses = np.ones(len(model)) if tonnes is None else tonnes
-    return replace(model, tonnes=masses, weighed=tonnes is not None, assumptions=(*model.assumptions[:-1], note))
+def reweighed(model: BlockModel, before: Settings, after: Settings) -> BlockModel:
+    """For a model whose blocks are its rows. What was said of its tonnes is said afresh."""
+    volume = math.prod(model.grid.block_size)
+    rows = Rows(model.table, model.grid, model.cells, volume, model.tonnes if model.weighed else None, model.sized)
+    stale = mass_warnings(rows, before)
+    tonnes, note = mass.weigh(model.table, after.model, volume)
+    return replace(
+        model,
+        tonnes=np.ones(len(model)) if tonnes is None else tonnes,
+        weighed=tonnes is not None,
+        assumptions=(*model.assumptions[:-1], note),
+        warnings=(
+            *(warning for warning in model.warnings if warning not in stale),
+            *mass_warnings(replace(rows, tonnes=tonnes), after),
+        ),
+    )
 
 
 def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> BlockModel:
@@ -65,11 +78,7 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
     table = _with_missing_blank(table.without(placement.columns), given)
     if placement.kept is not None:
         table = table.take(placement.kept)
-    if placement.boxes is None:
-        volume: Floats | float = math.prod(placement.grid.block_size)
-    else:
-        low, high = placement.boxes
-        volume = (high - low).prod(axis=1)
+    volume = _row_volumes(placement.grid, placement.boxes)
     tonnes, mass_note = mass.weigh(table, given, volume)
     masses = np.ones(len(table)) if tonnes is None else tonnes
     missing_notes, missing_codes = data_checks.missing_values(table, settings.value_columns)
@@ -89,13 +98,20 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
         weighed=tonnes is not None,
         assumptions=(*table.notes, *placement.notes, *missing_notes, mass_note),
         warnings=(
+            *table.warnings,
             *placement.warnings,
             *data_checks.air_as_rock(table, masses, given),
             *data_checks.text_among_numbers(table),
             *data_checks.units_in_names([*placement.columns[:1], tonnes_column], given),
+            *mass_warnings(Rows(table, placement.grid, placement.cells, volume, tonnes, placement.sized), settings),
         ),
+        sized=placement.sized,
         guesses={key: value for key, value in guesses.items() if value},
     )
+
+
+def _row_volumes(grid: Grid, boxes: Floats | None) -> Floats | float:
+    return math.prod(grid.block_size) if boxes is None else (boxes[1] - boxes[0]).prod(axis=1)
 
 
 def _with_missing_blank(table: Table, settings: ModelSettings) -> Table:
@@ -171,7 +187,7 @@ def _rows_as_parts(model: BlockModel, boxes: Floats | None, settings: Settings) 
     given, table = settings.model, model.table
     size = np.ones(len(table))
     air = mass.air_rows(table, given)
-    fill = mass.rock_share(table, given)
+    fill = rock_share(table, given, _row_volumes(model.grid, boxes))
     if boxes is not None:
         low, high = boxes
         size = ((high - low) / model.grid.block_size).prod(axis=1)

@@ -64,7 +64,7 @@ def find_centres(table: Table, settings: ModelSettings) -> Centres | None:
     given = [table.resolve(name) if name else None for name in (settings.x, settings.y, settings.z)]
     found = [name or table.find(names.CENTRES[axis]) for name, axis in zip(given, "xyz", strict=True)]
     found[2] = found[2] or table.find(names.DEPTH)
-    corners = settings.corners
+    corners = settings.corners if "corners" in settings.model_fields_set else table.stated.get("corners", False)
     if not any(found):
         found = [table.find(names.CORNERS[axis]) for axis in "xyz"]
         if all(found) and "corners" not in settings.model_fields_set:

@@ -25,7 +25,7 @@ def missing_values(table: Table, valued: list[str]) -> tuple[list[str], list[flo
     counts = []
     for name, column in table.numeric.items():
         is_money = name.lower() in valued or names.plain(name) in names.VALUE
-        codes_in[name] = [] if is_money else missing_codes(column)
+        codes_in[name] = [] if is_money else missing_codes(column, name)
         if counted := _count_missing(column, codes_in[name]):
             counts.append(f"{name} has {counted}")
 
@@ -45,7 +45,7 @@ def missing_values(table: Table, valued: list[str]) -> tuple[list[str], list[flo
 def _count_missing(column: Floats, codes: list[float]) -> str:
     """Such as "3 blank and 12 of -99"; empty if nothing is missing."""
     found = [(np.count_nonzero(np.isnan(column)), "blank")]
-    found += [(np.count_nonzero(column == code), f"of {code:g}") for code in codes]
+    found += [(np.count_nonzero(column == code), f"of {code:.7g}") for code in codes]
     return " and ".join(f"{count:,} {kind}" for count, kind in found if count)
 
 
@@ -66,9 +66,14 @@ def air_as_rock(table: Table, tonnes: Floats, settings: ModelSettings) -> Iterat
 
 
 def text_among_numbers(table: Table) -> Iterator[str]:
-    """A stray word, such as <0.01 for a detection limit, turns a column of grades into text."""
+    """A stray word, such as "pending", turns a column of grades into text."""
     for name, column in table.columns.items():
-        if isinstance(column, Category) and len(column.names) >= 10 and 0 < column.words().mean() < 0.3:
+        if not isinstance(column, Category) or not column.names:
+            continue
+        words = column.words().mean()
+        is_mostly_numbers = len(column.names) >= 10 and words < 0.3
+        is_named_like_a_grade = names.metal(name) and names.grade_unit(name) and words < 1
+        if words and (is_mostly_numbers or is_named_like_a_grade):
             row, text = column.first_word()
             yield f"{table.place(row)}: column {name!r} holds {text[:40]!r}, so it counts as text and not as numbers."
 

@@ -1,6 +1,5 @@
 """Fits a grid to block centres."""
 
-import math
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +10,7 @@ from engine.blockmodel.axes import TOLERANCE, fit_axis, tolerated_strays
 from engine.blockmodel.centres import Centres
 from engine.blockmodel.placement import Placement, cells_of, coarsened, grid_line_below, make_grid, refuse_repeats
 from engine.blockmodel.rotation import find_rotation
+from engine.blockmodel.unsized_sub_blocks import axis_with_gaps, columns_like_sizes
 from engine.errors import InputError
 from engine.model.grid import Grid, turn, turned
 from engine.model.settings import ModelSettings
@@ -171,13 +171,25 @@ class _GridFitter:
         grid = make_grid(counts, size, self._world(corner), self._rotation)
         note = "" if self._settings.block_size else f"The block size, {_size_text(size)}, is inferred."
         cells = cells_of(self._table, grid, index)
-        apart = [axis for axis in range(3) if not steps[axis] and _never_touch(grid, cells, axis)]
-        if apart:
-            raise InputError(
-                f"The centres in {self._table.source} lie on a grid of {_size_text(size)}, but no two blocks of "
-                f"that size would touch along {'xyz'[apart[0]]}. {_NAME_SIZES} If they are not, give block_size."
-            )
+        if apart := axis_with_gaps(grid, cells, [axis for axis in range(3) if not steps[axis]]):
+            raise self._unsized_error(grid, *apart)
         return self._placement(grid, note, cells)
+
+    def _unsized_error(self, grid: Grid, axis: int, steps: int) -> InputError:
+        sign = f"no two blocks of that size would touch along {'xyz'[axis]}"
+        if steps:
+            apart = steps * grid.block_size[axis]
+            sign = f"many stand {apart:.4g} apart along {'xyz'[axis]}, and the rock between them would be lost"
+        likely = columns_like_sizes(self._table, grid, self._centres.columns)
+        hint = (
+            f"Columns {', '.join(likely)} look like sizes."
+            if likely
+            else "A file with none must be exported again, with them."
+        )
+        return InputError(
+            f"The centres in {self._table.source} lie on a grid of {_size_text(grid.block_size)}, but {sign}. "
+            f"{_NAME_SIZES} {hint} If the blocks are all of that size, give it as block_size."
+        )
 
     def _off_grid_error(self, column: str, step: float, off_grid: Mask) -> OffGridError:
         row = np.argmax(off_grid)
@@ -216,13 +228,6 @@ def _snapped(values: Floats, first: float, step: float) -> tuple[Floats, Mask]:
         np.rint(exact, out=index[part])
         off_grid[part] = np.abs(exact - index[part]) > TOLERANCE
     return index, off_grid
-
-
-def _never_touch(grid: Grid, cells: Ints, axis: int) -> bool:
-    """As with sub-blocks, whose centres lie on a grid of half the size of the smallest."""
-    if len(cells) < 100 or len(cells) > 0.3 * grid.cell_count or grid.shape[axis] < 3:
-        return False
-    return bool(np.isin(cells + math.prod(grid.shape[:axis]), cells).mean() < 0.002)
 
 
 def _fits(values: Floats, step: float) -> bool:

@@ -48,7 +48,7 @@ class BlockParts:
             elif name in roles.grades:
                 cleaned[name] = np.where(column >= 0, without_codes(column), np.nan)
             elif name not in roles.sums | roles.codes:
-                cleaned[name] = without_codes(column)
+                cleaned[name] = without_codes(column, name)
         return replace(self, table=self.table.with_columns(cleaned))
 
     def take(self, parts: Ints) -> "BlockParts":

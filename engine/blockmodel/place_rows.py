@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Mask
-from engine.blockmodel.axes import tolerated_strays
+from engine.blockmodel.axes import sample, tolerated_strays
 from engine.blockmodel.centres import Centres, find_centres
 from engine.blockmodel.fitting import OffGridError, fit_grid
 from engine.blockmodel.placement import Placement, cells_of, make_grid
@@ -23,8 +23,13 @@ _MOST_CELLS_WITH_STRAYS = 20_000_000
 def place_rows(table: Table, settings: ModelSettings) -> Placement:
     """Place rows by their centres, or else by grid indices, or else by their order."""
     indices = [name for axis in "xyz" if (name := table.find(names.INDICES[axis]))]
-    if centres := find_centres(table, settings):
-        return _by_centres(table, settings, centres)
+    centres = find_centres(table, settings)
+    if centres and settings.indices:
+        placement = _by_indices(table, settings, centres.columns)
+        return replace(placement, guesses={**dict(zip("xyz", centres.columns, strict=True)), **placement.guesses})
+    if centres:
+        placement = _by_centres(table, settings, centres)
+        return _unsized(placement) if _look_like_indices(centres, settings) else placement
     if len(indices) == 3:
         return _by_indices(table, settings, indices)
     if settings.shape or table.stated.get("shape"):
@@ -37,6 +42,22 @@ def place_rows(table: Table, settings: ModelSettings) -> Placement:
     )
 
 
+def _look_like_indices(centres: Centres, settings: ModelSettings) -> bool:
+    """Whole numbers that run one apart, with nothing to say that the blocks are truly so small."""
+    has_sizes = any(sizes is not None for sizes in centres.sizes)
+    if has_sizes or "indices" in settings.model_fields_set or settings.block_size == [1, 1, 1]:
+        return False
+    distinct = [np.unique(values[sample(len(values))]) for values in centres.axes]
+    gaps = [np.diff(values).min() for values in distinct if len(values) > 1]
+    return bool(gaps) and max(gaps) == 1 and all((values % 1 == 0).all() for values in distinct)
+
+
+def _unsized(placement: Placement) -> Placement:
+    """Unit cubes are not offered as a guess, which would pass them off as the planner's choice."""
+    guesses = {key: value for key, value in placement.guesses.items() if key != "block_size"}
+    return replace(placement, guesses=guesses, sized=False)
+
+
 def _by_order(table: Table, settings: ModelSettings) -> Placement:
     grid = make_grid(settings.shape, settings.block_size or [1] * 3, settings.origin or [0] * 3, settings.rotation)
     if grid.cell_count != len(table):
@@ -47,7 +68,8 @@ def _by_order(table: Table, settings: ModelSettings) -> Placement:
     if settings.z_down:
         cells = cells.reshape(grid.array_shape)[::-1].ravel()
     note = f"Rows run x fastest, then y, then z {'downward' if settings.z_down else 'upward'}."
-    return Placement(grid, cells, [], (note,), {"shape": list(grid.shape), "block_size": list(grid.block_size)})
+    placement = Placement(grid, cells, [], (note,), {"shape": list(grid.shape), "block_size": list(grid.block_size)})
+    return placement if settings.block_size else _unsized(placement)
 
 
 def _by_indices(table: Table, settings: ModelSettings, columns: list[str]) -> Placement:
@@ -70,7 +92,8 @@ def _by_indices(table: Table, settings: ModelSettings, columns: list[str]) -> Pl
         sentences.append("With no block_size, blocks are unit cubes.")
     notes = (" ".join(sentences),) if sentences else ()
     grid = make_grid(settings.shape or [values.max() + 1 for values in index], size, origin, settings.rotation)
-    return Placement(grid, cells_of(table, grid, index), columns, notes, {"block_size": size})
+    placement = Placement(grid, cells_of(table, grid, index), columns, notes, {"block_size": size})
+    return placement if settings.block_size else _unsized(placement)
 
 
 def _by_centres(table: Table, settings: ModelSettings, centres: Centres) -> Placement:

@@ -25,6 +25,7 @@ class Placement:
         columns: The columns that this used up.
         guesses: The keys of [model] that would say all that was inferred.
         kept: The rows that `cells` or `boxes` are for, if strays were dropped.
+        sized: False if the rows are unit cubes only because nothing gave their size.
     """
 
     grid: Grid
@@ -36,6 +37,7 @@ class Placement:
     kept: Ints | None = None
     centres: Centres | None = None
     warnings: tuple[str, ...] = ()
+    sized: bool = True
 
 
 def make_grid(shape: Any, size: Any, origin: Any, rotation: float) -> Grid:

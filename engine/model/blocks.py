@@ -54,6 +54,7 @@ class BlockModel:
         reconciliation: Tonnes and metal after each of those steps.
         ground: By `[iy, ix]`, the terrain's height in benches above the grid's floor; NaN where it is not known.
         barred: The blocks that the `boundaries` keep every pit out of.
+        sized: False if the rows are unit cubes only because nothing gave their size.
     """
 
     grid: Grid
@@ -69,6 +70,7 @@ class BlockModel:
     ground: Floats | None = None
     boundaries: tuple[Boundary, ...] = ()
     barred: Mask | None = None
+    sized: bool = True
 
     def __len__(self) -> int:
         return len(self.cells)

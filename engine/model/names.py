@@ -16,6 +16,15 @@ def plain(name: str) -> str:
     return f"_{letters}" if without_unit.startswith("_") else letters
 
 
+def spellings(name: str) -> set[str]:
+    """The plain name; and if its brackets hold an axis and not a unit, the name with that axis too.
+
+    >>> sorted(spellings("size(X)")), sorted(spellings("X (m)"))
+    (['size', 'sizex'], ['x'])
+    """
+    return {plain(name), plain(re.sub(r"[(\[]([xyzXYZ])[)\]]", r"\1", name))}
+
+
 def _by_axis(patterns: str, x: str = "", y: str = "", z: str = "") -> dict[str, tuple[str, ...]]:
     """For each axis, the `patterns` with its letter in place of "?", and then the names that are its alone."""
     own_names = {"x": x, "y": y, "z": z}
@@ -31,7 +40,8 @@ CENTRES = _by_axis(
 )
 CORNERS = _by_axis("?min min? ?corner corner?")
 SIZES = _by_axis(
-    "d? ?inc dim? ?size size? ?dim ?siz ?axislen ?length len? ?len tam? tamano? tamanho? _?",
+    "d? ?inc dim? ?size size? ?dim ?siz ?axislen ?length len? ?len tam? tamano? tamanho? _? "
+    "blocksize? ?blocksize cellsize? ?cellsize dimension? ?dimension length? inc? ?extent extent?",
     "_east lene",
     "_north lenn",
     "_rl lenrl",
@@ -49,37 +59,62 @@ VALUE = (
 )
 ORE_TONNES = ("oretonnes", "oretons", "toneladasmineral", "toneladasminerio")
 VOLUME = ("volume", "vol", "volumen")
+LENGTHS = {"m": "metres", "ft": "feet"}
 AIR = ("air", "aire", "ar")
 
-_PRECIOUS = "au|ag|pt|pd|gold|silver|oro|plata|ouro|prata"
-_BASE = "cu|zn|pb|ni|mo|fe|co|mn|sn|al2o3|p2o5|li2o|u3o8|copper|zinc|nickel|iron|cobre|zinco|hierro|ferro"
+_METALS = {
+    "au": "gold oro ouro",
+    "ag": "silver plata prata",
+    "cu": "copper cobre",
+    "zn": "zinc zinco",
+    "ni": "nickel",
+    "fe": "iron hierro ferro",
+    "diamond": "diamonds diamante diamantes",
+    **dict.fromkeys(("pt", "pd", "pb", "mo", "co", "mn", "sn", "al2o3", "p2o5", "li2o", "u3o8"), ""),
+}
+_METAL_OF_WORD = {word: metal for metal, words in _METALS.items() for word in (metal, *words.split())}
+_USUAL_UNITS = {"au": "g/t", "ag": "g/t", "pt": "g/t", "pd": "g/t", "diamond": "cpht"}
 _GRADE = re.compile(
-    rf"(?:(?:grade|ley|teor)(?:de)?)?(?:({_PRECIOUS})|{_BASE})?(?:grade|t|eq|ok|est|id\d?)?(?:pct|pc|ppm|ppb|gpt|gt|opt|oz)?"
+    rf"(?P<word>(?:grade|ley|teor)(?:de)?)?(?P<metal>{'|'.join(_METAL_OF_WORD)})?"
+    r"(?:(?P<grade>grade)|t|eq|ok|est|id\d?)?(?:pct|pc|ppm|ppb|gpt|gt|opt|oz|(?P<carats>cpht|cpt|ctt))?"
 )
 _UNITS = {
     "ppb": "ppb",
     "ppm": "ppm",
-    r"g/t|gpt|[\W_]gt\b": "g/t",
-    "opt|oz/st": "oz/st",
+    r"g/t|gpt|[\W_]g_?t\b": "g/t",
+    r"opt\b|oz/st": "oz/st",
     "oz/t": "oz/t",
     r"%|pct|[\W_]pc\b": "%",
+    "cpht": "cpht",
+    r"ct[/_]t\b|cpt\b": "ct/t",
 }
 
 
 def grade_unit(name: str) -> str | None:
     """The unit that a column's name suggests for its grades; None if it does not sound like a grade.
 
-    >>> [grade_unit(name) for name in ("Ley_Cu", "AU", "Mo (ppm)", "cost")]
-    ['%', 'g/t', 'ppm', None]
+    >>> [grade_unit(name) for name in ("Ley_Cu", "AU", "Mo (ppm)", "cost", "CPHT")]
+    ['%', 'g/t', 'ppm', None, 'cpht']
     """
     found = _GRADE.fullmatch(plain(name))
-    if not found or not re.search(f"{_PRECIOUS}|{_BASE}|grade|ley|teor", found[0]):
+    if not found or not any(found.groups()):
         return None
-    for pattern, unit in _UNITS.items():
-        if re.search(pattern, name.lower()):
-            return unit
-    is_precious = found[1] is not None
-    return "g/t" if is_precious else "%"
+    return stated_grade_unit(name) or _USUAL_UNITS.get(metal(name) or "", "%")
+
+
+def stated_grade_unit(name: str) -> str | None:
+    """The unit that a name spells out, as Cu_ppm does."""
+    return next((unit for pattern, unit in _UNITS.items() if re.search(pattern, name.lower())), None)
+
+
+def metal(name: str) -> str | None:
+    """The symbol of what a grade's name speaks of.
+
+    >>> metal("Ley de cobre"), metal("au_final"), metal("cost")
+    ('cu', 'au', None)
+    """
+    found = _GRADE.fullmatch(plain(name)) or _GRADE.fullmatch(plain(re.split(r"[\W_]", name.strip())[0]))
+    return _METAL_OF_WORD.get(found["metal"]) if found else None
 
 
 def in_natural_order(names: list[str]) -> list[str]:

@@ -9,7 +9,10 @@ import polars as pl
 
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError, suggest
-from engine.model.names import plain
+from engine.model.names import spellings
+
+BLANKS = ["", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None"]
+"""What stands for a blank among numbers. Among text, such a word is itself."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +35,10 @@ class Category:
         return pl.Series(self.names).cast(pl.Float64, strict=False).is_null().to_numpy()
 
     def first_word(self) -> tuple[int, str]:
-        """The first row that holds no number, and its text."""
-        row = int(np.argmax(self.words()[self.codes] & (self.codes >= 0)))
+        """The first row that holds no number, and its text. A word that could be a blank is the last resort."""
+        words = self.words()
+        telling = words & ~np.isin(self.names, BLANKS)
+        row = int(np.argmax((telling if telling.any() else words)[self.codes] & (self.codes >= 0)))
         return row, self.names[self.codes[row]]
 
 
@@ -48,6 +53,7 @@ class Table:
         lines: Each row's line in the file `source`, or its row if that is what `counted_in` says.
         stated: What the file itself says of its grid, under the keys of [model].
         notes: What the reader assumed, one sentence each.
+        warnings: What it did that may not be wanted, with the cure.
     """
 
     source: str
@@ -56,6 +62,7 @@ class Table:
     counted_in: str = "line"
     stated: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def from_frame(cls, source: str, frame: pl.DataFrame, lines: Ints | range | None = None) -> "Table":
@@ -102,7 +109,8 @@ class Table:
     def find(self, candidates: Iterable[str]) -> str | None:
         """The first of these lower-case names that a column bears, whatever its case, accents, spacing or unit."""
         names = list(self.columns)[::-1]  # Of two that read the same, the first is found.
-        known = {plain(name): name for name in names} | {name.lower(): name for name in names}
+        known = {spelling: name for name in names for spelling in spellings(name)}
+        known |= {name.lower(): name for name in names}
         return next((known[name] for name in candidates if name in known), None)
 
     def could_be_centres(self, axes: list[Floats]) -> bool:
@@ -136,9 +144,10 @@ class Table:
 
 
 def _column(series: pl.Series) -> Column:
+    series = series.alias("")  # Polars takes a name such as ^a.*$ for a pattern.
     if series.dtype.is_numeric() or series.dtype in (pl.Boolean, pl.Null):
         return series.cast(pl.Float64).to_numpy()
-    text = series.cast(pl.String)
+    text = series.dt.to_string("polars") if series.dtype == pl.Duration else series.cast(pl.String)
     names = text.unique().drop_nulls().sort().to_list()
     codes = text.cast(pl.Enum(names)).to_physical().cast(pl.Int32).fill_null(-1)
     return Category(codes.to_numpy(), tuple(names))

@@ -2,24 +2,26 @@
 
 from typing import Literal
 
-GradeUnit = Literal["%", "ppm", "ppb", "g/t", "oz/st", "oz/t"]
-PriceUnit = Literal["t", "kg", "g", "lb", "oz"]
+GradeUnit = Literal["%", "ppm", "ppb", "g/t", "oz/st", "oz/t", "ct/t", "cpht"]
+PriceUnit = Literal["t", "kg", "g", "lb", "oz", "ct"]
 MassUnit = Literal["t", "st"]
 LengthUnit = Literal["m", "ft"]
 
 _POUND = 1e6 / 2204.62262
 """From the usual nine-figure count of pounds in a tonne, so that values agree with published ones to the unit."""
 
-GRAMS = {"t": 1e6, "st": 2000 * _POUND, "kg": 1e3, "g": 1.0, "lb": _POUND, "oz": 31.1034768}
+GRAMS = {"t": 1e6, "st": 2000 * _POUND, "kg": 1e3, "g": 1.0, "lb": _POUND, "oz": 31.1034768, "ct": 0.2}
 METRES = {"m": 1.0, "ft": 0.3048}
 
-_MASS_FRACTION = {
+MASS_FRACTION = {
     "%": 0.01,
     "ppm": 1e-6,
     "ppb": 1e-9,
     "g/t": 1e-6,
     "oz/st": GRAMS["oz"] / GRAMS["st"],
     "oz/t": GRAMS["oz"] / GRAMS["t"],
+    "ct/t": GRAMS["ct"] / GRAMS["t"],
+    "cpht": GRAMS["ct"] / GRAMS["t"] / 100,
 }
 
 
@@ -27,6 +29,8 @@ def metal_unit(grade: GradeUnit, mass: MassUnit) -> str:
     """The unit that contained metal is counted in: the one that the grade itself suggests."""
     if grade == "%":
         return mass
+    if grade in ("ct/t", "cpht"):
+        return "ct"
     return "oz" if grade.startswith("oz") else "g"
 
 
@@ -36,4 +40,4 @@ def metal_per_mass(grade: GradeUnit, mass: MassUnit, metal: str) -> float:
     >>> round(metal_per_mass("%", "t", "lb"), 4)
     22.0462
     """
-    return _MASS_FRACTION[grade] * GRAMS[mass] / GRAMS[metal]
+    return MASS_FRACTION[grade] * GRAMS[mass] / GRAMS[metal]

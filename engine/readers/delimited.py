@@ -1,5 +1,6 @@
 """Reads delimited text: CSV and its cousins, bare lists of values, and MineLib's `.blocks`."""
 
+import functools
 import re
 from collections import Counter
 from dataclasses import replace
@@ -11,11 +12,20 @@ import polars as pl
 from engine.arrays import Ints
 from engine.errors import InputError
 from engine.model.names import CENTRES, plain
-from engine.model.table import Table
-from engine.readers.delimited_layout import NUMBER, SAMPLE_BYTES, Layout, find_layout, most_common, split_fields
+from engine.model.table import BLANKS, Table
+from engine.readers import micromine
+from engine.readers.delimited_layout import (
+    GROUP_MARK,
+    NUMBER,
+    SAMPLE_BYTES,
+    SPACED_NUMBER,
+    Layout,
+    find_layout,
+    most_common,
+    split_fields,
+)
 from engine.readers.text import read_utf8
 
-_BLANKS = ["", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None"]
 _COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//|sep=)(.*)$", re.MULTILINE)
 
 
@@ -37,7 +47,7 @@ def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, 
     if layout.header is None and comment_lines:
         layout = replace(layout, header=_header_in_comment(comment_lines[-1], layout))
     names = _column_names(source, layout, columns)
-    frame = _parse(source, _body(data, layout), names, layout)
+    frame = _parse(source, _with_stray_quotes_escaped(_body(data, layout), layout.separator), len(names), layout)
 
     first_line = layout.first_row + 1
     lines: range | Ints = range(first_line, first_line + len(frame))
@@ -46,7 +56,10 @@ def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, 
         filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
         frame = frame.filter(filled)
         lines = np.asarray(lines)[filled.to_numpy()]
-    return replace(Table.from_frame(source, frame, lines), notes=_notes_on_skipped_lines(layout, lines))
+    table = Table.from_frame(source, frame, lines)
+    named = dict(zip(names, table.columns.values(), strict=True))
+    table = replace(table, columns=named, notes=_notes_on_skipped_lines(layout, lines))
+    return micromine.with_stated_grid(table, list(layout.skipped.values()))
 
 
 def _notes_on_skipped_lines(layout: Layout, lines: range | Ints) -> tuple[str, ...]:
@@ -54,7 +67,7 @@ def _notes_on_skipped_lines(layout: Layout, lines: range | Ints) -> tuple[str, .
     if layout.skipped:
         noun = "lines" if len(layout.skipped) > 1 else "line"
         numbers = ", ".join(map(str, layout.skipped))
-        notes.append(f"Under the header, {noun} {numbers} held units, types or defaults, and no block.")
+        notes.append(f"Under the header, {noun} {numbers} held units, types, defaults or the grid, and no block.")
     gaps = int(lines[-1] - lines[0] + 1 - len(lines)) if len(lines) else 0
     if gaps:
         noun_and_verb = "lines are" if gaps > 1 else "line is"
@@ -122,23 +135,51 @@ def _single_spaced(body: bytes) -> bytes:
     return body.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
 
 
-def _parse(source: str, body: bytes, names: list[str], layout: Layout) -> pl.DataFrame:
-    """Try the types that the first rows suggest, which is fast; then with words for blanks; then all as text."""
-    likely = {name: _likely_type(layout.sample, index) for index, name in enumerate(names)}
-    all_text: dict[str, type[pl.DataType]] = dict.fromkeys(names, pl.String)
-    for schema, blanks in [(likely, None), (likely, _BLANKS), (all_text, None)]:
+def _with_stray_quotes_escaped(body: bytes, separator: str) -> bytes:
+    """A quotation mark inside a field that does not start with one is text, such as an inch mark.
+
+    >>> _with_stray_quotes_escaped(b'1,6" pipe,"a, b"', ",")
+    b'1,"6"" pipe","a, b"'
+    """
+    if b'"' not in body:
+        return body
+    between = separator.encode()
+    opening = body.count(between + b'"') + body.count(b'\n"') + body.startswith(b'"')
+    if body.count(b'"') == 2 * opening:
+        return body
+
+    def escaped(field: re.Match[bytes]) -> bytes:
+        is_quoted = field[0].lstrip().startswith(b'"')
+        return field[0] if is_quoted else b'"' + field[0].replace(b'"', b'""') + b'"'
+
+    ends = re.escape(between) + b"\n"
+    return re.sub(rb'(?<![^%b])(?: *"[^"]*(?:""[^"]*)*"|[^%b"]*"[^%b]*)' % (ends, ends, ends), escaped, body)
+
+
+def _parse(source: str, body: bytes, width: int, layout: Layout) -> pl.DataFrame:
+    """Try the types that the first rows suggest, which is fast; then with words for blanks; then all as text.
+
+    The columns are numbered, because Polars takes a name such as ^a.*$ for a pattern.
+    """
+    likely = {str(index): _likely_type(layout.sample, index) for index in range(width)}
+    all_text: dict[str, type[pl.DataType]] = dict.fromkeys(likely, pl.String)
+    read = functools.partial(pl.read_csv, body, has_header=False, separator=layout.separator)
+    for schema, blanks in [(likely, None), (likely, BLANKS), (all_text, None)]:
         try:
-            frame = pl.read_csv(body, has_header=False, separator=layout.separator, schema=schema, null_values=blanks)
+            frame = read(schema=schema, null_values=blanks)
+            lost_words = [series.name for series in frame if series.dtype == pl.String and series.has_nulls()]
+            if blanks and lost_words:  # NA may be a rock's code.
+                frame = frame.with_columns(read(schema=all_text, columns=list(map(int, lost_words))))
         except pl.exceptions.PolarsError:
             continue
         except pl.exceptions.PanicException:  # A lone quotation mark at the very end of a column of numbers.
             break
         return pl.DataFrame([_typed(series, layout) if series.dtype == pl.String else series for series in frame])
-    raise InputError(_why_unreadable(source, body, len(names), layout))
+    raise InputError(_why_unreadable(source, body, width, layout))
 
 
 def _likely_type(sample: list[list[str]], column: int) -> type[pl.DataType]:
-    fields = [row[column] for row in sample if column < len(row) and row[column] not in _BLANKS]
+    fields = [row[column] for row in sample if column < len(row) and row[column] not in BLANKS]
     return pl.Float64 if fields and all(NUMBER.fullmatch(field) for field in fields) else pl.String
 
 
@@ -157,12 +198,15 @@ def _typed(series: pl.Series, layout: Layout) -> pl.Series:
 
 def _converted(series: pl.Series, layout: Layout) -> pl.Series:
     """Numbers if every field is a number or a blank, or else trimmed text."""
-    text = series.str.strip_chars().str.strip_chars('"').replace(_BLANKS, None)
-    digits = text.str.replace("−", "-", literal=True)
+    text = series.str.strip_chars().str.replace('^"(.*)"$', "$1").replace("", None)
+    digits = text.replace(BLANKS, None).str.replace("−", "-", literal=True)
+    blanks = digits.null_count()
+    if (is_spaced := digits.str.contains(f"^[-+]?{SPACED_NUMBER}$")).any():
+        digits = digits.str.replace_all(GROUP_MARK, "").zip_with(is_spaced.fill_null(False), digits)
     if digits.str.contains(",", literal=True).any():
         digits = _without_commas(digits, layout.separator)
     numbers = digits.cast(pl.Float64, strict=False)
-    return numbers if numbers.null_count() == text.null_count() else text
+    return numbers if numbers.null_count() == blanks else text
 
 
 def _without_commas(digits: pl.Series, separator: str) -> pl.Series:

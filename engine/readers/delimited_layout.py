@@ -7,9 +7,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from engine.errors import InputError
+from engine.readers import micromine
 
 SAMPLE_BYTES = 1 << 17
-NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+)([eE][-+]?\d+)?")
+GROUP_MARK = "[ \u00a0\u2009\u202f'\u2019]"
+"""A space of any width, or an apostrophe. Between thousands, these cannot be taken for a decimal mark."""
+
+SPACED_NUMBER = rf"\d{{1,3}}({GROUP_MARK}\d{{3}})+([.,]\d+)?"
+NUMBER = re.compile(
+    rf"[-+−]?(\d+[.,]?\d*|[.,]\d+|\d{{1,3}}(,\d{{3}})+\.\d+|\d{{1,3}}(\.\d{{3}})+,\d+|{SPACED_NUMBER})([eE][-+]?\d+)?"
+)
 
 _SAMPLE_LINES = 200
 _ROW_LABEL = re.compile(r"(variable |field )?(default|descri|type|unit|origin|width|precision|decimal)", re.IGNORECASE)
@@ -24,14 +31,14 @@ class Layout:
     Attributes:
         first_row: The line, from 0, on which the data starts.
         sample: The fields of the first rows of data.
-        skipped: The lines, from 1, between the header and the data.
+        skipped: The fields of the rows between the header and the data, by their lines from 1.
     """
 
     separator: str
     header: list[str] | None
     first_row: int
     sample: list[list[str]]
-    skipped: list[int]
+    skipped: dict[int, list[str]]
 
 
 def split_fields(line: str, separator: str) -> list[str]:
@@ -52,7 +59,7 @@ def find_layout(source: str, data: bytes, separators: str) -> Layout:
     """`separators` holds the characters that may separate the fields.
 
     >>> find_layout("model.csv", b"A title\\nx;y;z\\nm;m;m\\n5;5;2,5\\n", ",;")
-    Layout(separator=';', header=['x', 'y', 'z'], first_row=3, sample=[['5', '5', '2,5']], skipped=[3])
+    Layout(separator=';', header=['x', 'y', 'z'], first_row=3, sample=[['5', '5', '2,5']], skipped={3: ['m', 'm', 'm']})
     """
     lines = data[:SAMPLE_BYTES].decode(errors="ignore").split("\n")
     if len(data) > SAMPLE_BYTES:
@@ -65,10 +72,10 @@ def find_layout(source: str, data: bytes, separators: str) -> Layout:
     first, width = _first_row_of_numbers(source, rows)
     header = _header_row(rows[:first], width)
     if header is None:
-        return Layout(separator, None, line_numbers[first], rows[first:], [])
+        return Layout(separator, None, line_numbers[first], rows[first:], {})
     while first + 1 < len(rows) and _describes_columns(rows[first], rows[first - 1], rows[-1]):
         first += 1
-    skipped = [number + 1 for number in line_numbers[header + 1 : first]]
+    skipped = {line_numbers[index] + 1: rows[index] for index in range(header + 1, first)}
     return Layout(separator, rows[header], line_numbers[first], rows[first:], skipped)
 
 
@@ -113,11 +120,15 @@ def _header_row(rows: list[list[str]], width: int) -> int | None:
 
 
 def _describes_columns(row: list[str], row_above: list[str], block_row: list[str]) -> bool:
-    """Whether a row with numbers in it gives the columns' defaults, as Vulcan's third under the header does."""
+    """Whether a row with numbers in it is no block: Vulcan's defaults, or Micromine's grid."""
     if NUMBER.fullmatch(block_row[0]) and _ROW_LABEL.match(row[0]):
+        return True
+    if micromine.is_rotation_row(row, row_above, block_row):
         return True
     types_above = sum(1 for field in row_above if _TYPE.fullmatch(field))
     is_under_types = 2 * types_above > _count_filled(row_above) and not _count_numbers(row_above)
     if not is_under_types:
         return False
-    return all(_DEFAULT_VALUE.fullmatch(field) for field in row if NUMBER.fullmatch(field))
+    return micromine.is_origin_row(row) or all(
+        _DEFAULT_VALUE.fullmatch(field) for field in row if NUMBER.fullmatch(field)
+    )

@@ -10,6 +10,7 @@ import polars as pl
 from engine.errors import InputError
 from engine.model.grid import MAX_CELLS
 from engine.model.table import Table
+from engine.readers.marked_numbers import with_marked_numbers
 from engine.readers.text import reading
 
 
@@ -24,7 +25,7 @@ def read_parquet(path: Path, columns: list[str] | None) -> Table:
 def read_frame(source: str, frame: Any, columns: list[str] | None) -> Table:
     """`frame` is from polars or pandas. A pandas index with names counts as columns."""
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        return _table(source, frame.lazy().collect(), columns)
+        return with_marked_numbers(_table(source, frame.lazy().collect(), columns))
     if not hasattr(frame, "reset_index") or not hasattr(frame, "columns"):
         raise InputError(f"A {type(frame).__name__} is neither a file's name nor a pandas or polars table.")
     if indexed := [name for name in frame.index.names if name is not None and name not in frame.columns]:
@@ -32,7 +33,7 @@ def read_frame(source: str, frame: Any, columns: list[str] | None) -> Table:
     if len({str(name) for name in frame.columns}) < len(frame.columns):
         raise InputError(f"Two columns of {source} have the same name. Rename one of them.")
     series = [_from_pandas(str(name), column) for name, column in frame.items()]
-    return _table(source, pl.DataFrame(series), columns)
+    return with_marked_numbers(_table(source, pl.DataFrame(series), columns))
 
 
 def _from_pandas(name: str, column: Any) -> pl.Series:
@@ -54,4 +55,5 @@ def _table(source: str, frame: pl.DataFrame, columns: list[str] | None) -> Table
         raise InputError(f"{source} holds no rows.")
     unusable = [name for name, kind in frame.schema.items() if kind.is_nested() or kind in (pl.Binary, pl.Object)]
     notes = tuple(f"Column {name} holds neither numbers nor text, and is left out." for name in unusable)
-    return replace(Table.from_frame(source, frame.drop(unusable)), notes=notes)
+    usable = pl.DataFrame([series for series in frame if series.name not in unusable])
+    return replace(Table.from_frame(source, usable), notes=notes)

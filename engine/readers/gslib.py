@@ -15,7 +15,7 @@ _SHAPE = re.compile(r"\((\d+) ?x ?(\d+) ?x ?(\d+)\)")
 
 
 def parse(source: str, data: bytes, settings: ModelSettings) -> Table | None:
-    """None if the text is not laid out so. Realisations that follow one another become columns side by side."""
+    """None if the text is not laid out so."""
     lines = data[:65536].decode(errors="replace").split("\n")
     count_line = _COUNT_LINE.fullmatch(lines[1]) if len(lines) > 3 else None
     if not count_line:
@@ -27,11 +27,7 @@ def parse(source: str, data: bytes, settings: ModelSettings) -> Table | None:
     # Blank lines stand in for the header, so that rows keep their line numbers.
     body = b"\n" * header_lines + data.split(b"\n", header_lines)[-1]
     table = parse_delimited(source, body, settings.columns or names, " ")
-    stated = _stated_grid(source, lines[0], count_line[2].split())
-    table = replace(table, stated=stated)
-    cells = math.prod(settings.shape or stated.get("shape", [len(table)]))
-    has_realisations = len(table) > cells and len(table) % cells == 0 and not settings.x
-    return _realisations_side_by_side(table, cells) if has_realisations else table
+    return replace(table, stated=_stated_grid(source, lines[0], count_line[2].split()))
 
 
 def _variable_names(lines: list[str], count: int) -> list[str]:
@@ -42,16 +38,6 @@ def _variable_names(lines: list[str], count: int) -> list[str]:
     start_with_letters = all(re.match(r"[^\W\d]", name) for name in names)
     first_row = lines[2 + count].split()
     return names if start_with_letters and len(first_row) == count else []
-
-
-def _realisations_side_by_side(table: Table, cells: int) -> Table:
-    columns = {}
-    for name in table.columns:
-        realisations = table.numbers(name, blanks=True).reshape(-1, cells)
-        for number, column in enumerate(realisations, 1):
-            columns[f"{name}_{number}"] = column
-    note = f"The file holds {len(table) // cells} realisations, whose columns are numbered from _1."
-    return replace(table, columns=columns, lines=table.lines[:cells], notes=(note,))
 
 
 def _stated_grid(source: str, title: str, words: list[str]) -> StatedGrid:

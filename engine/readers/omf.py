@@ -24,6 +24,8 @@ MAGIC = b"\x84\x83\x82\x81"
 HEADER = struct.Struct("<4s32s16sQ")
 """The magic number, the version, the project's id, and where the JSON starts."""
 
+_LONGEST_LEGEND = 100_000
+
 _Object = dict[str, Any]
 """An entry of the file's JSON. It refers to other entries by their ids."""
 
@@ -77,6 +79,7 @@ class _Archive:
                 attributes[f"{entry['name']}_data"] = column
             else:
                 attributes[entry["name"]] = column
+            attributes |= self._further_legends(entry, count)
         stated = {"element": name, "rotation": rotation}
         table = Table(self._source, geometry | attributes, range(1, count + 1), "cell", stated, tuple(notes))
         return _without_air(table, attributes.values())
@@ -103,22 +106,57 @@ class _Archive:
         return columns, round(rotation, 6) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     def _column(self, entry: _Object, count: int) -> Column | None:
+        """Mapped data is what its first legend of names says, or else its first of numbers."""
         kind = entry["__class__"]
         if entry.get("location") != "cells" or kind not in ("ScalarData", "MappedData", "StringData"):
             return None
-        stored = self._objects[entry["array"]]["array"]
         if kind == "StringData":
-            return _category(np.arange(count), stored)
-        packed = self._data[stored["start"] : stored["start"] + stored["length"]]
-        dtype = {"<f8": np.float64, "<i8": np.int64}[stored["dtype"]]
-        values = np.frombuffer(zlib.decompressobj().decompress(packed, 8 * count + 8), dtype)
+            return _category(np.arange(count), self._objects[entry["array"]]["array"])
+        values = self._per_cell(entry, count)
+        legends = self._legends(entry)
+        if legends:
+            return self._looked_up(entry, values, legends[0])
+        return np.where(values < 0, np.nan, values) if kind == "MappedData" else values.astype(float)
+
+    def _further_legends(self, entry: _Object, count: int) -> dict[str, Column]:
+        """Such as the density of each rock type."""
+        legends = self._legends(entry)[1:] if entry.get("location") == "cells" else []
+        return {
+            f"{entry['name']}_{legend.get('name') or number}": self._looked_up(
+                entry, self._per_cell(entry, count), legend
+            )
+            for number, legend in enumerate(legends, 2)
+        }
+
+    def _legends(self, entry: _Object) -> list[_Object]:
+        """Those of names, and then those of numbers. Colours and dates are no data of a block."""
+        legends = [self._objects[legend_id] for legend_id in entry.get("legends", [])]
+        return [
+            legend
+            for kind in ("StringArray", "ScalarArray")
+            for legend in legends
+            if (values := self._objects[legend["values"]])["__class__"] == kind and values["array"] is not None
+        ]
+
+    def _looked_up(self, entry: _Object, indices: np.ndarray, legend: _Object) -> Column:
+        values = self._objects[legend["values"]]
+        is_text = values["__class__"] == "StringArray"
+        meanings = values["array"] if is_text else self._numbers(values, len(indices) + _LONGEST_LEGEND)
+        if indices.min() < -1 or indices.max() >= len(meanings):
+            raise ValueError(f"its data {entry['name']} points outside its legend")
+        return _category(indices, meanings) if is_text else np.append(meanings, np.nan)[indices]
+
+    def _per_cell(self, entry: _Object, count: int) -> Any:
+        values = self._numbers(self._objects[entry["array"]], count + 1)
         if len(values) != count:
             raise ValueError(f"its data {entry['name']} does not have one value per cell")
-        for legend_id in entry.get("legends", []):
-            legend = self._objects[self._objects[legend_id]["values"]]
-            if legend["__class__"] == "StringArray" and legend["array"] is not None:
-                return _category(values, legend["array"])
-        return values.astype(float)
+        return values
+
+    def _numbers(self, array: _Object, most: int) -> Any:
+        stored = array["array"]
+        packed = self._data[stored["start"] : stored["start"] + stored["length"]]
+        dtype = {"<f8": np.float64, "<i8": np.int64}[stored["dtype"]]
+        return np.frombuffer(zlib.decompressobj().decompress(packed, 8 * most), dtype)
 
 
 def _without_air(table: Table, attributes: Iterable[Column]) -> Table:

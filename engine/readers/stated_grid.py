@@ -10,3 +10,4 @@ class StatedGrid(TypedDict, total=False):
     block_size: list[float]
     origin: list[float]
     rotation: float
+    corners: bool

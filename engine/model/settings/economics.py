@@ -49,7 +49,7 @@ class ProductSettings(Section):
     )
     unit: GradeUnit = setting(
         "Grade unit",
-        "The unit of the grade.",
+        "The unit of the grade. `cpht` is carats a hundred tonnes.",
         Box("Economics", 10, group="{name}", wide=False),
         Box("Rock", 60),
         default=REQUIRED,
@@ -66,7 +66,7 @@ class ProductSettings(Section):
     )
     per: PriceUnit | None = setting(
         "Priced per",
-        "The unit sold, which the price and the selling cost are for. `oz` is the troy ounce.",
+        "The unit sold, which the price and the selling cost are for. `oz` is the troy ounce, and `ct` the carat.",
         Box("Economics", 20, group="{name}", wide=False),
         example="t",
     )

@@ -50,6 +50,13 @@ class ModelSettings(Section):
         default=False,
         choices={False: "Centres", True: "Lowest corners"},
     )
+    indices: bool = setting(
+        "Grid indices",
+        "Whether the columns of the centres count blocks, and not lengths. `block_size` then gives their size.",
+        Box("Grid", 105, label="Coordinates count"),
+        default=False,
+        choices={False: "Lengths", True: "Blocks"},
+    )
     strays: str = setting(
         "Stray rows",
         "Whether to refuse or drop rows that are off the grid.",
@@ -94,13 +101,23 @@ class ModelSettings(Section):
         unit=f"{MASS}/{LENGTH}³",
         example=2.7,
     )
+    tonnage_factor: Density | None = setting(
+        "Tonnage factor",
+        "The volume of a tonne or its column, in place of `density`: usually cubic feet a short ton.",
+        Box("Rock", 25, hint="12.5"),
+        unit=f"{LENGTH}³/{MASS}",
+    )
     ore_tonnes: Column | None = setting(
         "Ore tonnes",
         "A column of the ore in each block, to which the grades then apply. It is for blocks that are only partly ore.",
         Box("Rock", 30),
         unit=MASS,
     )
-    fill: Column | None = setting("Fill", "A column of the share of each block that is rock. It multiplies the volume.")
+    fill: Column | None = setting(
+        "Fill",
+        "A column of how much of each block is rock: a share, a percentage or a volume.",
+        Box("Rock", 35, hint="Whole blocks"),
+    )
     missing: float | list[float] | None = setting(
         "Missing-value codes",
         "Codes that stand for a blank in any column but the coordinates.",
@@ -217,7 +234,7 @@ class ModelSettings(Section):
 
     @model_validator(mode="after")
     def _one_mass(self) -> Self:
-        self._at_most_one("tonnes", "density")
+        self._at_most_one("tonnes", "density", "tonnage_factor")
         return self
 
 

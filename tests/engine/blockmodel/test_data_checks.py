@@ -5,10 +5,10 @@ from tests.deposits import orebody
 from tests.terrain_and_boundaries import TABLE, load
 
 
-def test_a_density_in_kilograms_and_a_detection_limit_among_grades_get_warnings():
+def test_a_density_in_kilograms_and_a_word_among_grades_get_warnings():
     assert "No rock is so dense" in engine.load(orebody().with_columns(pl.col("density") * 1000)).warnings[0]
-    limited = orebody().with_columns(pl.col("cu").cast(pl.String).replace("0.0", "<0.001"))
-    assert "row 1: column 'cu' holds '<0.001'" in engine.load(limited).warnings[0]
+    limited = orebody().with_columns(pl.col("cu").cast(pl.String).replace("0.0", "pending"))
+    assert "row 1: column 'cu' holds 'pending'" in engine.load(limited).warnings[0]
 
 
 def test_a_unit_in_a_columns_name_that_is_not_the_projects_gets_a_warning():

@@ -45,3 +45,31 @@ def test_grouped_thousands_are_read_where_they_cannot_be_decimals(tmp_path, sepa
     rows = [("x", "y", "z", "v"), *((str(x), "0", "0", number) for x, number in enumerate(numbers.split()))]
     (tmp_path / "m.csv").write_text("\n".join(map(separator.join, rows)))
     assert engine.load(tmp_path / "m.csv").model.table.numbers("v").tolist() == [1234.5, 7, -2000]
+
+
+def columns_of(folder, text):
+    (folder / "m.csv").write_text(text, "utf-8")
+    return engine.load(folder / "m.csv").model
+
+
+@pytest.mark.parametrize("mark", ["\u00a0", "\u202f", " ", "'"])
+def test_thousands_may_be_grouped_by_a_space_or_an_apostrophe(tmp_path, mark):
+    model = columns_of(tmp_path, "x;y;z;v\n995,5;5;2,5;-1_234_567\n1_005,5;5;2,5;0,4\n".replace("_", mark))
+    assert model.grid.centres(model.cells)[:, 0].tolist() == [995.5, 1005.5]
+    assert model.table.numbers("v").tolist() == [-1234567, 0.4]
+
+
+@pytest.mark.parametrize("grade", ["1", "NA"])
+def test_a_word_for_a_blank_is_itself_among_text(tmp_path, grade):
+    model = columns_of(tmp_path, f"x,y,z,cu,rock\n5,5,5,0.5,NA\n15,5,5,{grade},OX\n25,5,5,1,None\n35,5,5,1,\n")
+    assert model.table.to_frame()["rock"].to_list() == ["NA", "OX", "None", None]
+    assert model.table.numbers("cu", blanks=True)[0] == 0.5
+
+
+@pytest.mark.parametrize("notes", [['6" pipe', "none", 'core 2"'], ['2"', '3"', "none"], ['6" pipe', '"a, b"', "none"]])
+def test_an_inch_mark_is_text_and_joins_no_rows(tmp_path, notes):
+    model = columns_of(
+        tmp_path, "x,y,z,note,v\n" + "".join(f"{10 * n},5,5,{note},{n}\n" for n, note in enumerate(notes))
+    )
+    assert model.table.to_frame()["note"].to_list() == [note.replace('"a, b"', "a, b") for note in notes]
+    assert model.table.numbers("v").tolist() == [0, 1, 2]

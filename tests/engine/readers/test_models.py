@@ -1,7 +1,10 @@
 """Each format and each vendor's habits give the same model as a clean table."""
 
 import gzip
+from datetime import date, time, timedelta
 
+import numpy as np
+import omf
 import pytest
 
 import engine
@@ -60,3 +63,35 @@ def test_what_is_too_large_is_refused_before_it_is_held(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 100)
     with pytest.raises(engine.InputError, match="the limit is"):
         engine.load(tmp_path / "m.gz")
+
+
+def test_bare_values_that_fill_the_grid_twice_are_two_realisations(tmp_path):
+    (tmp_path / "m.txt").write_text("\n".join(map(str, range(12))))
+    table = engine.load(tmp_path / "m.txt", model={"shape": [3, 1, 2]}).model.table
+    assert (table.numbers("value_1")[0], table.numbers("value_2")[0]) == (0, 6)
+    with pytest.raises(engine.InputError, match="12 rows, but shape"):
+        engine.load(tmp_path / "m.txt", model={"shape": [5, 1, 1]})
+
+
+def test_a_parquet_files_times_are_text(tmp_path):
+    TABLE.with_columns(took=timedelta(hours=3), day=date(2020, 1, 2), at=time(4)).write_parquet(tmp_path / "m.parquet")
+    project = engine.load(tmp_path / "m.parquet", **COPPER)
+    assert_is_the_orebody(project)
+    assert project.model.table.columns["took"].names == ("3h",)
+
+
+def mapped_omf(path, indices, **legends):
+    kinds = {str: omf.StringArray, float: omf.ScalarArray}
+    listed = [omf.Legend(name=name, values=kinds[type(each[0])](array=each)) for name, each in legends.items()]
+    data = omf.MappedData(name=path.stem, location="cells", array=np.array(indices), legends=listed)
+    geometry = omf.VolumeGridGeometry(**{f"tensor_{axis}": np.full(2, 10.0) for axis in "uvw"})
+    omf.OMFWriter(omf.Project(elements=[omf.VolumeElement(name="m", geometry=geometry, data=[data])]), str(path))
+    return path
+
+
+def test_omf_data_that_is_mapped_to_numbers_is_those_numbers(tmp_path):
+    model = engine.load(mapped_omf(tmp_path / "density.omf", [1, 2] * 4, sg=[2.0, 2.5, 3.0])).model
+    assert model.tonnes.sum() == 22_000
+    path = mapped_omf(tmp_path / "rock.omf", [0, 1, 1, -1] * 2, sg=[2.0, 3.0], name=["oxide", "fresh"])
+    model = engine.load(path, model={"density": "rock_sg"}).model
+    assert (model.tonnes.sum(), model.table.columns["rock"].names) == (16_000, ("fresh", "oxide"))

@@ -1,0 +1,127 @@
+"""Tonnes that cannot be right, and columns that would have changed them."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+import engine
+from tests.deposits import boxes
+
+SMALL = boxes((6, 5, 4), (10, 10, 5)).with_columns(density=2.5)
+IS_TOP = pl.col("z") > 15
+COUNTED = boxes((21, 21, 6), (1, 1, 1)).with_columns(pl.all() - 0.5)
+COUNTED = COUNTED.with_columns(value=pl.when(x=10, y=10, z=0).then(1000).otherwise(-1))
+IN_FEET = {"length_unit": "ft", "mass_unit": "st"}
+
+
+def warnings(table, **model):
+    return " ".join(engine.load(table, model=model).warnings)
+
+
+def tonnes(table, **model):
+    project = engine.load(table, model=model)
+    assert not project.warnings
+    return project.model.tonnes.sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "whole", "part"),
+    [("volume", 500, 100), ("FILLVOL", 500, 100), ("TOPO", 100, 20), ("fill", 1, 0.2), ("bq7", 100, 20)],
+)
+def test_a_column_of_part_blocks_is_named_until_it_is_used(name, whole, part):
+    table = SMALL.with_columns(pl.when(IS_TOP).then(part).otherwise(whole).alias(name))
+    assert f'150,000 t in place of 120,000. If it is, set fill = "{name}"' in warnings(table)
+    assert tonnes(table, fill=name) == pytest.approx(120_000)
+    assert tonnes(table, fill=name, reblock=[20, 10, 10]) == pytest.approx(120_000)
+    assert not engine.load(table).with_settings(model={"fill": name}).warnings
+
+
+def test_a_fill_that_fits_no_scale_is_refused():
+    with pytest.raises(engine.InputError, match="row 1: column 'fill' holds 700; a fill runs from 0 to 1"):
+        engine.load(SMALL.with_columns(fill=700), model={"fill": "fill"})
+
+
+def test_columns_that_change_nothing_or_are_something_else_are_not_named():
+    shares = np.random.default_rng(0).choice([100, 100, 35.5, 80], len(SMALL))
+    table = SMALL.with_columns(
+        volume=500, recovery=pl.Series(shares), granite_pct=pl.Series(shares), grain_size=pl.col("x") / 99, tonalite=1
+    )
+    assert tonnes(table) == 150_000
+    weighed = SMALL.with_columns(topo=pl.when(IS_TOP).then(20).otherwise(100)).with_columns(
+        tonnes=12.5 * pl.col("topo")
+    )
+    assert tonnes(weighed) == 120_000
+
+
+@pytest.mark.parametrize(("name", "key"), [("dry_t", "tonnes"), ("SG_final", "density"), ("TF", "tonnage_factor")])
+def test_a_column_that_could_weigh_an_unweighed_model_is_named(name, key):
+    assert f'set {key} = "{name}"' in warnings(SMALL.rename({"density": name}))
+
+
+def test_a_column_of_other_tonnes_than_were_worked_out_is_named():
+    assert "It adds up to 120,000, and the blocks are taken to weigh 150,000 t" in warnings(
+        SMALL.with_columns(Total_Tonnes=1000)
+    )
+    assert tonnes(SMALL.with_columns(Total_Tonnes=1250)) == 150_000
+    assert "Column density is not used" in engine.load(SMALL, model={"density": 2}).model.assumptions[-1]
+
+
+def test_a_column_of_heights_that_is_not_used_is_named():
+    assert "'thickness' looks like a block's size" in warnings(
+        SMALL.with_columns(thickness=pl.when(IS_TOP).then(2).otherwise(5))
+    )
+
+
+def test_a_tonnage_factor_is_not_taken_for_a_density_in_silence():
+    table = SMALL.drop("density").with_columns(TF=12.5)
+    assert "give it as tonnage_factor" in warnings(table, density="TF", **IN_FEET)
+    assert "tonnage_factor" in warnings(table, density="TF")
+    assert tonnes(table, tonnage_factor="TF", **IN_FEET) == tonnes(table, tonnage_factor=12.5, **IN_FEET) == 4800
+    assert tonnes(table, tonnage_factor="TF", reblock=[30, 10, 10], **IN_FEET) == pytest.approx(4800)
+    with pytest.raises(engine.InputError, match="tonnage_factor"):
+        engine.load(table, model={"tonnage_factor": "TF", "density": 2.5})
+
+
+@pytest.mark.parametrize(
+    ("column", "model", "said"),
+    [
+        ({"tonnes": 1.25}, {}, "No rock is so light"),
+        ({"tonnes": 40}, {}, "length_unit"),
+        ({"tonnes": 1250}, IN_FEET, "No rock is so dense"),
+        ({"density": 165}, IN_FEET, "No rock is so dense"),
+        ({"density": 0.37}, {}, "A volume per tonne is a tonnage_factor"),
+        ({"density": 0}, {}, "No block has any mass"),
+    ],
+)
+def test_an_implied_density_that_no_rock_has_gets_a_warning(column, model, said):
+    assert said in warnings(SMALL.drop("density").with_columns(**column), **model)
+
+
+def test_the_warning_follows_a_change_of_density():
+    dense = engine.load(SMALL).with_settings(model={"density": 2700})
+    assert "No rock is so dense" in dense.warnings[0]
+    assert not dense.with_settings(model={"density": 2.7}).warnings
+
+
+def test_indices_are_not_taken_for_metres_in_silence():
+    assert "3,120 t, which cannot fit in 1 m³" in warnings(COUNTED.with_columns(tonn=3120))
+    assert "cannot fit in 1 m³" in warnings(COUNTED.with_columns(tonn=3120), block_size=[1, 1, 1])
+    assert "set indices = true" in warnings(COUNTED.with_columns(density=2.7))
+    assert "block_size" in warnings(COUNTED.with_columns(density=2.7).rename({"x": "IX", "y": "IY", "z": "IZ"}))
+    assert "merged into larger ones" in warnings(COUNTED, block_size=[7, 7, 2])
+
+
+def test_indices_with_a_block_size_give_the_right_pit():
+    model = {"indices": True, "block_size": [50, 50, 20], **IN_FEET}
+    project = engine.load(
+        COUNTED.with_columns(tonn=3120), model=model, economics={"value": "value"}, slopes={"angle": 45}
+    )
+    pit = engine.plan(project, until="pit").summary()["pit"]
+    assert (pit["value"], pit["blocks"], project.warnings) == (971, 30, ())
+
+
+def test_true_unit_cubes_and_walls_that_need_no_size_stay_quiet(tmp_path):
+    assert tonnes(boxes((4, 4, 4), (1, 1, 1)).with_columns(density=2)) == 128
+    assert tonnes(COUNTED.with_columns(density=2), block_size=[1, 1, 1]) == 2 * len(COUNTED)
+    (tmp_path / "m.prec").write_text("".join(f"{block} 0\n" for block in range(len(COUNTED))))
+    assert not engine.load(COUNTED.with_columns(tonn=3120), slopes={"precedence": str(tmp_path / "m.prec")}).warnings
