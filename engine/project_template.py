@@ -7,8 +7,8 @@ from typing import Any
 import tomlkit
 
 from engine.model import names
-from engine.model.codes import missing_codes
 from engine.model.documents import overlay, with_files
+from engine.model.products import guessed_unit
 from engine.model.settings import FORMAT, KEYS, NAME, Key
 from engine.model.settings.fields import FRACTION
 from engine.model.settings.values import either, toml_text
@@ -75,17 +75,12 @@ def _guess_products(project: Project) -> Document:
     """Several estimates of one metal are common, so only the first column of each is taken."""
     products, metals = {}, set()
     for column in project.model.table.numeric:
-        unit = names.grade_unit(column)
+        unit = guessed_unit(project.model.table, column)
         metal = names.plain(column).removeprefix("ley").removeprefix("teor")[:2]
         if unit and metal not in metals:
             metals.add(metal)
-            products[column] = {"column": column, "unit": "ppm" if unit == "%" and _over_100(project, column) else unit}
+            products[column] = {"column": column, "unit": unit}
     return products
-
-
-def _over_100(project: Project, name: str) -> bool:
-    column = project.model.table.numeric[name]
-    return any(value not in missing_codes(column) for value in column[column > 100][:5].tolist())
 
 
 def project_template(project: Project, moved: Callable[[str], str]) -> str:

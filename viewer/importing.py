@@ -25,10 +25,9 @@ GRADE = (MAIN_GRADE, "column")
 UNIT = (MAIN_GRADE, "unit")
 AIR = ("model", "air")
 _SIDECARS = (".prj", ".dbf", ".shx", ".cpg")
-_RIVALS: dict[FieldPath, FieldPath] = {
-    ("model", "tonnes"): ("model", "density"),
-    ("model", "density"): ("model", "tonnes"),
-}
+_RIVALS = {("model", "tonnes"), ("model", "density"), ("model", "tonnage_factor")}
+"""The mass comes from one of these alone."""
+
 _ROLES = {
     "topography": r"topo|terr|surf|superf|d[et]m|\.(tiff?|asc|xyz)$",
     "exclusions": r"exclu|no.?go|buffer|restri",
@@ -105,7 +104,7 @@ class Import:
         return cls(project.path, tuple(others), base)
 
     def corrected(self, path: FieldPath, text: Any) -> "Import":
-        kept = {other: typed for other, typed in self.typed.items() if other != _RIVALS.get(path)}
+        kept = {other: typed for other, typed in self.typed.items() if not {path, other} <= _RIVALS}
         reads_another_table = path[-1] in ("sheet", "element")
         return replace(self, typed=kept | {path: text}, head=None if reads_another_table else self.head)
 
@@ -144,7 +143,7 @@ class Import:
         try:
             value = entry.parse(text)
         except InputError as error:
-            if entry.path == ("model", "density") and self.head is not None and text in self.head.columns:
+            if entry.path in _RIVALS and self.head is not None and text in self.head.columns:
                 return text
             raise InputError(f"{entry.label}: {error}") from None
         if value is None:

@@ -11,6 +11,7 @@ from engine.model.codes import without_codes
 from engine.model.grid import turned
 from engine.model.names import grade_unit
 from engine.model.table import Category
+from engine.results.reconciliation import reconciliation_rows
 from engine.results.rows import FamilyRow, Quantities, level_of
 from engine.results.summary import Percentiles
 from engine.scheduling.methods import METHODS
@@ -270,18 +271,23 @@ def method_facts(project: Project) -> list[tuple[str, str]]:
 
 
 def reconciliation(project: Project) -> TextTable:
-    """Volume, mass and the first three grades, after each step of making the blocks."""
-    steps = project.model.reconciliation
+    """Volume, mass and the first three grades with their metal, after each step of making the blocks."""
+    steps = reconciliation_rows(project)
     units = Units.of(project)
-    grade_columns = list(steps[0]["grades"])[:3]
+    grade_units, metal_units = steps[0]["grade_units"], steps[0]["metal_units"]
+    grade_columns = list(grade_units)[:3]
     header = ["Step", "Blocks", f"Volume ({units.length}³)", f"Mass ({units.mass_unit})"]
     for name in grade_columns:
-        header += [name, f"{name} × mass"]
+        header.append(f"{name} ({grade_units[name]})")
+        if name in metal_units:
+            header.append(f"{name} metal ({metal_units[name]})")
     rows = []
     for step in steps:
         row = [step["step"], f"{step['blocks']:,}", number(step["volume"], 6), number(step["tonnes"], 6)]
         for name in grade_columns:
-            row += [number(step["grades"][name], 5), number(step["metals"][name], 6)]
+            row.append(number(step["grades"][name], 5))
+            if name in metal_units:
+                row.append(number(step["contained"][name], 6))
         rows.append(row)
     return TextTable("Reconciliation", header, rows)
 
@@ -309,7 +315,7 @@ def columns(project: Project) -> TextTable:
             rows.append([name, f"{missing:,}", "", f"{len(column.names)}: {shown}", ""])
         else:
             is_value = name == project.settings.economics.value  # There, -99 is a loss and not a code for missing.
-            known = column if is_value else without_codes(column)
+            known = column if is_value else without_codes(column, name)
             known = known[np.isfinite(known)]
             spread = [known.min(), known.mean(), known.max()] if len(known) else [None, None, None]
             rows.append([name, f"{len(column) - len(known):,}", *(number(value, 4) for value in spread)])

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from engine.exports.request import Request
 from engine.results.plan import Plan
-from engine.results.sheets import bench_sheet, stage_sheets, table_sheet
+from engine.results.sheets import bench_sheet, reconciliation_sheet, stage_sheets
 
 _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
 _NOT_IN_SUMMARY = ("shells", "pushbacks", "periods", "reconciliation", "other_cutoffs", "seconds", "format")
@@ -48,8 +48,8 @@ def _sheets(plan: Plan) -> list[_Sheet]:
     tables = stage_sheets(plan)
     if plan.schedule:
         tables["benches"] = bench_sheet(plan)
-    if reconciliation := plan.project.model.reconciliation:
-        tables["reconciliation"] = table_sheet(list(reconciliation))
+    if plan.project.model.reconciliation:
+        tables["reconciliation"] = reconciliation_sheet(plan)
     settings = plan.project.settings.model_dump(exclude_unset=True)
     return [
         _Sheet("Summary", ["item", "value"], list(_flattened(summary))),

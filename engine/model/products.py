@@ -1,15 +1,18 @@
 """The grades of what is sold."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.model import names
 from engine.model.blocks import BlockModel
 from engine.model.codes import without_codes
 from engine.model.settings import EQUIVALENT, Settings
-from engine.model.units import metal_per_mass, metal_unit
+from engine.model.table import Table
+from engine.model.units import GradeUnit, metal_per_mass, metal_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,14 @@ def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
         unknown = len(grade) - int(np.count_nonzero(known))
         products[name] = Product(name, np.where(known, grade, 0.0), product.unit, factor, metal, unknown)
     return products
+
+
+def guessed_unit(table: Table, column: str) -> GradeUnit | None:
+    """The unit that a column's name suggests, unless its grades are too high for it; None if it is no grade."""
+    unit = names.grade_unit(column)
+    if unit == "%" and (without_codes(table.numeric[column]) > 100).any():
+        return "ppm"
+    return cast(GradeUnit | None, unit)
 
 
 def equivalent_grade(products: dict[str, Product], settings: Settings) -> Product | None:

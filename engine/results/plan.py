@@ -12,6 +12,7 @@ from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import bound_words, tables
 from engine.results.idle_warnings import idle_warnings
+from engine.results.reconciliation import reconciliation_rows
 from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, ShellRow
 from engine.results.summary import ModelSummary, ScheduleSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
@@ -171,7 +172,7 @@ class Plan:
             ],
         }
         if model.reconciliation:
-            summary["reconciliation"] = list(model.reconciliation)
+            summary["reconciliation"] = reconciliation_rows(self.project)
         return summary
 
     def _stage_summary(self) -> StageSummary:

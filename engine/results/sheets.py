@@ -7,8 +7,15 @@ import polars as pl
 
 from engine.model.economics import WASTE
 from engine.results.plan import Plan
+from engine.results.reconciliation import reconciliation_rows
 
-_COLUMN_PREFIXES = {"grades": "grade", "processed": "processed", "metals": "metal"}
+_COLUMN_PREFIXES = {
+    "grades": "grade",
+    "processed": "processed",
+    "metals": "metal",
+    "grade_units": "grade_unit",
+    "metal_units": "metal_unit",
+}
 """For each figure that a row gives by product or by process, how the names of its columns start."""
 
 
@@ -20,10 +27,11 @@ def as_text(name: str) -> str:
 def guarded(sheet: pl.DataFrame) -> pl.DataFrame:
     """The sheet as it may go into a CSV file, with no name or cell that a spreadsheet would take for a formula."""
     columns = []
-    for column in sheet:
+    for named in sheet:
+        column = named.alias("")  # Polars takes a name such as ^a.*$ for a pattern.
         if column.dtype == pl.String:
             column = column.replace({text: as_text(text) for text in column.drop_nulls().unique()})
-        columns.append(column.alias(as_text(column.name)))
+        columns.append(column.alias(as_text(named.name)))
     return pl.DataFrame(columns)
 
 
@@ -99,6 +107,14 @@ def _stage_sheet(numbered_by: str, rows: Sequence[Mapping[str, object]]) -> pl.D
 def bench_sheet(plan: Plan) -> pl.DataFrame:
     """The schedule's tonnes and grades by pushback, bench and period."""
     return _stage_sheet("pushback", plan.bench_rows)
+
+
+def reconciliation_sheet(plan: Plan) -> pl.DataFrame:
+    """As in every other sheet, `metal_cu` is the metal in its unit."""
+    rows = [dict(row) for row in reconciliation_rows(plan.project)]
+    for row in rows:
+        row["metals"] = row.pop("contained")
+    return table_sheet(rows)
 
 
 def stage_sheets(plan: Plan) -> dict[str, pl.DataFrame]:

@@ -2,7 +2,7 @@
 
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
-from engine.model.blocks import ReconciliationStep
+from engine.results.reconciliation import ReconciliationRow
 from engine.results.rows import Level, MaterialRow, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
 from engine.scheduling.checker.minability import MinabilitySummary
 
@@ -143,7 +143,7 @@ class ModelSummary(TypedDict):
     units: UnitSummary
     grid: GridSummary
     slopes: list[WallSummary]
-    reconciliation: NotRequired[list[ReconciliationStep]]
+    reconciliation: NotRequired[list[ReconciliationRow]]
 
 
 class StageSummary(TypedDict, total=False):

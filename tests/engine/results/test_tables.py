@@ -8,9 +8,9 @@ import pytest
 
 import engine
 from engine.exports.blocks import block_table
-from engine.model.blocks import ReconciliationStep
 from engine.pits.pushbacks import Pushbacks
 from engine.results import rows, tables
+from engine.results.reconciliation import ReconciliationRow
 from engine.results.sheets import stage_sheets
 from engine.results.summary import Summary
 from tests.deposits import COPPER, orebody, section
@@ -38,7 +38,7 @@ def test_the_summary_and_its_rows_have_the_keys_of_their_types(name):
         rows.PushbackRow: found.get("pushbacks", []),
         rows.PeriodRow: found.get("schedule", {}).get("periods", []),
         rows.TornadoBar: found.get("sweep", {}).get("tornado", []),
-        ReconciliationStep: found.get("reconciliation", []),
+        ReconciliationRow: found.get("reconciliation", []),
     }
     for kind, table in by_kind.items():
         for row in table:
