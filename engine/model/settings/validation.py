@@ -6,11 +6,14 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.errors import InputError, suggest
+from engine.model.settings.fields import FRACTION
 from engine.model.settings.project import FORMAT, Settings
+from engine.model.settings.typed import NUMERIC_KINDS, key_at, mass_unit_of, read_number, with_values_read
 
 
 def validate(document: dict[str, Any]) -> Settings:
     """Turn a parsed project file into settings, or raise an InputError that names the key at fault."""
+    document = with_values_read(document)
     version = document.get("format", FORMAT)
     if isinstance(version, int) and version != FORMAT:
         cure = " Upgrade Highwall to open it." if version > FORMAT else ""
@@ -20,11 +23,34 @@ def validate(document: dict[str, Any]) -> Settings:
     except ValidationError as error:
         # A misspelt key also leaves a required one missing; the misspelling is the better clue.
         problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError(_explain(problems[0])) from None
+        raise InputError(_explain(problems[0]) + _cure(problems[0], document)) from None
+
+
+def _path(problem: ErrorDetails) -> list[str]:
+    return [part for part in problem["loc"] if isinstance(part, str) and not _is_type_name(part)]
+
+
+def _cure(problem: ErrorDetails, document: dict[str, Any]) -> str:
+    """How to write a number that was not clear, or a percentage that was given for a fraction."""
+    path, given = _path(problem), problem["input"]
+    key = key_at(tuple(path))
+    if key is None or key.values.kind not in NUMERIC_KINDS:
+        return ""
+    if key.unit == FRACTION and isinstance(given, int | float) and 1 < given <= 100:
+        return f" For {given:g}%, write: {path[-1]} = {given / 100:g}"
+    texts = [each for each in (given if isinstance(given, list) else [given]) if isinstance(each, str)]
+    if not texts:
+        return ""
+    if not (numbers := read_number(texts[0], key, mass_unit_of(document)).numbers):
+        return f" Write a plain number ({key.unit_in_words})." if key.unit else ""
+    is_in_list = isinstance(given, list) or any(isinstance(part, int) for part in problem["loc"])
+    ways = [str(number) if is_in_list else f"{path[-1]} = {number}" for number in numbers]
+    brackets = " A list goes in square brackets." if key.values.lists != "never" and not is_in_list else ""
+    return f"{brackets} For {texts[0]!r}, write: {'   or   '.join(ways)}"
 
 
 def _explain(problem: ErrorDetails) -> str:
-    path = [part for part in problem["loc"] if isinstance(part, str) and not _is_type_name(part)]
+    path = _path(problem)
     key = ".".join(path)
     if problem["type"] == "extra_forbidden":
         return f"Unknown key {key!r}. {suggest(path[-1], _names_in(path[:-1]))}"

@@ -23,6 +23,7 @@ class Values:
         lists: Whether the values come in a list.
         keyed: Whether it is a table of such values, by name.
         words: The fixed words that it takes.
+        or_column: Whether a column's name may stand for the number.
     """
 
     text: str
@@ -30,6 +31,7 @@ class Values:
     lists: Literal["never", "may", "always"] = "never"
     keyed: bool = False
     words: tuple[Any, ...] = ()
+    or_column: bool = False
 
     @property
     def is_one_column(self) -> bool:
@@ -38,7 +40,7 @@ class Values:
 
 _PER_PERIOD = Values("a number of 0 or more, or a list with one such number per period", "number", lists="may")
 _CUTOFFS = Values("a grade of 0 or more, or a list of them", "number", lists="may")
-_DENSITY = Values("a column's name or a number above 0", "number")
+_DENSITY = Values("a column's name or a number above 0", "number", or_column=True)
 _ANGLES = Values("an angle above 0 and up to 90, or a list of [azimuth, angle] pairs", "angles")
 
 
