@@ -12,7 +12,8 @@ import numpy as np
 
 import sample_models
 from engine.arrays import Ints
-from engine.blockmodel.build import Sources, build_model, plan_bounds
+from engine.blockmodel.build import Sources, build_model
+from engine.blockmodel.terrain_checks import with_notes
 from engine.errors import InputError, suggest
 from engine.model.documents import overlay
 from engine.model.instance import Instance
@@ -26,7 +27,8 @@ from engine.readers.frames import read_frame
 from engine.readers.models import read_model
 from engine.readers.number_lines import is_not_id, repeats
 from engine.readers.prec import read_prec
-from engine.readers.surfaces import read_terrain
+from engine.readers.side_files import side_files
+from engine.readers.surfaces import read_surfaces, read_terrain
 from engine.readers.toml_text import read_toml
 
 
@@ -78,10 +80,14 @@ def load(source: str | PathLike[str] | Any, **changes: Any) -> Project:
 
 def with_surfaces_read(project: Project, folder: Path, names: Sequence[str]) -> Project:
     """The project with these pit surfaces at hand, for `pushbacks.surfaces` to name."""
-    grid, surfaces = project.model.grid, dict(project.pit_surfaces)
-    for name in dict.fromkeys(names):
-        surfaces[name] = PitSurface.over(read_terrain(folder / name, plan_bounds(grid)), grid, project.settings.model)
-    return replace(project, pit_surfaces=surfaces)
+    settings, model, surfaces = project.settings, project.model, dict(project.pit_surfaces)
+    paths = {name: folder / name for name in names}
+    layers, zeros = settings.pushbacks.surface_layers, settings.model.zero_heights
+    read = read_surfaces(list(paths.values()), model.grid, layers, "surface_layers", zeros)
+    for name, surface in zip(paths, read, strict=True):
+        surfaces[name] = PitSurface.over(surface, model.grid, settings.model)
+        model = with_notes(model, surface.remarks)
+    return replace(project, model=model, pit_surfaces=surfaces)
 
 
 def _default_name(path: Path | None, *, is_minelib: bool) -> str:
@@ -100,25 +106,22 @@ def _input_files(path: Path | None, folder: Path, settings: Settings) -> tuple[I
 
 
 def named_files(folder: Path, settings: Settings) -> list[Path]:
-    """The files that a project in this folder reads, the model first."""
+    """The files that a project in this folder reads, the model first, with those that lie beside them."""
     files = [folder / name for name in settings.files]
     if files[0].suffix.lower() in minelib.SUFFIXES:
         files.append(files[0].with_suffix(".blocks"))
-    return files
+    return files + [side for file in files[1:] for side in side_files(file)]
 
 
 def _with_terrain_and_boundaries(table: Table, folder: Path, settings: ModelSettings) -> Sources:
-    terrain = functools.partial(read_terrain, folder / settings.topography) if settings.topography else None
+    terrain = functools.partial(read_terrain, folder / settings.topography, settings) if settings.topography else None
     if not (settings.lease or settings.exclusions):
         return Sources(table, terrain)
-    from engine.readers.areas import read_boundary  # Shapely would slow the start of every other project.
+    from engine.readers.areas import read_boundaries  # Shapely would slow the start of every other project.
 
-    boundaries = []
-    if settings.lease:
-        boundaries.append(read_boundary(folder / settings.lease, "lease"))
-    for name in settings.exclusions:
-        boundaries.append(read_boundary(folder / name, "exclusion"))
-    return Sources(table, terrain, tuple(boundaries))
+    leases = read_boundaries([folder / settings.lease] if settings.lease else [], "lease", settings.lease_layers)
+    zones = read_boundaries([folder / name for name in settings.exclusions], "exclusion", settings.exclusion_layers)
+    return Sources(table, terrain, (*leases, *zones))
 
 
 def locate(source: str | PathLike[str]) -> Path:

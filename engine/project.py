@@ -80,6 +80,8 @@ class Project:
         changed = {key for key in before if before[key] != after[key]}
         names_new_precedence = settings.slopes.precedence not in (None, self.settings.slopes.precedence)
         names_new_surface = set(settings.pushbacks.surfaces) - {*self.pit_surfaces, *self.settings.pushbacks.surfaces}
+        if settings.pushbacks.surface_layers != self.settings.pushbacks.surface_layers:
+            names_new_surface = set(settings.pushbacks.surfaces)
         if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or names_new_precedence or names_new_surface:
             raise InputError("That change needs files to be read again: pass it to load().")
         model = self.model

@@ -18,11 +18,13 @@ from engine.blockmodel.parts import BlockParts
 from engine.blockmodel.place_rows import place_rows
 from engine.blockmodel.placement import Placement, coarsened
 from engine.blockmodel.reblocking import reblock
+from engine.blockmodel.terrain_checks import with_notes
 from engine.blockmodel.terrain_cut import under_terrain
 from engine.errors import InputError
 from engine.model.blocks import BlockModel, InputRows
 from engine.model.boundaries import Boundary
 from engine.model.grid import Grid
+from engine.model.remarks import warnings_among
 from engine.model.settings import ModelSettings, Settings
 from engine.model.table import Table
 from engine.model.terrain import Terrain
@@ -33,10 +35,10 @@ ROCK_SHARE = "rock_share"
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """What was read. `terrain` reads the part of it between two corners, which are not known before the grid is."""
+    """What was read. `terrain` reads the part of it that lies over the grid, once that is known."""
 
     table: Table
-    terrain: Callable[[Floats], Terrain] | None = None
+    terrain: Callable[[Grid], Terrain] | None = None
     boundaries: tuple[Boundary, ...] = ()
 
 
@@ -136,14 +138,12 @@ def _reshaped(model: BlockModel, placement: Placement, sources: Sources, setting
 
     heights = None
     if sources.terrain:
-        blocks, heights, found = under_terrain(blocks, sources.terrain(plan_bounds(blocks.grid)), given)
-        warnings += found
+        blocks, heights, remarks = under_terrain(blocks, sources.terrain(blocks.grid), given)
+        warnings += warnings_among(remarks)
+        model = with_notes(model, remarks)
         steps.append(blocks.totals("under the terrain"))
     if not blocks.rock.any():
-        cause = "every row is air"
-        if given.topography:
-            cause = f"{given.topography} lies below the whole model. Check its datum and units"
-        raise InputError(f"No rock is left: {cause}.")
+        raise InputError("No rock is left: every row is air.")
     if given.absent == "waste" or given.padding:
         for_waste = given if model.weighed else given.model_copy(update={"waste_density": None})
         blocks = add_waste(blocks, heights, padding, for_waste)
@@ -174,12 +174,6 @@ def _padding(grid: Grid, cells: int) -> tuple[int, int]:
     if nx == 1:
         return 0, cells
     return cells, cells
-
-
-def plan_bounds(grid: Grid) -> Floats:
-    """The least easting and northing of the grid, and the greatest."""
-    corners = grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)
-    return np.stack([corners.min(axis=0), corners.max(axis=0)])[:, :2]
 
 
 def _rows_as_parts(model: BlockModel, boxes: Floats | None, settings: Settings) -> BlockParts:

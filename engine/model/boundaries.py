@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Mask
 from engine.model.grid import Grid
+from engine.model.remarks import Remark
 
 Kind = Literal["lease", "exclusion"]
 _TOUCH = 0.001
@@ -21,6 +22,13 @@ class Boundary:
     kind: Kind
     rings: tuple[Floats, ...]
     crs: str | None = None
+    remarks: tuple[Remark, ...] = ()
+
+    def surrounds(self, point: Floats) -> bool:
+        """Whether any ring goes around it, be that the ring of a hole."""
+        import shapely
+
+        return any(shapely.contains_xy(shapely.Polygon(ring), *point[:2]) for ring in self.rings)
 
     def covers(self, grid: Grid) -> tuple[Mask, Mask]:
         """By `[iy, ix]`: the columns that lie wholly inside the area, and those that lie at least partly inside."""

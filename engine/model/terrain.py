@@ -1,6 +1,6 @@
 """A surveyed ground surface, and its height over a grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,12 @@ from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.kernels import kernel
 from engine.model.grid import Grid
+from engine.model.remarks import Remark
+
+
+def grid_corners(grid: Grid) -> Floats:
+    """The easting and northing of each of the four."""
+    return grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)[:, :2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +38,25 @@ class Triangles:
     def outline(self) -> Floats:
         return self.points[:, :2]
 
+    def rescaled(self, factor: float, shift: float) -> "Triangles":
+        """With each height multiplied, and then raised."""
+        return replace(self, points=self.points * [1, 1, factor] + [0, 0, shift])
+
     def sample(self, grid: Grid, per_cell: int) -> Floats:
         """Elevations at `per_cell` by `per_cell` points in each column of the grid; NaN outside the triangles."""
         local = grid.to_local(self.points)
         local[:, :2] = local[:, :2] / grid.block_size[:2] * per_cell - 0.5
         heights = np.full((grid.shape[1] * per_cell, grid.shape[0] * per_cell), np.nan)
-        _rasterise(np.ascontiguousarray(local[np.asarray(self.corners)]), heights)
+        _rasterise(np.ascontiguousarray(local), np.ascontiguousarray(self.corners, np.int64), heights)
         return heights + grid.origin[2]
 
 
 @kernel
-def _rasterise(triangles: Floats, heights: Floats) -> None:
+def _rasterise(points: Floats, corners: Ints, heights: Floats) -> None:
     """Where triangles lie over one another, as on a closed solid, the highest is the ground."""
     rows, columns = heights.shape
-    for a, b, c in triangles:
+    for first, second, third in corners:
+        a, b, c = points[first], points[second], points[third]
         area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
         if not 1e-12 < abs(area) < np.inf:
             continue
@@ -65,15 +76,22 @@ def _rasterise(triangles: Floats, heights: Floats) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Heights:
-    """A raster with NaN in its holes. `transform @ (column, row, 1)` is the position of a pixel's first corner."""
+    """A raster with NaN in its holes. `transform @ (column, row, 1)` is the position of a pixel's first corner.
+
+    `extent` is two opposite corners of the whole raster, if this is only a part of it.
+    """
 
     values: Floats
     transform: Floats
+    extent: Floats | None = None
 
     @property
     def outline(self) -> Floats:
         rows, columns = self.values.shape
-        return np.array([[0, 0, 1], [columns, rows, 1]]) @ self.transform.T
+        return np.array([[0, 0, 1], [columns, rows, 1]]) @ self.transform.T if self.extent is None else self.extent
+
+    def rescaled(self, factor: float, shift: float) -> "Heights":
+        return replace(self, values=self.values * factor + shift)
 
     def sample(self, grid: Grid, per_cell: int) -> Floats:
         """Bilinear between the pixels' centres. A hole among known heights takes the nearest of them."""
@@ -99,6 +117,7 @@ class Terrain:
     source: str
     surface: Triangles | Heights
     crs: str | None = None
+    remarks: tuple[Remark, ...] = ()
 
     def over(self, grid: Grid) -> Floats:
         """Heights in benches above the grid's floor, by `[iy, ix, sample]`. A column has all its samples or none."""

@@ -1,7 +1,7 @@
 """Pushbacks as the planner drew them, in a column of the model or as pit surfaces."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import PurePath
 
 import numpy as np
@@ -11,6 +11,7 @@ from engine.blockmodel import terrain_checks
 from engine.errors import InputError, quantity
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
+from engine.model.remarks import warnings_among
 from engine.model.settings import ModelSettings
 from engine.model.surfaces import ground_elevations
 from engine.model.terrain import Terrain, Triangles
@@ -54,12 +55,13 @@ class PitSurface:
         """
         surface = terrain.surface
         if isinstance(surface, Triangles):
-            elevations = -replace(surface, points=surface.points * [1, 1, -1]).sample(grid, 1)
+            elevations = -surface.rescaled(-1, 0).sample(grid, 1)
         else:
             elevations = surface.sample(grid, 1)
         if np.isnan(elevations).all():
             raise InputError(terrain_checks.misses_model(terrain.source, surface.outline, grid, "it is no pushback"))
-        return cls(elevations, tuple(terrain_checks.other_crs(terrain.source, terrain.crs, settings)))
+        remarks = warnings_among(terrain.remarks)
+        return cls(elevations, (*remarks, *terrain_checks.other_crs(terrain.source, terrain.crs, settings)))
 
 
 def from_column(model: BlockModel, column: str) -> Drawn:

@@ -1,102 +1,133 @@
-"""Reads leases and exclusion zones: DXF, GeoJSON, shapefiles and lists of corners."""
+"""Makes leases and exclusion zones of a file's polygons, hatches, faces and lines that close."""
 
-import json
-import logging
-import re
-import warnings
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
 
 from engine.errors import InputError
 from engine.model.boundaries import Boundary, Kind
-from engine.model.names import CENTRES
-from engine.readers import dxf
-from engine.readers.delimited import read_delimited
-from engine.readers.surfaces import crs_beside, refuse_dwg
-from engine.readers.text import read_utf8, reading
+from engine.model.remarks import Remark, counted, place
+from engine.readers import outlines
+from engine.readers.geometry import FORMATS, POINTS, format_of, read_geometry, refuse_closed_format
+from engine.readers.geometry.layers import chosen, layers_named
+from engine.readers.geometry.shapes import Geometry, Layer, Lines
+from engine.readers.text import reading
+
+SUFFIXES = (*FORMATS, ".csv", ".txt")
+_MOST_TRIANGLES = 100_000
+_HATCH_EDGE = 0.1
+"""A line that keeps this close to the edge of a hatch is that edge."""
 
 
-def read_boundary(path: Path, kind: Kind) -> Boundary:
-    """Polygons, and lines that close. In a DXF, a closed line inside another is a hole in a lease."""
-    suffix = path.suffix.lower()
-    crs = crs_beside(path)
-    refuse_dwg(path)
-    if suffix not in (".dxf", ".geojson", ".json", ".shp", ".csv"):
-        raise InputError(f"{path.name} cannot be a boundary: give a .dxf, a .geojson, a .shp or a .csv of corners.")
-    with reading(path, "a boundary"):
-        if suffix == ".dxf":
-            shapes = [shapely.LineString(line) for line in dxf.read_lines(path) if len(line) > 1]
-        elif suffix == ".shp":
-            shapes = _shapefile(path)
-        elif suffix == ".csv":
-            shapes = [_polygon_of_corners(path)]
+def read_boundaries(paths: Sequence[Path], kind: Kind, layers: Sequence[str]) -> list[Boundary]:
+    """`layers` is the setting for this kind. A closed line inside another is a hole in a lease."""
+    for path in paths:
+        refuse_closed_format(path)
+        if path.suffix.lower() not in SUFFIXES:
+            raise InputError(f"{path.name} cannot be a boundary: its name must end with one of {', '.join(SUFFIXES)}.")
+    files = chosen([_read(path) for path in paths], layers, f"{kind}_layers")
+    boundaries = []
+    for path, geometry in zip(paths, files, strict=True):
+        with reading(path, "a boundary"):
+            boundaries.append(_boundary(geometry, kind))
+    return boundaries
+
+
+def _read(path: Path) -> Geometry:
+    """A table holds the corners of one polygon."""
+    geometry = read_geometry(path)
+    if format_of(path) is not POINTS:
+        return geometry
+    return replace(geometry, layers=(Layer(areas=(Lines.of([geometry.whole.points]),)),))
+
+
+def _boundary(geometry: Geometry, kind: Kind) -> Boundary:
+    source, whole, key = geometry.source, geometry.whole, f"{kind}_layers"
+    filled = shapely.union_all([_filled(area) for area in whole.areas])
+    enclosure = outlines.enclosed(_without_edges_of(filled, whole.lines.in_plan()), holes=kind == "lease")
+    area = shapely.union(filled, enclosure.area)
+    remarks = [*geometry.left_out, *_on_lines(source, enclosure)]
+    if kind == "lease":
+        remarks += _on_frames(geometry, enclosure.area, key)
+
+    if triangles := len(whole.faces.corners):
+        faces = counted(triangles, "triangle")
+        if kind == "lease" and not area.is_empty:
+            remarks.append(Remark(f"The lease is the outlines of {source}, so its {faces} are left out.", warns=False))
         else:
-            document = json.loads(read_utf8(path))
-            shapes = list(_geometries(document))
-            crs = _named_crs(document) or crs
-        rings = _rings(shapes, kind)
+            text = f"The ground under the {faces} of {source} is part of the {kind}."
+            remarks.append(Remark(text + f" If not, set {key}." * (not area.is_empty), warns=not area.is_empty))
+            area = shapely.union(area, _footprint(source, whole, key))
+    if len(whole.points):
+        remarks.append(Remark(f"{source} has {counted(len(whole.points), 'point')}, left out: a point is no area."))
+
+    rings = shapely.get_rings(_polygons(area))
     if not len(rings):
-        raise InputError(f"{path.name} encloses no area. A boundary is a polygon, or a line that closes.")
-    return Boundary(path.name, kind, tuple(map(shapely.get_coordinates, rings)), crs)
+        refusal = f"{source} encloses no area. A boundary is a polygon, a hatch, or a line that closes."
+        raise InputError(" ".join([refusal, *(remark.text for remark in remarks if remark.warns)]))
+    return Boundary(source, kind, tuple(map(shapely.get_coordinates, rings)), geometry.crs, tuple(remarks))
 
 
-def _rings(shapes: list[shapely.Geometry], kind: Kind) -> np.ndarray:
-    """The outer and inner rings of all the area that the shapes cover or enclose."""
-    flat = shapely.force_2d(np.array(shapes, object))
-    parts = shapely.get_parts(shapely.get_parts(flat))  # Twice, for a collection of multi-part shapes.
-    if not np.isfinite(shapely.get_coordinates(parts)).all():
-        raise ValueError("a coordinate is not a number")
-    dimension = shapely.get_dimensions(parts)
-    enclosed = _enclosed(parts[dimension == 1], holes=kind == "lease")
-    polygons = shapely.make_valid(parts[dimension == 2])
-    area = shapely.union_all([*polygons, enclosed])
-    return shapely.get_rings(shapely.get_parts(area))
+def _polygons(shape: shapely.Geometry) -> np.ndarray:
+    parts = shapely.get_parts(shapely.get_parts(shape))  # Twice, for a collection of multi-part shapes.
+    return parts[shapely.get_dimensions(parts) == 2]
 
 
-def _enclosed(lines: np.ndarray, *, holes: bool) -> shapely.Geometry:
-    """Ends that meet to a millimetre are joined."""
-    noded = shapely.union_all(lines, grid_size=0.001)
-    if holes:
-        return shapely.build_area(noded)
-    return shapely.union_all(shapely.polygonize(shapely.get_parts(noded)))
+def _filled(area: Lines) -> shapely.Geometry:
+    """What lies inside an odd number of its rings."""
+    insides = [shapely.make_valid(shapely.Polygon(ring[:, :2])) for ring in area if len(ring) > 2]
+    polygons = [shapely.multipolygons(_polygons(inside)) for inside in insides]
+    return functools.reduce(shapely.symmetric_difference, polygons, shapely.Polygon())
 
 
-def _polygon_of_corners(path: Path) -> shapely.Polygon:
-    table = read_delimited(path)
-    x = table.numbers(table.find(CENTRES["x"]) or "column_1")
-    y = table.numbers(table.find(CENTRES["y"]) or "column_2")
-    return shapely.Polygon(np.stack([x, y], axis=1))
+def _without_edges_of(filled: shapely.Geometry, lines: np.ndarray) -> np.ndarray:
+    """A hatch is drawn with its outlines, and the one around an island must not fill it."""
+    if filled.is_empty or not len(lines):
+        return lines
+    edge = filled.boundary.buffer(_HATCH_EDGE)
+    shapely.prepare(edge)
+    return lines[~(shapely.is_closed(lines) & shapely.covers(edge, lines))]
 
 
-def _geometries(entry: dict[str, Any]) -> Iterator[shapely.Geometry]:
-    """Those of a GeoJSON collection, feature or bare geometry."""
-    if entry["type"] == "FeatureCollection":
-        for feature in entry["features"]:
-            yield from _geometries(feature)
-    elif entry["type"] != "Feature":
-        yield shape(entry)
-    elif entry.get("geometry"):
-        yield shape(entry["geometry"])
+def _footprint(source: str, whole: Layer, key: str) -> shapely.Geometry:
+    if len(whole.faces.corners) > _MOST_TRIANGLES:
+        raise InputError(
+            f"{source} has {len(whole.faces.corners):,} triangles, and a boundary may have {_MOST_TRIANGLES:,}. Give "
+            f"their outline, or choose other layers with {key}."
+        )
+    triangles = shapely.polygons(whole.faces.points[whole.faces.corners, :2])
+    return shapely.union_all(triangles[shapely.area(triangles) > 1e-9])
 
 
-def _named_crs(document: dict[str, Any]) -> str | None:
-    properties = (document.get("crs") or {}).get("properties", {})
-    name = str(properties.get("name", ""))
-    if code := re.search(r"EPSG:[\d.]*:?(\d{4,6})$", name):
-        return f"EPSG:{code[1]}"
-    return name or None
+def _on_lines(source: str, enclosure: outlines.Enclosure) -> Iterator[Remark]:
+    if len(gaps := enclosure.gaps):
+        widest = gaps[np.argmax(shapely.length(gaps))]
+        yield Remark(
+            f"{source} has {counted(len(gaps), 'gap')} in its outlines, closed with a straight line. The widest is "
+            f"{widest.length:.3g}, at {place(widest.coords[0])}.",
+            warns=widest.length > outlines.WIDEST_JOINT,
+        )
+    if len(loose := enclosure.loose):
+        longest = loose[np.argmax(shapely.length(loose))]
+        yield Remark(
+            f"{source} has {counted(len(loose), 'open line')}, left out, as from {place(longest.coords[0])} to "
+            f"{place(longest.coords[-1])}. A line must close to be a boundary: close it, or draw a zone around it."
+        )
 
 
-def _shapefile(path: Path) -> list[shapely.Geometry]:
-    """The `.shp` alone is enough, since its attributes are not wanted."""
-    import shapefile
-
-    logging.getLogger("shapefile").setLevel(logging.ERROR)
-    # A damaged file gets only a warning from the library, and would lose zones.
-    with warnings.catch_warnings(action="error"), path.open("rb") as file:
-        return [shape(each) for each in shapefile.Reader(shp=file).iterShapes() if each and each.points]
+def _on_frames(geometry: Geometry, lease: shapely.Geometry, key: str) -> Iterator[Remark]:
+    """A sheet's frame makes a hole of the lease, and a building's outline makes one in it."""
+    if not shapely.get_num_interior_rings(_polygons(lease)).any():
+        return
+    edge = lease.boundary.buffer(_HATCH_EDGE)
+    shapely.prepare(edge)
+    layers = [layer for layer in geometry.layers if shapely.intersects(edge, layer.lines.in_plan()).any()]
+    if len(layers) > 1:
+        yield Remark(
+            f"{geometry.source} has outlines inside one another, on {layers_named(layers)}, and an inner one is taken "
+            f"for a hole in the lease. If only some are the lease, choose them with {key}."
+        )

@@ -33,13 +33,18 @@ _Object = dict[str, Any]
 def read_volume(path: Path, name: str | None) -> Table:
     """By default, the volume with the most cells."""
     with reading(path, "OMF"):
-        if zipfile.is_zipfile(path):
-            raise InputError(f"{path.name} is OMF version 2, and Highwall reads version 1. Export as OMF 1 or CSV.")
-        data = path.read_bytes()
-        magic, version, _, json_start = HEADER.unpack_from(data)
-        if magic != MAGIC or not version.startswith(b"OMF-v0.9"):
-            raise InputError(f"{path.name} is not OMF version 1. Export the model as OMF 1 or CSV.")
-        return _Archive(path.name, data, json.loads(data[json_start:])).volume(name)
+        return _Archive(path.name, *read_objects(path)).volume(name)
+
+
+def read_objects(path: Path) -> tuple[bytes, dict[str, _Object]]:
+    """The whole file, and its table of objects by id."""
+    if zipfile.is_zipfile(path):
+        raise InputError(f"{path.name} is OMF version 2, and Highwall reads version 1. Export as OMF 1 or CSV.")
+    data = path.read_bytes()
+    magic, version, _, json_start = HEADER.unpack_from(data)
+    if magic != MAGIC or not version.startswith(b"OMF-v0.9"):
+        raise InputError(f"{path.name} is not OMF version 1. Export the model as OMF 1 or CSV.")
+    return data, json.loads(data[json_start:])
 
 
 class _Archive:

@@ -1,132 +1,214 @@
-"""Reads terrain: XYZ points, DXF, GeoTIFF and ESRI ASCII grids."""
+"""Makes a terrain or a pit surface of a raster, of a file's faces, or of its contours and points."""
 
-import re
-import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Mask
 from engine.errors import InputError
-from engine.extras import optional
-from engine.model.names import CENTRES
+from engine.model.grid import Grid
+from engine.model.remarks import Remark, counted, place
+from engine.model.settings import ModelSettings
 from engine.model.terrain import Heights, Terrain, Triangles
-from engine.readers import dxf
-from engine.readers.delimited import parse_delimited
-from engine.readers.text import read_utf8, reading
+from engine.readers import false_heights, rasters
+from engine.readers.geometry import POINTS, format_of, read_geometry, refuse_closed_format
+from engine.readers.geometry.layers import amounts, chosen, layers_named
+from engine.readers.geometry.shapes import Geometry, Layer, Lines, faces_on
+from engine.readers.side_files import crs_beside
+from engine.readers.text import read_utf8
 
-MAX_PIXELS = 2_000_000_000
-_MARGIN_PIXELS = 2
-_MOST_PIXELS_READ = 30_000_000
-"""A GeoTIFF with more pixels than this over the model is thinned as it is read."""
-
-_KEY = re.compile(rb"\s*([a-z_]+)[ \t]+(\S+)[ \t]*\n", re.IGNORECASE)
-
-
-def read_terrain(path: Path, around: Floats) -> Terrain:
-    """`around` is the lower left and upper right corner of the part that is wanted."""
-    suffix = path.suffix.lower()
-    refuse_dwg(path)
-    if suffix in (".tif", ".tiff"):
-        return _geotiff(path, around)
-    if suffix == ".dxf":
-        return Terrain(path.name, dxf.read_surface(path), crs_beside(path))
-    data = read_utf8(path)
-    is_grid = data[:100].lstrip()[:5].lower() in (b"ncols", b"nrows")
-    surface = _ascii_grid(path, data) if is_grid else _points(path, data)
-    return Terrain(path.name, surface, crs_beside(path))
+_MOST_LAYERS_COMPARED = 200
+_TAKES_NEAREST = "Each is left out, and takes the nearest height"
 
 
-def refuse_dwg(path: Path) -> None:
-    if path.suffix.lower() == ".dwg":
-        raise InputError(f"{path.name} is in AutoCAD's own binary format. Save the drawing as DXF.")
+def read_terrain(path: Path, settings: ModelSettings, grid: Grid) -> Terrain:
+    """The model's `topography`, at the model's datum."""
+    layers, key = settings.topography_layers, "topography_layers"
+    (terrain,) = read_surfaces([path], grid, layers, key, settings.zero_heights)
+    if (settings.topography_scale, settings.topography_shift) == (1, 0):
+        return terrain
+    return replace(terrain, surface=terrain.surface.rescaled(settings.topography_scale, settings.topography_shift))
 
 
-def crs_beside(path: Path) -> str | None:
-    prj_file = path.with_suffix(".prj")
-    if not prj_file.is_file():
-        return None
-    return read_utf8(prj_file).decode().strip() or None
+def read_surfaces(paths: Sequence[Path], grid: Grid, layers: Sequence[str], key: str, zeros: str) -> list[Terrain]:
+    """`layers` is the setting called `key`, and `zeros` is `zero_heights`."""
+    files = [_read(path, grid, zeros) for path in paths]
+    if layers and files and not any(isinstance(file, Geometry) for file in files):
+        raise InputError(f"{paths[0].name} is a grid of heights, which has no layers. Remove {key}.")
+    drawings = iter(chosen([file for file in files if isinstance(file, Geometry)], layers, key))
+    return [file if isinstance(file, Terrain) else _of_geometry(next(drawings), grid, key, zeros) for file in files]
 
 
-def _without_no_data(heights: Floats) -> Floats:
-    """NaN for the codes that files use without declaring them. A site's datum may add thousands to real levels."""
-    coded = ~(np.abs(heights) < 30_000) | np.isin(heights, (-999, 9999)) | (heights <= -9998)
-    return np.where(coded, np.nan, heights)
+def _read(path: Path, grid: Grid, zeros: str) -> Terrain | Geometry:
+    refuse_closed_format(path)
+    if path.suffix.lower() in rasters.TIFF_SUFFIXES:
+        return _of_raster(path.name, *rasters.read_tiff(path, grid), grid, zeros)
+    if format_of(path) is POINTS and rasters.is_ascii_grid(data := read_utf8(path)):
+        return _of_raster(path.name, rasters.read_ascii_grid(path, data), crs_beside(path), grid, zeros)
+    return read_geometry(path)
 
 
-def _points(path: Path, data: bytes) -> Triangles:
-    table = parse_delimited(path.name, data)
-    names = [name for axis in "xyz" if (name := table.find(CENTRES[axis]))]
-    if len(names) < 3:
-        names = list(table.numeric)
-    if len(names) != 3:
-        raise InputError(f"{path.name} needs three columns of numbers, or columns called x, y and z.")
-    x, y = table.numbers(names[0]), table.numbers(names[1])
-    z = table.numbers(names[2], blanks=True)
-    return Triangles.through(path.name, np.stack([x, y, _without_no_data(z)], axis=1))
+def _no_data_note(source: str, count: int | np.integer, noun: str) -> list[Remark]:
+    text = f"{source} has {counted(count, noun)} with no height, or with a code for none, left out."
+    return [Remark(text, warns=False)] if count else []
 
 
-def _ascii_grid_header(data: bytes) -> tuple[dict[str, float], int]:
-    """Its numbers by their keys in lower case, and the byte at which the heights start."""
-    header = {}
-    position = 0
-    while (line := _KEY.match(data, position)) and line[1].lower() != b"nan":
-        header[line[1].decode().lower()] = float(line[2].replace(b",", b"."))
-        position = line.end()
-    return header, position
+def _of_raster(source: str, raster: Heights, crs: str | None, grid: Grid, rule: str) -> Terrain:
+    unknown = false_heights.is_no_data(raster.values)
+    values = np.where(unknown, np.nan, raster.values)
+    remarks = _no_data_note(source, np.count_nonzero(unknown), "pixel")
+    if (values == 0).any():
+        pixel_size = float(np.sqrt(abs(np.linalg.det(raster.transform[:, :2]))))
+        zeros, group = false_heights.zeros_of_raster(values, pixel_size)
+        false, doubtful = (np.append(groups, False)[group] for groups in zeros.judged(rule, grid))
+        places = ((np.argwhere(pixels)[:, ::-1] + 0.5) for pixels in (false, doubtful))
+        false_at, doubtful_at = (each @ raster.transform[:, :2].T + raster.transform[:, 2] for each in places)
+        remarks += false_heights.remarks_on_zeros(source, false_at, doubtful_at, "Each is left out, as a hole", rule)
+        values[false] = np.nan
+    return Terrain(source, replace(raster, values=values), crs, tuple(remarks))
 
 
-def _ascii_grid(path: Path, data: bytes) -> Heights:
-    with reading(path, "an ESRI ASCII grid"):
-        header, start = _ascii_grid_header(data)
-        dx, dy = (header.get(key, header.get("cellsize", 0)) for key in ("dx", "dy"))
-        # The header gives either the lower left corner, or the centre of the cell there.
-        left = header.get("xllcorner", header.get("xllcenter", np.nan) - dx / 2)
-        bottom = header.get("yllcorner", header.get("yllcenter", np.nan) - dy / 2)
-        is_placed = np.isfinite([left, bottom, dx, dy]).all() and min(dx, dy) > 0
-        if not is_placed or "ncols" not in header or "nrows" not in header:
-            raise ValueError("its header needs ncols, nrows, xllcorner, yllcorner and a cellsize above 0")
-        rows, columns = int(header["nrows"]), int(header["ncols"])
-        heights = np.array(data[start:].replace(b",", b".").split(), float)
-        if len(heights) != rows * columns or min(rows, columns) < 1:
-            raise ValueError(f"it has {len(heights):,} heights, and its header promises {rows:,} × {columns:,}")
-    heights[heights == header.get("nodata_value")] = np.nan
-    south_first = _without_no_data(heights).reshape(rows, columns)[::-1]
-    return Heights(south_first, np.array([[dx, 0, left], [0, dy, bottom]]))
+def _of_geometry(geometry: Geometry, grid: Grid, key: str, rule: str) -> Terrain:
+    """Its faces; failing those, a surface through its lines and points."""
+    source, whole = geometry.source, geometry.whole
+    lines = Lines.joined([whole.lines, *whole.areas])
+    others = {noun: count for noun, count in whole.contents.items() if noun != "triangle"}
+    others_have_heights = lines.points[:, 2].any() or whole.points[:, 2].any()
+    has_faces = len(whole.faces.corners) > 0
+    remarks = list(geometry.left_out)
+    try:
+        if has_faces and (whole.faces.points[:, 2].any() or not others_have_heights or rule == "real"):
+            surface = _of_faces(source, whole.faces, grid, rule, remarks)
+            remarks += _on_faces(geometry, others, key)
+        else:
+            is_drawing = source.lower().endswith((".dxf", ".shp", "json")) or len(lines) > 0
+            if not others or (is_drawing and not others_have_heights and rule != "real"):
+                raise InputError(f"{source} holds no faces, and no contours or points with an elevation.")
+            if has_faces:
+                flat = counted(len(whole.faces.corners), "triangle")
+                remarks.append(Remark(f"{source} has {flat} at a height of 0, taken for 2D and left out."))
+            surface = _of_lines_and_points(source, lines, whole.points, grid, rule, remarks)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *(remark.text for remark in remarks if remark.warns)])) from None
+    return Terrain(source, surface, geometry.crs, tuple(remarks))
 
 
-def _geotiff(path: Path, around: Floats) -> Terrain:
-    rasterio = optional("rasterio", "gis", "GeoTIFF")
-    with reading(path, "GeoTIFF"), warnings.catch_warnings(action="ignore"):
-        # Another driver, or a file beside this one, might hold links to files elsewhere.
-        with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"), rasterio.open(path, driver="GTiff") as image:
-            if image.transform.is_identity:
-                raise InputError(f"{path.name} does not say where it lies. Export it as a GeoTIFF.")
-            if image.width * image.height > MAX_PIXELS:
-                raise InputError(f"{path.name} has over {MAX_PIXELS:,} pixels, which is the limit. Crop it.")
-            heights, transform = _read_window(image, around)
-            crs = image.crs.to_string() if image.crs else crs_beside(path)
-        return Terrain(path.name, Heights(_without_no_data(heights), transform), crs)
+def _on_faces(geometry: Geometry, others: dict[str, int], key: str) -> Iterator[Remark]:
+    source = geometry.source
+    if others:
+        text = f"The surface of {source} is its faces, so these are left out: {amounts(others)}."
+        points = np.concatenate([each for layer in geometry.layers for each in layer.point_sets])
+        faces = np.concatenate([layer.faces.points for layer in geometry.layers])
+        reach_farther = _area(_bounds(points[points[:, 2] != 0])) > 2 * _area(_bounds(faces))
+        cure = f" They cover more ground than the faces do. To use them, choose their layers with {key}."
+        yield Remark(text + cure * reach_farther, warns=reach_farther)
+    surfaces = [layer for layer in geometry.layers if len(layer.faces.corners)][:_MOST_LAYERS_COMPARED]
+    if stacked := _stacked(surfaces):
+        yield Remark(
+            f"{source} has surfaces that lie over one another, on {layers_named(stacked)}. The highest counts for a "
+            f"terrain, and the lowest for a pit. To choose one, set {key}."
+        )
 
 
-def _read_window(image: Any, around: Floats) -> tuple[Floats, Floats]:
-    """The heights between two corners with a margin, and the transform from their pixels to the world."""
-    from rasterio.windows import Window
+def _bounds(points: Floats) -> Floats:
+    return np.array([points[:, :2].min(axis=0), points[:, :2].max(axis=0)]) if len(points) else np.zeros((2, 2))
 
-    (west, south), (east, north) = around
-    corners = np.array([~image.transform * (x, y) for x in (west, east) for y in (south, north)])
-    # These are all in pixels, across and then down.
-    image_size = np.array([image.width, image.height])
-    start = np.clip(np.floor(corners.min(axis=0)) - _MARGIN_PIXELS, 0, image_size - 1)
-    end = np.clip(np.ceil(corners.max(axis=0)) + _MARGIN_PIXELS, start + 1, image_size)
-    size = end - start
-    thinning = max(np.sqrt(size.prod() / _MOST_PIXELS_READ), 1)
-    thinned_size = np.ceil(size / thinning).astype(int)
 
-    window = Window(*start, *size)
-    stored = image.read(1, window=window, out_shape=tuple(thinned_size[::-1]), masked=True, out_dtype="float64")
-    heights = stored.filled(np.nan) * image.scales[0] + image.offsets[0]
-    transform = np.reshape(image.window_transform(window)[:6], (2, 3)) * [*(size / thinned_size), 1]
-    return heights, transform
+def _area(bounds: Floats) -> float:
+    return float(np.maximum(bounds[1] - bounds[0], 0).prod())
+
+
+def _stacked(layers: Sequence[Layer]) -> list[Layer]:
+    """Those that cover the same ground as another, at other heights."""
+    if len(layers) < 2:
+        return []
+    low, high = _bounds(np.concatenate([_bounds(layer.faces.points) for layer in layers]))
+    size = np.maximum(high - low, 1e-6) / 101
+    probe = Grid((101, 101, 1), (size[0], size[1], 1), (low[0], low[1], 0))
+    heights = [layer.faces.sample(probe, 1) for layer in layers]
+    pairs = combinations(range(len(layers)), 2)
+    apart = {each for pair in pairs if (np.abs(heights[pair[0]] - heights[pair[1]]) > 1).any() for each in pair}
+    return [layers[number] for number in sorted(apart)]
+
+
+def _of_faces(source: str, faces: Triangles, grid: Grid, rule: str, remarks: list[Remark]) -> Triangles:
+    """A corner with a false height takes the nearest true one, since a hole would leave its columns uncut."""
+    points, corners = faces.points, faces.corners
+    false = false_heights.is_no_data(points[:, 2])
+    remarks += _no_data_note(source, np.count_nonzero(false), "corner")
+    if false.any():
+        points = _with_nearest_heights(source, points, false)
+        corners = corners[~false[corners].all(axis=1)]
+    if not (points[:, 2] == 0).any():
+        return Triangles(points, corners)
+
+    zeros, group = false_heights.zeros_of_triangles(points, corners)
+    false, doubtful = (np.append(groups, False)[group] for groups in zeros.judged(rule, grid))
+    level = (group[corners] >= 0).all(axis=1)
+    sloping = corners[~level]
+    is_joined = np.isin(group, group[sloping])
+    if rule == "judge":
+        is_base = is_joined & np.isin(group, zeros.groups[zeros.runs < 1e-6])  # Of a solid, under its upright walls.
+        false, doubtful = false & ~is_base, doubtful & ~is_base
+    remarks += false_heights.remarks_on_zeros(source, points[false], points[doubtful], _TAKES_NEAREST, rule)
+    if not false.any():
+        return Triangles(points, corners)
+    is_adrift = (false & ~is_joined)[corners].any(axis=1)
+    return faces_on(_with_nearest_heights(source, points, false), corners[~is_adrift])
+
+
+def _with_nearest_heights(source: str, points: Floats, false: Mask) -> Floats:
+    from scipy.spatial import KDTree
+
+    true = points[~false]
+    if not len(true):
+        raise InputError(f"{source} has no heights.")
+    points = points.copy()
+    points[false, 2] = true[KDTree(true[:, :2], balanced_tree=False).query(points[false, :2])[1], 2]
+    return points
+
+
+def _of_lines_and_points(
+    source: str, lines: Lines, spots: Floats, grid: Grid, rule: str, remarks: list[Remark]
+) -> Triangles:
+    is_flat = np.bincount(lines.numbers, lines.points[:, 2] != 0, len(lines)) == 0
+    if rule == "judge" and (crosses := _crosses_contours(lines, is_flat)).any():
+        remarks.append(
+            Remark(
+                f"{source} has {counted(np.count_nonzero(crosses), 'line')} at a height of exactly 0 across higher or "
+                f"lower lines, as at {place(lines.take(crosses).points[0])}. Each is taken for a 2D line, and left out."
+            )
+        )
+        lines, is_flat = lines.take(~crosses), is_flat[~crosses]
+    points = np.concatenate([lines.points, spots])
+    line = np.concatenate([np.where(is_flat[lines.numbers], lines.numbers, -1), np.full(len(spots), -1)])
+    known = ~false_heights.is_no_data(points[:, 2])
+    remarks += _no_data_note(source, np.count_nonzero(~known), "point")
+    points, line = points[known], line[known]
+
+    surface = Triangles.through(source, points)
+    if not (points[:, 2] == 0).any():
+        return surface
+    zeros, group = false_heights.zeros_of_triangles(points, surface.corners, line)
+    false, doubtful = (np.append(groups, False)[group] for groups in zeros.judged(rule, grid))
+    remarks += false_heights.remarks_on_zeros(source, points[false], points[doubtful], "Each is left out", rule)
+    return Triangles.through(source, points[~false]) if false.any() else surface
+
+
+def _crosses_contours(lines: Lines, is_flat: Mask) -> Mask:
+    """Which of the flat lines cross, in plan, one that comes nowhere near 0. On real ground none can."""
+    crosses = np.zeros(len(lines), bool)
+    if is_flat.all() or not is_flat.any():
+        return crosses
+    import shapely
+
+    heights = lines.points[:, 2]
+    is_clear = (np.minimum.reduceat(heights, lines.starts) > 2) | (np.maximum.reduceat(heights, lines.starts) < -2)
+    pairs = shapely.STRtree(lines.take(is_clear).in_plan()).query(lines.take(is_flat).in_plan(), "intersects")
+    flat, clear = lines.take(is_flat).in_plan()[pairs[0]], lines.take(is_clear).in_plan()[pairs[1]]
+    # A crest may lie right over its toe, so lines that only run together do not count.
+    crosses[np.flatnonzero(is_flat)[pairs[0][shapely.crosses(flat, clear)]]] = True
+    return crosses

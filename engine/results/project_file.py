@@ -11,6 +11,7 @@ from engine.loading import named_files
 from engine.model.documents import with_files
 from engine.model.settings import FORMAT
 from engine.project import Project
+from engine.readers.side_files import side_files
 from engine.readers.text import read_utf8
 
 _INLINE = ("recovery", "min_grade", "max_grade", "air")
@@ -44,8 +45,7 @@ def input_files(project: Project) -> list[Path]:
     if project.path is None:
         return []
     files = named_files(project.path.parent, project.settings)
-    coordinate_systems = [file.with_suffix(".prj") for file in files]
-    return [file for file in dict.fromkeys([*files, *coordinate_systems]) if file.is_file()]
+    return [file for file in dict.fromkeys([*files, *side_files(files[0])]) if file.is_file()]
 
 
 def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 
 from engine import InputError, Project
 from engine.errors import suggest
+from engine.readers.side_files import side_files
 from engine.results.atomic import replacing
 
 
@@ -29,7 +30,7 @@ def with_uploads_beside(project: Project) -> Project:
     uploads = [Path(file) for file in surfaces if (folder / file).resolve() not in own]
     if not uploads:
         return project
-    files = [file for upload in uploads for file in (upload, upload.with_suffix(".prj")) if file.is_file()]
+    files = [file for upload in uploads for file in (upload, *side_files(upload)) if file.is_file()]
     for file in files:
         if (folder / file.name).exists() and not filecmp.cmp(file, folder / file.name, shallow=False):
             raise InputError(f"Another {file.name} lies beside {project.path.name}. Move it, or download the project.")
