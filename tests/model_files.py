@@ -31,6 +31,12 @@ def vulcan(path):
     path.write_text(f"{header}0,0,0,0,0,0,-99,-99,air\n{lines(sized())}", "utf-8")
 
 
+def micromine(path):
+    header = "EAST,NORTH,RL,_EAST,_NORTH,_RL,density,cu,rock\nR,R,R,R,R,R,R,R,C\n"
+    header += "412345.4,10,7315000.8,12,1200,5,Centre\n25,0,0,412345.4,7315000.8,1200\n"
+    path.write_text(header + lines(sized().with_columns(pl.format("{}%", "cu").alias("cu"))), "utf-8")
+
+
 def datamine(path):
     local = dict(zip(["XC", "YC", "ZC"], TURNED.to_local(TABLE["x", "y", "z"].to_numpy()).round(3).T, strict=True))
     grid = dict(zip(["X0", "Y0", "Z0"], TURNED.origin, strict=True)) | {"ANGLE1": 25, "ROTAXIS1": 3, "XMORIG": 0}
@@ -78,6 +84,7 @@ WRITERS = {
     "leapfrog.csv": leapfrog,
     "vulcan.csv": vulcan,
     "datamine.csv": datamine,
+    "micromine.csv": micromine,
     "spanish.csv": spanish,
     "portuguese.txt": portuguese,
     "numpy.txt": lambda path: np.savetxt(path, TABLE.drop("rock").to_numpy(), header="x y z density cu"),

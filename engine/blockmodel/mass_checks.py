@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.blockmodel import mass
-from engine.blockmodel.fill import whole_block
+from engine.blockmodel.fill import rock_share, whole_block
 from engine.model import names
 from engine.model.grid import Grid
 from engine.model.settings import Settings
@@ -56,7 +56,9 @@ class Rows:
 
 def mass_warnings(rows: Rows, settings: Settings) -> list[str]:
     found = [*_unit_cubes(rows, settings)] or [*_odd_density(rows, settings)]
-    return [*found, *_unused_masses(rows, settings), *_unused_fills(rows, settings), *_unused_sizes(rows, settings)]
+    for check in (_unused_masses, _unused_fills, _cut_twice, _unused_sizes):
+        found += check(rows, settings)
+    return found
 
 
 def _specific_gravity(rows: Rows, settings: Settings) -> Floats:
@@ -190,6 +192,17 @@ def _unused_fills(rows: Rows, settings: Settings) -> Iterator[str]:
                 f"whole: {rows.tonnes.sum():,.0f} {given.mass_unit} in place of {would_weigh:,.0f}. If it is, set "
                 f'fill = "{name}" under [model].'
             )
+
+
+def _cut_twice(rows: Rows, settings: Settings) -> Iterator[str]:
+    given = settings.model
+    if not (given.fill and given.topography):
+        return
+    if _is_short_only_at_the_surface(rows, np.asarray(rock_share(rows.table, given, rows.volume))):
+        yield (
+            f"Column {given.fill!r} takes the air out of the blocks at the surface, and the terrain may take it out "
+            "again. If they describe the same ground, give only one of fill and topography under [model]."
+        )
 
 
 def _is_short_only_at_the_surface(rows: Rows, share: Floats) -> bool:

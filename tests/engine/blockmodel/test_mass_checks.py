@@ -36,6 +36,13 @@ def test_a_column_of_part_blocks_is_named_until_it_is_used(name, whole, part):
     assert not engine.load(table).with_settings(model={"fill": name}).warnings
 
 
+def test_a_terrain_stands_in_for_a_fill_at_the_surface_and_the_two_together_get_a_warning(tmp_path):
+    (tmp_path / "ground.csv").write_text("x,y,z\n-9,-9,16\n99,-9,16\n-9,99,16\n99,99,16\n")
+    table = SMALL.with_columns(TOPO=pl.when(IS_TOP).then(20).otherwise(100))
+    assert tonnes(table, topography=str(tmp_path / "ground.csv")) == pytest.approx(120_000)
+    assert "may take it out again" in warnings(table, topography=str(tmp_path / "ground.csv"), fill="TOPO")
+
+
 def test_a_fill_that_fits_no_scale_is_refused():
     with pytest.raises(engine.InputError, match="row 1: column 'fill' holds 700; a fill runs from 0 to 1"):
         engine.load(SMALL.with_columns(fill=700), model={"fill": "fill"})

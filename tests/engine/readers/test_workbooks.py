@@ -1,12 +1,17 @@
 """A workbook is read as its user sees it."""
 
 import zipfile
+from contextlib import suppress
+from pathlib import Path
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import engine
 from tests.deposits import boxes
+from tests.model_files import DAMAGE, damaged
 
 ROWS = [["x", "y", "z", "cu"], *([*centre, 0.0085] for centre in boxes((3, 2, 2), (10, 10, 5)).rows())]
 
@@ -74,3 +79,18 @@ def test_hidden_rows_are_read_and_counted(tmp_path):
     project = read(book, tmp_path)
     assert len(project.model) == 12
     assert "hides or filters out 2 rows" in project.warnings[0]
+
+
+@given(st.sampled_from(["styles.xml", "workbook.xml", "worksheets/sheet1.xml", "_rels/workbook.xml.rels"]), DAMAGE)
+@settings(max_examples=60)
+def test_a_workbook_that_is_damaged_inside_is_read_or_refused(tmp_path_factory, part, damage):
+    folder = tmp_path_factory.mktemp("book")
+    book = openpyxl.Workbook()
+    filled(book.active)["D2"].number_format = "0.0%"
+    book.save(folder / "m.xlsx")
+    with zipfile.ZipFile(folder / "m.xlsx") as whole, zipfile.ZipFile(folder / "hurt.xlsx", "w") as hurt:
+        for entry in whole.namelist():
+            file = Path(whole.extract(entry, folder))
+            hurt.write(damaged(file, damage) if entry == f"xl/{part}" else file, entry)
+    with suppress(engine.InputError):
+        assert 0 < len(engine.load(folder / "hurt.xlsx").model) < len(ROWS)
