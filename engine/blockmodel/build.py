@@ -104,6 +104,7 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
             *placement.warnings,
             *data_checks.air_as_rock(table, masses, given),
             *data_checks.text_among_numbers(table),
+            *data_checks.odd_block_size(placement.grid, given),
             *data_checks.units_in_names([*placement.columns[:1], tonnes_column], given),
             *mass_warnings(Rows(table, placement.grid, placement.cells, volume, tonnes, placement.sized), settings),
         ),

@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.model import names
 from engine.model.codes import missing_codes
+from engine.model.grid import Grid
 from engine.model.settings import ModelSettings
 from engine.model.table import Category, Table
 
@@ -76,6 +77,16 @@ def text_among_numbers(table: Table) -> Iterator[str]:
         if words and (is_mostly_numbers or is_named_like_a_grade):
             row, text = column.first_word()
             yield f"{table.place(row)}: column {name!r} holds {text[:40]!r}, so it counts as text and not as numbers."
+
+
+def odd_block_size(grid: Grid, settings: ModelSettings) -> Iterator[str]:
+    sides = [side for side, count in zip(grid.block_size, grid.shape, strict=True) if count > 1]
+    if not settings.block_size and sides and (min(sides) < 0.05 or max(sides) > 100 * min(sides)):
+        yield (
+            f"Blocks of {' × '.join(f'{side:g}' for side in grid.block_size)} {settings.length_unit} are not those of "
+            "a mine. Coordinates must all be in one unit of length, and not in degrees or kilometres. If the size is "
+            "right, give it as block_size under [model]."
+        )
 
 
 def units_in_names(columns: list[str | None], settings: ModelSettings) -> Iterator[str]:

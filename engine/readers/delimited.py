@@ -58,7 +58,8 @@ def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, 
         lines = np.asarray(lines)[filled.to_numpy()]
     table = Table.from_frame(source, frame, lines)
     named = dict(zip(names, table.columns.values(), strict=True))
-    table = replace(table, columns=named, notes=_notes_on_skipped_lines(layout, lines))
+    notes, warnings = _notes_on_skipped_lines(layout, lines), _points_that_may_group(names, layout)
+    table = replace(table, columns=named, notes=notes, warnings=warnings)
     return micromine.with_stated_grid(table, list(layout.skipped.values()))
 
 
@@ -73,6 +74,23 @@ def _notes_on_skipped_lines(layout: Layout, lines: range | Ints) -> tuple[str, .
         noun_and_verb = "lines are" if gaps > 1 else "line is"
         notes.append(f"Among the rows, {gaps:,} blank or comment {noun_and_verb} skipped.")
     return tuple(notes)
+
+
+def _points_that_may_group(names: list[str], layout: Layout) -> tuple[str, ...]:
+    """In a file with decimal commas, 1.250 is likely to be a thousand and a quarter."""
+    fields = [field for row in layout.sample for field in row]
+    if not any(re.fullmatch(r"[-+]?\d+,(\d\d?|\d{4,})", field) for field in fields):
+        return ()
+    warnings = []
+    for index, name in enumerate(names):
+        column = [row[index] for row in layout.sample if index < len(row) and row[index]]
+        pointed = [field for field in column if "." in field]
+        if pointed and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", field) for field in pointed):
+            warnings.append(
+                f"Column {name!r} holds {pointed[0]}, and its point is read as a decimal mark, though other columns "
+                "have decimal commas. If it groups thousands, export the file with no grouping."
+            )
+    return tuple(warnings)
 
 
 def _may_have_comments(data: bytes, start: int) -> bool:
@@ -144,8 +162,9 @@ def _with_stray_quotes_escaped(body: bytes, separator: str) -> bytes:
     if b'"' not in body:
         return body
     between = separator.encode()
-    opening = body.count(between + b'"') + body.count(b'\n"') + body.startswith(b'"')
-    if body.count(b'"') == 2 * opening:
+    characters = np.frombuffer(body, np.uint8)
+    opening = np.flatnonzero(characters == ord('"'))[::2]
+    if np.isin(characters[opening[opening > 0] - 1], list(between + b'\n"')).all():
         return body
 
     def escaped(field: re.Match[bytes]) -> bytes:
@@ -200,6 +219,7 @@ def _converted(series: pl.Series, layout: Layout) -> pl.Series:
     """Numbers if every field is a number or a blank, or else trimmed text."""
     text = series.str.strip_chars().str.replace('^"(.*)"$', "$1").replace("", None)
     digits = text.replace(BLANKS, None).str.replace("−", "-", literal=True)
+    digits = digits.str.replace(r"^(?:\(([\d., ]+)\)|([\d., ]+)-)$", "-${1}${2}")  # As accountants write a loss.
     blanks = digits.null_count()
     if (is_spaced := digits.str.contains(f"^[-+]?{SPACED_NUMBER}$")).any():
         digits = digits.str.replace_all(GROUP_MARK, "").zip_with(is_spaced.fill_null(False), digits)

@@ -1,7 +1,7 @@
 import polars as pl
 
 import engine
-from tests.deposits import orebody
+from tests.deposits import boxes, orebody
 from tests.terrain_and_boundaries import TABLE, load
 
 
@@ -22,3 +22,9 @@ def test_air_exported_as_rock_is_noticed_and_can_be_removed():
     table = TABLE.with_columns(rock=pl.when(pl.col("z") > 1225).then(pl.lit("AIR")).otherwise("rock"))
     assert "168 rows say 'AIR'" in load(table).warnings[0]
     assert len(load(table, air={"rock": "air"}, absent="waste").model) == len(TABLE) - 168
+
+
+def test_coordinates_in_kilometres_get_a_warning():
+    table = boxes((4, 3, 2), (10, 10, 5))
+    assert "Blocks of 0.01 × 0.01 × 5 m" in engine.load(table.with_columns(pl.col("x", "y") / 1000)).warnings[0]
+    assert not engine.load(table).warnings

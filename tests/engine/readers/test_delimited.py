@@ -73,3 +73,13 @@ def test_an_inch_mark_is_text_and_joins_no_rows(tmp_path, notes):
     )
     assert model.table.to_frame()["note"].to_list() == [note.replace('"a, b"', "a, b") for note in notes]
     assert model.table.numbers("v").tolist() == [0, 1, 2]
+
+
+def test_a_loss_may_be_in_brackets_or_have_its_minus_last(tmp_path):
+    model = columns_of(tmp_path, 'x,y,z,v\n5,5,5,"(1,200.5)"\n15,5,5,30-\n25,5,5,7\n')
+    assert model.table.numbers("v").tolist() == [-1200.5, -30, 7]
+
+
+def test_a_point_that_may_group_thousands_among_decimal_commas_gets_a_warning(tmp_path):
+    model = columns_of(tmp_path, "x;y;z;v;w\n5;5;2,5;1.250;1.250,5\n15;5;2,5;900;7\n")
+    assert len(model.warnings) == 1 and "Column 'v' holds 1.250" in model.warnings[0]

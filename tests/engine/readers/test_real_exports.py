@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import engine
+from engine.project import NO_SLOPE
+from engine.project_template import guess_economics
 
 REAL = {
     "headerless_tabs.txt": ({}, 70_928, (44, 62, 26), 16),
@@ -42,3 +44,17 @@ def test_real_exports_give_their_totals(shared):
     for name, reason in ("tilted_v1.omf", "not level"), ("rotated_subblocks_v2.omf", "version 2"):
         with pytest.raises(engine.InputError, match=reason):
             load(name)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"projects/{name}.toml" for name in ("marvin-minelib", "mclaughlin", "newman1-2016", "ramazan", "roman")),
+        *(f"projects/{name}.csv" for name in ("marvin", "djilani-grades", "ramazan")),
+        *(f"exports/{name}" for name in ("copper.parquet", "datamine_subblocks.csv.gz", "categories_only.csv")),
+        *("exports/utm_quoted.csv", "exports/headerless_tabs.txt", "minelib/kd.cpit", "minelib/newman1.blocks"),
+    ],
+)
+def test_a_sound_model_raises_no_alarm(shared, name):
+    project = engine.load(shared / name)
+    assert set(project.with_settings(**guess_economics(project)).warnings) <= {NO_SLOPE}
