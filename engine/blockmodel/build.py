@@ -12,14 +12,16 @@ from engine.blockmodel.added_waste import add_waste
 from engine.blockmodel.barring import with_boundaries
 from engine.blockmodel.centres import size_columns
 from engine.blockmodel.column_roles import ColumnRoles
+from engine.blockmodel.density_checks import density_warnings
 from engine.blockmodel.fill import rock_share
-from engine.blockmodel.mass_checks import Rows, mass_warnings
 from engine.blockmodel.parts import BlockParts
 from engine.blockmodel.place_rows import place_rows
 from engine.blockmodel.placement import Placement, coarsened
 from engine.blockmodel.reblocking import reblock
+from engine.blockmodel.rows import Rows
 from engine.blockmodel.terrain_checks import with_notes
 from engine.blockmodel.terrain_cut import under_terrain
+from engine.blockmodel.unused_columns import column_warnings
 from engine.errors import InputError
 from engine.model.blocks import BlockModel, InputRows
 from engine.model.boundaries import Boundary
@@ -60,7 +62,7 @@ def reweighed(model: BlockModel, before: Settings, after: Settings) -> BlockMode
     """For a model whose blocks are its rows. What was said of its tonnes is said afresh."""
     volume = math.prod(model.grid.block_size)
     rows = Rows(model.table, model.grid, model.cells, volume, model.tonnes if model.weighed else None, model.sized)
-    stale = mass_warnings(rows, before)
+    stale = _mass_warnings(rows, before)
     tonnes, note = mass.weigh(model.table, after.model, volume)
     return replace(
         model,
@@ -69,7 +71,7 @@ def reweighed(model: BlockModel, before: Settings, after: Settings) -> BlockMode
         assumptions=(*model.assumptions[:-1], note),
         warnings=(
             *(warning for warning in model.warnings if warning not in stale),
-            *mass_warnings(replace(rows, tonnes=tonnes), after),
+            *_mass_warnings(replace(rows, tonnes=tonnes), after),
         ),
     )
 
@@ -106,11 +108,15 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
             *data_checks.text_among_numbers(table),
             *data_checks.odd_block_size(placement.grid, given),
             *data_checks.units_in_names([*placement.columns[:1], tonnes_column], given),
-            *mass_warnings(Rows(table, placement.grid, placement.cells, volume, tonnes, placement.sized), settings),
+            *_mass_warnings(Rows(table, placement.grid, placement.cells, volume, tonnes, placement.sized), settings),
         ),
         sized=placement.sized,
         guesses={key: value for key, value in guesses.items() if value},
     )
+
+
+def _mass_warnings(rows: Rows, settings: Settings) -> list[str]:
+    return density_warnings(rows, settings) + column_warnings(rows, settings)
 
 
 def _row_volumes(grid: Grid, boxes: Floats | None) -> Floats | float:

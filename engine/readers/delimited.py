@@ -15,15 +15,14 @@ from engine.model.names import CENTRES, plain
 from engine.model.table import BLANKS, Table
 from engine.readers import micromine
 from engine.readers.delimited_layout import (
-    GROUP_MARK,
     NUMBER,
     SAMPLE_BYTES,
-    SPACED_NUMBER,
     Layout,
     find_layout,
     most_common,
     split_fields,
 )
+from engine.readers.delimited_numbers import points_that_may_group, typed
 from engine.readers.text import read_utf8
 
 _COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//|sep=)(.*)$", re.MULTILINE)
@@ -58,7 +57,7 @@ def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, 
         lines = np.asarray(lines)[filled.to_numpy()]
     table = Table.from_frame(source, frame, lines)
     named = dict(zip(names, table.columns.values(), strict=True))
-    notes, warnings = _notes_on_skipped_lines(layout, lines), _points_that_may_group(names, layout)
+    notes, warnings = _notes_on_skipped_lines(layout, lines), points_that_may_group(names, layout)
     table = replace(table, columns=named, notes=notes, warnings=warnings)
     return micromine.with_stated_grid(table, list(layout.skipped.values()))
 
@@ -74,23 +73,6 @@ def _notes_on_skipped_lines(layout: Layout, lines: range | Ints) -> tuple[str, .
         noun_and_verb = "lines are" if gaps > 1 else "line is"
         notes.append(f"Among the rows, {gaps:,} blank or comment {noun_and_verb} skipped.")
     return tuple(notes)
-
-
-def _points_that_may_group(names: list[str], layout: Layout) -> tuple[str, ...]:
-    """In a file with decimal commas, 1.250 is likely to be a thousand and a quarter."""
-    fields = [field for row in layout.sample for field in row]
-    if not any(re.fullmatch(r"[-+]?\d+,(\d\d?|\d{4,})", field) for field in fields):
-        return ()
-    warnings = []
-    for index, name in enumerate(names):
-        column = [row[index] for row in layout.sample if index < len(row) and row[index]]
-        pointed = [field for field in column if "." in field]
-        if pointed and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", field) for field in pointed):
-            warnings.append(
-                f"Column {name!r} holds {pointed[0]}, and its point is read as a decimal mark, though other columns "
-                "have decimal commas. If it groups thousands, export the file with no grouping."
-            )
-    return tuple(warnings)
 
 
 def _may_have_comments(data: bytes, start: int) -> bool:
@@ -193,52 +175,13 @@ def _parse(source: str, body: bytes, width: int, layout: Layout) -> pl.DataFrame
             continue
         except pl.exceptions.PanicException:  # A lone quotation mark at the very end of a column of numbers.
             break
-        return pl.DataFrame([_typed(series, layout) if series.dtype == pl.String else series for series in frame])
+        return pl.DataFrame([typed(series, layout) if series.dtype == pl.String else series for series in frame])
     raise InputError(_why_unreadable(source, body, width, layout))
 
 
 def _likely_type(sample: list[list[str]], column: int) -> type[pl.DataType]:
     fields = [row[column] for row in sample if column < len(row) and row[column] not in BLANKS]
     return pl.Float64 if fields and all(NUMBER.fullmatch(field) for field in fields) else pl.String
-
-
-def _typed(series: pl.Series, layout: Layout) -> pl.Series:
-    """A column of text as `_converted` gives it. Where values repeat, it is far quicker to convert each once."""
-    if series.head(1000).n_unique() > 500:
-        return _converted(series, layout)
-    distinct = series.unique().drop_nulls()
-    if distinct.is_empty():
-        return _converted(series, layout)
-    converted = _converted(distinct, layout)
-    if converted.equals(distinct, check_dtypes=True):
-        return series
-    return series.replace_strict(distinct, converted, return_dtype=converted.dtype)
-
-
-def _converted(series: pl.Series, layout: Layout) -> pl.Series:
-    """Numbers if every field is a number or a blank, or else trimmed text."""
-    text = series.str.strip_chars().str.replace('^"(.*)"$', "$1").replace("", None)
-    digits = text.replace(BLANKS, None).str.replace("−", "-", literal=True)
-    digits = digits.str.replace(r"^(?:\(([\d., ]+)\)|([\d., ]+)-)$", "-${1}${2}")  # As accountants write a loss.
-    blanks = digits.null_count()
-    if (is_spaced := digits.str.contains(f"^[-+]?{SPACED_NUMBER}$")).any():
-        digits = digits.str.replace_all(GROUP_MARK, "").zip_with(is_spaced.fill_null(False), digits)
-    if digits.str.contains(",", literal=True).any():
-        digits = _without_commas(digits, layout.separator)
-    numbers = digits.cast(pl.Float64, strict=False)
-    return numbers if numbers.null_count() == blanks else text
-
-
-def _without_commas(digits: pl.Series, separator: str) -> pl.Series:
-    """Commas are decimal marks, or else group thousands. A column that could be either stays text."""
-    for group, mark in [(",", "."), (".", ",")]:
-        grouped = digits.str.contains(rf"^[-+]?(\d{{1,3}}([{group}]\d{{3}})*)([{mark}]\d+)?$")
-        if grouped.all() and digits.str.contains(rf"[{group}].*[.,]").any():
-            return digits.str.replace_all(group, "", literal=True).str.replace(mark, ".", literal=True)
-    might_group = separator == "," and digits.str.contains(r"^[-+]?[1-9]\d{0,2}(,\d{3})?$|^0$").all()
-    if might_group or digits.str.contains(".", literal=True).any():
-        return digits
-    return digits.str.replace(",", ".", literal=True)
 
 
 def _why_unreadable(source: str, body: bytes, width: int, layout: Layout) -> str:
