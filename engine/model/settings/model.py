@@ -104,7 +104,7 @@ class ModelSettings(Section):
     tonnage_factor: Density | None = setting(
         "Tonnage factor",
         "The volume of a tonne or its column, in place of `density`: usually cubic feet a short ton.",
-        Box("Rock", 25, hint="12.5"),
+        Box("Rock", 25, hint="or its column"),
         unit=f"{LENGTH}³/{MASS}",
     )
     ore_tonnes: Column | None = setting(
