@@ -8,7 +8,8 @@ import numpy as np
 import pulp
 
 from engine.arrays import Floats
-from engine.scheduling.methods.papers.solvers import Answer, Run
+from engine.scheduling.highs_process import Answer
+from engine.scheduling.methods.papers.solvers import Run
 from engine.scheduling.presolve import Presolved
 
 Terms = Iterable[tuple[int, float]]

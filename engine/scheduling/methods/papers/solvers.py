@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
@@ -13,18 +13,12 @@ import pulp
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.scheduling import linear
+from engine.scheduling import highs_process
+from engine.scheduling.highs_process import Answer, Job
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.papers.earliest_starts import raise_if_stopped
 
 _PULP_4 = hasattr(pulp, "LpSolveStats")
-
-
-class Answer(NamedTuple):
-    """The variables' values in the best solution, if there is one, and whether it is proved that none exists."""
-
-    values: Floats | None
-    infeasible: bool = False
 
 
 @dataclass(frozen=True)
@@ -96,7 +90,7 @@ class _Highs(pulp.HiGHS):
         start: Floats | None,
         improved: Callable[[Floats], object] | None,
     ) -> None:
-        super().__init__(msg=False, gapRel=run.gap, gapAbs=0, threads=1, random_seed=run.seed % 2**31)
+        super().__init__(msg=False)
         self._run, self._variables, self._start, self._improved = run, variables, start, improved
         self.answer = Answer(None)
 
@@ -109,21 +103,16 @@ class _Highs(pulp.HiGHS):
         highs, incumbent = lp.solverModel, self._run.incumbent
         raise_if_stopped(incumbent)
         columns = np.array([variable.id if _PULP_4 else variable.index for variable in self._variables], np.int32)
-        if self._start is not None:
-            highs.setSolution(len(columns), columns, self._start)
-        if improved := self._improved:
-            highs.cbMipImprovingSolution.subscribe(
-                lambda event: improved(np.array(event.data_out.mip_solution)[columns])
-            )
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(incumbent.stopped))
-        highs.setOptionValue("time_limit", self._run.seconds)
-        linear.run(highs)
-        if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-            self.answer = Answer(np.array(highs.getSolution().col_value)[columns])
-        else:
-            # No variable is unbounded, so either status means infeasible.
-            proofs = highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible
-            self.answer = Answer(None, highs.getModelStatus() in proofs)
+        options = {
+            "output_flag": False,
+            "threads": 1,
+            "random_seed": self._run.seed % 2**31,
+            "mip_rel_gap": self._run.gap,
+            "mip_abs_gap": 0.0,
+            "time_limit": self._run.seconds,
+        }
+        job, improved = Job(options, columns, self._start), self._improved or (lambda _: None)
+        self.answer = highs_process.solve(highs, job, improved, lambda: incumbent.stopped)
 
     def findSolutionValues(self, lp: pulp.LpProblem, *_: Any) -> tuple[Any, Any]:
         """Skip PuLP's slow copy of every value and slack: `answer` holds all that is needed."""
