@@ -11,6 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.scheduling.annealing.moves import Arrays, State, sweep
 from engine.scheduling.presolve import Presolved
+from engine.scheduling.searching import NOISE
 
 _FAR = -1e9
 """How far under its cap a row with no limit is taken to be."""
@@ -118,7 +119,6 @@ class Annealer:
             feed_starts=presolved.successors.starts,
             feeds=presolved.successors.heads,
         )
-        self._noise = -np.log((np.arange(4096) + 0.5) / 4096)
 
     def temperature_unit(self, start: Candidate) -> float:
         """The scale of temperature: what a typical block of the schedule loses by waiting one period."""
@@ -153,7 +153,7 @@ class Annealer:
             if not hardness:
                 state.penalty[:] = 2 * state.price + spring
             growth = cooling.growth(progress, done)
-            sweep(self._arrays, state, batch, temperature, spring, hardness, growth, self._noise)
+            sweep(self._arrays, state, batch, temperature, spring, hardness, growth, NOISE)
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
         best = Candidate(*state.best) if state.worth[1] > -np.inf else None

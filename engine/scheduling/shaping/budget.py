@@ -1,20 +1,13 @@
 """How much a search may do: an amount of work, a time, or whichever of the two ends first."""
 
 import math
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Callable
 
 import numpy as np
 
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.incumbent import Incumbent
-
-WORKERS = 2
-"""Fixed, so that a seed gives the same plan on any machine."""
-
-_Job = TypeVar("_Job")
-_Found = TypeVar("_Found")
+from engine.scheduling.searching import effort_of
 
 
 class Budget:
@@ -22,18 +15,19 @@ class Budget:
 
     Attributes:
         effort: How many times the usual work may be done.
+        random: The source of all the search's random numbers.
         insists: While this is set, the time limit stops nothing. A search sets it for its first tries at a plan.
     """
 
     def __init__(self, incumbent: Incumbent, effort: float, seconds: float, seed: int) -> None:
         self.effort, self._incumbent, self._seconds = effort, incumbent, seconds
-        self._started, self._random = incumbent.elapsed, np.random.default_rng(seed)
+        self._started, self.random = incumbent.elapsed, np.random.default_rng(seed)
         self.insists = False
 
     @classmethod
     def of(cls, settings: ScheduleSettings, incumbent: Incumbent) -> "Budget":
-        effort = settings.effort or (math.inf if settings.time_limit else 1.0)
-        return cls(incumbent, effort, incumbent.remaining if settings.time_limit else math.inf, settings.seed)
+        seconds = incumbent.remaining if settings.time_limit else math.inf
+        return cls(incumbent, effort_of(settings), seconds, settings.seed)
 
     @property
     def is_over(self) -> bool:
@@ -64,9 +58,3 @@ class Budget:
 
     def seconds_until(self, share: float) -> float:
         return math.inf if self.insists else max(self._started + share * self._seconds - self._incumbent.elapsed, 0)
-
-    def on_all_cores(self, work: Callable[[_Job, np.random.Generator], _Found], jobs: Iterable[_Job]) -> list[_Found]:
-        """Each job has random numbers of its own, so it does not matter which thread takes it."""
-        listed = list(jobs)
-        with ThreadPoolExecutor(WORKERS, "search") as pool:
-            return list(pool.map(work, listed, self._random.spawn(len(listed))))

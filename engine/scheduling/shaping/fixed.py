@@ -13,7 +13,8 @@ from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem
 from engine.scheduling.rules import BenchLead, Capacity, SinkingRate
-from engine.scheduling.shaping.budget import WORKERS, Budget
+from engine.scheduling.searching import WORKERS, on_all_cores
+from engine.scheduling.shaping.budget import Budget
 from engine.scheduling.shaping.exact import schedule_exactly
 from engine.scheduling.shaping.shaper import Outcome, Recipe, Shaper
 from engine.scheduling.shaping.site import NO_LEAD, Practice, Site, square_within
@@ -51,7 +52,7 @@ def schedule_fixed(inputs: ScheduleInputs, incumbent: Incumbent) -> None:
     usual_rounds = 10 if site.is_tiny else 3 if len(site) < 3000 else 1
     best: Outcome | None = None
     for rounds in count(1):
-        found = budget.on_all_cores(functools.partial(search.run, rounds), [None, best][:WORKERS])
+        found = on_all_cores(functools.partial(search.run, rounds), [None, best][:WORKERS], budget.random)
         best = max(filter(None, [best, *found]), key=lambda each: (each.is_sound, each.merit))
         usual = max(usual_rounds, 0 if best.is_sound else _ROUNDS_FOR_A_FIRST_PLAN)
         if budget.is_over or budget.used(rounds / usual) >= 1:
@@ -71,11 +72,9 @@ class _Search:
         if earlier:
             start = earlier.draft
         else:
-            moves = (
-                min(500 * site.practice.pushbacks * site.periods, 20 * len(site) + 2000)
-                * (1 if site.is_tiny else min(rounds, 4))
-                * 4
-            )
+            usual_moves = 4 * min(500 * site.practice.pushbacks * site.periods, 20 * len(site) + 2000)
+            # A tiny site has few timetables, so there only the sweeps gain by growing.
+            moves = usual_moves * (1 if site.is_tiny else min(rounds, 4))
             start = shaper.timetabler.draft(self._pushback, shaper.timetabler.solve(self._pushback, random, moves, 1))
         recipe = _RECIPE._replace(hot=_RECIPE.hot * (20 ** random.random() if rounds > 1 else 1))
         if site.is_tiny:
@@ -87,14 +86,18 @@ class _Search:
         return found
 
 
-@functools.cache
-def compile_kernels() -> None:
-    """Work two blocks through every kernel of the shaper, so that no run spends its time limit compiling."""
+def toy_site() -> Site:
+    """One block over another, which is enough to compile a kernel on."""
     precedence = Precedence.from_arcs(Arcs.from_pairs(2, np.array([1]), np.array([0])))
     capacity = Capacity("mining", "t", np.ones((1, 2)), np.full(2, -np.inf), np.ones(2))
     problem = Problem(precedence, np.array([[-1.0, 3.0]]), 0.1, np.array([1, 0.9]), (capacity,))
     index, is_air = np.array([[1, 0, 0], [0, 0, 0]]), np.zeros((2, 1, 1), bool)
-    site = Site.of(Presolved.of(problem, np.ones(2, bool)), Practice(1, True, (1, 1), 1), np.ones(2), index, is_air)
-    shaper, random, pushback = Shaper(site), np.random.default_rng(0), np.zeros(2, np.int32)
+    return Site.of(Presolved.of(problem, np.ones(2, bool)), Practice(1, True, (1, 1), 1), np.ones(2), index, is_air)
+
+
+@functools.cache
+def compile_kernels() -> None:
+    """Work two blocks through every kernel of the shaper, so that no run spends its time limit compiling."""
+    shaper, random, pushback = Shaper(toy_site()), np.random.default_rng(0), np.zeros(2, np.int32)
     start = shaper.timetabler.draft(pushback, shaper.timetabler.solve(pushback, random, 30, 1))
     shaper.run(start, Recipe(retimings=1), random, 10, lambda _: True)

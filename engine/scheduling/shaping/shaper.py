@@ -11,11 +11,12 @@ from scipy import ndimage
 
 from engine.arrays import Floats
 from engine.scheduling.annealing.annealer import Candidate, overloads, same_period
+from engine.scheduling.searching import NOISE
 from engine.scheduling.shaping import moves
 from engine.scheduling.shaping.bodies import regrouped
 from engine.scheduling.shaping.moves import Charges, Ground, State
 from engine.scheduling.shaping.site import Draft, Site
-from engine.scheduling.shaping.timetable import NOISE, Timetabler
+from engine.scheduling.shaping.timetable import Timetabler
 
 ALLOWANCE = np.array([0.01, 0.05]) * (1 - 1e-6)
 """The shares of the mined tonnes that may be narrow, by pushback and by period."""

@@ -7,11 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels import kernel
+from engine.scheduling.searching import NOISE
 from engine.scheduling.shaping.site import NO_LEAD, Draft, Site
 from engine.scheduling.shaping.timetable_moves import STEPS, Benches, anneal
-
-NOISE = -np.log((np.arange(4096) + 0.5) / 4096)
-"""Evenly spread draws from an exponential distribution."""
 
 _STAGES = 30
 _EXPOSED_SHARE = 0.85

@@ -11,15 +11,17 @@ from engine.scheduling.incumbent import OVERTIME, Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods import bench_by_bench
 from engine.scheduling.methods.minable.attempt import METHOD, Terms, attempt
+from engine.scheduling.methods.minable.coarse import Coarse
 from engine.scheduling.methods.minable.remedies import remedy
 from engine.scheduling.problem import Schedule
 from engine.scheduling.shaping.budget import Budget
-from engine.scheduling.shaping.fixed import compile_kernels
+from engine.scheduling.shaping.fixed import compile_kernels, toy_site
 
 
 def prepare(settings: ScheduleSettings) -> None:
     """A first run must not spend its time limit compiling."""
     compile_kernels()
+    Coarse.of(toy_site())
 
 
 def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> None:

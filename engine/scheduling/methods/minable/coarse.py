@@ -44,7 +44,8 @@ class Coarse:
         # Each cell stands for one block of its floor, at the same corner wherever there is one.
         by_cell = np.lexsort((within[:, 2], within[:, 1], -within[:, 0], cell_of))
         stands_for = by_cell[np.searchsorted(cell_of[by_cell], np.arange(len(cells)))]
-        arcs = Arcs(*_cell_arcs(fine.presolved.arcs.starts, fine.presolved.arcs.heads, stands_for, cell_of, bench))
+        needs, bench = fine.presolved.arcs, np.ascontiguousarray(bench)  # One layout, so one compilation.
+        arcs = Arcs(*_cell_arcs(needs.starts, needs.heads, stands_for, cell_of, bench))
         practice = fine.practice._replace(
             square=(-(-rows // 2), -(-columns // 2)), max_benches=max(fine.practice.max_benches // scale[0], 1)
         )

@@ -11,7 +11,8 @@ from engine.arrays import Ints
 from engine.scheduling.methods.minable.coarse import Coarse
 from engine.scheduling.methods.minable.floors import Floors
 from engine.scheduling.methods.minable.sketches import Sketcher
-from engine.scheduling.shaping.budget import WORKERS, Budget
+from engine.scheduling.searching import WORKERS, on_all_cores
+from engine.scheduling.shaping.budget import Budget
 from engine.scheduling.shaping.shaper import Outcome, Recipe, Shaper
 from engine.scheduling.shaping.site import Draft, Site
 
@@ -117,7 +118,7 @@ class Search:
         else:
             rivals = min(math.ceil(5 * (1 - explored) / (1 - _NEW_SHARE) + 1e-9), len(self._layouts))
             trials = [_Trial((self._runs + place) % rivals, _CHANGED, _SWEEPS) for place in range(2 * WORKERS)]
-        for trial, found in zip(trials, self._budget.on_all_cores(self._try, trials), strict=True):
+        for trial, found in zip(trials, on_all_cores(self._try, trials, self._budget.random), strict=True):
             if trial.parent is None:
                 self._layouts.append(found)
             elif found.merit > self._layouts[trial.parent].merit:
@@ -170,7 +171,7 @@ class Search:
             self._hand_in(found, random)
             return found
 
-        return self._budget.on_all_cores(finish, (layouts * WORKERS)[:WORKERS])
+        return on_all_cores(finish, (layouts * WORKERS)[:WORKERS], self._budget.random)
 
     def _hand_in(self, found: Outcome, random: np.random.Generator) -> None:
         if found.is_sound and self._floors:

@@ -3,7 +3,6 @@
 import functools
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
@@ -25,10 +24,9 @@ from engine.scheduling.methods.optimise.rounding import rounded
 from engine.scheduling.presolve import FEW_BLOCKS, Presolved, blocks_to_schedule, pit_suffices
 from engine.scheduling.problem import Problem
 from engine.scheduling.rules import Capacity
+from engine.scheduling.searching import WORKERS, effort_of, on_all_cores
 
 METHOD = "optimise"
-WORKERS = 2
-"""Fixed, so that a seed gives the same schedule on any machine."""
 
 _VISITS = 4e8
 """At an effort of 1, the sweeps on each core times the size of the problem, in which twelve arcs count as a block."""
@@ -52,7 +50,7 @@ _RESCUE_NODES = 6000
 
 def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_bound: UpperBound) -> None:
     """With a time limit and no effort, use all the time. Otherwise do a fixed amount of work."""
-    effort = settings.effort or (math.inf if settings.time_limit else 1.0)
+    effort = effort_of(settings)
     random = np.random.default_rng(settings.seed)
     patience = incumbent.elapsed + _PATIENCE * incumbent.remaining
     while not upper_bound.finished.wait(0.05) and not incumbent.stopped:
@@ -69,11 +67,11 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
     compile_kernels()
     search = _Search(incumbent, pit, upper_bound.guide)
     if search.nodes * incumbent.problem.periods <= _EXACT_SIZE:
-        annealed = search.on_all_cores(random, min(effort, 1))
+        annealed = search.run(random, min(effort, 1))
         settled = search.solve_whole(annealed, branches=int(min(10_000 * effort, 1e9)))
         if settled or effort <= 1:
             return
-    search.on_all_cores(random, effort)
+    search.run(random, effort)
 
 
 @functools.cache
@@ -120,12 +118,10 @@ class _Search:
         """The first of equals."""
         return max(filter(None, (first, second)), key=lambda each: npv(self.presolved, each), default=None)
 
-    def on_all_cores(self, random: np.random.Generator, effort: float) -> Candidate | None:
-        with ThreadPoolExecutor(WORKERS, "search") as pool:
-            bests = pool.map(lambda own: self._on_one_core(own, effort), random.spawn(WORKERS))
-            return functools.reduce(self._better, bests)
+    def run(self, random: np.random.Generator, effort: float) -> Candidate | None:
+        return functools.reduce(self._better, on_all_cores(self._on_one_core, [effort] * WORKERS, random))
 
-    def _on_one_core(self, random: np.random.Generator, effort: float) -> Candidate | None:
+    def _on_one_core(self, effort: float, random: np.random.Generator) -> Candidate | None:
         """Each run has a longest useful length; past that, more runs beat longer ones."""
         incumbent, periods = self._incumbent, self.presolved.periods
         annealer = Annealer(self.presolved, random)

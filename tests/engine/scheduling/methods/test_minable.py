@@ -6,6 +6,7 @@ import pytest
 
 import engine
 from benchmarks.orebodies import OREBODIES, write_orebody
+from engine.scheduling.methods.minable.coarse import _cell_arcs
 from tests import minable_rules
 from tests.deposits import COPPER, TURNED, orebody, write_project
 
@@ -111,10 +112,12 @@ def test_however_short_the_time_limit_there_is_a_first_plan(tmp_path):
 def test_a_large_pit_is_laid_out_on_coarser_cells_and_still_keeps_every_rule(tmp_path, monkeypatch):
     project = small(tmp_path, "flat-seam", pushbacks={"min_width": 80})
     direct = engine.plan(project)
+    assert _cell_arcs.signatures
     monkeypatch.setattr("engine.scheduling.methods.minable.search.MOST_CELLS", 900)
     coarse = engine.plan(project)
     assert_minable(coarse)
     assert 0.85 * direct.checked.npv < coarse.checked.npv != direct.checked.npv
+    assert len(_cell_arcs.signatures) == 1, "what was compiled before the clock started is what the run used"
 
 
 def remedy_for(project):
