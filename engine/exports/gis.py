@@ -72,26 +72,27 @@ def write_geopackage(request: Request, path: Path) -> None:
 
     pits = request.pits()
     crs = _parsed_crs(request.crs, "GeoPackage")
+    # For this module alone. `catch_warnings` would swap the filters of every thread.
+    warnings.filterwarnings("ignore", "'crs' was not provided", module=__name__)
     for kind, features in _features_by_kind(pits).items():
         geometries = shapely.to_wkb([feature.geometry for feature in features])
         fields = {}
         for name in features[0].properties:
             values = [feature.properties[name] for feature in features]
             fields[name] = np.array(values, object if isinstance(values[0], str) else None)
-        with warnings.catch_warnings(action="ignore"):  # That there is no coordinate system, if there is none.
-            try:
-                pyogrio.raw.write(
-                    str(path),
-                    geometries,
-                    list(fields.values()),
-                    list(fields),
-                    layer=f"{kind}s",
-                    driver="GPKG",
-                    geometry_type=_GEOMETRY_TYPES[kind],
-                    crs=crs.to_wkt() if crs else None,
-                )
-            except RuntimeError as error:
-                raise OSError(str(error)) from None
+        try:
+            pyogrio.raw.write(
+                str(path),
+                geometries,
+                list(fields.values()),
+                list(fields),
+                layer=f"{kind}s",
+                driver="GPKG",
+                geometry_type=_GEOMETRY_TYPES[kind],
+                crs=crs.to_wkt() if crs else None,
+            )
+        except RuntimeError as error:
+            raise OSError(str(error)) from None
 
 
 def write_geotiff(request: Request, path: Path) -> None:
@@ -106,7 +107,7 @@ def write_geotiff(request: Request, path: Path) -> None:
     pixel_to_world = np.stack([one_east - corner, one_south - corner, corner], axis=1)[:2]
     crs = _parsed_crs(request.crs, "GeoTIFF")
     # In memory first, because GDAL only logs a write that fails.
-    with warnings.catch_warnings(action="ignore"), rasterio.MemoryFile() as memory:
+    with rasterio.MemoryFile() as memory:
         with memory.open(
             driver="GTiff",
             width=nx,
