@@ -27,6 +27,9 @@ MOST_NONZEROS_HERE = 10_000
 _LP_FIELDS = ("num_col_", "num_row_", "sense_", "col_cost_", "col_lower_", "col_upper_", "row_lower_", "row_upper_")
 _MATRIX_FIELDS = ("format_", "start_", "index_", "value_")
 
+Improved = Callable[[Floats], object] | None
+"""Is handed each better solution."""
+
 
 class Answer(NamedTuple):
     """The variables' values in the best solution, if there is one, and whether it is proved that none exists."""
@@ -44,7 +47,7 @@ class Job:
     start: Floats | None = None
 
 
-def solve(highs: highspy.Highs, job: Job, improved: Callable[[Floats], object], stopped: Callable[[], bool]) -> Answer:
+def solve(highs: highspy.Highs, job: Job, improved: Improved, stopped: Callable[[], bool]) -> Answer:
     """Solve the model that `highs` holds. Once `stopped` says so, the answer is the best so far."""
     if highs.getNumNz() <= MOST_NONZEROS_HERE:
         return _solve_here(highs, job, improved, stopped)
@@ -66,14 +69,15 @@ def solve(highs: highspy.Highs, job: Job, improved: Callable[[Floats], object], 
         talk.join()
 
 
-def _solve_here(
-    highs: highspy.Highs, job: Job, improved: Callable[[Floats], object], stopped: Callable[[], bool]
-) -> Answer:
+def _solve_here(highs: highspy.Highs, job: Job, improved: Improved, stopped: Callable[[], bool]) -> Answer:
     for name, value in job.options.items():
         highs.setOptionValue(name, value)
     if job.start is not None:
         highs.setSolution(len(job.columns), job.columns, job.start)
-    highs.cbMipImprovingSolution.subscribe(lambda event: improved(np.array(event.data_out.mip_solution)[job.columns]))
+    if improved:
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: improved(np.array(event.data_out.mip_solution)[job.columns])
+        )
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stopped()))
     run(highs)
     if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
@@ -96,7 +100,7 @@ def _talk(process: "subprocess.Popen[bytes]", question: object, deliver: Callabl
 
 def _listen(
     messages: "queue.SimpleQueue[Answer | Floats | None]",
-    improved: Callable[[Floats], object],
+    improved: Improved,
     stopped: Callable[[], bool],
 ) -> Answer:
     best = None
@@ -109,7 +113,9 @@ def _listen(
             return message
         if message is None:
             raise RuntimeError("HiGHS's process ended with no answer. It may have run out of memory.")
-        improved(best := message)
+        best = message
+        if improved:
+            improved(best)
     return Answer(best)
 
 

@@ -111,8 +111,8 @@ class _Highs(pulp.HiGHS):
             "mip_abs_gap": 0.0,
             "time_limit": self._run.seconds,
         }
-        job, improved = Job(options, columns, self._start), self._improved or (lambda _: None)
-        self.answer = highs_process.solve(highs, job, improved, lambda: incumbent.stopped)
+        job = Job(options, columns, self._start)
+        self.answer = highs_process.solve(highs, job, self._improved, lambda: incumbent.stopped)
 
     def findSolutionValues(self, lp: pulp.LpProblem, *_: Any) -> tuple[Any, Any]:
         """Skip PuLP's slow copy of every value and slack: `answer` holds all that is needed."""
