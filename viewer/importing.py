@@ -15,16 +15,18 @@ from engine.model.documents import overlay
 from engine.model.settings import KEYS, validate
 from engine.model.table import Category, Table
 from engine.project_template import guess_economics, guess_minability
+from engine.readers.geometry import format_of, read_geometry
+from engine.readers.geometry.layers import amounts
 from engine.readers.models import read_model
+from engine.readers.side_files import main_files
 from viewer.forms import Changes, Field
-from viewer.forms.import_form import AREAS, MAIN_GRADE, Offered, import_form
+from viewer.forms.import_form import LAYERS_OF, MAIN_GRADE, NEVER_MODELS, Offered, import_form
 from viewer.forms.page_words import in_page_words
 
 FieldPath = tuple[str, ...]
 GRADE = (MAIN_GRADE, "column")
 UNIT = (MAIN_GRADE, "unit")
 AIR = ("model", "air")
-_SIDECARS = (".prj", ".dbf", ".shx", ".cpg")
 _RIVALS = {("model", "tonnes"), ("model", "density"), ("model", "tonnage_factor")}
 """The mass comes from one of these alone."""
 
@@ -33,6 +35,8 @@ _ROLES = {
     "exclusions": r"exclu|no.?go|buffer|restri",
     "lease": r"lease|permit|licen|concess?i|claim|bound|l[ií]mit",
 }
+_MAY_BE_TERRAIN = r"survey|contour|cloud|\.(stl|obj|ply|pts)$"
+"""A weaker sign, for a file that has no other."""
 
 
 def without_folder(error: InputError, folder: Path) -> str:
@@ -42,7 +46,23 @@ def without_folder(error: InputError, folder: Path) -> str:
 
 def _role(file: Path) -> str:
     """The key that a file's name suggests it for, if any."""
-    return next((role for role, sign in _ROLES.items() if re.search(sign, file.name, re.IGNORECASE)), "")
+    signs = [*_ROLES.items(), ("topography", _MAY_BE_TERRAIN)]
+    return next((role for role, sign in signs if re.search(sign, file.name, re.IGNORECASE)), "")
+
+
+def _layer_titles(path: Path) -> dict[str, str]:
+    """By its name, each layer that draws something, with what that is."""
+    if not format_of(path).has_layers:
+        return {}
+    try:
+        layers = read_geometry(path).layers
+    except InputError:  # Opening the project says why.
+        return {}
+    titles = {}
+    for layer in layers:
+        if layer.name and layer.contents:
+            titles[layer.name] = f"{layer.name}: {amounts(layer.contents)}{' (hidden)' * layer.hidden}"
+    return {name: titles[name] for name in names.in_natural_order(list(titles))}
 
 
 def _words_for_air(table: Table) -> dict[str, str]:
@@ -63,6 +83,7 @@ class Import:
         others: The files beside the model that can be its terrain or its boundaries.
         head: The file's first rows.
         airs: For each text column that has one, its word for air.
+        layers: For each file that has been a terrain or a boundary, the title of each of its layers.
         read: What these settings give. It may be there despite an `error`, so that a bad guess can be seen and undone.
     """
 
@@ -72,6 +93,7 @@ class Import:
     typed: Mapping[FieldPath, Any] = field(default_factory=dict)
     head: Table | None = None
     airs: Mapping[str, str] = field(default_factory=dict)
+    layers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     read: Project | None = None
     error: str = ""
 
@@ -82,11 +104,12 @@ class Import:
     @classmethod
     def of_files(cls, files: list[Path]) -> "Import":
         """The largest table is the model. The other files' parts are guessed from their names."""
-        files = [file for file in files if file.suffix.lower() not in _SIDECARS]
+        files = main_files(files)
         if not files:
             raise InputError("Choose a block model, or a project file together with the files that it names.")
         roles = {file: _role(file) for file in files}
-        model = max(files, key=lambda file: (file.suffix.lower() not in AREAS, not roles[file], file.stat().st_size))
+        tables = [file for file in files if file.suffix.lower() not in NEVER_MODELS] or files
+        model = max(tables, key=lambda file: (not roles[file], file.stat().st_size))
         others = [file for file in files if file != model]
         guessed: Changes = {roles[file]: file.name for file in others if roles[file]}
         if "exclusions" in guessed:
@@ -105,14 +128,18 @@ class Import:
 
     def corrected(self, path: FieldPath, text: Any) -> "Import":
         kept = {other: typed for other, typed in self.typed.items() if not {path, other} <= _RIVALS}
+        if layers_key := LAYERS_OF.get(path[-1]):  # They were those of another file.
+            kept["model", layers_key] = []
         reads_another_table = path[-1] in ("sheet", "element")
         return replace(self, typed=kept | {path: text}, head=None if reads_another_table else self.head)
 
     def tried(self) -> "Import":
         """Read the file with these settings."""
-        found = replace(self, read=None, error="")
+        unread = {name for key in LAYERS_OF for name in self._files(key) if name not in self.layers}
+        layers = {**self.layers, **{name: _layer_titles(self.path.parent / name) for name in unread}}
+        found = replace(self, layers=layers, read=None, error="")
         try:
-            changes = overlay(self.base, self._corrections())
+            changes = overlay(self.base, found._corrections())
             if self.head is None:
                 table = read_model(self.path, validate(overlay(changes, {"model": {"file": ""}})).model)
                 head = table.take(np.arange(min(len(table), 5)))
@@ -128,16 +155,32 @@ class Import:
         except InputError as error:
             return replace(found, error=in_page_words(without_folder(error, self.path.parent)))
 
+    @property
+    def _offered_files(self) -> tuple[str, ...]:
+        """An OMF file may hold the ground together with the blocks."""
+        return (*self.others, self.path.name) if self.path.suffix.lower() == ".omf" else self.others
+
+    def _files(self, key: str) -> list[str]:
+        """Those that this key of [model] names. The page reads no file by a name that it did not offer."""
+        if ("model", key) in self.typed:
+            return [name for name in self._offered_files if name == self.typed["model", key]]
+        given = self.base.get("model", {}).get(key) or []
+        return [given] if isinstance(given, str) else given
+
     def _corrections(self) -> Changes:
         changes: Changes = {}
         fields = {entry.path: entry for entries in self.form().values() for entry in entries}
         for path, text in self.typed.items():
             if path in fields and path not in (GRADE, UNIT):
                 changes.setdefault(path[0], {})[path[1]] = self._value(fields[path], text)
+            elif path[-1] in LAYERS_OF.values():  # Its file has no layers.
+                changes.setdefault(path[0], {})[path[1]] = None
         return changes
 
     def _value(self, entry: Field, text: Any) -> Any:
         """What was typed or chosen, as the project file would have it."""
+        if entry.kind == "choices":
+            return entry.parse(text)
         if entry.choices and text not in entry.choices:
             raise InputError(f"{entry.label} cannot be {text!r}.")
         try:
@@ -172,6 +215,8 @@ class Import:
             return self.typed[path], False
         table, name = path
         given = self.base.get(table, {}).get(name)
+        if name in LAYERS_OF.values():
+            return given or [], False
         guess = self._guess(path) if given is None else None
         value = guess if given is None else given
         if value is None:
@@ -200,4 +245,9 @@ class Import:
 
     def form(self) -> dict[str, list[Field]]:
         columns = self.head.numeric if self.head else ()
-        return import_form(Offered(self.path.suffix.lower(), columns, self.airs, self.others))
+        layers = {
+            layers_key: {name: title for file in self._files(key) for name, title in self.layers.get(file, {}).items()}
+            for key, layers_key in LAYERS_OF.items()
+        }
+        suffix, has_terrain = self.path.suffix.lower(), bool(self._files("topography"))
+        return import_form(Offered(suffix, columns, self.airs, self._offered_files, layers, has_terrain))

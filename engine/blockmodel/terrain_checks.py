@@ -26,7 +26,8 @@ _LEAST_SPIKE = 50
 
 def with_notes(model: BlockModel, remarks: Iterable[Remark]) -> BlockModel:
     """With those of the remarks that are no warnings among its assumptions, whose last stays the one on mass."""
-    return replace(model, assumptions=(*model.assumptions[:-1], *notes_among(remarks), *model.assumptions[-1:]))
+    notes = [note for note in notes_among(remarks) if note not in model.assumptions]
+    return replace(model, assumptions=(*model.assumptions[:-1], *notes, *model.assumptions[-1:]))
 
 
 def other_crs(source: str, crs: str | None, settings: ModelSettings) -> Iterator[str]:

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from itertools import cycle
 from pathlib import Path
 
-import shapely
 from ezdxf.addons.r12writer import R12FastStreamWriter, r12writer
 
 from engine.arrays import Floats
@@ -20,15 +19,13 @@ def write_dxf(request: Request, path: Path) -> None:
     """Each pit has three layers, such as PIT_SURFACE, PIT_CONTOURS and PIT_OUTLINES."""
     with r12writer(path) as drawing:
         for pit, colour in zip(request.pits(), cycle(_SURFACE_COLOURS)):
-            prefix = pit.name.upper().replace(" ", "_")
+            prefix = pit.layer_prefix
             points, triangles = pit.surface()
             for corners in points[triangles].tolist():
                 drawing.add_3dface(corners, layer=f"{prefix}_SURFACE", color=colour)
             for bench in pit.benches():
-                rings = shapely.get_rings(shapely.get_parts(bench.outline))
-                outlines = [shapely.get_coordinates(ring, include_z=True) for ring in rings]
                 _add_closed_lines(drawing, bench.contours, f"{prefix}_CONTOURS", _CONTOUR_COLOUR)
-                _add_closed_lines(drawing, outlines, f"{prefix}_OUTLINES", _OUTLINE_COLOUR)
+                _add_closed_lines(drawing, bench.rings, f"{prefix}_OUTLINES", _OUTLINE_COLOUR)
 
 
 def _add_closed_lines(drawing: R12FastStreamWriter, lines: Iterable[Floats], layer: str, colour: int) -> None:

@@ -45,6 +45,7 @@ class Format:
         aliases: Other extensions that it answers to. The Export menu does not offer them.
         more_options: The options of `export` that it uses beyond those of its kind.
         rank: The Export menu lists the formats of a kind by rank, and then in the table's order.
+        side_files: The extensions of the files that it writes beside its own. The page sends them all in one archive.
     """
 
     title: str
@@ -55,6 +56,7 @@ class Format:
     aliases: tuple[str, ...] = ()
     more_options: tuple[str, ...] = ()
     rank: int = 0
+    side_files: tuple[str, ...] = ()
 
     @property
     def options(self) -> tuple[str, ...]:
@@ -90,6 +92,11 @@ FORMATS = {
         "OMF", BLOCKS, "the blocks and a pit surface", "engine.exports.omf:write_omf", more_options=PIT_OPTIONS, rank=1
     ),
     ".dxf": Format("DXF", PIT, "a pit surface and bench lines", "engine.exports.cad:write_dxf"),
+    ".str": Format("Surpac strings", PIT, "bench lines", "engine.exports.surpac:write_strings"),
+    ".dtm": Format(
+        "Surpac DTM", PIT, "a pit surface, with its .str", "engine.exports.surpac:write_dtm", side_files=(".str",)
+    ),
+    ".obj": Format("OBJ", PIT, "a pit surface and bench lines", "engine.exports.obj:write_obj"),
     ".tif": Format("GeoTIFF", PIT, "a pit surface", "engine.exports.gis:write_geotiff", "gis", aliases=(".tiff",)),
     ".geojson": Format("GeoJSON", PIT, "bench lines", "engine.exports.gis:write_geojson"),
     ".gpkg": Format("GeoPackage", PIT, "bench lines", "engine.exports.gis:write_geopackage", "gis"),

@@ -32,6 +32,12 @@ class Bench:
     outline: Any
     contours: list[Floats]
 
+    @property
+    def rings(self) -> list[Floats]:
+        """Those of the outline. As with the contours, the outer ones run anticlockwise."""
+        rings = shapely.get_rings(shapely.get_parts(self.outline))
+        return [shapely.get_coordinates(ring, include_z=True) for ring in rings]
+
 
 @dataclass(frozen=True, eq=False)
 class Pit:
@@ -45,6 +51,10 @@ class Pit:
     @property
     def blocks(self) -> Mask:
         return (self.label > 0) & (self.label <= self.step)
+
+    @property
+    def layer_prefix(self) -> str:
+        return self.name.upper().replace(" ", "_")
 
     def ground(self) -> tuple[Floats, Mask]:
         """By `[iy, ix]`: the elevation once the pit is mined, NaN where there never was a block; and where it is."""

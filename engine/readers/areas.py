@@ -11,13 +11,13 @@ import shapely
 from engine.errors import InputError
 from engine.model.boundaries import Boundary, Kind
 from engine.model.remarks import Remark, counted, place
+from engine.model.settings.values import either
 from engine.readers import outlines
-from engine.readers.geometry import FORMATS, POINTS, format_of, read_geometry, refuse_closed_format
+from engine.readers.geometry import BOUNDARY_SUFFIXES, POINTS, format_of, read_geometry, refuse_closed_format
 from engine.readers.geometry.layers import chosen, layers_named
 from engine.readers.geometry.shapes import Geometry, Layer, Lines
 from engine.readers.text import reading
 
-SUFFIXES = (*FORMATS, ".csv", ".txt")
 _MOST_TRIANGLES = 100_000
 _HATCH_EDGE = 0.1
 """A line that keeps this close to the edge of a hatch is that edge."""
@@ -27,8 +27,8 @@ def read_boundaries(paths: Sequence[Path], kind: Kind, layers: Sequence[str]) ->
     """`layers` is the setting for this kind. A closed line inside another is a hole in a lease."""
     for path in paths:
         refuse_closed_format(path)
-        if path.suffix.lower() not in SUFFIXES:
-            raise InputError(f"{path.name} cannot be a boundary: its name must end with one of {', '.join(SUFFIXES)}.")
+        if path.suffix.lower() not in BOUNDARY_SUFFIXES:
+            raise InputError(f"{path.name} cannot be a boundary: give a file ending in {either(BOUNDARY_SUFFIXES)}.")
     files = chosen([_read(path) for path in paths], layers, f"{kind}_layers")
     boundaries = []
     for path, geometry in zip(paths, files, strict=True):

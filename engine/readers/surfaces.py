@@ -22,6 +22,7 @@ from engine.readers.text import read_utf8
 
 _MOST_LAYERS_COMPARED = 200
 _TAKES_NEAREST = "Each is left out, and takes the nearest height"
+_FLAT = ' If the ground is level at 0, set zero_heights = "real" under [model].'
 
 
 def read_terrain(path: Path, settings: ModelSettings, grid: Grid) -> Terrain:
@@ -86,7 +87,9 @@ def _of_geometry(geometry: Geometry, grid: Grid, key: str, rule: str) -> Terrain
         else:
             is_drawing = source.lower().endswith((".dxf", ".shp", "json")) or len(lines) > 0
             if not others or (is_drawing and not others_have_heights and rule != "real"):
-                raise InputError(f"{source} holds no faces, and no contours or points with an elevation.")
+                raise InputError(
+                    f"{source} holds no faces, and no contours or points with an elevation." + _FLAT * bool(others)
+                )
             if has_faces:
                 flat = counted(len(whole.faces.corners), "triangle")
                 remarks.append(Remark(f"{source} has {flat} at a height of 0, taken for 2D and left out."))

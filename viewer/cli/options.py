@@ -130,6 +130,11 @@ model_options = combine(
     setting("--shape", "model.shape", type=int, nargs=3, metavar="NX NY NZ"),
     setting("--reblock", "model.reblock", type=float, nargs=3, metavar="X Y Z"),
     setting("--topography", "model.topography", type=_full_path, metavar="FILE"),
+    setting("--topography-layer", "model.topography_layers", multiple=True, metavar="NAME"),
+    setting("--lease", "model.lease", type=_full_path, metavar="FILE"),
+    setting("--lease-layer", "model.lease_layers", multiple=True, metavar="NAME"),
+    setting("--exclusion", "model.exclusions", type=_full_path, multiple=True, metavar="FILE"),
+    setting("--exclusion-layer", "model.exclusion_layers", multiple=True, metavar="NAME"),
     setting("--columns", "model.columns", type=lambda text: text.split(","), metavar="A,B,..."),
     click.option(
         "--set", multiple=True, expose_value=False, callback=_remember_assignments, metavar="KEY=VALUE",
@@ -140,6 +145,7 @@ model_options = combine(
 given_pushback_options = combine(
     setting("--pushback-column", "pushbacks.column", metavar="COLUMN"),
     setting("--pushback-surface", "pushbacks.surfaces", type=_full_path, multiple=True, metavar="FILE"),
+    setting("--pushback-layer", "pushbacks.surface_layers", multiple=True, metavar="NAME"),
 )
 
 schedule_options = combine(

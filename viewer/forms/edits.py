@@ -5,7 +5,7 @@ from typing import Any
 from engine import Project
 from engine.model.documents import overlay
 from engine.model.names import grade_unit
-from viewer.forms.pit_surfaces import already_read
+from viewer.forms.pit_surfaces import already_read, with_layers
 
 Changes = dict[str, Any]
 """Tables and keys as in the project file. A value of None removes a key."""
@@ -16,6 +16,8 @@ _PRECIOUS = ("au", "ag", "pt", "pd", "gold", "silver")
 def edited(project: Project, *changes: Changes) -> Project:
     """The project with these changes, if it can then be planned."""
     for change in changes:
+        if "surface_layers" in (change.get("pushbacks") or {}):
+            project = with_layers(project, change["pushbacks"]["surface_layers"])
         project = project.with_settings(**change)
     project.check()
     return project

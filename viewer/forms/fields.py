@@ -12,9 +12,13 @@ from viewer.forms.edits import Changes, setting_changes
 from viewer.wording import plain
 
 Kind = Literal[
-    "number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs", "text", "names", "files", "choice"
-]
-"""`numbers` is one number or several, as for a capacity. `list`, `wholes`, `pairs`, `names` and `files` are lists."""
+    "number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs",
+    "text", "names", "files", "choice", "choices",
+]  # fmt: skip
+"""`numbers` is one number or several, as for a capacity. `list`, `wholes`, `pairs`, `names` and `files` are lists.
+
+`choice` is one entry of a menu, and `choices` any number of them.
+"""
 
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")
 _SUFFIXES = {"k": 1e3, "M": 1e6}
@@ -87,13 +91,16 @@ class Field:
         """The key's value; None if the box is empty."""
         if self.kind == "choice":
             return typed
+        if self.kind == "choices":
+            return list(typed or ()) or None
         text = str(typed or "").strip()
         if not text:
             return None
         if self.kind == "text" or text in self.words:
             return text
         if self.kind == "names":
-            return [name.strip() for name in text.split("," if "," in text else None)]
+            has_spaces = self.path[-1].endswith("_layers")
+            return [name.strip() for name in text.split("," if "," in text or has_spaces else None)]
         if self.kind == "files":
             return [name.strip() for name in text.split(",") if name.strip()] or None
         if self.kind == "pairs":

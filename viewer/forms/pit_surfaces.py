@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 
 from engine import InputError, Project
 from engine.errors import suggest
+from engine.loading import with_surfaces_read
 from engine.readers.side_files import side_files
 from engine.results.atomic import replacing
 
@@ -20,6 +21,17 @@ def already_read(project: Project, names: list[str]) -> list[str]:
             hint = f" {suggest(name, known)}" if known else ""
             raise InputError(f"{name} has not been read. Add it with “Choose pit surfaces”.{hint}")
     return [known[name] for name in names]
+
+
+def with_layers(project: Project, layers: list[str] | None) -> Project:
+    """The project with its surfaces read again, from these layers."""
+    names = project.settings.pushbacks.surfaces
+    if names and project.path is None:
+        raise InputError("That change needs the surfaces to be read again: open the project, not its result.")
+    unread = replace(project, pit_surfaces={}).with_settings(pushbacks={"surfaces": None, "surface_layers": layers})
+    if project.path is None or not names:
+        return unread
+    return with_surfaces_read(unread, project.path.parent, names).with_settings(pushbacks={"surfaces": names})
 
 
 def with_uploads_beside(project: Project) -> Project:

@@ -113,6 +113,8 @@ def _suits_project(project: Project, slot: _Slot) -> bool:
         case ("pushbacks", "count" | "choose" | "min_bottom" | "final_shell" | "boundaries" as name):
             # They shape pushbacks, so given ones have no use for them. One that is set stays in reach, to be cleared.
             return not settings.pushbacks.are_given or getattr(settings.pushbacks, name) != slot.key.default
+        case ("pushbacks", "surface_layers"):
+            return bool(settings.pushbacks.surfaces or settings.pushbacks.surface_layers)
         case ("schedule", "exposed_ore", "product" | "cutoff"):
             return bool(settings.products)
     return True

@@ -97,6 +97,7 @@ class FieldState(TypedDict):
     hint: str
     group: str
     choices: list[Option]
+    multiple: bool
     text: Any
     error: str
     wide: bool
@@ -112,6 +113,7 @@ def field_state(field: Field, text: Any, *, error: str = "", wide: bool = False,
         hint=field.hint,
         group=field.group,
         choices=options(field.choices),
+        multiple=field.kind == "choices",
         text=text,
         error=error,
         wide=wide,
@@ -131,7 +133,10 @@ def form_field(edit: Any) -> None:
     chosen = (edit, "[field.path, $event]")
     # Vuetify would put a title on the inner input alone, which in a menu the mouse never reaches.
     with html.Div(title=("field.description",), style="display: contents"):
-        v3.VSelect(v_if="field.choices.length", items=("field.choices",), update_modelValue=chosen, **common)
+        v3.VSelect(
+            v_if="field.choices.length", items=("field.choices",), multiple=("field.multiple",),
+            placeholder=("field.hint",), persistent_placeholder=("field.multiple",), update_modelValue=chosen, **common,
+        )  # fmt: skip
         v3.VTextField(
             v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
             __events=["change"], change=(edit, "[field.path, $event.target.value]"), **common,

@@ -93,7 +93,7 @@ class ImportStep(Panel[ImportStepState]):
             data.facts, data.notes, data.warnings, data.totals_header, data.totals = [], [], [], [], []
             return
         data.facts = [list(fact) for fact in text_tables.model_facts(project) + text_tables.method_facts(project)]
-        data.notes = list(project.model.assumptions)
+        data.notes = [in_page_words(each) for each in project.model.assumptions]
         data.warnings = [in_page_words(each) for each in project.warnings if each != NO_SLOPE]
         totals = text_tables.reconciliation(project) if project.model.reconciliation else text_tables.benches(project)
         data.totals_header = totals.header

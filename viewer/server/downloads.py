@@ -47,6 +47,9 @@ class Downloads:
         if write is None:
             raise web.HTTPNotFound(text="There is no such download.")
         saved_as = f"{file_stem(session.plan.project)}-{name}"
+        if (file_format := all_formats().get(Path(name).suffix)) and file_format.side_files:
+            write = partial(_zip_with_side_files, write, saved_as)
+            name, saved_as = f"{name}.zip", f"{saved_as}.zip"
         session.report(notice=f"Preparing {saved_as}…")
         with tempfile.TemporaryDirectory(dir=self._folder) as scratch:
             path = Path(scratch, name)
@@ -118,8 +121,16 @@ def _writer_of_pit_on_show(session: Session) -> _Write:
 
 
 def _zip_result(plan: Plan, path: Path) -> None:
-    folder = path.with_suffix("")
-    engine.save(plan, folder)
+    engine.save(plan, path.with_suffix(""))
+    _zip_folder(path.with_suffix(""), path)
+
+
+def _zip_with_side_files(write: _Write, name: str, path: Path) -> None:
+    write(path.with_suffix("") / name)
+    _zip_folder(path.with_suffix(""), path)
+
+
+def _zip_folder(folder: Path, path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for file in sorted(folder.iterdir()):
             archive.write(file, file.name)

@@ -1,5 +1,6 @@
 """Receives the files that a user chooses in the page, and opens them without reaching outside their folder."""
 
+import os
 import re
 from pathlib import Path
 
@@ -12,15 +13,15 @@ from engine.model.documents import with_files
 from engine.model.names import in_natural_order
 from engine.model.settings import FILE_KEYS
 from engine.readers import minelib
+from engine.readers.side_files import main_files
 from engine.results import archive
 from engine.results.folder import FILES, is_result, read_result
 from viewer.importing import Import, without_folder
 
 MOST_BYTES = 4 * 2**30
-_PLAIN_NAME = re.compile(
-    r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[^\x00-\x1f/\\:.][^\x00-\x1f/\\:]{0,199}", re.IGNORECASE
-)
-"""A name with no folder, drive or control character, that starts with no dot and is no device on Windows."""
+_NO_DEVICE = r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))" if os.name == "nt" else ""
+_PLAIN_NAME = re.compile(_NO_DEVICE + r"[^\x00-\x1f/\\:.][^\x00-\x1f/\\:]{0,199}", re.IGNORECASE)
+"""A name with no folder, drive or control character, that starts with no dot and, on Windows, is no device."""
 
 
 class Uploads:
@@ -69,7 +70,7 @@ class Uploads:
     def with_pit_surfaces(self, batch: str, project: Project) -> Project:
         """The project with these files as its pushbacks, in the order of their names."""
         folder = self._batch(batch)
-        files = in_natural_order([str(file) for file in folder.glob("*") if file.suffix.lower() != ".prj"])
+        files = in_natural_order([str(file) for file in main_files(folder.glob("*"))])
         if not files:
             raise InputError("Choose one pit surface for each pushback.")
         try:

@@ -107,6 +107,7 @@ class PushbackSettings(Section):
     surface_layers: Layers = setting(
         "Surface layers",
         "The [layers](terrain.md#layers) of the pit surfaces' files to read. By default, all that are visible.",
+        Box("Pushbacks", 90, hint="all that are visible", group="Your own pushbacks"),
         default=[],
     )
 

@@ -40,6 +40,8 @@ FORMATS = {
 POINTS = Format("points", "points:read_points", has_layers=False)
 """A file with any other extension."""
 
+BOUNDARY_SUFFIXES = (*FORMATS, ".csv", ".txt")
+
 _CLOSED_FORMATS = {
     ".00t": "a Vulcan triangulation",
     ".tridb": "a Micromine wireframe",

@@ -8,11 +8,14 @@ import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
+import pyvista
 import shapely
+import trimesh
 from PIL import Image
 
 import engine
 import viewer
+from engine.readers.geometry import read_geometry
 from tests.deposits import TURNED
 from tests.exported import CENTRES, assert_blocks, turned_plan
 
@@ -96,6 +99,53 @@ def test_a_pushback_as_dxf(plan, exported):
     assert_on_floors(mined, shapely.get_coordinates(layers["PUSHBACK_2_SURFACE"], include_z=True))
     assert_bench_lines(mined, enclosed(layers["PUSHBACK_2_OUTLINES"]), enclosed(layers["PUSHBACK_2_CONTOURS"]))
     assert read_layer(exported("all.dxf", each="pushback"))[1]["Layer"].nunique() == 3 * len(plan.pushbacks)
+
+
+def test_a_pushback_as_obj(plan, exported):
+    path, mined = exported("p.obj", pushback=2), np.isin(plan.pushbacks.label, [1, 2])
+    layers = {layer.name.removeprefix("PUSHBACK_2_"): layer for layer in read_geometry(path).layers}
+    mesh, faces = trimesh.load_mesh(path, process=False), layers["SURFACE"].faces
+    assert_on_floors(mined, mesh.vertices)
+    assert (mesh.face_normals[:, 2] > 0).all() and np.array_equal(mesh.triangles, faces.points[faces.corners])
+    outlines, contours = (map(shapely.LineString, layers[name].lines) for name in ("OUTLINES", "CONTOURS"))
+    assert_bench_lines(mined, enclosed(list(outlines)), enclosed(list(contours)))
+    in_vtk, lines = pyvista.read(path), sum(len(each.lines) for each in layers.values())
+    assert (in_vtk.GetNumberOfPolys(), in_vtk.n_lines) == (len(mesh.faces), lines)
+    assert len(read_geometry(exported("all.obj", each="pushback")).layers) == 3 * len(plan.pushbacks)
+
+
+def test_a_pushback_as_surpac_strings(plan, exported):
+    path = exported("p.str", pushback=2)
+    records = pd.read_csv(path, skiprows=2, names=["string", "y", "x", "z", "pit", "bench"], skipinitialspace=True)
+    assert records["pit"].iloc[-1] == "END" and set(records["string"]) == {0, 3, 4}
+    points = records[records["string"] > 0]
+    assert set(points["pit"]) == {"pushback 2"} and (points["z"] == 1230 - 5 * points["bench"]).all()
+    lines = {3: [], 4: []}
+    for (string, _), segment in points.groupby(["string", (records["string"] == 0).cumsum()]):
+        lines[string].append(shapely.LineString(segment[["x", "y", "z"]]))
+    assert_bench_lines(np.isin(plan.pushbacks.label, [1, 2]), enclosed(lines[4]), enclosed(lines[3]))
+    assert not any(shapely.is_ccw(max(each, key=shapely.length)) for each in lines.values())
+    assert [len(layer.lines) for layer in read_geometry(path).layers] == [len(lines[3]), len(lines[4])]
+
+
+def test_pushbacks_as_a_surpac_dtm_equal_their_dxf(plan, exported):
+    layers = read_geometry(exported("p.dxf", each="pushback")).layers
+    in_dxf = [layer.faces for layer in layers if layer.name.endswith("SURFACE")]
+    objects = read_geometry(exported("p.dtm", each="pushback"))
+    assert [layer.name for layer in objects.layers] == [str(n + 1) for n in range(len(plan.pushbacks))]
+    for layer, faces in zip(objects.layers, in_dxf, strict=True):
+        assert layer.faces.points[layer.faces.corners] == pytest.approx(faces.points[faces.corners], abs=1e-4, rel=0)
+    assert_on_floors(plan.pushbacks.label == 1, objects.layers[0].faces.points)
+    assert not objects.left_out
+
+
+def test_strings_never_spoil_the_dtm_of_the_same_name(exported):
+    dtm = exported("p.dtm", pushback=1)
+    triangles = read_geometry(dtm).whole.contents
+    assert {layer.name for layer in read_geometry(exported("p.str", pushback=1)).layers} == {"1", "2", "32000"}
+    with pytest.raises(engine.InputError, match=r"p\.str holds the points of p\.dtm"):
+        exported("p.str", pushback=2)
+    assert read_geometry(dtm).whole.contents == triangles
 
 
 @pytest.mark.parametrize("name", ["p.geojson", "p.gpkg"])

@@ -219,7 +219,7 @@ def test_surfaces_that_give_no_pushback_are_refused(two_pits, surfaces, words):
         engine.load(two_pits, pushbacks={"surfaces": surfaces}).check()
 
 
-@pytest.mark.parametrize("suffix", ["dxf", "tif"])
+@pytest.mark.parametrize("suffix", ["dxf", "tif", "dtm", "obj"])
 def test_exported_pushbacks_come_back_the_same_on_a_turned_grid_under_a_hill(tmp_path, suffix):
     orebody().write_csv(tmp_path / "model.csv")
     corners = TURNED.to_world(np.array([[-1, -1, 0], [2, -1, 0], [-1, 2, 0], [2, 2, 0]]) * TURNED.extent)

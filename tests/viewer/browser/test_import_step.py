@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 import engine
 from tests.deposits import TURNED, sub_blocked
+from tests.geometry_files import GEOMETRIES, blocks, drawing, site
 from tests.terrain_and_boundaries import ZONE, geotiff, write_area
 
 
@@ -41,3 +42,21 @@ def test_the_import_step_shows_its_guesses_takes_corrections_and_gives_layers(la
     expect(screen[".hw-legend"]).not_to_contain_text("exclusion")
     assert "PUSHBACK" in screen.download("Pit on show", "DXF", tmp_path).read_text()
     assert "Reconciliation" in screen.download("Report", "HTML", tmp_path).read_text("utf-8")
+
+
+def test_the_layers_of_a_drawing_are_chosen_and_a_raster_comes_with_its_side_files(launch, tmp_path):
+    blocks().write_csv(tmp_path / "mine.csv")
+    GEOMETRIES["placed.tif"](tmp_path / "aux.tif")
+    drawing(tmp_path / "lease.dxf", site)
+    screen = launch("view", "djilani-grades")
+    screen.upload(*(file for file in tmp_path.iterdir() if file.name.startswith(("mine", "aux", "lease"))))
+    expect(screen[".hw-found"]).to_contain_text(
+        "left out: FRAME and OLD GROUND. To choose the layers, set Lease layers"
+    )
+    expect(screen[".hw-found"]).to_contain_text("aux.tif has 1 pixel with no height")
+    screen[".v-select"].filter(has=screen.page.get_by_text("Lease layers", exact=True)).click()
+    screen.page.get_by_role("option", name="LEASE: 1 line").click()
+    expect(screen[".hw-found"]).to_contain_text("Lease layers leaves out layers")
+    screen.page.get_by_role("option", name="FRAME: 1 line (hidden)").click()
+    expect(screen[".hw-found"]).to_contain_text("The model lies in a hole of lease.dxf")
+    screen.save("layers")

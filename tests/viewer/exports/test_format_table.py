@@ -1,9 +1,11 @@
 """The command, the Python calls, the downloads, the Export menu and the manual all follow the table of formats."""
 
 import asyncio
+import io
 import re
 import subprocess
 import sys
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -82,6 +84,14 @@ def test_a_new_format_is_in_the_menu_and_downloads_the_pit_on_show(toy_format, p
     assert (row.title, row.name) == ("Pit on show", "pit")
     status, body = download(session, "pit.toy", tmp_path)
     assert (status, body.decode().strip()) == (200, f"pushback 1: {(plan.pushbacks.label == 1).sum()}")
+
+
+def test_a_dtm_downloads_with_the_strings_that_it_names(plan, tmp_path):
+    status, body = download(Session(plan), "pit.dtm", tmp_path)
+    with zipfile.ZipFile(io.BytesIO(body)) as archive:
+        dtm, strings = archive.namelist()
+        assert (status, archive.read(dtm).split(b",")[0].decode()) == (200, strings)
+        assert strings == dtm.replace(".dtm", ".str")
 
 
 @pytest.mark.parametrize("name", ["pit.toy", "pit", "blocks.dxf", "section.csv", "section.html", "report.png", "a.zip"])
