@@ -58,5 +58,5 @@ def test_the_layers_of_a_drawing_are_chosen_and_a_raster_comes_with_its_side_fil
     screen.page.get_by_role("option", name="LEASE: 1 line").click()
     expect(screen[".hw-found"]).to_contain_text("Lease layers leaves out layers")
     screen.page.get_by_role("option", name="FRAME: 1 line (hidden)").click()
-    expect(screen[".hw-found"]).to_contain_text("The model lies in a hole of lease.dxf")
+    expect(screen[".hw-found"]).to_contain_text("outlines inside one another, on layers")
     screen.save("layers")
