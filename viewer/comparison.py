@@ -7,6 +7,7 @@ import numpy as np
 
 from engine import Plan
 from engine.pipeline import Event, Progress, still_valid
+from engine.results import bound_words
 from engine.scheduling.methods import METHODS
 from viewer.scene import palette
 from viewer.scene.attributes import period_change
@@ -14,6 +15,7 @@ from viewer.text_tables import TextTable
 from viewer.wording import NOTHING, Units, bound_qualifier, percent, plain
 
 _FREE, _MINABLE = "optimise", "minable"
+_BOUND_ROWS = ("Bound", "Bound holds", "Bound converged")
 _LOOSE_GAP = 0.01
 """Further than this below its bound, the free plan understates what minability costs, and the user is told."""
 
@@ -171,13 +173,15 @@ def _figure_rows(first: Plan, second: Plan) -> list[list[str]]:
 def _bound_rows(first: Plan, second: Plan) -> list[list[str]]:
     """Two bounds may cover different schedules, so they are not subtracted."""
 
-    def text(plan: Plan) -> str:
-        if plan.schedule is None or plan.schedule.bound is None:
-            return NOTHING
-        return f"{Units.of(plan.project).money(plan.schedule.bound)} {bound_qualifier(plan)}"
+    def texts(plan: Plan) -> list[str]:
+        if plan.schedule is None or plan.schedule.bound is None or plan.bound_covers is None:
+            return [NOTHING] * len(_BOUND_ROWS)
+        terms = plan.schedule.bound_terms
+        converged = "unknown" if terms is None else "yes" if terms.converged else "no"
+        return [Units.of(plan.project).money(plan.schedule.bound), bound_words.scope(plan.bound_covers), converged]
 
-    texts = [text(first), text(second)]
-    return [] if texts == [NOTHING, NOTHING] else [["Bound", *texts, ""]]
+    rows = zip(_BOUND_ROWS, texts(first), texts(second), strict=True)
+    return [[name, a, b, ""] for name, a, b in rows if (a, b) != (NOTHING, NOTHING)]
 
 
 def _block_rows(first: Plan, second: Plan) -> list[list[str]]:

@@ -3,6 +3,11 @@
 from engine.scheduling.problem import WHOLE_BLOCKS, BoundTerms
 
 
+def scope(covers: str) -> str:
+    """Where a bound holds, from the words of `Schedule.bound_covers`."""
+    return covers.partition("schedule")[2].strip().replace("of these", "on these") or "for the whole model"
+
+
 def qualifier(covers: str, terms: BoundTerms | None) -> str:
     """A few words to follow a bound or a gap. A bound that says nothing of converging did converge.
 
@@ -13,7 +18,7 @@ def qualifier(covers: str, terms: BoundTerms | None) -> str:
     >>> qualifier("bench-by-bench schedule of these pushbacks", None)
     'on these pushbacks, convergence unknown'
     """
-    where = covers.partition("schedule")[2].strip().replace("of these", "on these") or "for the whole model"
+    where = scope(covers)
     if terms is None:
         return f"{where}, convergence unknown"
     return where if terms.converged else f"{where}, not converged"

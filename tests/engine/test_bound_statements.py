@@ -38,7 +38,8 @@ def two_pits(folder, **tables):
 
 def shown(plan):
     """The short statements of the page, the report and the comparison."""
-    (compared,) = [row[1] for row in differences(plan, plan).rows if row[0] == "Bound"]
+    rows = {name: text for name, text, *_ in differences(plan, plan).rows}
+    compared = rows["Bound holds"] + {"yes": "", "no": ", not converged"}[rows["Bound converged"]]
     return [headline(plan), dict(result_facts(plan))["Bound"], compared]
 
 
