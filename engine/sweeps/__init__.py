@@ -77,4 +77,7 @@ def sweep(
     notes = [*own_pit.notes, *failures[:_FAILURES_NAMED]]
     if len(failures) > _FAILURES_NAMED:
         notes.append(f"{len(failures) - _FAILURES_NAMED:,} more scenarios failed.")
+    if own_pit.pit_bound is not None:
+        key = "pit.max_tonnes" if project.settings.pit.max_tonnes else "pit.method"
+        notes.append(f"{key} is set, but the pit of each scenario is the exact ultimate pit, of any mass.")
     return replace(own_pit, sweep=Sweep(base_levels(project.settings), rows, tally.probability()), notes=tuple(notes))

@@ -205,3 +205,9 @@ def test_a_saved_bound_under_the_npv_is_withdrawn_on_opening_and_fails_verify(tm
     assert plan.schedule.bound is None and "bound of 30.00 lies under" in plan.warnings[-1]
     assert [violation.rule for violation in engine.verify(project, folder).violations] == ["bound"]
     assert engine.verify(project, tmp_path / "good").feasible
+
+
+@pytest.mark.parametrize("key", ["pit.max_tonnes", "pit.method"])
+def test_a_sweep_says_that_its_pits_are_not_limited_as_the_projects_own_is(tmp_path, key):
+    plan = engine.sweep(two_pits(tmp_path, **CONFINING[key], sweep={"slopes": [45]}), workers=1)
+    assert plan.sweep.rows[0]["value"] == 40 and f"{key} is set, but the pit of each scenario" in plan.warnings[-1]
