@@ -2,6 +2,7 @@
 
 import json
 import struct
+import warnings
 from itertools import product
 
 import ezdxf
@@ -81,6 +82,7 @@ def tiff(path, heights, size=10, placed=True):
     """Its first pixel is at the north-west, 20 m west of the model and 80 m north of its corner."""
     transform = rasterio.Affine(size, 0, EAST - 20, 0, -size, NORTH + 80) if placed else None
     rows, columns = heights.shape
+    warnings.filterwarnings("ignore", category=rasterio.errors.NotGeoreferencedWarning)
     with rasterio.open(path, "w", "GTiff", columns, rows, 1, None, transform, "float32") as image:
         image.write(heights.astype("f4"), 1)
     return path
@@ -88,10 +90,10 @@ def tiff(path, heights, size=10, placed=True):
 
 def _tiff_with_side_files(path):
     heights = slope(*np.meshgrid(np.arange(-15, 80, 10), np.arange(75, -20, -10)))
-    heights[2, 0] = 7
+    heights[2, 0] = -32768
     tiff(path, heights, placed=False)
     table(path.with_suffix(".TFW"), "", [[10], [0], [0], [-10], [EAST - 15], [NORTH + 75]])
-    declare_no_data(path, 7)
+    declare_no_data(path, -32768)
 
 
 def declare_no_data(path, code):

@@ -81,6 +81,7 @@ class Import:
 
     Attributes:
         others: The files beside the model that can be its terrain or its boundaries.
+        were_chosen: Whether the user chose those, and so expects them to be used.
         head: The file's first rows.
         airs: For each text column that has one, its word for air.
         layers: For each file that has been a terrain or a boundary, the title of each of its layers.
@@ -96,10 +97,19 @@ class Import:
     layers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     read: Project | None = None
     error: str = ""
+    were_chosen: bool = False
 
     @property
     def project(self) -> Project | None:
         return None if self.error else self.read
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of each file that was chosen with the model, and has no part in the project."""
+        used = {name for key in LAYERS_OF for name in self._files(key)}
+        unused = [name for name in self.others if name not in used] if self.were_chosen else []
+        cure = "If it is a terrain, a lease or an exclusion zone, choose it under Rock."
+        return [f"{name} is not used. {cure}" for name in unused]
 
     @classmethod
     def of_files(cls, files: list[Path]) -> "Import":
@@ -114,12 +124,12 @@ class Import:
         guessed: Changes = {roles[file]: file.name for file in others if roles[file]}
         if "exclusions" in guessed:
             guessed["exclusions"] = [file.name for file in others if roles[file] == "exclusions"]
-        return cls(model, tuple(file.name for file in others), {"model": guessed})
+        return cls(model, tuple(file.name for file in others), {"model": guessed}, were_chosen=True)
 
     @classmethod
     def of_project(cls, project: Project) -> "Import":
         assert project.path is not None
-        others = sorted(file.name for file in project.path.parent.glob("*.*") if file != project.path)
+        others = sorted(file.name for file in main_files(project.path.parent.glob("*.*")) if file != project.path)
         base = project.settings.model_dump(exclude_unset=True)
         guessed = guess_minability(project)
         if overlay(base, guessed) == base:  # They were guessed, so they follow a correction of the blocks or the unit.

@@ -25,6 +25,11 @@ def with_boundaries(model: BlockModel, boundaries: tuple[Boundary, ...], setting
         warnings += terrain_checks.other_crs(boundary.source, boundary.crs, settings)
         if not partly.any():
             warnings.append(_misses(boundary, grid))
+        elif boundary.kind == "exclusion" and wholly.all():
+            warnings.append(
+                f"{boundary.source} excludes the whole model. If it has a frame or a lease drawn in it, leave that out "
+                "with exclusion_layers, or delete it."
+            )
     barred = barred_columns.ravel()[model.cells % barred_columns.size]
     return replace(model, warnings=tuple(warnings), boundaries=boundaries, barred=barred)
 

@@ -137,7 +137,8 @@ def _holes(source: str, heights: Floats, grid: Grid, unit: str) -> Iterator[str]
         return
     from scipy import ndimage
 
-    around = ndimage.grey_closing(np.nan_to_num(lowest, nan=np.nanmin(lowest)), size=5, mode="mirror")
+    padded = np.pad(np.nan_to_num(lowest, nan=np.nanmin(lowest)), 4, mode="edge")  # A slope's foot is no hole.
+    around = ndimage.grey_closing(padded, size=5)[4:-4, 4:-4]
     depth = np.nan_to_num(around - lowest)
     if deep := np.count_nonzero(depth > least_depth):
         where = place(grid.centres(np.array([depth.argmax()]))[0])

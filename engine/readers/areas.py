@@ -52,7 +52,7 @@ def _boundary(geometry: Geometry, kind: Kind) -> Boundary:
     area = shapely.union(filled, enclosure.area)
     remarks = [*geometry.left_out, *_on_lines(source, enclosure)]
     if kind == "lease":
-        remarks += _on_frames(geometry, enclosure.area, key)
+        remarks += _on_frames(geometry, enclosure.area, filled, key)
 
     if triangles := len(whole.faces.corners):
         faces = counted(triangles, "triangle")
@@ -119,8 +119,13 @@ def _on_lines(source: str, enclosure: outlines.Enclosure) -> Iterator[Remark]:
         )
 
 
-def _on_frames(geometry: Geometry, lease: shapely.Geometry, key: str) -> Iterator[Remark]:
-    """A sheet's frame makes a hole of the lease, and a building's outline makes one in it."""
+def _on_frames(geometry: Geometry, lease: shapely.Geometry, filled: shapely.Geometry, key: str) -> Iterator[Remark]:
+    """A sheet's frame swallows a hatched lease and makes a hole of an outlined one. A building makes a hole in it."""
+    if not filled.is_empty and lease.covers(filled) and lease.area > 1.01 * filled.area:
+        yield Remark(
+            f"{geometry.source} has a hatch or a polygon inside a larger outline, and all of that outline is taken for "
+            f"the lease. If it is a frame, leave it out with {key}, or delete it."
+        )
     if not shapely.get_num_interior_rings(_polygons(lease)).any():
         return
     edge = lease.boundary.buffer(_HATCH_EDGE)

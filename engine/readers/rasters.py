@@ -13,7 +13,9 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.extras import optional
 from engine.model.grid import Grid
-from engine.model.terrain import Heights, grid_corners
+from engine.model.remarks import Remark, counted
+from engine.model.terrain import Heights, Terrain, grid_corners
+from engine.readers.false_heights import is_no_data
 from engine.readers.side_files import GDAL_FILE, WORLD_FILES, beside, crs_beside
 from engine.readers.text import read_utf8, reading
 
@@ -82,8 +84,8 @@ class _Declared:
         return cls(no_data, scale, offset, transform, root.findtext("SRS"))
 
 
-def read_tiff(path: Path, grid: Grid) -> tuple[Heights, str | None]:
-    """The part that lies over the grid, and its coordinate system."""
+def read_tiff(path: Path, grid: Grid) -> Terrain:
+    """The part that lies over the grid."""
     rasterio = optional("rasterio", "gis", "GeoTIFF")
     warnings.filterwarnings("ignore", category=rasterio.errors.NotGeoreferencedWarning, module="rasterio")
     declared = _Declared.beside(path)
@@ -103,7 +105,19 @@ def read_tiff(path: Path, grid: Grid) -> tuple[Heights, str | None]:
         if not np.isfinite(transform).all() or not np.linalg.det(transform[:, :2]):
             raise ValueError("its pixels have no size or no place")
         crs = declared.crs or (image.crs.to_string() if image.crs else crs_beside(path))
-        return _read_window(image, transform, declared, grid), crs
+        stored = _read_window(image, transform, grid)
+        scale = image.scales[0] if declared.scale is None else declared.scale
+        offset = image.offsets[0] if declared.offset is None else declared.offset
+    remarks = []
+    if declared.no_data is not None and (gaps := np.isclose(stored.values, declared.no_data, rtol=1e-7, atol=0)).any():
+        stored.values[gaps] = np.nan
+        text = (
+            f"{path.name}{GDAL_FILE} declares {declared.no_data:g} to be no data, which leaves out "
+            f"{counted(np.count_nonzero(gaps), 'pixel')} of {path.name} on and around the model. A hole takes the "
+            "nearest height. If that value is a real height, take the file away."
+        )
+        remarks.append(Remark(text, warns=not is_no_data(np.array(declared.no_data))))
+    return Terrain(path.name, stored.rescaled(scale, offset), crs, tuple(remarks))
 
 
 def _world_file(raster: Path) -> Floats:
@@ -120,8 +134,8 @@ def _world_file(raster: Path) -> Floats:
     return transform
 
 
-def _read_window(image: Any, transform: Floats, declared: _Declared, grid: Grid) -> Heights:
-    """The heights over the grid, with a margin."""
+def _read_window(image: Any, transform: Floats, grid: Grid) -> Heights:
+    """The values over the grid, with a margin."""
     from rasterio.windows import Window
 
     corners = np.linalg.solve(transform[:, :2], (grid_corners(grid) - transform[:, 2]).T).T
@@ -135,10 +149,5 @@ def _read_window(image: Any, transform: Floats, declared: _Declared, grid: Grid)
 
     window = Window(*start, *size)
     stored = image.read(1, window=window, out_shape=tuple(thinned_size[::-1]), masked=True, out_dtype="float64")
-    heights = stored.filled(np.nan)
-    if declared.no_data is not None:
-        heights[np.isclose(heights, declared.no_data, rtol=1e-7, atol=0)] = np.nan
-    heights *= image.scales[0] if declared.scale is None else declared.scale
-    heights += image.offsets[0] if declared.offset is None else declared.offset
     of_window = np.column_stack([transform[:, :2] * (size / thinned_size), transform @ [*start, 1]])
-    return Heights(heights, of_window, extent=np.array([[0, 0, 1], [*image_size, 1]]) @ transform.T)
+    return Heights(stored.filled(np.nan), of_window, extent=np.array([[0, 0, 1], [*image_size, 1]]) @ transform.T)

@@ -46,9 +46,10 @@ def read_surfaces(paths: Sequence[Path], grid: Grid, layers: Sequence[str], key:
 def _read(path: Path, grid: Grid, zeros: str) -> Terrain | Geometry:
     refuse_closed_format(path)
     if path.suffix.lower() in rasters.TIFF_SUFFIXES:
-        return _of_raster(path.name, *rasters.read_tiff(path, grid), grid, zeros)
+        return _without_false_pixels(rasters.read_tiff(path, grid), grid, zeros)
     if format_of(path) is POINTS and rasters.is_ascii_grid(data := read_utf8(path)):
-        return _of_raster(path.name, rasters.read_ascii_grid(path, data), crs_beside(path), grid, zeros)
+        terrain = Terrain(path.name, rasters.read_ascii_grid(path, data), crs_beside(path))
+        return _without_false_pixels(terrain, grid, zeros)
     return read_geometry(path)
 
 
@@ -57,10 +58,12 @@ def _no_data_note(source: str, count: int | np.integer, noun: str) -> list[Remar
     return [Remark(text, warns=False)] if count else []
 
 
-def _of_raster(source: str, raster: Heights, crs: str | None, grid: Grid, rule: str) -> Terrain:
+def _without_false_pixels(terrain: Terrain, grid: Grid, rule: str) -> Terrain:
+    source, raster = terrain.source, terrain.surface
+    assert isinstance(raster, Heights)
     unknown = false_heights.is_no_data(raster.values)
     values = np.where(unknown, np.nan, raster.values)
-    remarks = _no_data_note(source, np.count_nonzero(unknown), "pixel")
+    remarks = [*terrain.remarks, *_no_data_note(source, np.count_nonzero(unknown), "pixel")]
     if (values == 0).any():
         pixel_size = float(np.sqrt(abs(np.linalg.det(raster.transform[:, :2]))))
         zeros, group = false_heights.zeros_of_raster(values, pixel_size)
@@ -69,7 +72,7 @@ def _of_raster(source: str, raster: Heights, crs: str | None, grid: Grid, rule: 
         false_at, doubtful_at = (each @ raster.transform[:, :2].T + raster.transform[:, 2] for each in places)
         remarks += false_heights.remarks_on_zeros(source, false_at, doubtful_at, "Each is left out, as a hole", rule)
         values[false] = np.nan
-    return Terrain(source, replace(raster, values=values), crs, tuple(remarks))
+    return replace(terrain, surface=replace(raster, values=values), remarks=tuple(remarks))
 
 
 def _of_geometry(geometry: Geometry, grid: Grid, key: str, rule: str) -> Terrain:
@@ -131,7 +134,8 @@ def _stacked(layers: Sequence[Layer]) -> list[Layer]:
     low, high = _bounds(np.concatenate([_bounds(layer.faces.points) for layer in layers]))
     size = np.maximum(high - low, 1e-6) / 101
     probe = Grid((101, 101, 1), (size[0], size[1], 1), (low[0], low[1], 0))
-    heights = [layer.faces.sample(probe, 1) for layer in layers]
+    samples = (layer.faces.sample(probe, 1) for layer in layers)
+    heights = [np.where(false_heights.is_no_data(each), np.nan, each) for each in samples]
     pairs = combinations(range(len(layers)), 2)
     apart = {each for pair in pairs if (np.abs(heights[pair[0]] - heights[pair[1]]) > 1).any() for each in pair}
     return [layers[number] for number in sorted(apart)]

@@ -38,7 +38,7 @@ def test_layers_are_chosen_on_the_command_line_and_saved_with_the_result(cli, fo
         ["FRAME"],
         ["LEASE"],
     )
-    assert len(barred(project)) == 25 and any("lease_layers leaves out" in note for note in project.model.assumptions)
+    assert len(barred(project)) == 25 and any("is read without layers" in note for note in project.model.assumptions)
 
 
 def test_the_import_step_shows_a_files_layers_and_forgets_them_with_the_file(folder):
@@ -67,7 +67,9 @@ def test_a_terrain_is_uploaded_with_the_files_beside_it(folder, name):
     GEOMETRIES[name](folder / name)
     step = Uploads(folder.parent).open(BATCH)
     assert (step.path.name, step.others) == ("model.csv", (name,))
-    assert tonnes(step.corrected(TERRAIN, name).tried().project) == pytest.approx(UNDER_GROUND)
+    used, unused = (step.corrected(TERRAIN, choice).tried() for choice in (name, None))
+    assert tonnes(used.project) == pytest.approx(UNDER_GROUND) and not used.warnings
+    assert unused.warnings[0].startswith(f"{name} is not used")
 
 
 def test_an_uploaded_dtm_is_one_pit_surface_and_is_saved_with_its_strings(tmp_path):

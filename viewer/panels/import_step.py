@@ -86,6 +86,7 @@ class ImportStep(Panel[ImportStepState]):
         data.rows = [] if head is None else [[_cell(cell) for cell in row] for row in head.rows()]
         data.groups = _groups(step) if step else []
         self._show_findings(step.project if step else None)
+        data.warnings = [*step.warnings, *data.warnings] if step else []
 
     def _show_findings(self, project: Project | None) -> None:
         data = self.data

@@ -46,7 +46,7 @@ def _chosen(file: Geometry, names: Sequence[str], key: str) -> Geometry:
         raise InputError(f"{file.source} has {why}. Choose from {listed(_names(others), 20)} with {key}.")
     remarks = list(_left_unread(file.source, kept))
     if others and names:
-        remarks.append(Remark(f"Of {file.source}, {key} leaves out {layers_named(others)}.", warns=False))
+        remarks.append(Remark(f"{file.source} is read without {layers_named(others)}.", warns=False))
     elif others:
         text = f"{file.source} has frozen or switched-off layers, which are left out: {listed(_names(others))}."
         remarks.append(Remark(f"{text} To choose the layers, set {key}."))

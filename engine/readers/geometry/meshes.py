@@ -14,6 +14,7 @@ from engine.readers.geometry.shapes import Geometry, Layer, Lines, by_name, face
 from engine.readers.text import read_utf8
 
 _STL_HEADER_BYTES, _STL_TRIANGLE_BYTES = 84, 50
+_SOLID = re.compile(rb"\s*(solid|SOLID)\b(.*)\n")
 _COARSEST_STEP = 0.1
 """Single precision rounds a UTM northing to half a metre. Rounding finer than this needs no warning."""
 
@@ -41,9 +42,10 @@ def _text_solids(data: bytes) -> tuple[Layer, ...]:
     """trimesh keeps several copies of the text, so it is given a little at a time."""
     layers = []
     position = 0
-    while opening := re.compile(rb"\s*solid\b(.*)\n", re.IGNORECASE).match(data, position):
-        name = opening[1].decode().strip()
-        closing = re.compile(rb"(?:endsolid|ENDSOLID|EndSolid).*").search(data, opening.end())
+    while opening := _SOLID.match(data, position):
+        name = opening[2].decode().strip()
+        # A search that ignores case would take a fifth of the time of the whole reading.
+        closing = re.compile(rb"ENDSOLID.*" if opening[1].isupper() else rb"endsolid.*").search(data, opening.end())
         if closing is None:
             raise ValueError("it is cut short, with no endsolid")
         start = opening.end()
@@ -91,7 +93,10 @@ def read_ply(path: Path) -> Geometry:
         if (held := body.count(b"\n") + 1) != sum(counts.values()):
             raise ValueError(f"its header promises {sum(counts.values()):,} lines, and it has {held:,}")
     header = re.sub(rb"(?m)^element\s+edge\s", b"element segment ", header)  # trimesh needs NetworkX for an edge.
-    loaded = ply.load_ply(io.BytesIO(header + body), fix_texture=False, skip_materials=True)
+    try:
+        loaded = ply.load_ply(io.BytesIO(header + body), fix_texture=False, skip_materials=True)
+    except (ValueError, LookupError, TypeError, NameError):
+        raise ValueError("it does not hold what its header says, or its faces differ. Export it as triangles") from None
 
     points = loaded["vertices"]
     parts = []

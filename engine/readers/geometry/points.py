@@ -56,7 +56,9 @@ def _axes(table: Table) -> tuple[list[str], list[Remark]]:
 
 
 def _counts_rows(column: Floats) -> bool:
-    return bool((column % 1 == 0).all() and len(np.unique(column)) == len(column))
+    """Whether it holds whole numbers, each once, and most of them one after another."""
+    steps = np.diff(np.sort(column))
+    return bool(len(steps) and (column % 1 == 0).all() and steps.all() and np.median(steps) == 1)
 
 
 def _survey(source: str, columns: list[str]) -> tuple[list[str], list[Remark]]:

@@ -65,3 +65,8 @@ def test_a_model_that_is_already_cut_to_its_ground_should_lose_little(tmp_path):
     path = tiff(tmp_path / "a.tif", np.full((10, 10), 307))
     assert not engine.load(centres, model={"topography": str(path)}).model.warnings
     assert "removes 56% of the model's rock" in engine.load(trimmed, model={"topography": str(path)}).model.warnings[0]
+
+
+def test_rough_real_points_get_no_warning_but_that_they_miss_some_columns(shared):
+    model = engine.load(shared / "exports" / "categories_only.csv", model={"topography": "topography_points.csv"}).model
+    assert model.warnings == ("topography_points.csv misses 237 of the model's 400 columns, which stay uncut.",)

@@ -102,6 +102,15 @@ def test_a_frame_that_is_visible_is_named_as_the_cause(tmp_path):
     layers, hole = small(lease=drawing(tmp_path / "a.dxf", draw)).warnings
     assert "on layers LEASE and SHEET" in layers and "lies in a hole of a.dxf" in hole and "lease_layers" in hole
     assert not barred(small(lease=tmp_path / "a.dxf", lease_layers=["LEASE"]))
+    assert "excludes the whole model" in small(exclusions=[str(tmp_path / "a.dxf")]).warnings[0]
+
+
+def test_a_frame_around_a_hatched_lease_is_reported(tmp_path):
+    def draw(space):
+        space.add_hatch().paths.add_polyline_path(ORE)
+        space.add_lwpolyline(square(-99, -99, 400), close=True)
+
+    assert "inside a larger outline" in small(lease=drawing(tmp_path / "a.dxf", draw)).warnings[0]
 
 
 @pytest.mark.parametrize("with_index", [True, False])

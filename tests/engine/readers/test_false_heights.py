@@ -136,7 +136,8 @@ def test_no_data_may_be_declared_beside_a_raster(tmp_path, code):
     heights[4:6, 4:6] = code
     files.declare_no_data(path := as_raster(tmp_path / "a", heights), code)
     project = small(topography=path)
-    assert tonnes(project) == pytest.approx(UNDER_GROUND) and not project.warnings
+    assert tonnes(project) == pytest.approx(UNDER_GROUND)
+    assert ("to be no data, which leaves out 4 pixels" in " ".join(project.warnings)) == (code >= 0)
     assert any("4 pixels with no height" in note for note in project.model.assumptions)
 
 

@@ -53,10 +53,10 @@ def test_the_layers_of_a_drawing_are_chosen_and_a_raster_comes_with_its_side_fil
     expect(screen[".hw-found"]).to_contain_text(
         "left out: FRAME and OLD GROUND. To choose the layers, set Lease layers"
     )
-    expect(screen[".hw-found"]).to_contain_text("aux.tif has 1 pixel with no height")
+    expect(screen[".hw-found"]).to_contain_text("aux.tif.aux.xml declares -32768")
     screen[".v-select"].filter(has=screen.page.get_by_text("Lease layers", exact=True)).click()
     screen.page.get_by_role("option", name="LEASE: 1 line").click()
-    expect(screen[".hw-found"]).to_contain_text("Lease layers leaves out layers")
+    expect(screen[".hw-found"]).to_contain_text("lease.dxf is read without layers")
     screen.page.get_by_role("option", name="FRAME: 1 line (hidden)").click()
     expect(screen[".hw-found"]).to_contain_text("outlines inside one another, on layers")
     screen.save("layers")
