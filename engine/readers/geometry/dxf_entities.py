@@ -11,7 +11,8 @@ from ezdxf.math import Vec3
 
 from engine.arrays import Floats
 from engine.model.surfaces import grid_quads
-from engine.readers.geometry.shapes import Layer, Lines, polygon_faces, require_on_earth
+from engine.readers.geometry.polygons import polygon_faces
+from engine.readers.geometry.shapes import Layer, Lines, require_on_earth
 
 _SAG = 0.05
 """How far the chords that replace a curve may lie from it."""

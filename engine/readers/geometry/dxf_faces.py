@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from engine.arrays import Floats, Ints, Mask
+from engine.readers.geometry.polygons import triangles_of
 from engine.readers.geometry.shapes import Layer, faces_on, rows_by_value
 from engine.readers.geometry.text_lines import lines_of, numbers
 
@@ -122,9 +123,8 @@ def _faces(entities: _Entities, is_face: Mask, names: list[str]) -> Iterator[Lay
     for layer, rows in rows_by_value(entities.layers[faces]):
         first, third, fourth = (entities.corners[faces[rows], corner] for corner in (0, 2, 3))
         is_quad = (first != fourth).any(axis=1) & (third != fourth).any(axis=1) & ~np.isnan(fourth[:, 0])
-        first_points = 4 * faces[rows, None]
-        corners = np.concatenate([first_points + np.array([0, 1, 2]), first_points[is_quad] + np.array([0, 2, 3])])
-        yield Layer(names[layer], faces=faces_on(entities.corners.reshape(-1, 3), corners))
+        corners = 4 * faces[rows, None] + np.arange(4)
+        yield _layer(names[layer], entities.corners.reshape(-1, 3), corners[~is_quad, :3], corners[is_quad])
 
 
 def _polyfaces(entities: _Entities, in_mesh: Mask, owner: Ints, names: list[str]) -> Iterator[Layer]:
@@ -138,8 +138,12 @@ def _polyfaces(entities: _Entities, in_mesh: Mask, owner: Ints, names: list[str]
         raise ValueError("a face names a vertex that its mesh lacks")
     corners = given - 1 + np.cumsum(is_point)[meshes, None]
     points = entities.corners[is_point, 0]
-    is_triangle = given[:, :3].min(axis=1) > 0
     is_quad = given.all(axis=1) & (given[:, 3] != given[:, 2])
+    is_triangle = given[:, :3].all(axis=1) & ~is_quad
     for layer, rows in rows_by_value(entities.layers[meshes]):
-        halves = corners[rows[is_triangle[rows]], :3], corners[rows[is_quad[rows]]][:, [0, 2, 3]]
-        yield Layer(names[layer], faces=faces_on(points, np.concatenate(halves)))
+        yield _layer(names[layer], points, corners[rows[is_triangle[rows]], :3], corners[rows[is_quad[rows]]])
+
+
+def _layer(name: str, points: Floats, triangles: Ints, quads: Ints) -> Layer:
+    halves = triangles_of(points, quads.ravel(), np.full(len(quads), 4))
+    return Layer(name, faces=faces_on(points, np.concatenate([triangles, halves])))

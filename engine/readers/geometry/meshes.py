@@ -10,7 +10,8 @@ from trimesh.exchange import ply, stl
 
 from engine.arrays import Floats
 from engine.model.remarks import Remark
-from engine.readers.geometry.shapes import Geometry, Layer, Lines, by_name, faces_on, fans, picked
+from engine.readers.geometry.polygons import triangles_of
+from engine.readers.geometry.shapes import Geometry, Layer, Lines, by_name, faces_on, picked
 from engine.readers.text import read_utf8
 
 _STL_HEADER_BYTES, _STL_TRIANGLE_BYTES = 84, 50
@@ -102,7 +103,8 @@ def read_ply(path: Path) -> Geometry:
     parts = []
     if counts.get("face"):
         faces = np.asarray(loaded["faces"], np.int64)
-        parts.append(Layer(faces=faces_on(points, fans(faces.ravel(), np.full(len(faces), faces.shape[1])))))
+        corners = triangles_of(points, faces.ravel(), np.full(len(faces), faces.shape[1]))
+        parts.append(Layer(faces=faces_on(points, corners)))
     if counts.get("edge"):
         edges = loaded["metadata"]["_ply_raw"]["segment"]["data"]
         ends = np.column_stack([edges["vertex1"], edges["vertex2"]]).astype(np.int64)

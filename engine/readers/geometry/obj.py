@@ -10,7 +10,8 @@ import numpy as np
 import polars as pl
 
 from engine.arrays import Floats
-from engine.readers.geometry.shapes import Geometry, Layer, Lines, by_name, faces_on, fans, picked
+from engine.readers.geometry.polygons import triangles_of
+from engine.readers.geometry.shapes import Geometry, Layer, Lines, by_name, faces_on, picked
 from engine.readers.geometry.text_lines import lines_of, numbers
 from engine.readers.text import read_utf8
 
@@ -67,7 +68,7 @@ def _layers(elements: pl.DataFrame, points: Floats) -> Iterator[Layer]:
         if given.min() < 0:  # These count back from the last vertex so far.
             indices = np.where(given < 0, given + part["before"].to_numpy().repeat(sizes), indices)
         if kind == "f":
-            yield Layer(name, faces=faces_on(points, fans(indices, sizes)))
+            yield Layer(name, faces=faces_on(points, triangles_of(points, indices, sizes)))
         elif kind == "l":
             yield Layer(name, lines=Lines(picked(points, indices), sizes))
         else:

@@ -186,23 +186,3 @@ def faces_on(points: Floats, corners: Ints) -> Triangles:
     if is_used.all():
         return Triangles(np.asarray(points, float), corners)
     return Triangles(points[is_used].astype(float), (np.cumsum(is_used) - 1)[corners])
-
-
-def fans(corners: Ints, sizes: Ints) -> Ints:
-    """Triangles from the first corner of each face, given the corners of one face after another.
-
-    >>> fans(np.arange(7), np.array([4, 3])).tolist()
-    [[0, 1, 2], [0, 2, 3], [4, 5, 6]]
-    """
-    if (sizes == 3).all():
-        return corners.reshape(-1, 3)
-    first = np.repeat(np.cumsum(sizes) - sizes, sizes)
-    last = np.flatnonzero(np.arange(len(corners)) >= first + 2)
-    return corners[np.stack([first[last], last - 1, last], axis=1)]
-
-
-def polygon_faces(points: Any, faces: Sequence[Sequence[int]]) -> Triangles:
-    """From faces of any number of corners."""
-    corners = np.array([corner for face in faces for corner in face], np.int64)
-    sizes = np.array([len(face) for face in faces], np.int64)
-    return faces_on(np.array(points, float).reshape(-1, 3), fans(corners, sizes))
