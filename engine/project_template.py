@@ -75,7 +75,7 @@ def _guess_products(project: Project) -> Document:
     """Several estimates of one metal are common, so only the first column of each is taken."""
     products, metals = {}, set()
     for column in project.model.table.numeric:
-        unit = guessed_unit(project.model.table, column)
+        unit = guessed_unit(project.model.table, column, project.settings.model.mass_unit)
         metal = names.plain(column).removeprefix("ley").removeprefix("teor")[:2]
         if unit and metal not in metals:
             metals.add(metal)

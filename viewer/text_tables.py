@@ -234,6 +234,8 @@ def result_facts(plan: Plan) -> list[tuple[str, str]]:
         facts.append(("NPV", f"{units.money_in_full(plan.checked.npv)}, by method {plan.schedule.method}"))
         mined, ore = (sum(row[key] for row in plan.period_rows) for key in ("tonnes", "ore_tonnes"))
         facts.append(("Mined by the schedule", f"{units.mass(mined)}, with {units.mass(ore)} of ore"))
+        if plan.ore_balance and plan.ore_balance["sent_to_waste"]:
+            facts.append(("Ore sent to waste", units.mass(plan.ore_balance["sent_to_waste"])))
         if plan.schedule.bound is not None:
             bound = units.money_in_full(plan.schedule.bound)
             facts.append(("Bound", f"{bound}, a gap of {plan.gap:.2%} {bound_qualifier(plan)}"))
@@ -327,7 +329,7 @@ def _grades_by_title(project: Project) -> dict[str, Floats]:
     if project.products:
         return {f"{name} ({product.unit})": product.grade for name, product in project.products.items()}
     numeric = project.model.table.numeric
-    return {name: np.fmax(without_codes(column), 0) for name, column in numeric.items() if grade_unit(name)}
+    return {name: np.fmax(without_codes(column, name), 0) for name, column in numeric.items() if grade_unit(name)}
 
 
 def benches(project: Project) -> TextTable:

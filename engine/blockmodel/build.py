@@ -21,7 +21,9 @@ from engine.blockmodel.reblocking import reblock
 from engine.blockmodel.rows import Rows
 from engine.blockmodel.terrain_checks import with_notes
 from engine.blockmodel.terrain_cut import under_terrain
-from engine.blockmodel.unused_columns import column_warnings
+from engine.blockmodel.unused_fills import unused_fills
+from engine.blockmodel.unused_masses import unused_masses
+from engine.blockmodel.unused_sizes import unused_sizes
 from engine.errors import InputError
 from engine.model.blocks import BlockModel, InputRows
 from engine.model.boundaries import Boundary
@@ -85,7 +87,7 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
     volume = _row_volumes(placement.grid, placement.boxes)
     tonnes, mass_note = mass.weigh(table, given, volume)
     masses = np.ones(len(table)) if tonnes is None else tonnes
-    missing_notes, missing_codes = data_checks.missing_values(table, settings.value_columns)
+    missing_notes, missing_codes = data_checks.missing_values(table, settings)
     tonnes_column, density = mass.mass_columns(table, given)
     guesses = {
         **{key: table.stated.get(key) for key in ("sheet", "element", "layout")},
@@ -106,6 +108,7 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
             *placement.warnings,
             *data_checks.air_as_rock(table, masses, given),
             *data_checks.text_among_numbers(table),
+            *data_checks.likely_codes(table, settings),
             *data_checks.odd_block_size(placement.grid, given),
             *data_checks.units_in_names([*placement.columns[:1], tonnes_column], given),
             *_mass_warnings(Rows(table, placement.grid, placement.cells, volume, tonnes, placement.sized), settings),
@@ -116,7 +119,8 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
 
 
 def _mass_warnings(rows: Rows, settings: Settings) -> list[str]:
-    return density_warnings(rows, settings) + column_warnings(rows, settings)
+    checks = (density_warnings, unused_masses, unused_fills, unused_sizes)
+    return [warning for check in checks for warning in check(rows, settings)]
 
 
 def _row_volumes(grid: Grid, boxes: Floats | None) -> Floats | float:
@@ -128,7 +132,7 @@ def _with_missing_blank(table: Table, settings: ModelSettings) -> Table:
     if settings.missing is None:
         return table
     blanked = {name: np.where(np.isin(each, settings.missing), np.nan, each) for name, each in table.numeric.items()}
-    return table.with_columns(blanked)
+    return replace(table.with_columns(blanked), has_blanked_codes=True)
 
 
 def _reshaped(model: BlockModel, placement: Placement, sources: Sources, settings: Settings) -> BlockModel:

@@ -7,28 +7,28 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.model import names
-from engine.model.codes import missing_codes
+from engine.model.codes import far_values, has_many_values, looks_like_a_code, missing_codes, without_codes
 from engine.model.grid import Grid
-from engine.model.settings import ModelSettings
+from engine.model.remarks import counted
+from engine.model.settings import ModelSettings, Settings
 from engine.model.table import Category, Table
 
 _MOST_LISTED = 8
 _UNITS = {"ft": "ft", "feet": "ft", "m": "m", "t": "t", "st": "st", "kt": "kt", "mt": "Mt", "kg": "kg", "lb": "lb"}
 
 
-def missing_values(table: Table, valued: list[str]) -> tuple[list[str], list[float]]:
+def missing_values(table: Table, settings: Settings) -> tuple[list[str], list[float]]:
     """A sentence that counts them, if there are any; and the codes that are nowhere a real number.
 
-    In the `valued` columns, and in one named like them, -99 is a loss of 99.
+    In a column of values, and in one named like them, -99 is a loss of 99.
     """
-    valued = [name.lower() for name in valued]
     codes_in: dict[str, list[float]] = {}
     counts = []
     for name, column in table.numeric.items():
-        is_money = name.lower() in valued or names.plain(name) in names.VALUE
-        codes_in[name] = [] if is_money else missing_codes(column, name)
-        if counted := _count_missing(column, codes_in[name]):
-            counts.append(f"{name} has {counted}")
+        is_value = _holds_values(name, settings)
+        codes_in[name] = [] if is_value else missing_codes(column, is_grade=_holds_grades(name, settings))
+        if found := _count_missing(column, codes_in[name]):
+            counts.append(f"{name} has {found}")
 
     def is_real_somewhere(code: float) -> bool:
         return any(code not in codes_in[name] and (column == code).any() for name, column in table.numeric.items())
@@ -41,6 +41,33 @@ def missing_values(table: Table, valued: list[str]) -> tuple[list[str], list[flo
     if len(counts) > _MOST_LISTED:
         listed += f"; and so on in {len(counts) - _MOST_LISTED} more columns"
     return [f"Missing values, never taken for grades: {listed}."], safe_codes
+
+
+def _holds_values(name: str, settings: Settings) -> bool:
+    return name.lower() in map(str.lower, settings.value_columns) or names.plain(name) in names.VALUE
+
+
+def _holds_grades(name: str, settings: Settings) -> bool:
+    sold = [product.column.lower() for product in settings.products.values()]
+    return name.lower() in sold or bool(names.grade_unit(name))
+
+
+def likely_codes(table: Table, settings: Settings) -> Iterator[str]:
+    """Numbers that count as real, though they stand far from all others as a code would."""
+    for name, column in table.numeric.items():
+        is_value, is_grade = _holds_values(name, settings), _holds_grades(name, settings)
+        if not (is_value or is_grade or names.sounds_measured(name)):
+            continue
+        column = column if is_value else without_codes(column, is_grade=is_grade)
+        for value in far_values(column):
+            count = np.count_nonzero(column == value)
+            is_spike = is_grade and count >= 5 and has_many_values(column)
+            if (looks_like_a_code(value) or is_spike) and not (is_value and value < 0):
+                cure = "mend those rows" if is_value else f"add {value:.10g} to missing under [model]"
+                yield (
+                    f"Column {name!r} holds {value:.10g} in {counted(count, 'row')}, far from all its other values, "
+                    f"and that counts as a real number. If it is a code, {cure}."
+                )
 
 
 def _count_missing(column: Floats, codes: list[float]) -> str:
@@ -86,6 +113,11 @@ def odd_block_size(grid: Grid, settings: ModelSettings) -> Iterator[str]:
             f"Blocks of {' × '.join(f'{side:g}' for side in grid.block_size)} {settings.length_unit} are not those of "
             "a mine. Coordinates must all be in one unit of length, and not in degrees or kilometres. If the size is "
             "right, give it as block_size under [model]."
+        )
+    elif not settings.block_size and len(sides) == 3 and sides[:2] == [1, 1] and sides[2] >= 4:
+        yield (
+            f"Blocks are taken to be 1 × 1 × {sides[2]:g} {settings.length_unit}. If x and y count blocks, multiply "
+            "them by the blocks' size in the file. If the size is right, give it as block_size under [model]."
         )
 
 

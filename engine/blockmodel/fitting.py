@@ -1,6 +1,7 @@
 """Fits a grid to block centres."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from engine.blockmodel.axes import TOLERANCE, fit_axis, tolerated_strays
 from engine.blockmodel.centres import Centres
 from engine.blockmodel.placement import Placement, cells_of, coarsened, grid_line_below, make_grid, refuse_repeats
 from engine.blockmodel.rotation import find_rotation
-from engine.blockmodel.unsized_sub_blocks import axis_with_gaps, columns_like_sizes
+from engine.blockmodel.unsized_sub_blocks import Gaps, columns_like_sizes, gaps_between_blocks
 from engine.errors import InputError
 from engine.model.grid import Grid, turn, turned
 from engine.model.settings import ModelSettings
 from engine.model.table import Table
 
 _NAME_SIZES = "If these are sub-blocks, name their three size columns with sizes under [model]."
+_MOST_SLIPS = 5
+"""More rows than this off the grid may be the parents among sub-blocks."""
 
 
 class OffGridError(InputError):
@@ -171,22 +174,27 @@ class _GridFitter:
         grid = make_grid(counts, size, self._world(corner), self._rotation)
         note = "" if self._settings.block_size else f"The block size, {_size_text(size)}, is inferred."
         cells = cells_of(self._table, grid, index)
-        if apart := axis_with_gaps(grid, cells, [axis for axis in range(3) if not steps[axis]]):
-            raise self._unsized_error(grid, *apart)
-        return self._placement(grid, note, cells)
+        placement = self._placement(grid, note, cells)
+        gaps = gaps_between_blocks(grid, cells, [axis for axis in range(3) if not steps[axis]])
+        if gaps is None:
+            return placement
+        if gaps.are_certain:
+            raise InputError(self._about_gaps(grid, gaps))
+        guesses = {key: value for key, value in placement.guesses.items() if key != "block_size"}
+        return replace(placement, guesses=guesses, warnings=(self._about_gaps(grid, gaps),))
 
-    def _unsized_error(self, grid: Grid, axis: int, steps: int) -> InputError:
-        sign = f"no two blocks of that size would touch along {'xyz'[axis]}"
-        if steps:
-            apart = steps * grid.block_size[axis]
-            sign = f"many stand {apart:.4g} apart along {'xyz'[axis]}, and the rock between them would be lost"
+    def _about_gaps(self, grid: Grid, gaps: Gaps) -> str:
+        sign = f"no two blocks of that size would touch along {'xyz'[gaps.axis]}"
+        if gaps.steps:
+            apart = gaps.steps * grid.block_size[gaps.axis]
+            sign = f"many stand {apart:.4g} apart along {'xyz'[gaps.axis]}, and the rock between them would be lost"
         likely = columns_like_sizes(self._table, grid, self._centres.columns)
         hint = (
             f"Columns {', '.join(likely)} look like sizes."
             if likely
             else "A file with none must be exported again, with them."
         )
-        return InputError(
+        return (
             f"The centres in {self._table.source} lie on a grid of {_size_text(grid.block_size)}, but {sign}. "
             f"{_NAME_SIZES} {hint} If the blocks are all of that size, give it as block_size."
         )
@@ -196,7 +204,9 @@ class _GridFitter:
         position = self._table.numbers(column)[row]
         count = int(np.count_nonzero(off_grid))
         others = f" Nor are {count - 1:,} others." if count > 1 else ""
-        cure = ', or set strays = "drop".' if count <= tolerated_strays(len(off_grid)) else f". {_NAME_SIZES}"
+        cure = ', or set strays = "drop".' if count <= tolerated_strays(len(off_grid)) else "."
+        if count > min(_MOST_SLIPS, tolerated_strays(len(off_grid))):
+            cure += f" {_NAME_SIZES}"
         return OffGridError(
             f"{self._table.place(row)}: {column} = {position:.10g} is not a block centre "
             f"on a grid with a step of {step:.6g}.{others} Check that row, and block_size, origin and "

@@ -107,7 +107,7 @@ def _by_centres(table: Table, settings: ModelSettings, centres: Centres) -> Plac
     with suppress(InputError):
         placement = fit_grid(table, settings, centres, slice(None))
         if placement.grid.cell_count <= _MOST_CELLS_WITH_STRAYS or settings.shape:
-            return replace(placement, warnings=(f'{named} To leave them out, set strays = "drop" under [model].',))
+            return _warned(placement, f'{named} To leave them out, set strays = "drop" under [model].')
     raise InputError(
         f'{named} No grid of a usable number of cells holds them. Mend them, or set strays = "drop" under [model].'
     )
@@ -127,4 +127,8 @@ def _without_strays(table: Table, settings: ModelSettings, centres: Centres, far
                 raise
     if not stray.any():
         return placement
-    return replace(placement, kept=kept, warnings=(f"{table.places(np.flatnonzero(stray))}: left out as stray.",))
+    return _warned(replace(placement, kept=kept), f"{table.places(np.flatnonzero(stray))}: left out as stray.")
+
+
+def _warned(placement: Placement, warning: str) -> Placement:
+    return replace(placement, warnings=(*placement.warnings, warning))

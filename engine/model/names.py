@@ -65,26 +65,31 @@ AIR = ("air", "aire", "ar")
 _METALS = {
     "au": "gold oro ouro",
     "ag": "silver plata prata",
-    "cu": "copper cobre",
+    "cu": "copper cobre tcu totcu totalcu",
     "zn": "zinc zinco",
     "ni": "nickel",
-    "fe": "iron hierro ferro",
+    "fe": "iron hierro ferro tfe",
     "diamond": "diamonds diamante diamantes",
     **dict.fromkeys(("pt", "pd", "pb", "mo", "co", "mn", "sn", "al2o3", "p2o5", "li2o", "u3o8"), ""),
 }
-_METAL_OF_WORD = {word: metal for metal, words in _METALS.items() for word in (metal, *words.split())}
+_METAL_OF_WORD = {word: metal for metal, others in _METALS.items() for word in (metal, *others.split())}
 _USUAL_UNITS = {"au": "g/t", "ag": "g/t", "pt": "g/t", "pd": "g/t", "diamond": "cpht"}
 _GRADE = re.compile(
     rf"(?P<word>(?:grade|ley|teor)(?:de)?)?(?P<metal>{'|'.join(_METAL_OF_WORD)})?"
-    r"(?:(?P<grade>grade)|t|eq|ok|est|id\d?)?(?:pct|pc|ppm|ppb|gpt|gt|opt|oz|(?P<carats>cpht|cpt|ctt))?"
+    r"(?:(?P<grade>grade)|t|tot|total|eq|ok|est|id\d?)?(?:pct|pc|ppm|ppb|gpt|gt|opt|ozt?|(?P<carats>cpht|cpt|ctt))?"
 )
+UNREAD_UNITS = {"kg/t": "Divide it by 10 for %", "lb/st": "Divide it by 20 for %"}
+"""Units of grade that a product cannot be given in, with the cure."""
+
 _UNITS = {
-    "ppb": "ppb",
-    "ppm": "ppm",
+    r"kg/t|[\W_]kgp?t\b": "kg/t",
+    r"lbs?/s?t": "lb/st",
+    r"ppb|mg/t": "ppb",
+    r"ppm|mg/kg": "ppm",
     r"g/t|gpt|[\W_]g_?t\b": "g/t",
-    r"opt\b|oz/st": "oz/st",
-    "oz/t": "oz/t",
-    r"%|pct|[\W_]pc\b": "%",
+    r"opt\b|oz/st|oz/ton\b": "oz/st",
+    r"oz/t|oz_?t\b": "oz/t",
+    r"%|(?<!\d\d)(?<!top\d)pct|[\W_]pc\b": "%",
     "cpht": "cpht",
     r"ct[/_]t\b|cpt\b": "ct/t",
 }
@@ -97,9 +102,10 @@ def grade_unit(name: str) -> str | None:
     ['%', 'g/t', 'ppm', None, 'cpht']
     """
     found = _GRADE.fullmatch(plain(name))
-    if not found or not any(found.groups()):
+    stated = stated_grade_unit(name)
+    if not found or not any(found.groups()) or stated in UNREAD_UNITS:
         return None
-    return stated_grade_unit(name) or _USUAL_UNITS.get(metal(name) or "", "%")
+    return stated or _USUAL_UNITS.get(metal(name) or "", "%")
 
 
 def stated_grade_unit(name: str) -> str | None:
@@ -133,7 +139,12 @@ _MEASUREMENT_WORDS = re.compile(
 )
 
 
-def _words(name: str) -> list[str]:
+def words(name: str) -> list[str]:
+    """The plain words of a name.
+
+    >>> words("DryTonnes_2")
+    ['dry', 'tonnes']
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     return [plain(word) for word in re.findall(r"[^\W\d_]+", spaced)]
 
@@ -144,7 +155,7 @@ def sounds_like_codes(name: str) -> bool:
     >>> [sounds_like_codes(name) for name in ("ROCKTYPE", "cu_domain", "Lito2", "rock_strength")]
     [True, True, True, False]
     """
-    return any(_CODE_WORDS.fullmatch(word) for word in _words(name)[-1:])
+    return any(_CODE_WORDS.fullmatch(word) for word in words(name)[-1:])
 
 
 def sounds_measured(name: str) -> bool:
@@ -154,5 +165,5 @@ def sounds_measured(name: str) -> bool:
     [True, True, True, False, False]
     """
     has_unit = re.search(r"%|[(\[]\s*(m|ft|mm|t|[kMG]Pa|deg|°|\$|\w+/\w+)\s*[)\]]", name)
-    is_quantity = any(_MEASUREMENT_WORDS.fullmatch(word) for word in _words(name))
+    is_quantity = any(_MEASUREMENT_WORDS.fullmatch(word) for word in words(name))
     return bool(grade_unit(name)) or (bool(has_unit or is_quantity) and not sounds_like_codes(name))

@@ -10,9 +10,10 @@ from engine.errors import InputError
 from engine.model import names
 from engine.model.blocks import BlockModel
 from engine.model.codes import without_codes
+from engine.model.grade_ranges import PLAUSIBLE
 from engine.model.settings import EQUIVALENT, Settings
 from engine.model.table import Table
-from engine.model.units import GradeUnit, metal_per_mass, metal_unit
+from engine.model.units import GradeUnit, MassUnit, metal_per_mass, metal_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Product:
 def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
     products = {}
     for name, product in settings.products.items():
-        grade = without_codes(model.table.numbers(product.column, blanks=True))
+        grade = without_codes(model.table.numbers(product.column, blanks=True), is_grade=True)
         if product.unit == "%" and (impossible := grade > 100).any():
             row = np.argmax(impossible)
             raise InputError(
@@ -49,11 +50,18 @@ def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
     return products
 
 
-def guessed_unit(table: Table, column: str) -> GradeUnit | None:
+def guessed_unit(table: Table, column: str, mass_unit: MassUnit = "t") -> GradeUnit | None:
     """The unit that a column's name suggests, unless its grades are too high for it; None if it is no grade."""
     unit = names.grade_unit(column)
-    if unit == "%" and (without_codes(table.numeric[column]) > 100).any():
-        return "ppm"
+    if unit == "oz/t" and mass_unit == "st":
+        return "oz/st"
+    if unit == "%":
+        grades = without_codes(table.numeric[column], column)
+        grades = grades[grades > 0]
+        _, richest = PLAUSIBLE.get(names.metal(column) or "", (0, 1))
+        is_too_rich = len(grades) and grades.mean() > 100 * richest and not names.stated_grade_unit(column)
+        if is_too_rich or (grades > 100).any():
+            return "ppm"
     return cast(GradeUnit | None, unit)
 
 

@@ -1,5 +1,6 @@
 """Named columns as a reader found them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -54,6 +55,7 @@ class Table:
         stated: What the file itself says of its grid, under the keys of [model].
         notes: What the reader assumed, one sentence each.
         warnings: What it did that may not be wanted, with the cure.
+        has_blanked_codes: Whether a blank may have been a code that the settings call missing.
     """
 
     source: str
@@ -63,6 +65,7 @@ class Table:
     stated: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    has_blanked_codes: bool = False
 
     @classmethod
     def from_frame(cls, source: str, frame: pl.DataFrame, lines: Ints | range | None = None) -> "Table":
@@ -134,11 +137,15 @@ class Table:
         column = self.columns[self.resolve(name)]
         if isinstance(column, Category):
             row, text = column.first_word()
-            raise InputError(f"{self.place(row)}: column {name!r} holds {text[:40]!r}, which is not a number.")
+            cure = " If it stands for no value, make it a blank." if blanks else ""
+            if any(re.fullmatch(r"[-+]?\d+,\d{3}", each) for each in column.names):
+                cure = " The column's commas could mark thousands or decimals. Export it with no grouping."
+            raise InputError(f"{self.place(row)}: column {name!r} holds {text[:40]!r}, which is not a number.{cure}")
         accepted = ~np.isinf(column) if blanks else np.isfinite(column)
         if not accepted.all():
             row = int(np.argmin(accepted))
-            found = "is blank" if np.isnan(column[row]) else f"holds {column[row]}"
+            blank = "is blank or holds a code that model.missing lists" if self.has_blanked_codes else "is blank"
+            found = blank if np.isnan(column[row]) else f"holds {column[row]}"
             raise InputError(f"{self.place(row)}: column {name!r} {found}, and it needs a number.")
         return column
 

@@ -22,7 +22,7 @@ from engine.readers.delimited_layout import (
     most_common,
     split_fields,
 )
-from engine.readers.delimited_numbers import points_that_may_group, typed
+from engine.readers.delimited_numbers import marks_that_may_group, typed
 from engine.readers.text import read_utf8
 
 _COMMENT = re.compile(rb"^[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//|sep=)(.*)$", re.MULTILINE)
@@ -57,7 +57,7 @@ def parse_delimited(source: str, data: bytes, columns: list[str] | None = None, 
         lines = np.asarray(lines)[filled.to_numpy()]
     table = Table.from_frame(source, frame, lines)
     named = dict(zip(names, table.columns.values(), strict=True))
-    notes, warnings = _notes_on_skipped_lines(layout, lines), points_that_may_group(names, layout)
+    notes, warnings = _notes_on_skipped_lines(layout, lines), marks_that_may_group(names, layout)
     table = replace(table, columns=named, notes=notes, warnings=warnings)
     return micromine.with_stated_grid(table, list(layout.skipped.values()))
 

@@ -47,18 +47,18 @@ def _without_commas(digits: pl.Series, separator: str) -> pl.Series:
     return digits.str.replace(",", ".", literal=True)
 
 
-def points_that_may_group(names: list[str], layout: Layout) -> tuple[str, ...]:
-    """In a file with decimal commas, 1.250 is likely to be a thousand and a quarter."""
+def marks_that_may_group(names: list[str], layout: Layout) -> tuple[str, ...]:
+    """In a file with decimal commas, 1.250 is likely to be a thousand and a quarter; and with decimal points, 1,250."""
     fields = [field for row in layout.sample for field in row]
-    if not any(re.fullmatch(r"[-+]?\d+,(\d\d?|\d{4,})", field) for field in fields):
-        return ()
     warnings = []
-    for index, name in enumerate(names):
-        column = [row[index] for row in layout.sample if index < len(row) and row[index]]
-        pointed = [field for field in column if "." in field]
-        if pointed and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", field) for field in pointed):
-            warnings.append(
-                f"Column {name!r} holds {pointed[0]}, and its point is read as a decimal mark, though other columns "
-                "have decimal commas. If it groups thousands, export the file with no grouping."
-            )
+    for mark, word, other_mark, other_word in [(".", "point", ",", "comma"), (",", "comma", ".", "point")]:
+        is_read_as_decimal = mark == "." or layout.separator != ","
+        has_other = any(re.fullmatch(rf"[-+]?\d+[{other_mark}](\d\d?|\d{{4,}})", field) for field in fields)
+        for index, name in enumerate(names if is_read_as_decimal and has_other else []):
+            marked = [row[index] for row in layout.sample if index < len(row) and mark in row[index]]
+            if marked and all(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}", field) for field in marked):
+                warnings.append(
+                    f"Column {name!r} holds {marked[0]}, and its {word} is read as a decimal mark, though other "
+                    f"columns have decimal {other_word}s. If it groups thousands, export the file with no grouping."
+                )
     return tuple(warnings)

@@ -12,6 +12,9 @@ from engine.model.settings.typed import NUMERIC_KINDS, SWITCHES, key_at, read_nu
 _QUOTED = r""""[^"]*"|'[^']*'(?!\d)"""
 _NAME = rf"(?:{_QUOTED}|[\w-]+)"
 _ASSIGNMENT = re.compile(rf"({_NAME}(?:\.{_NAME})*)\s*[=:]\s*(.*)")
+_TRIMMINGS = re.compile(r"^(US)?[$€£] ?| ?[$€£]$|(?<=t) ?(/(a|y|yr|year)|p[ay])$")
+"""A currency's sign, and the "a year" of a rate in tonnes."""
+
 _STRAIGHTENED = str.maketrans("“”„«»″‘’‚\xa0\u202f", '""""""' + "'''  ")
 
 
@@ -79,6 +82,9 @@ class _Place:
     def _whole_value(self, text: str) -> list[str]:
         """The brackets of a list may have been left out."""
         lists = self._key.values.lists if self._key else "never"
+        is_by_name = self._key is not None and self._key.values.keyed and len(self.path) == len(self._key.path)
+        if is_by_name and not text.startswith("{"):
+            return [f"{{ name = {way} }}" for way in self._value(text)]
         if lists == "never" or text.startswith(("[", "{", "(")):
             return self._value(text)
         as_list = [f"[{each}]" for each in self.entries(text, is_several=True)]
@@ -101,7 +107,8 @@ class _Place:
         for separator in (";", r",\s"):
             if len(parts := _split(text, separator)) > 1:
                 return _joined([self._value(part) for part in parts])
-        if not is_several and self._key and read_number(text, self._key, self.mass_unit).is_clear:
+        is_one = re.fullmatch(r"[1-9]\d{0,2},0\d\d", text)  # No entry of a list starts with a zero.
+        if is_one or (not is_several and self._key and read_number(text, self._key, self.mass_unit).is_clear):
             return self._value(text)
         is_numbers = re.fullmatch(r"[-\d. ]+", text)
         return _joined([self._value(part) for part in _split(text, r"\s+" if is_numbers else ",")])
@@ -115,7 +122,7 @@ class _Place:
             if bare.lower() in SWITCHES:
                 yield json.dumps(SWITCHES[bare.lower()])
         elif values.kind in NUMERIC_KINDS:
-            numbers = read_number(bare, key, self.mass_unit).numbers
+            numbers = read_number(_TRIMMINGS.sub("", bare), key, self.mass_unit).numbers
             yield from (f"{each:_}" if abs(each) >= 10_000 else str(each) for each in numbers)
             if not numbers and (bare in values.words or (values.or_column and bare[0].isalpha())):
                 yield json.dumps(bare, ensure_ascii=False)

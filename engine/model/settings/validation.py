@@ -1,5 +1,6 @@
 """A parsed project file to settings, or to a message that names the key at fault."""
 
+import re
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -41,12 +42,19 @@ def _cure(problem: ErrorDetails, document: dict[str, Any]) -> str:
     texts = [each for each in (given if isinstance(given, list) else [given]) if isinstance(each, str)]
     if not texts:
         return ""
+    if key.values.lists != "never" and len(parts := re.findall(r"-?[\d.]+", texts[0])) > 1 and _is_list(texts[0]):
+        return f" A list goes in square brackets: {path[-1]} = [{', '.join(parts)}]"
     if not (numbers := read_number(texts[0], key, mass_unit_of(document)).numbers):
         return f" Write a plain number ({key.unit_in_words})." if key.unit else ""
     is_in_list = isinstance(given, list) or any(isinstance(part, int) for part in problem["loc"])
     ways = [str(number) if is_in_list else f"{path[-1]} = {number}" for number in numbers]
     brackets = " A list goes in square brackets." if key.values.lists != "never" and not is_in_list else ""
     return f"{brackets} For {texts[0]!r}, write: {'   or   '.join(ways)}"
+
+
+def _is_list(text: str) -> bool:
+    """Such as "10 10 5" or "10x10x5", but not "60 000"."""
+    return bool(re.fullmatch(r"-?[\d.]+(( *[x×;] *|, +| +)-?[\d.]+)+", text)) and not re.search(r" \d{3}\b", text)
 
 
 def _explain(problem: ErrorDetails) -> str:

@@ -132,3 +132,60 @@ def test_true_unit_cubes_and_walls_that_need_no_size_stay_quiet(tmp_path):
     assert tonnes(COUNTED.with_columns(density=2), block_size=[1, 1, 1]) == 2 * len(COUNTED)
     (tmp_path / "m.prec").write_text("".join(f"{block} 0\n" for block in range(len(COUNTED))))
     assert not engine.load(COUNTED.with_columns(tonn=3120), slopes={"precedence": str(tmp_path / "m.prec")}).warnings
+
+
+@pytest.mark.parametrize("name", ["TOPO_PERC", "PERC", "pct_rock", "ROCK%", "PROPORCION", "VOLFRAC"])
+def test_a_fill_is_known_by_its_name_wherever_its_part_blocks_lie_and_despite_a_code(name):
+    column = pl.Series(name, [-99, *[100, 50] * 59, 100])
+    assert f'set fill = "{name}"' in warnings(SMALL.with_columns(column))
+
+
+@pytest.mark.parametrize(("name", "air"), [("AIR_PCT", 80), ("void", 0.8), ("PCT_MINED", 80)])
+def test_a_column_of_air_is_named(name, air):
+    table = SMALL.with_columns(pl.when(IS_TOP).then(air).otherwise(0).alias(name))
+    assert "is air or mined out, but is not used, so part blocks count as whole: 150,000 t in place of 120,000" in (
+        warnings(table)
+    )
+
+
+@pytest.mark.parametrize(("name", "scale"), [("VOLFRAC", 1), ("VOL_PCT", 100), ("ROCK", 100), ("fill_vol", 500)])
+def test_a_fill_with_no_full_block_is_read(name, scale):
+    table = SMALL.with_columns(pl.Series(name, [0.9, 0.3] * 60) * scale)
+    assert tonnes(table, fill=name) == pytest.approx(90_000)
+
+
+@pytest.mark.parametrize(
+    "name", ["volcanic", "propylitic", "backfill", "below_wt", "sandstone", "MASSIVE", "mass_recovery", "drill_density"]
+)
+def test_a_word_inside_another_is_no_fill_or_mass(name):
+    flagged = SMALL.with_columns(pl.Series(name, [0, 1] * 60))
+    assert not warnings(flagged) and not warnings(flagged.drop("density"))
+
+
+def test_a_recovery_that_is_lower_at_the_surface_is_no_fill():
+    assert not warnings(SMALL.with_columns(recovery=pl.when(IS_TOP).then(0.7).otherwise(1)))
+
+
+@pytest.mark.parametrize(("name", "each"), [("BLOCK_MASS", 2500), ("DRY_TONNES", 100)])
+def test_a_mass_of_whole_blocks_is_named_however_far_off_it_is(name, each):
+    assert f'set tonnes = "{name}"' in warnings(SMALL.with_columns(pl.lit(each).alias(name)))
+    assert not warnings(SMALL.with_columns(leach_tonnes=100, cu_tonnes=600, ktons=1.25))
+
+
+def test_tonnes_are_held_against_rock_and_against_the_files_own_density():
+    assert "up to 20 t/m³" in warnings(SMALL.drop("density").with_columns(tonnes=10_000))
+    assert "gives 3 times the mass that column 'density' gives" in warnings(SMALL.with_columns(tonnes=3750))
+    assert not warnings(SMALL.with_columns(tonnes=1300))
+    assert "dense" not in warnings(boxes((1, 1, 4), (10, 10, 10)).with_columns(tonnes=12_000))
+
+
+def test_densities_that_stand_for_no_estimate_get_a_warning():
+    assert "40 blocks weigh over 7.6" in warnings(SMALL.with_columns(density=pl.Series([9.99, 2.5, 2.5] * 40)))
+    graded = SMALL.with_columns(cu=0.5)
+    deep = graded.with_columns(density=pl.when(pl.col("z") < 5).then(0).otherwise(2.5))
+    assert "30 blocks under the ground have a grade but no mass" in warnings(deep)
+    assert not warnings(graded.with_columns(density=pl.when(IS_TOP).then(0).otherwise(2.5)))
+
+
+def test_indices_in_plan_with_real_heights_get_a_warning():
+    assert "If x and y count blocks" in warnings(boxes((6, 5, 4), (1, 1, 5)).with_columns(density=2.5))

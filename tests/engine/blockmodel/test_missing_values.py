@@ -50,3 +50,46 @@ def test_codes_are_found_among_real_negatives_and_when_they_are_unusual(cli, tmp
 @pytest.mark.parametrize("column", [np.arange(-150.0, 50), np.array([-1500.0] * 9 + [80, 4000]), REAL_NEGATIVES - 80])
 def test_real_negatives_are_no_codes(column):
     assert missing_codes(column) == []
+
+
+def with_column(name, values, **settings):
+    return engine.load(boxes((6, 5, 4), (10, 10, 5)).with_columns(pl.Series(name, values, pl.Float64)), **settings)
+
+
+@pytest.mark.parametrize("codes", [[99] * 30, [99.99] * 30, [999] * 15 + [9999] * 15])
+def test_nines_in_a_grade_are_codes_whatever_the_column_is_called(codes):
+    project = with_column(
+        "attr", [*np.linspace(0.5, 1.5, 90), *codes], products={"au": {"column": "attr", "unit": "g/t"}}
+    )
+    assert project.products["au"].grade.mean() == pytest.approx(0.75)
+    assert f"of {codes[0]}" in " ".join(project.model.assumptions)
+
+
+@pytest.mark.parametrize("code", [-998, -32768])
+def test_other_negative_codes_are_known_by_their_digits(code):
+    assert missing_codes(np.array([*REAL_NEGATIVES, code])) == [code]
+
+
+@pytest.mark.parametrize("column", [[-3125] * 60 + [5, 25], [-9] * 100 + [-12, -30, -45]])
+def test_a_common_cost_or_dip_is_no_code(column):
+    assert missing_codes(np.array(column, float)) == []
+
+
+@pytest.mark.parametrize(("name", "far"), [("ag", 999), ("ag", 1e10), ("ag", 5000), ("value", 1e30)])
+def test_a_value_far_from_all_others_is_kept_and_pointed_out(name, far):
+    project = with_column(name, [*np.linspace(20, 120, 90), *[far] * 30])
+    assert f"holds {far:.10g} in 30 rows, far from all its other values" in project.warnings[0]
+
+
+def test_ninety_nine_among_a_few_round_grades_is_kept_and_pointed_out():
+    project = with_column("au", [1, 99] * 60, products={"au": {"column": "au", "unit": "ppb"}})
+    assert project.products["au"].grade.mean() == 50 and "add 99 to missing" in project.warnings[0]
+
+
+def test_one_rich_block_is_no_code():
+    assert not with_column("au", [*np.linspace(0, 3, 119), 47.3]).warnings
+
+
+def test_a_value_that_the_settings_call_missing_is_not_said_to_be_blank():
+    with pytest.raises(engine.InputError, match=r"is blank or holds a code that model\.missing lists"):
+        engine.plan(with_column("v", [-5, 9] * 60, model={"missing": [-5]}, economics={"value": "v"}), "pit")
