@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.exports.pits import Pit
 from engine.exports.request import Request
-from engine.readers.side_files import beside
+from engine.readers.side_files import string_files
 from engine.results.atomic import replacing
 
 _SURFACE_STRING = 32000
@@ -18,25 +18,58 @@ _SURFACE_STRING = 32000
 _SEGMENT_END = "0, 0.000, 0.000, 0.000,"
 _END = f"{_SEGMENT_END} END"
 _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"  # In any locale.
+_EXPORTED_RECORD = re.compile(rf"{_SEGMENT_END}|\d+(, -?\d+\.\d{{4}}){{3}}, ([^,]+,\d+)?")
 
 
 def write_strings(request: Request, path: Path) -> None:
     """The bench lines. If a DTM has its points in the file, they stay in it, or else the file is left alone."""
     file, pits = request.file, _pits(request)
     records: Iterable[str] = _bench_lines(pits)
-    if (dtm := beside(file, ".dtm")) and file.is_file():
+    if dtms := _dtms_on(file):
         records = [*_surface_points(pits), *records]
-        if file.read_text("latin-1").splitlines()[2:-1] != records:
-            raise InputError(f"{file.name} holds the points of {dtm.name}, which would be lost. Choose another name.")
+        if _records_in(file) != records:
+            raise _would_lose_points(file, dtms[0])
     _write(path, _string_file(file, records))
 
 
 def write_dtm(request: Request, path: Path) -> None:
     """An object for each pit. Beside it goes the string file, with its points and then the bench lines."""
     strings, pits = request.file.with_suffix(".str"), _pits(request)
+    lines = list(_bench_lines(pits))
+    records = [*_surface_points(pits), *lines]
+    if strings.is_file() and (held := _records_in(strings)) != records:
+        if others := [dtm for dtm in _dtms_on(strings) if not (request.file.exists() and dtm.samefile(request.file))]:
+            raise _would_lose_points(strings, others[0])
+        if held != lines and not (request.file.is_file() and _is_exported_with_a_dtm(held)):
+            raise InputError(
+                f"The points of {request.file.name} go into {strings.name}, which holds other strings that would be "
+                f"lost. Choose another name, or move {strings.name} away."
+            )
     _write(path, _dtm(strings, pits))
     with replacing(strings) as draft:
-        _write(draft, _string_file(strings, [*_surface_points(pits), *_bench_lines(pits)]))
+        _write(draft, _string_file(strings, records))
+
+
+def _dtms_on(strings: Path) -> list[Path]:
+    """Those in its folder that may take their points from it."""
+    if not strings.is_file():
+        return []
+    dtms = sorted(strings.parent.glob("*.[dD][tT][mM]"))
+    return [dtm for dtm in dtms if any(strings.samefile(file) for file in string_files(dtm))]
+
+
+def _would_lose_points(strings: Path, dtm: Path) -> InputError:
+    return InputError(f"{strings.name} holds the points of {dtm.name}, which would be lost. Choose another name.")
+
+
+def _records_in(strings: Path) -> list[str]:
+    return [line.decode(errors="replace") for line in strings.read_bytes().splitlines()[2:-1]]
+
+
+def _is_exported_with_a_dtm(records: list[str]) -> bool:
+    """Whether they are laid out as `write_dtm` leaves them, so that nobody's own strings are among them."""
+    starts_with_surface = bool(records) and records[0].startswith(f"{_SURFACE_STRING},")
+    return starts_with_surface and all(map(_EXPORTED_RECORD.fullmatch, records))
 
 
 def _pits(request: Request) -> list[Pit]:

@@ -21,7 +21,7 @@ def side_files(path: Path) -> list[Path]:
         case ".shp":
             found += [beside(path, suffix) for suffix in _SHAPEFILE_PARTS]
         case ".dtm":
-            found.append(strings_of(path))
+            found += string_files(path)
     return [file for file in found if file]
 
 
@@ -48,15 +48,16 @@ def _existing(folder: Path, names: list[str]) -> Path | None:
     return next((file for file in found if file and file.is_file()), None)
 
 
-def strings_of(dtm: Path) -> Path | None:
-    """The string file with a DTM's points: the one of its own name, or else the one that its first line names."""
+def string_files(dtm: Path) -> list[Path]:
+    """Those that may hold a DTM's points: the one of its own name, and then the one that its first line names."""
     try:
         with dtm.open("rb") as file:
             named = file.readline(1000).decode(errors="replace").partition(",")[0].strip("\ufeff \r\n")
     except OSError:
-        return None
+        return []
     stem = re.sub(r"(?i)\.str$", "", re.split(r"[/\\:]", named)[-1])
-    return _existing(dtm.parent, [f"{dtm.stem}.str", f"{stem}.str"])
+    found = (_existing(dtm.parent, [f"{name}.str"]) for name in (dtm.stem, stem))
+    return [file for file in dict.fromkeys(found) if file]
 
 
 def crs_beside(path: Path) -> str | None:

@@ -72,8 +72,10 @@ def export(result: Path, file: Path, **export_options: Any) -> None:
     if file.name in FILES and file.parent.resolve() == result.resolve():
         raise engine.InputError(f"{file} is part of the result. Export under another name.")
     viewer.export(options.open_result(result), file, **export_options)
-    _warn_of_unused_options(format_of(file, all_formats()), export_options)
-    click.echo(f"Wrote {file}", err=True)
+    file_format = format_of(file, all_formats())
+    _warn_of_unused_options(file_format, export_options)
+    written = [file, *(file.with_suffix(suffix) for suffix in file_format.side_files)]
+    click.echo(f"Wrote {' and '.join(map(str, written))}", err=True)
 
 
 def _warn_of_unused_options(file_format: "Format", names: Iterable[str]) -> None:

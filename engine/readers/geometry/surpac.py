@@ -24,7 +24,7 @@ from engine.errors import InputError
 from engine.model.remarks import Remark
 from engine.readers.geometry.shapes import Geometry, Layer, Lines, faces_on, rows_by_value
 from engine.readers.geometry.text_lines import lines_of, numbers
-from engine.readers.side_files import strings_of
+from engine.readers.side_files import string_files
 from engine.readers.text import read_utf8, reading
 
 _LEAD = bytes(5)
@@ -108,22 +108,66 @@ def read_dtm(path: Path) -> Geometry:
     """A layer for each object, by its number."""
     body = _binary_body(path, header_lines=1)
     objects, corners = _text_triangles(path) if body is None else _binary_triangles(body)
-    strings = strings_of(path)
-    if strings is None:
-        raise InputError(f"{path.name} needs {path.stem}.str, which holds its points. Keep the two together.")
-    with reading(strings, f"the points of {path.name}"):
-        records = _records(strings)
-
-    points, remarks = records.points, []
-    is_point = records.strings != 0
-    if len(corners) and not (corners.min() >= 0 and corners.max() < len(points) and is_point[corners].all()):
-        points = points[is_point]
-        if corners.min() < 0 or corners.max() >= len(points):
-            raise InputError(f"{path.name} names points that {strings.name} lacks. Save both again, together.")
-        text = f"{path.name} fits {strings.name} only if the ends of segments are not counted, as Surpac counts them."
-        remarks.append(Remark(f"{text} It is read so. If the strings have changed since, make the DTM again."))
+    points, remarks = _points_of(path, corners)
     layers = [Layer(str(number), faces=faces_on(points, corners[rows])) for number, rows in rows_by_value(objects)]
     return Geometry(path.name, tuple(layers), tuple(remarks))
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """The points of a string file, numbered so that a DTM finds all its corners among them."""
+
+    strings: Path
+    points: Floats
+    counts_ends: bool
+
+
+def _points_of(dtm: Path, corners: Ints) -> tuple[Floats, list[Remark]]:
+    """Of two string files, that of the DTM's own name is taken unless the other fits better."""
+    files = string_files(dtm)
+    if not files:
+        raise InputError(f"{dtm.name} needs {dtm.stem}.str, which holds its points. Keep the two together.")
+    fits, refusals = [], []
+    for strings in files:
+        try:
+            fits.append(_fit(dtm, strings, corners))
+        except InputError as error:
+            refusals.append(error)
+    if not fits:
+        raise refusals[0]
+
+    taken = max(fits, key=lambda fit: fit.counts_ends)
+    remarks = []
+    both_agree = len(fits) == 2 and np.array_equal(fits[0].points[corners], fits[1].points[corners])
+    if len(files) == 2 and not both_agree:
+        own, named = files
+        other = named if taken.strings == own else own
+        remarks.append(
+            Remark(
+                f"{dtm.name} names {named.name} on its first line, and {own.name} lies beside it with other points. "
+                f"Those of {taken.strings.name} are used. If they are the wrong ones, move {taken.strings.name} out "
+                f"of the folder, and otherwise move {other.name}."
+            )
+        )
+    if not taken.counts_ends:
+        remarks.append(
+            Remark(
+                f"{dtm.name} fits {taken.strings.name} only if the ends of segments are not counted, as Surpac counts "
+                "them. It is read so. If the strings have changed since, make the DTM again."
+            )
+        )
+    return taken.points, remarks
+
+
+def _fit(dtm: Path, strings: Path, corners: Ints) -> _Fit:
+    with reading(strings, f"the points of {dtm.name}"):
+        records = _records(strings)
+    points, is_point = records.points, records.strings != 0
+    if not len(corners) or (corners.min() >= 0 and corners.max() < len(points) and is_point[corners].all()):
+        return _Fit(strings, points, counts_ends=True)
+    if corners.min() < 0 or corners.max() >= np.count_nonzero(is_point):
+        raise InputError(f"{dtm.name} names points that {strings.name} lacks. Save both again, together.")
+    return _Fit(strings, points[is_point], counts_ends=False)
 
 
 def _text_triangles(path: Path) -> tuple[Ints, Ints]:

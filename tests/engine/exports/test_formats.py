@@ -16,6 +16,7 @@ from PIL import Image
 import engine
 import viewer
 from engine.readers.geometry import read_geometry
+from tests import geometry_files
 from tests.deposits import TURNED
 from tests.exported import CENTRES, assert_blocks, turned_plan
 
@@ -146,6 +147,33 @@ def test_strings_never_spoil_the_dtm_of_the_same_name(exported):
     with pytest.raises(engine.InputError, match=r"p\.str holds the points of p\.dtm"):
         exported("p.str", pushback=2)
     assert read_geometry(dtm).whole.contents == triangles
+
+
+@pytest.mark.parametrize(
+    ("dtm", "name", "words"),
+    [
+        (None, "own.dtm", r"own\.str, which holds other strings"),
+        ("own.dtm", "own.dtm", r"own\.str, which holds other strings"),
+        ("renamed.dtm", "own.dtm", r"own\.str holds the points of renamed\.dtm"),
+        ("renamed.DTM", "own.str", r"own\.str holds the points of renamed\.DTM"),
+    ],
+)
+def test_a_planners_own_strings_are_never_lost(exported, tmp_path, dtm, name, words):
+    made = geometry_files.dtm(tmp_path / "own.dtm")
+    if dtm:
+        made.rename(tmp_path / dtm)
+    else:
+        made.unlink()
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    with pytest.raises(engine.InputError, match=words):
+        exported(name)
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_a_dtm_replaces_its_own_bench_lines_and_an_earlier_export(exported):
+    exported("p.str", pushback=1)
+    for pushback in (1, 2):
+        assert [layer.name for layer in read_geometry(exported("p.dtm", pushback=pushback)).layers] == [str(pushback)]
 
 
 @pytest.mark.parametrize("name", ["p.geojson", "p.gpkg"])
