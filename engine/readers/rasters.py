@@ -69,14 +69,26 @@ class _Declared:
     offset: float | None = None
     transform: Floats | None = None
     crs: str | None = None
+    remarks: tuple[Remark, ...] = ()
 
     @classmethod
     def beside(cls, raster: Path) -> "_Declared":
         path = beside(raster, raster.suffix + GDAL_FILE)
         if path is None:
             return cls()
+        try:
+            return cls._read(path, raster)
+        except InputError as error:
+            cure = f"If it gave a no-data value, a scale or a place, export {raster.name} again. If not, delete it."
+            return cls(remarks=(Remark(f"{path.name} is damaged, and is left out. {error} {cure}"),))
+
+    @classmethod
+    def _read(cls, path: Path, raster: Path) -> "_Declared":
         with reading(path, f"notes on {raster.name}"):
-            root = ElementTree.fromstring(read_utf8(path).decode().strip())
+            notes = read_utf8(path).decode().strip() if path.stat().st_size else ""
+            if not notes:
+                return cls()
+            root = ElementTree.fromstring(notes)
             texts = (root.findtext(f"PAMRasterBand[@band='1']/{tag}") for tag in ("NoDataValue", "Scale", "Offset"))
             no_data, scale, offset = (float(text) if text else None for text in texts)
             placing = root.findtext("GeoTransform")
@@ -108,7 +120,7 @@ def read_tiff(path: Path, grid: Grid) -> Terrain:
         stored = _read_window(image, transform, grid)
         scale = image.scales[0] if declared.scale is None else declared.scale
         offset = image.offsets[0] if declared.offset is None else declared.offset
-    remarks = []
+    remarks = list(declared.remarks)
     if declared.no_data is not None and (gaps := np.isclose(stored.values, declared.no_data, rtol=1e-7, atol=0)).any():
         stored.values[gaps] = np.nan
         text = (

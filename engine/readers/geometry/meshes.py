@@ -15,6 +15,7 @@ from engine.readers.geometry.shapes import Geometry, Layer, Lines, by_name, face
 from engine.readers.text import read_utf8
 
 _STL_HEADER_BYTES, _STL_TRIANGLE_BYTES = 84, 50
+_PADDING = b"\0\x1a \r\n"
 _SOLID = re.compile(rb"\s*(solid|SOLID)\b(.*)\n")
 _COARSEST_STEP = 0.1
 """Single precision rounds a UTM northing to half a metre. Rounding finer than this needs no warning."""
@@ -25,13 +26,16 @@ def read_stl(path: Path) -> Geometry:
     with path.open("rb") as file:
         header = file.read(_STL_HEADER_BYTES)
         promised = int.from_bytes(header[80:], "little")
-        held, spare = divmod(path.stat().st_size - _STL_HEADER_BYTES, _STL_TRIANGLE_BYTES)
-        if promised == held and not spare:
-            file.seek(0)
-            points = stl.load_stl_binary(file).get("vertices", np.empty((0, 3)))
-            return Geometry(path.name, (_loose_triangles("", points),), _rounding(path, points))
+        held = (path.stat().st_size - _STL_HEADER_BYTES) // _STL_TRIANGLE_BYTES
+        if promised <= held:
+            triangles = file.read(promised * _STL_TRIANGLE_BYTES)
+            if promised == held or not file.read().strip(_PADDING):
+                points = stl.load_stl_binary(io.BytesIO(header + triangles)).get("vertices", np.empty((0, 3)))
+                return Geometry(path.name, (_loose_triangles("", points),), _rounding(path, points))
     if b"\0" in header[80:] and not header.startswith((b"\xff\xfe", b"\xfe\xff", b"s\0o\0")):
-        raise ValueError(f"its header promises {promised:,} triangles, and it has room for {max(held, 0):,}")
+        raise ValueError(
+            f"its header promises {promised:,} triangles, and it has room for {max(held, 0):,}. Export it again"
+        )
     return Geometry(path.name, _text_solids(read_utf8(path)))
 
 
