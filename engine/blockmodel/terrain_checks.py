@@ -12,9 +12,15 @@ from engine.model.crs import same_crs
 from engine.model.grid import Grid
 from engine.model.remarks import Remark, counted, notes_among, place
 from engine.model.settings import ModelSettings
-from engine.model.terrain import Terrain, grid_corners
+from engine.model.terrain import Heights, Terrain, grid_corners, share_spanned
 
 _FOOT = 0.3048
+_UNIT_SLIPS = {
+    _FOOT: "feet and the model's in metres",
+    round(1 / _FOOT, 5): "metres and the model's in feet",
+    0.01: "centimetres and the model's in metres",
+    0.001: "millimetres and the model's in metres",
+}
 _MOST_OF_A_BOX = 0.75
 _MOST_OF_A_TRIMMED_MODEL = 1 / 3
 """The share that a terrain may remove without a warning: of a model with air in it, and of one cut to its ground."""
@@ -22,6 +28,9 @@ _MOST_OF_A_TRIMMED_MODEL = 1 / 3
 _THICKEST_COVER = 500
 _LEAST_SPIKE = 50
 """In the length unit."""
+
+_SHEER = np.tan(np.radians(75))
+_IF_FALSE = "It is used as it is. If that height is false, or is a code for no data, take it out of the file."
 
 
 def with_notes(model: BlockModel, remarks: Iterable[Remark]) -> BlockModel:
@@ -42,6 +51,11 @@ def other_crs(source: str, crs: str | None, settings: ModelSettings) -> Iterator
 def misses_model(source: str, points: Floats, grid: Grid, result: str) -> str:
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     centre = grid.to_world(grid.extent / 2)
+    if (points.min(axis=0) < centre[:2]).all() and (centre[:2] < points.max(axis=0)).all():
+        return (
+            f"{source} reaches around the model but covers none of its columns, so {result}. Check that the right "
+            "file and layers are chosen."
+        )
     warning = (
         f"{source} misses the model, so {result}: it lies around {place(middle)}, and the model around {place(centre)}."
     )
@@ -76,7 +90,9 @@ def _better_placing(points: Floats, grid: Grid) -> str:
 def terrain_cover(terrain: Terrain, heights: Floats, grid: Grid) -> Iterator[str]:
     source, outline = terrain.source, terrain.surface.outline
     known = np.isfinite(heights[..., 0])
-    if not known.any():
+    if not known.any() and isinstance(terrain.surface, Heights) and share_spanned(grid, outline) > 0:
+        yield f"{source} has no heights over the model, so it cuts nothing. Give a raster that has some there."
+    elif not known.any():
         yield misses_model(source, outline, grid, "it cuts nothing")
     elif not known.all():
         missed = f"{np.count_nonzero(~known):,} of the model's {known.size:,} columns"
@@ -93,16 +109,38 @@ def terrain_level(
     low, high = np.array([np.nanmin(heights), np.nanmax(heights)]) * grid.block_size[2]
     cover = low - height
     is_other_unit = _fitting_factor(heights, grid, settings) is not None
-    if removed > (_MOST_OF_A_TRIMMED_MODEL if is_trimmed else _MOST_OF_A_BOX):
+    removes_too_much = removed > (_MOST_OF_A_TRIMMED_MODEL if is_trimmed else _MOST_OF_A_BOX)
+    if removes_too_much:
         yield f"{source} removes {removed:.0%} of the model's rock. {datum_advice(heights, grid, settings)}"
     elif cover > max(2 * height, _THICKEST_COVER) or (cover > height and is_other_unit):
         yield f"{source} lies far above the whole model, and cuts nothing. {datum_advice(heights, grid, settings)}"
+    elif high - height > _THICKEST_COVER and _has_sheer_step(heights, grid):
+        yield (
+            f"{source} leaps to {grid.origin[2] + high:,.0f}, which is {high - height:,.0f} {unit} above the model's "
+            f"top, as at {_place_of(np.nanargmax(heights), heights, grid)}. {_IF_FALSE}"
+        )
     elif high - height > grid.block_size[2] and not (settings.absent == "waste" and not settings.shape):
         yield (
             f"{source} rises up to {high - height:,.0f} {unit} above the model's top, and the rock "
             'between is not counted. Set absent = "waste" under [model] to add it.'
         )
-    yield from _holes(source, heights, grid, unit)
+    holes = list(_holes(source, heights, grid, unit))
+    yield from holes
+    if -low > max(_LEAST_SPIKE, height / 2) and not (holes or removes_too_much):
+        emptied = counted(np.count_nonzero(heights.max(axis=2) <= 0), "column")
+        yield (
+            f"{source} falls to {grid.origin[2] + low:,.0f}, which is {-low:,.0f} {unit} below the model's floor, as "
+            f"at {_place_of(np.nanargmin(heights), heights, grid)}, and leaves {emptied} with no rock. {_IF_FALSE}"
+        )
+
+
+def _place_of(sample: np.integer, heights: Floats, grid: Grid) -> str:
+    return place(grid.centres(np.array([sample // heights.shape[2]]))[0])
+
+
+def _has_sheer_step(heights: Floats, grid: Grid) -> bool:
+    """Whether the ground within some column is steeper than any mountainside."""
+    return bool(np.nanmax(np.ptp(heights, axis=2)) * grid.block_size[2] > 2 * _SHEER * max(grid.block_size[:2]))
 
 
 def datum_advice(heights: Floats, grid: Grid, settings: ModelSettings) -> str:
@@ -113,17 +151,16 @@ def datum_advice(heights: Floats, grid: Grid, settings: ModelSettings) -> str:
     shift = settings.topography_shift + top - high
     cure = f"If its datum differs, set topography_shift under [model]: {shift:.0f} would bring it to the model's top."
     if factor := _fitting_factor(heights, grid, settings):
-        own, models = ("feet", "metres") if factor < 1 else ("metres", "feet")
-        cure = f"If its heights are in {own} and the model's in {models}, set topography_scale = {factor:g}. {cure}"
+        cure = f"If its heights are in {_UNIT_SLIPS[factor]}, set topography_scale = {factor:g}. {cure}"
     return f"{ranges} Check its datum and units. {cure}"
 
 
 def _fitting_factor(heights: Floats, grid: Grid, settings: ModelSettings) -> float | None:
-    """That between feet and metres, if it would put the ground in the upper part of the model."""
+    """That between two units, if it would put the ground in the upper part of the model."""
     if settings.topography_scale != 1:
         return None
     as_read = grid.origin[2] + np.nanmean(heights) * grid.block_size[2] - settings.topography_shift
-    for factor in (_FOOT, round(1 / _FOOT, 5)):
+    for factor in _UNIT_SLIPS:
         if 0.3 <= (as_read * factor + settings.topography_shift - grid.origin[2]) / grid.extent[2] <= 1.3:
             return factor
     return None

@@ -16,6 +16,16 @@ def grid_corners(grid: Grid) -> Floats:
     return grid.to_world(np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]]) * grid.extent)[:, :2]
 
 
+def share_spanned(grid: Grid, points: Floats) -> float:
+    """How much of the rectangle around the grid lies, in plan, within that around the points."""
+    if not len(points):
+        return 0.0
+    corners = grid_corners(grid)
+    low = np.maximum(corners.min(axis=0), points[:, :2].min(axis=0))
+    high = np.minimum(corners.max(axis=0), points[:, :2].max(axis=0))
+    return float(np.maximum(high - low, 0).prod() / np.ptp(corners, axis=0).prod())
+
+
 @dataclass(frozen=True, eq=False)
 class Triangles:
     """`corners` has three rows of `points` for each triangle."""
@@ -89,6 +99,10 @@ class Heights:
     def outline(self) -> Floats:
         rows, columns = self.values.shape
         return np.array([[0, 0, 1], [columns, rows, 1]]) @ self.transform.T if self.extent is None else self.extent
+
+    def centres(self, pixels: Ints) -> Floats:
+        """The easting and northing of each pixel, whose row and column are on the last axis."""
+        return (pixels[..., ::-1] + 0.5) @ self.transform[:, :2].T + self.transform[:, 2]
 
     def rescaled(self, factor: float, shift: float) -> "Heights":
         return replace(self, values=self.values * factor + shift)

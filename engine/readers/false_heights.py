@@ -1,6 +1,7 @@
 """Finds the heights that stand for none: codes such as -9999, and the zeros of 2D lines and of gaps in a survey.
 
-A zero may also be the sea, or the floor of a pit. So each group of zeros is judged by how the ground meets it.
+A zero may also be the sea or the floor of a pit, and -1 or -99 may be real too. So each patch at such a height is
+judged by how the ground meets it.
 """
 
 from collections.abc import Iterator
@@ -8,141 +9,127 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.arrays import Floats, Mask
 from engine.model.grid import Grid
 from engine.model.remarks import Remark, counted, place
+from engine.model.terrain import grid_corners
+from engine.readers.level_patches import Patches
 
 _LEAST_DROP = 5
+_OVER_A_BENCH = 20
 _TALL = 50
-"""In the length unit. A drop to 0 that is less than the first is always believed."""
+"""In the length unit. A drop that is less than the first is always believed."""
 
 _SHEER = np.tan(np.radians(75))
-_FEW_POINTS = 3
+_HIGHEST = 30_000
+_CODES = (-999, 9999, 32767, 65535, 99999, 999999)
+_POSSIBLE_CODES = (
+    *(-1, -9, -9.9, -9.99, -88, -99, -99.9, -99.99, -99.999, -888, -999.25, -999.9, -999.99, -999.999, -7777, -8888),
+    *(999, 999.9, 999.99, 999.999, 8888, 9998, 9999.9, 9999.99, 9999.999),
+)
 
 
-def is_no_data(heights: Floats) -> Mask:
+def is_no_data(heights: Floats, scale: float = 1) -> Mask:
     """The codes that files use without declaring them. A site's datum may add thousands to real levels."""
-    return ~(np.abs(heights) < 30_000) | np.isin(heights, (-999, 9999)) | (heights <= -9998)
+    return ~(np.abs(heights) < _HIGHEST / min(scale, 1)) | np.isin(heights, _CODES) | (heights <= -9998)
 
 
-@dataclass(frozen=True, eq=False)
-class Zeros:
-    """Groups of points at a height of 0, and the edges that join them to other ground.
+@dataclass(frozen=True)
+class Site:
+    """What a file's heights are held against: the model's grid, and the settings that bear on them.
 
-    Attributes:
-        thin: For each group, whether it is a few points or an open line, and so covers no ground.
-        groups: For each edge, its group; `drops` and `runs` are its height and its length in plan.
-        usual_step: The height between neighbouring points elsewhere, where it is not level.
+    `zeros` is `zero_heights`. The heights will be multiplied by `scale`, and then raised by `shift`.
     """
 
-    thin: Mask
-    groups: Ints
-    drops: Floats
-    runs: Floats
-    usual_step: float
+    grid: Grid
+    zeros: str
+    scale: float = 1
+    shift: float = 0
 
-    def judged(self, rule: str, grid: Grid) -> tuple[Mask, Mask]:
-        """Which groups are false, and which are kept though doubtful. `rule` is the setting `zero_heights`.
+    def is_off_model(self, height: float) -> bool:
+        above_floor = height * self.scale + self.shift - self.grid.origin[2]
+        return not 0 <= above_floor <= self.grid.extent[2] + _TALL
 
-        A group stands out if it lies much farther from its neighbours than they do from theirs. It is then false with
-        two of four signs: the drop is sheer, the drop is tall, the group is thin, and 0 is no level of the model.
+    def suspects(self, heights: Floats) -> list[float]:
+        """0 if it is among them, and each possible code that no ordinary height comes near."""
+        low, high = np.fmin.reduce(heights, None, initial=np.inf), np.fmax.reduce(heights, None, initial=-np.inf)
+        stored = {float(kind(code)) for code in (0, *_POSSIBLE_CODES) for kind in (float, np.float32)}
+        present = [code for code in sorted(stored) if low <= code <= high and (heights == code).any()]
+        codes = [code for code in present if code < 0 or (code > 0 and self.is_off_model(code))]
+        if codes:
+            ordinary = heights[~np.isin(heights, present)]
+            codes = [code for code in codes if not (np.abs(ordinary - code) <= _LEAST_DROP).any()]
+        return [*codes, 0.0] if 0 in present else codes
+
+    def judged(self, patches: Patches) -> tuple[Mask, Mask]:
+        """Which points are false, and which are kept though doubtful."""
+        count = len(patches.thin)
+        if patches.level == 0 and self.zeros != "judge":
+            false, doubtful = np.full(count, self.zeros == "missing"), np.zeros(count, bool)
+        else:
+            false, doubtful = self._by_their_rims(patches)
+        return patches.points_of(false), patches.points_of(doubtful)
+
+    def _by_their_rims(self, patches: Patches) -> tuple[Mask, Mask]:
+        """A patch stands out if it lies much farther from its neighbours than they do from theirs.
+
+        It is then false with two of four signs: the drop is sheer, the drop is tall, the patch is thin, and its height
+        is no level of the model. The last is enough where ground lies all round the patch, as it cannot round a sea.
         """
-        count = len(self.thin)
-        if rule != "judge":
-            return np.full(count, rule == "missing"), np.zeros(count, bool)
-        drop = self._quantile(self.drops, 0.25)  # Real ground comes down to the sea somewhere.
-        sheer = self._quantile(self.drops / np.maximum(self.runs, 1e-9), 0.5) > _SHEER
-        stands_out = (drop > _LEAST_DROP) & (drop > np.where(sheer, 1.5, 3) * self.usual_step)
-        signs = sheer.astype(int) + (drop > _TALL) + self.thin
-        is_off_model = not grid.origin[2] <= 0 <= grid.origin[2] + grid.extent[2] + _TALL
-        false = stands_out & (signs + is_off_model >= 2)
-        return false, stands_out & (signs > 0) & ~false
+        drops, step, thin = np.abs(patches.rises), patches.usual_step, patches.thin
+        is_off_model = self.is_off_model(patches.level)
+        drop = patches.quantile(drops, 0.25)  # Real ground comes down to the sea somewhere.
+        sheer = patches.quantile(drops / np.maximum(patches.runs, 1e-9), 0.5) > _SHEER
+        stands_out = (drop > _LEAST_DROP) & (drop > np.where(sheer, 1.5, 3) * step)
 
-    def _quantile(self, values: Floats, share: float) -> Floats:
-        """Of each group's edges; 0 for a group with none."""
-        counts = np.bincount(self.groups, minlength=len(self.thin))
-        ordered = np.append(values[np.lexsort((values, self.groups))], 0)
-        return np.where(counts > 0, ordered[np.cumsum(counts) - counts + (share * counts).astype(int)], 0)
+        # On a hillside the steps are large, but those up and those down cancel around a true height.
+        depth = np.where(patches.outer, 0, np.abs(patches.mean(patches.rises)))
+        stands_out |= (depth > max(_OVER_A_BENCH, 1.5 * step)) & (thin | is_off_model)
+        stands_out |= (depth > _TALL) & thin & is_off_model
 
-
-def usual_step(steps: Floats) -> float:
-    steps = np.abs(steps[np.isfinite(steps) & (steps != 0)])
-    return float(np.median(steps)) if len(steps) else 0.0
+        signs = sheer.astype(int) + (np.maximum(drop, depth) > _TALL) + thin
+        is_sunk = is_off_model & (depth > _OVER_A_BENCH)
+        false = stands_out & ((signs + is_off_model >= 2) | is_sunk)
+        may_dig = ((drop > _OVER_A_BENCH) | is_off_model) & patches.reach(grid_corners(self.grid))
+        return false, stands_out & ((signs > 0) | may_dig) & ~false
 
 
-def zeros_of_raster(values: Floats, pixel_size: float) -> tuple[Zeros, Ints]:
-    """Also each pixel's group, or -1."""
-    from scipy import ndimage
-
-    labels, count = ndimage.label(values == 0)
-    group = labels - 1
-    groups, drops, steps = [], [], []
-    for heights, owner in ((values, group), (values.T, group.T)):
-        for here, there in ((np.s_[:-1], np.s_[1:]), (np.s_[1:], np.s_[:-1])):
-            meets = (owner[here] >= 0) & (np.abs(heights[there]) > 0)
-            groups.append(owner[here][meets])
-            drops.append(np.abs(heights[there][meets]))
-        some = heights[:, :: max(heights.size // 1_000_000, 1)]
-        steps.append(np.diff(np.where(some == 0, np.nan, some), axis=0).ravel())
-    thin = np.bincount(labels.ravel(), minlength=count + 1)[1:] <= _FEW_POINTS
-    rim = np.concatenate(groups)
-    step = usual_step(np.concatenate(steps))
-    return Zeros(thin, rim, np.concatenate(drops), np.full(len(rim), pixel_size), step), group
+def remarks_on_codes(source: str, heights: Floats, unknown: Mask, noun: str) -> Iterator[Remark]:
+    """`unknown` marks the heights that `is_no_data`."""
+    if not unknown.any():
+        return
+    text = f"{source} has {counted(np.count_nonzero(unknown), noun)} with no height, or with a code for none, left out."
+    codes = heights[unknown]
+    large = codes[(codes >= _HIGHEST) & (codes < 1000 * _HIGHEST) & ~np.isin(codes, _CODES)]
+    if len(large) > np.count_nonzero(~unknown):
+        yield Remark(
+            f"{text} Heights such as {large[0]:,.0f} are too large for ground. If they are in centimetres or "
+            "millimetres, export them in the model's unit, or for a terrain set topography_scale = 0.01 or 0.001."
+        )
+    else:
+        yield Remark(text, warns=False)
 
 
-def zeros_of_triangles(points: Floats, corners: Ints, line: Ints | None = None) -> tuple[Zeros, Ints]:
-    """Also each point's group, or -1. `line` numbers the points of lines that lie wholly at 0, and is -1 elsewhere.
-
-    Each such line is a group. Other zeros are grouped by the edges between them.
-    """
-    from scipy import sparse, spatial
-
-    heights = points[:, 2]
-    zeros = np.flatnonzero(heights == 0)
-    places, spot = np.unique(points[zeros, 0] + 1j * points[zeros, 1], return_inverse=True)
-    node = np.full(len(points), -1)
-    node[zeros] = spot
-    on_line = np.zeros(len(points), bool) if line is None else line >= 0
-
-    near = corners[(node[corners] >= 0).any(axis=1)]
-    ends = np.concatenate([near[:, pair] for pair in ([0, 1], [1, 2], [2, 0], [1, 0], [2, 1], [0, 2])])
-    ends = ends[node[ends[:, 0]] >= 0]
-    inner = node[ends[(node[ends[:, 1]] >= 0) & ~on_line[ends].any(axis=1)]]
-    links = sparse.coo_array((np.ones(len(inner), bool), tuple(inner.T)), shape=(len(places),) * 2)
-    count, patch = sparse.csgraph.connected_components(links, directed=False)
-    group = np.where(node >= 0, patch[node], -1)
-    thin = np.bincount(patch, minlength=count) <= _FEW_POINTS
-    if line is not None and on_line.any():
-        _, first, number, sizes = np.unique(line[on_line], return_index=True, return_inverse=True, return_counts=True)
-        group[on_line] = count + number
-        thin = np.append(thin, node[on_line][first] != node[on_line][first + sizes - 1])
-
-    rim = ends[node[ends[:, 1]] < 0]
-    others = np.flatnonzero(heights != 0)
-    loose = zeros[~np.isin(group[zeros], group[rim[:, 0]])]
-    if len(loose) and len(others):  # They touch no other ground, so they are held against the nearest.
-        tree = spatial.KDTree(points[others, :2], balanced_tree=False)
-        rim = np.concatenate([rim, np.column_stack([loose, others[tree.query(points[loose, :2])[1]]])])
-    runs = np.hypot(*(points[rim[:, 0], :2] - points[rim[:, 1], :2]).T)
-    some = heights[corners[:: max(len(corners) // 200_000, 1)]]
-    some = np.where(some == 0, np.nan, some)
-    step = usual_step((some - np.roll(some, 1, axis=1)).ravel())
-    return Zeros(thin, group[rim[:, 0]], np.abs(heights[rim[:, 1]]), runs, step), group
-
-
-def remarks_on_zeros(source: str, false: Floats, doubtful: Floats, fate: str, rule: str) -> Iterator[Remark]:
-    """`false` and `doubtful` are the places of such heights, and `fate` says what is done with the false."""
+def remarks_on_patches(
+    source: str, level: float, false: Floats, doubtful: Floats, fate: str, site: Site
+) -> Iterator[Remark]:
+    """`false` and `doubtful` are the places of heights at this level, and `fate` says what is done with the false."""
+    height = f"{level:.7g}"
+    if level == 0:
+        cause, to_keep = "a 2D line, or a gap in the survey", 'set zero_heights = "real" under [model]'
+        to_settle = 'Set zero_heights = "missing" under [model] if it is not, or zero_heights = "real" if it is.'
+    else:
+        cause, to_keep = "a code for no data", "raise those heights by 0.02 in the file"
+        to_settle = "If it is a code for no data, change it to -9999 in the file."
     if len(false):
-        found = f"{source} has {counted(len(false), 'height')} of exactly 0, as at {place(false[0])}"
-        if rule == "missing":
+        found = f"{source} has {counted(len(false), 'height')} of exactly {height}, as at {place(false[0])}"
+        if level == 0 and site.zeros == "missing":
             yield Remark(f"{found}. {fate}.", warns=False)
         else:
-            yield Remark(
-                f"{found}, far from the ground around: a 2D line, or a gap in the survey. {fate}. If the ground is at "
-                '0 there, set zero_heights = "real" under [model].'
-            )
+            cure = f"If the ground is at {height} there, {to_keep}."
+            yield Remark(f"{found}, far from the ground around: {cause}. {fate}. {cure}")
     if len(doubtful):
         yield Remark(
-            f"{source} steps abruptly to a height of exactly 0, as at {place(doubtful[0])}, which is taken for real "
-            'ground. Set zero_heights = "missing" under [model] if it is not, or zero_heights = "real" if it is.'
+            f"{source} steps abruptly to a height of exactly {height}, as at {place(doubtful[0])}, which is taken for "
+            f"real ground. {to_settle}"
         )

@@ -149,3 +149,99 @@ def test_a_code_is_left_out_in_any_form_and_a_mistyped_height_is_pointed_at(tmp_
     heights[5, 4] = 31
     (warning,) = small(topography=form(tmp_path / "a", heights)).warnings
     assert "narrow hole" in warning and "E 477,025 N 6,771,025" in warning
+
+
+def coarse_survey(path, height):
+    """Points 100 m apart, with the model's centre as the origin of `height`."""
+    steps = range(-200, 201, 100)
+    return table(path, "x,y,z", [at(30 + x, 25 + y, height(x, y)) for x in steps for y in steps])
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_zeros_in_low_ground_are_left_out_if_they_lie_under_the_model(tmp_path, form):
+    heights = np.full(X.shape, 25.0)
+    heights[3:7, 3:7] = 0
+    project = small(15, topography=form(tmp_path / "a", heights))
+    assert tonnes(project) == pytest.approx(UNDER_GROUND) and "left out" in project.warnings[0]
+
+
+def test_a_closed_2d_line_among_low_spot_heights_is_left_out(tmp_path):
+    def draw(space):
+        for x, y, _ in files.POINTS:
+            space.add_point((x, y, 45))
+        space.add_lwpolyline(files.square(-8, -8, 51), close=True)
+
+    project = small(35, topography=drawing(tmp_path / "a.dxf", draw))
+    assert tonnes(project) == pytest.approx(UNDER_GROUND) and "left out" in project.warnings[0]
+
+
+@pytest.mark.parametrize("floor", [15, -2])
+def test_a_collar_of_zeros_that_may_be_the_sea_is_kept_with_a_warning(tmp_path, floor):
+    heights = np.where(X < 10, 0, 21.0)
+    assert "taken for real ground" in small(floor, topography=as_raster(tmp_path / "a", heights)).warnings[0]
+
+
+def test_a_cliff_beside_the_model_gets_no_warning(tmp_path):
+    heights = np.where(X < -10, 0, 25.0)
+    assert not small(15, topography=as_points(tmp_path / "a", heights)).warnings
+
+
+@pytest.mark.parametrize("slope", [0.1, 0.4, 0.9])
+def test_one_zero_in_a_coarse_survey_of_a_hillside_is_left_out(tmp_path, slope):
+    clean = small(90, topography=coarse_survey(tmp_path / "a.csv", lambda x, y: 100 + slope * x))
+    project = small(90, topography=coarse_survey(tmp_path / "b.csv", lambda x, y: 100 + slope * x if x or y else 0))
+    assert tonnes(project) == pytest.approx(tonnes(clean)) and "1 height of exactly 0" in project.warnings[0]
+
+
+def test_a_hillside_may_pass_through_0(tmp_path):
+    path = coarse_survey(tmp_path / "a.csv", lambda x, y: 0.3 * x + 0.07 * y)
+    project = small(-10, topography=path)
+    assert tonnes(project) == pytest.approx(UNDER_GROUND) and not project.warnings
+
+
+def test_zeros_are_judged_at_the_datum_of_the_model(tmp_path):
+    project = small(990, topography=as_points(tmp_path / "a", REAL["a pit down to sea level"]), topography_shift=1000)
+    assert not project.warnings
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("code", [-1, -99, -999.25, -999.9, -999.99, 999, 9999.9])
+def test_a_patch_of_an_undeclared_code_is_left_out(tmp_path, form, code):
+    heights = np.full(X.shape, 310.0)
+    heights[2:8, 2:8] = code
+    project = small(topography=form(tmp_path / "a", heights))
+    (warning,) = project.warnings
+    assert tonnes(project) == pytest.approx(UNDER_GROUND)
+    assert f"of exactly {code}," in warning and "a code for no data" in warning
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_two_codes_and_a_zero_do_not_hide_one_another(tmp_path, form):
+    heights = np.full(X.shape, 310.0)
+    heights[2:4, 2:4], heights[6:8, 2:4], heights[4:6, 6:8] = -99, -1, 0
+    project = small(topography=form(tmp_path / "a", heights))
+    assert tonnes(project) == pytest.approx(UNDER_GROUND) and len(project.warnings) == 3
+
+
+@pytest.mark.parametrize("level", [-1, -99, 999])
+def test_real_ground_at_the_height_of_a_code_is_kept(tmp_path, level):
+    for heights in (level + 0.0 * X, level + np.round(0.1 * (X - 30))):
+        project = small(level - 10, topography=as_points(tmp_path / "a", heights))
+        assert tonnes(project) == pytest.approx(UNDER_GROUND, rel=0.02) and not project.warnings
+
+
+@pytest.mark.parametrize("absent", ["air", "waste"])
+@pytest.mark.parametrize(("height", "words"), [(-345, "645 m below the model's floor"), (1234, "leaps to 1,234")])
+def test_a_wide_patch_far_from_the_model_is_pointed_at(tmp_path, height, words, absent):
+    heights = np.where(X < 20, height, 310.0)
+    (warning,) = small(topography=as_raster(tmp_path / "a", heights), absent=absent).warnings
+    assert words in warning and "code for no data" in warning and "absent" not in warning
+
+
+def test_heights_in_centimetres_are_named_and_can_be_scaled(tmp_path):
+    path = as_raster(tmp_path / "a", np.full(X.shape, 31000.0))
+    said = " ".join(small(topography=path).warnings)
+    assert "topography_scale = 0.01" in said and "misses" not in said
+    mended = small(topography=path, topography_scale=0.01)
+    assert tonnes(mended) == pytest.approx(UNDER_GROUND) and not mended.warnings
+    assert "topography_scale = 0.01" in small(200, topography=as_raster(path, np.full(X.shape, 21000.0))).warnings[0]

@@ -1,6 +1,7 @@
 import numpy as np
 import omf
 import pytest
+import shapefile
 
 import engine
 from engine.readers.geometry import read_geometry
@@ -126,6 +127,13 @@ SURVEYS = {
     "N before E": ("N,E,Z", lambda n, x, y, z: (y, x, z)),
     "long names": ("Point;Northing;Easting;Height;Note", lambda n, x, y, z: (n, y, x, z, "GND")),
     "an unknown name for the height": ("id,Y,X,Surveyed", lambda n, x, y, z: (n, y, x, z)),
+    "Civil 3D": ("Point Number,Northing,Easting,Point Elevation,Raw Description", lambda n, x, y, z: (n, y, x, z, "G")),
+    "Trimble": ("Name,Grid Northing (m),Grid Easting (m),Elevation (m),Code", lambda n, x, y, z: (n, y, x, z, 7)),
+    "German": ("Nr;Hochwert;Rechtswert;Hoehe", lambda n, x, y, z: (n, y, x, z)),
+    "ArcGIS": ("POINT_X,POINT_Y,POINT_Z,FID", lambda n, x, y, z: (x, y, z, n)),
+    "a sampled raster": ("OBJECTID,X,Y,RASTERVALU", lambda n, x, y, z: (n, x, y, z)),
+    "an antenna": ("E,N,Antenna Height,Ground Elevation", lambda n, x, y, z: (x, y, 2, z)),
+    "2D points with a height": ("X,Y,Z,ELEV", lambda n, x, y, z: (x, y, 0, z)),
     "colours": ("", lambda n, x, y, z: (x, y, z, 120, 100, 90)),
     "a count of points": (str(len(POINTS)), lambda n, x, y, z: (x, y, z, -12, 120, 100, 90)),
     "a commented header": ("//X,Y,Z,R,G,B", lambda n, x, y, z: (x, y, z, 120, 100, 90)),
@@ -141,13 +149,30 @@ def test_surveys_and_point_clouds(tmp_path, kind):
     assert not project.warnings
 
 
-@pytest.mark.parametrize("name", [lambda n: 1000 + n, lambda n: f"S{n}"])
+@pytest.mark.parametrize(
+    "name", [lambda n: 1000 + n, lambda n: f"S{n}", lambda n: 10 * n, lambda n: n - (n == 5), lambda n: 7**n % 11]
+)
 def test_a_survey_with_no_header_says_which_order_it_is_taken_in(tmp_path, name):
     path = table(tmp_path / "a.csv", "", [(name(n), y, x, z, "GND") for n, (x, y, z) in enumerate(POINTS)])
     assert_ground(project := small(topography=path))
     assert "point, northing, easting and height" in project.warnings[0]
     table(path, "", [(name(n), *point) for n, point in enumerate(POINTS)])
-    assert "eastings and northings look swapped" in small(topography=path).warnings[1]
+    assert_ground(project := small(topography=path))
+    assert "point, easting, northing and height" in project.warnings[0]
+
+
+def test_three_bare_columns_are_swapped_only_if_they_would_miss_the_model(tmp_path):
+    assert not small(topography=table(tmp_path / "a.csv", "", POINTS)).warnings
+    assert_ground(project := small(topography=table(tmp_path / "a.csv", "", POINTS[:, [1, 0, 2]])))
+    assert "northing, easting and height" in project.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "words"), [("X,Y,First,Second", "clearly the height, among X, Y"), ("a,b,c,d", "clearly the easting")]
+)
+def test_a_survey_whose_columns_are_not_clear_is_asked_to_name_them(tmp_path, header, words):
+    with pytest.raises(engine.InputError, match=words):
+        small(topography=table(tmp_path / "a.csv", header, [(*point, 0.5) for point in POINTS]))
 
 
 def test_the_corners_of_a_boundary_may_be_numbered(tmp_path):
@@ -174,3 +199,49 @@ def test_a_tiff_needs_to_be_placed_and_may_be_placed_by_its_notes(tmp_path):
         '<PAMRasterBand band="1"><Scale>0.1</Scale></PAMRasterBand></PAMDataset>'
     )
     assert_ground(small(topography=path))
+
+
+@pytest.mark.parametrize(("notes", "warns"), [("", False), ("\n", False), ("<PAMDataset>", True)])
+def test_empty_or_damaged_notes_do_not_refuse_a_tiff(tmp_path, notes, warns):
+    path = files.tiff(tmp_path / "a.tif", np.full((10, 10), 310))
+    (tmp_path / "a.tif.aux.xml").write_text(notes)
+    project = small(topography=path)
+    assert tonnes(project) == pytest.approx(files.UNDER_GROUND)
+    assert ["a.tif.aux.xml is damaged" in warning for warning in project.warnings] == [True] * warns
+
+
+def test_a_dtm_between_two_string_files_says_which_it_takes(tmp_path):
+    path = files.dtm(tmp_path / "old.dtm").rename(tmp_path / "new.dtm")
+    files.strings(tmp_path / "new.str", [(1, row) for row in ROWS])
+    assert not small(topography=path).warnings
+    files.strings(tmp_path / "new.str", [(1, np.add(row, (0, 0, 3))) for row in ROWS])
+    (warning,) = small(topography=path).warnings
+    assert "names old.str on its first line" in warning and "Those of new.str are used" in warning
+    files.strings(tmp_path / "new.str", [(1, ROWS[0])])
+    assert_ground(project := small(topography=path))
+    assert "Those of old.str are used" in project.warnings[0]
+
+
+@pytest.mark.parametrize("padding", [bytes(2), b"\r\n", bytes(512)])
+def test_a_binary_stl_may_be_padded(tmp_path, padding):
+    GEOMETRIES["binary.stl"](path := tmp_path / "a.stl")
+    path.write_bytes(path.read_bytes() + padding)
+    assert_ground(small(topography=path), within=0.02)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_mesh_with_y_up_is_called_one(tmp_path, sign):
+    rows = [*(("v", x, z, sign * y) for x, y, z in POINTS), *(("f", *corners) for corners in files.TRIANGLES + 1)]
+    with pytest.raises(engine.InputError, match=r"Y up.*Export it with Z up"):
+        small(topography=table(tmp_path / "a.obj", "", rows, " "))
+
+
+def test_contours_with_their_heights_in_an_attribute_are_asked_for_in_3d(tmp_path):
+    with shapefile.Writer(tmp_path / "a.shp", shapeType=shapefile.POLYLINE) as writer:
+        writer.field("ELEV", "N")
+        for row in ROWS:
+            writer.record(310)
+            writer.line([row[:, :2].tolist()])
+    with pytest.raises(engine.InputError, match="such as ELEV, make its shapes 3D") as refusal:
+        small(topography=tmp_path / "a.shp")
+    assert "zero_heights" not in str(refusal.value)
