@@ -7,6 +7,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.scheduling.problem import Problem, Schedule
 
+_FAULT = "A fault in Highwall"
+
 
 def is_rounding(difference: float, summed: Floats) -> bool:
     """Whether two totals may differ by this much through the solvers' tolerances, when one adds up these amounts."""
@@ -14,7 +16,11 @@ def is_rounding(difference: float, summed: Floats) -> bool:
 
 
 def fault_message(finding: str) -> str:
-    return f"A fault in Highwall: {finding}. Please report it, with the project."
+    return f"{_FAULT}: {finding}. Please report it, with the project."
+
+
+def is_fault(warning: str) -> bool:
+    return warning.startswith(_FAULT)
 
 
 def with_bound_checked(schedule: Schedule, npv: float, problem: Problem) -> Schedule:

@@ -31,6 +31,10 @@ Improved = Callable[[Floats], object] | None
 """Is handed each better solution."""
 
 
+class ProcessLostError(RuntimeError):
+    """The second process was ended from outside, as the system does when memory is short."""
+
+
 class Answer(NamedTuple):
     """The variables' values in the best solution, if there is one, and whether it is proved that none exists."""
 
@@ -112,7 +116,7 @@ def _listen(
         if isinstance(message, Answer):
             return message
         if message is None:
-            raise RuntimeError("HiGHS's process ended with no answer. It may have run out of memory.")
+            raise ProcessLostError("HiGHS's process ended with no answer, most likely because the memory ran out.")
         best = message
         if improved:
             improved(best)
@@ -150,4 +154,5 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    with contextlib.suppress(MemoryError):  # The asker reports it.
+        _serve()

@@ -22,6 +22,7 @@ class Incumbent:
         bound: The lowest valid bound so far.
         fraction: About how much of the work is done.
         near_miss: The rules broken by the latest schedule that was refused.
+        was_hurried: Whether a step ran out of its share of the time, though the whole may have ended before the limit.
         given_up: Set once nobody waits for the search any longer. Until then, one that has no schedule at the time
             limit may go on to its first.
     """
@@ -41,6 +42,7 @@ class Incumbent:
         self.npv, self.bound = -math.inf, math.inf
         self.fraction = 0.0
         self.near_miss: tuple[Violation, ...] = ()
+        self.was_hurried = False
         self.given_up = threading.Event()
         self._best: Schedule | None = None
         self._cancel = cancel or threading.Event()

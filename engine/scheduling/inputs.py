@@ -14,6 +14,10 @@ class Confinement:
     ground: str = ""
     keys: tuple[str, ...] = ()
 
+    @property
+    def words(self) -> str:
+        return f"{self.ground}, as limited by {' and '.join(self.keys)}"
+
 
 @dataclass(frozen=True, eq=False)
 class ScheduleInputs:

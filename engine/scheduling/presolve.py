@@ -76,6 +76,11 @@ def reachable_blocks(problem: Problem) -> Mask:
     return problem.precedence.solver().solve(np.where(has_destination, 1.0, -np.inf))
 
 
+def suffice(problem: Problem, blocks: Ints) -> bool:
+    """Whether limits that these blocks cannot meet can be met by none. They must hold the ultimate pit."""
+    return pit_suffices(problem) or bool(np.isin(np.flatnonzero(reachable_blocks(problem)), blocks).all())
+
+
 @dataclass(frozen=True, eq=False)
 class Presolved:
     """Blocks are numbered by place in `blocks`, and periods from 0, with `periods` itself for never.

@@ -16,8 +16,9 @@ from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.impossible import stated
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.faults import is_rounding, with_bound_checked, without_bound
+from engine.scheduling.highs_process import ProcessLostError
 from engine.scheduling.incumbent import OVERTIME, Incumbent
-from engine.scheduling.inputs import ScheduleInputs
+from engine.scheduling.inputs import Confinement, ScheduleInputs
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import BoundTerms, Problem, Schedule
 from engine.scheduling.rules import Capacity
@@ -55,7 +56,7 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
     def search() -> bool:
         """Returns whether it was cut short."""
         module.run(inputs, incumbent, upper_bound)
-        return incumbent.stopped
+        return incumbent.stopped or incumbent.was_hurried
 
     pool = ThreadPoolExecutor(2, "schedule")
     bounding: Future[Any] = pool.submit(upper_bound.run)
@@ -87,13 +88,17 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
         pool.shutdown(wait=False)
 
     errors = [error for future in (bounding, solving) if future.done() and (error := future.exception())]
+    lost = [error for error in errors if isinstance(error, ProcessLostError | MemoryError)]
+    errors = [error for error in errors if error not in lost]
     failure = next((error for error in errors if not isinstance(error, NoPlanError)), None)
     best = record.latest()
     if failure and (best is None or isinstance(failure, InputError)):
         raise failure
     if best is None and not cancel.is_set():
         refusal = str(errors[0]) if errors else upper_bound.proved
-        raise NoPlanError(refusal or _none_found(incumbent, settings.method, out_of_time))
+        if lost and not refusal:
+            refusal = _out_of_memory(lost[0], settings.method)
+        raise NoPlanError(refusal or _none_found(incumbent, settings.method, out_of_time, inputs.confinement))
     if best is None or (cancel.is_set() and not best.period.any()):
         return
     if failure:
@@ -101,6 +106,10 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
         best = without_bound(best, f"the search ended with {failure!r}")
     elif errors or upper_bound.proved:
         best = without_bound(best, "a schedule was found where the limits were said to allow none")
+    elif lost:
+        if not best.period.any():
+            raise NoPlanError(_out_of_memory(lost[0], settings.method))
+        best = replace(best, notes=(f"{_out_of_memory(lost[0], settings.method)} This is the best schedule so far.",))
     elif not solving.done() or solving.result():
         best = replace(best, notes=(_INTERRUPTED,) if cancel.is_set() else _time_limit_notes(settings.method))
     yield best
@@ -149,6 +158,12 @@ def _time_limit_notes(name: str) -> tuple[str, ...]:
     return (f"The time ran out before method {name} had finished. Raise schedule.time_limit, or use method optimise.",)
 
 
+def _out_of_memory(error: BaseException, name: str) -> str:
+    cause = "The memory ran out during the search." if isinstance(error, MemoryError) else str(error)
+    other_method = "" if name == "optimise" else "method optimise, "
+    return f"{cause} Use {other_method}fewer periods or larger blocks (model.reblock)."
+
+
 def _refuse_reserve_over_capacity(problem: Problem) -> None:
     """Exposed reserve is processed in the next period, so it cannot exceed a limit that all of it counts against."""
     exposure = problem.exposure
@@ -166,8 +181,12 @@ def _refuse_reserve_over_capacity(problem: Problem) -> None:
             raise NoPlanError(stated(Coverage(), evidence))
 
 
-def _none_found(incumbent: Incumbent, name: str, out_of_time: bool) -> str:
+def _none_found(incumbent: Incumbent, name: str, out_of_time: bool, within: Confinement) -> str:
     method = METHODS[name]
-    how = "in the time allowed" if out_of_time or method.improves_with_time else f"by method {name}"
+    lacked_time = out_of_time or incumbent.was_hurried or method.improves_with_time
+    how = "in the time allowed" if lacked_time else f"by method {name}"
     nearest = f" In the last attempt, {incumbent.near_miss[0].message}." if incumbent.near_miss else ""
-    return f"No schedule that meets the limits was found {how}, though one may exist.{nearest} Try {method.advice}."
+    held = f" The search could not leave {within.words}, which may be the cause." if within.keys else ""
+    return (
+        f"No schedule that meets the limits was found {how}, though one may exist.{nearest} Try {method.advice}.{held}"
+    )

@@ -117,8 +117,8 @@ def _write_program(source: str, mps: Path) -> None:
     for key in pushback_keys(project.settings):
         click.echo(f"Warning: {key} is set, but the integer program has no rule on pushbacks.", err=True)
     ground = f"{blocks:,} of the model's {len(project.model):,} blocks"
-    if keys := inputs.confinement.keys:
-        ground += f", within {inputs.confinement.ground}, as limited by {' and '.join(keys)}"
+    if inputs.confinement.keys:
+        ground += f", within {inputs.confinement.words}"
     click.echo(f"Wrote {mps}, on {ground}", err=True)
 
 

@@ -21,7 +21,7 @@ from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.optimise import neighbourhood
 from engine.scheduling.methods.optimise.rounding import rounded
-from engine.scheduling.presolve import FEW_BLOCKS, Presolved, blocks_to_schedule, pit_suffices
+from engine.scheduling.presolve import FEW_BLOCKS, Presolved, blocks_to_schedule, suffice
 from engine.scheduling.problem import Problem
 from engine.scheduling.rules import Capacity
 from engine.scheduling.searching import WORKERS, effort_of, on_all_cores
@@ -58,14 +58,14 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
             break
         incumbent.fraction = 0.3 * upper_bound.fraction
         if effort == math.inf and upper_bound.guide and incumbent.elapsed > 1:
-            early = _Search(incumbent, pit, upper_bound.guide)
+            early = _Search(incumbent, pit, upper_bound.guide, upper_bound.coverage)
             seconds = min(incumbent.elapsed / 3, max(patience - incumbent.elapsed, 0.1))
             early.anneal(Annealer(early.presolved, random), None, math.inf, seconds)
     if incumbent.stopped or upper_bound.guide is None or _attains_bound(incumbent.npv, incumbent):
         return
     # A run cools by the clock if that is ahead of its sweeps, so compiling within one would change the schedule.
     compile_kernels()
-    search = _Search(incumbent, pit, upper_bound.guide)
+    search = _Search(incumbent, pit, upper_bound.guide, upper_bound.coverage)
     if search.nodes * incumbent.problem.periods <= _EXACT_SIZE:
         annealed = search.run(random, min(effort, 1))
         settled = search.solve_whole(annealed, branches=int(min(10_000 * effort, 1e9)))
@@ -84,7 +84,7 @@ def compile_kernels() -> None:
     upper_bound = UpperBound(incumbent, pit)
     upper_bound.run()
     assert upper_bound.guide is not None
-    search = _Search(incumbent, pit, upper_bound.guide)
+    search = _Search(incumbent, pit, upper_bound.guide, upper_bound.coverage)
     annealer = Annealer(search.presolved, np.random.default_rng(0))
     if candidate := search.anneal(annealer, None, 40, math.inf):
         search.polish(annealer, candidate, np.zeros(search.presolved.cap.shape), 1, math.inf)
@@ -95,12 +95,11 @@ def _attains_bound(worth: float, incumbent: Incumbent) -> bool:
 
 
 class _Search:
-    def __init__(self, incumbent: Incumbent, pit: Mask, guide: Guide) -> None:
+    def __init__(self, incumbent: Incumbent, pit: Mask, guide: Guide, coverage: Coverage) -> None:
         problem = incumbent.problem
         chosen = blocks_to_schedule(problem, pit)
         chosen[guide.blocks[guide.mined[-1] > 1e-6]] = True
-        self._incumbent = incumbent
-        self._holds_an_optimum = pit_suffices(problem) or bool(chosen.all())
+        self._incumbent, self._coverage = incumbent, coverage
         self.presolved = presolved = Presolved.of(problem, chosen)
         self._expanded = Expanded(presolved)
         self._size = len(presolved) + len(presolved.arcs.heads) / 12
@@ -208,6 +207,6 @@ class _Search:
         schedule = presolved.schedule(METHOD, outcome.candidate.period, outcome.candidate.destination)
         incumbent.offer(schedule)
         broken = check(incumbent.problem, schedule).violations
-        if broken and outcome.least_breach > 1e-6 and self._holds_an_optimum:
-            raise NoPlanError(stated(Coverage(), f"At best, {broken[0].message}."))
+        if broken and outcome.least_breach > 1e-6 and suffice(incumbent.problem, presolved.blocks):
+            raise NoPlanError(stated(self._coverage, f"At best, {broken[0].message}."))
         return outcome.proved and not broken

@@ -16,4 +16,4 @@ def prepare(settings: ScheduleSettings) -> None:
 
 
 def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> None:
-    solve(inputs.pit, inputs.settings, incumbent)
+    solve(inputs.pit, inputs.settings, incumbent, upper_bound.coverage)

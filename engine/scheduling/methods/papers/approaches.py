@@ -19,7 +19,7 @@ from engine.scheduling.methods.papers.by_periods import greedy_by_periods
 from engine.scheduling.methods.papers.earliest_starts import StoppedError, earliest_starts
 from engine.scheduling.methods.papers.opbs import Opbs
 from engine.scheduling.methods.papers.solvers import Run, solver_named
-from engine.scheduling.presolve import Presolved, blocks_to_schedule
+from engine.scheduling.presolve import Presolved, blocks_to_schedule, suffice
 from engine.scheduling.problem import Problem
 
 _MOST_VARIABLES, _MOST_ARC_ROWS = 2_000_000, 5_000_000
@@ -28,8 +28,10 @@ _GREEDY_SHARE = 0.5
 _SECONDS_TO_EXPLAIN = 10.0
 
 
-def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent) -> None:
+def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, coverage: Coverage | None = None) -> None:
     """Offer `incumbent` every schedule that "mip", "greedy" or "two-stage" finds, until done or stopped.
+
+    A proof holds for the `coverage`, which by default is the whole model.
 
     Raises:
         InputError: The solver is not available, or the model is too large for PuLP.
@@ -44,7 +46,8 @@ def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent) -> None:
     with suppress(StoppedError):
         start = None if method == "mip" else _greedy(method, presolved, settings, run)
         if method != "greedy":
-            _branch_and_bound(method, presolved, run, start)
+            incumbent.was_hurried = False  # A hurried start does not change the optimum.
+            _branch_and_bound(method, presolved, run, start, coverage or Coverage())
 
 
 def write_mps(problem: Problem, pit: Mask, path: Path) -> int:
@@ -87,7 +90,9 @@ def _whole_model(presolved: Presolved, incumbent: Incumbent, *, elastic: bool = 
     return Opbs(presolved, starts, incumbent, elastic=elastic)
 
 
-def _branch_and_bound(method: str, presolved: Presolved, run: Run, start: tuple[Ints, Ints] | None) -> None:
+def _branch_and_bound(
+    method: str, presolved: Presolved, run: Run, start: tuple[Ints, Ints] | None, coverage: Coverage
+) -> None:
     model = _whole_model(presolved, run.incumbent)
 
     def offer(values: Floats) -> None:
@@ -99,11 +104,11 @@ def _branch_and_bound(method: str, presolved: Presolved, run: Run, start: tuple[
     elif answer.infeasible and run.incumbent.best() is None:
         nearest = presolved.schedule(method, *_nearest(presolved, run))
         run.incumbent.offer(nearest)
-        every_block = len(presolved) == len(nearest.period)
-        if every_block and (broken := check(presolved.problem, nearest).violations):
+        broken = check(presolved.problem, nearest).violations
+        if broken and suffice(presolved.problem, presolved.blocks):
             faults = "; ".join(violation.message for violation in broken[:3])
             more = f"; and {len(broken) - 3} more" if len(broken) > 3 else ""
-            raise NoPlanError(stated(Coverage(), f"In the nearest found, {faults}{more}."))
+            raise NoPlanError(stated(coverage, f"In the nearest found, {faults}{more}."))
 
 
 def _nearest(presolved: Presolved, run: Run) -> tuple[Ints, Ints]:

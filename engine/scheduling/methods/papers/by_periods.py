@@ -33,6 +33,7 @@ def greedy_by_periods(presolved: Presolved, run: Run, progress: float) -> tuple[
                 answer = program.solve(share)
                 if not answer.infeasible:
                     break
+            run.incumbent.was_hurried |= share.seconds == 0
             if answer.values is not None:
                 program.record(answer.values, period, destination)
             run.incumbent.fraction = progress * (t + 1) / presolved.periods
