@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 from engine import stages
 from engine.errors import FaultError, InputError
+from engine.pits.limited import escape_warnings
 from engine.project import Project
 from engine.results.family_table import family_rows
 from engine.results.plan import Plan
@@ -81,6 +82,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
     reshapes = last == "schedule" and stages.shapes_own_pushbacks(project)
     if current.schedule is None and (_has_optimised_pushbacks(current) or (_lacks_widths(current) and not reshapes)):
         current = replace(current, pushbacks=None)
+    if current.schedule is None and _shells_leave_the_pit(current):
+        current = replace(current, shells=None, pushbacks=None)
     cancel = cancel or threading.Event()
     for stage in STAGES[: STAGES.index(last) + 1]:
         # Grade shells need no prices, so a project that has none goes on to them without an ultimate pit.
@@ -154,6 +157,13 @@ def still_valid(done: Plan, project: Project) -> Plan:
 def _has_optimised_pushbacks(done: Plan) -> bool:
     """Such pushbacks are a result of the schedule, and last no longer than it does."""
     return done.pushbacks is not None and done.pushbacks.source == "optimised"
+
+
+def _shells_leave_the_pit(done: Plan) -> bool:
+    """Grade shells that an earlier release saved were not held inside a limited pit."""
+    if done.shells is None or done.pit is None:
+        return False
+    return bool(escape_warnings(done.project.settings.pit, done.pit, done.shells))
 
 
 def _lacks_widths(done: Plan) -> bool:

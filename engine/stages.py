@@ -9,11 +9,12 @@ import numpy as np
 from engine.arrays import Ints, Mask
 from engine.errors import FaultError, InputError, quantity
 from engine.model.economics import ore_in_blocks
-from engine.model.settings import ScheduleSettings
+from engine.model.settings import ScheduleSettings, Settings
 from engine.pits import families
 from engine.pits.classic import classic_pit
 from engine.pits.drawn import Drawn
 from engine.pits.given import given_pushbacks
+from engine.pits.limited import limiting_keys
 from engine.pits.model_edge import pit_warnings
 from engine.pits.pushbacks import Pushbacks, best_shell, choose_pushbacks
 from engine.pits.shells import Shells, nested
@@ -102,7 +103,7 @@ def shells(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
             "or use method price or strip-ratio."
         )
     if settings.method == "grade":
-        found = yield from _grade_shells(project)
+        found = yield from _grade_shells(project, current.pit if limiting_keys(project.settings.pit) else None)
     else:
         assert current.pit is not None
         if settings.method == "strip-ratio":
@@ -114,13 +115,13 @@ def shells(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     yield replace(current, shells=found)
 
 
-def _grade_shells(project: Project) -> Generator[float, None, Shells]:
+def _grade_shells(project: Project, within: Mask | None) -> Generator[float, None, Shells]:
     """A family for each cut-off. The one that holds the most profitable pit leads, or with no prices the first."""
     settings, tonnes, solver = project.settings.shells, project.model.tonnes, project.precedence.solver()
     grade, ore = next(iter(project.products.values())).grade, ore_in_blocks(project.model, project.settings)
     found = []
     for cutoff in settings.cutoff if isinstance(settings.cutoff, list) else [settings.cutoff or 0.0]:
-        family = families.by_grade(solver, project.model, ore, grade, cutoff)
+        family = families.by_grade(solver, project.model, ore, grade, cutoff, within)
         found.append(replace((yield from nested(solver, family, tonnes, settings)), cutoff=cutoff))
     if project.has_values:
         found.sort(key=lambda each: -best_shell(each, project.valuation.value)[1])
@@ -130,7 +131,7 @@ def _grade_shells(project: Project) -> Generator[float, None, Shells]:
 def pushbacks(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     project = current.project
     if project.drawn_pushbacks is not None:
-        yield replace(current, pushbacks=_given(project, project.drawn_pushbacks))
+        yield replace(current, pushbacks=_given(project, project.drawn_pushbacks, current.pit))
     else:
         chosen = _cut_from_shells(current)
         if asks_for_widths(project):
@@ -153,7 +154,7 @@ def asks_for_widths(project: Project) -> bool:
     return bool(settings.min_width or settings.min_bottom) and not settings.are_given
 
 
-def _given(project: Project, drawn: Drawn) -> Pushbacks:
+def _given(project: Project, drawn: Drawn, pit: Mask | None) -> Pushbacks:
     model, settings = project.model, project.settings
     barred = np.zeros(len(model), bool) if model.barred is None else model.barred
     if project.has_values:
@@ -161,10 +162,11 @@ def _given(project: Project, drawn: Drawn) -> Pushbacks:
     given = given_pushbacks(drawn, model, project.precedence, barred, settings.model.mass_unit)
     too_many = "count" in settings.pushbacks.model_fields_set and len(given) > settings.pushbacks.count
     too_heavy = model.tonnes[given.label > 0].sum() > (settings.pit.max_tonnes or np.inf)
+    leave_the_pit = pit is not None and (model.tonnes[(given.label > 0) & ~pit] > 0).any()
     unused = {
         "pushbacks.count": too_many,
         "pushbacks.choose": settings.pushbacks.choose == "npv",
-        "pit.max_tonnes": too_heavy,
+        **dict.fromkeys(limiting_keys(settings.pit), too_heavy or leave_the_pit),
     }
     notes = [f"{key} is set, but given pushbacks are taken as they are drawn." for key in unused if unused[key]]
     return replace(given, notes=(*given.notes, *notes))
@@ -204,16 +206,15 @@ def _widened(project: Project, narrow: Pushbacks) -> Generator[float, None, Push
             cost["npv"] = project.pit_by_pit(narrow.label).final_npv() - project.pit_by_pit(label).final_npv()
     notes: tuple[str, ...] = ()
     if narrow.label.any() and not label.any():
-        keys = " and ".join(_width_keys(project))
+        keys = " and ".join(_width_keys(project.settings))
         notes = (f"No pushback is left, because no part of the pit is wide enough for {keys}. Set a smaller width.",)
     # A pushback that has swallowed later ones ends where the last of them did.
     last_swallowed = [*(kept[1:] - 1).tolist(), len(narrow)] if len(kept) else []
     return Pushbacks(label, tuple(narrow.boundaries[number - 1] for number in last_swallowed), cost, notes=notes)
 
 
-def _width_keys(project: Project) -> list[str]:
-    settings = project.settings.pushbacks
-    return [f"pushbacks.{name}" for name in ("min_width", "min_bottom") if getattr(settings, name)]
+def _width_keys(settings: Settings) -> list[str]:
+    return [f"pushbacks.{name}" for name in ("min_width", "min_bottom") if getattr(settings.pushbacks, name)]
 
 
 def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
@@ -262,15 +263,14 @@ def question(current: Plan) -> tuple[Problem, ScheduleInputs]:
     )
 
 
-def final_pit_keys(project: Project) -> list[str]:
-    """The keys that choose a final pit for every method. Widths do so only where pushbacks are widened."""
-    settings = project.settings
-    chooses = {
-        "pit.method": settings.pit.method != "exact",
-        "pit.max_tonnes": settings.pit.max_tonnes,
-        "pushbacks.final_shell": settings.pushbacks.final_shell and not settings.pushbacks.are_given,
-    }
-    return [key for key in chooses if chooses[key]]
+def final_pit_keys(settings: Settings) -> list[str]:
+    """The keys that choose a final pit. Widths do so unless the method shapes its own pushbacks."""
+    keys = limiting_keys(settings.pit)
+    if settings.pushbacks.are_given:
+        return keys
+    if settings.pushbacks.final_shell:
+        keys.append("pushbacks.final_shell")
+    return keys if METHODS[settings.schedule.method].shapes_pushbacks else keys + _width_keys(settings)
 
 
 def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[Confinement, Mask | None]:
@@ -278,9 +278,7 @@ def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[Con
     project = current.project
     if problem.rules_of(GivenPushbacks):
         return Confinement("the given pushbacks", giving_keys(project.settings)), start.label > 0
-    keys = final_pit_keys(project)
-    if start.width_cost:
-        keys += _width_keys(project)
+    keys = final_pit_keys(project.settings)
     if not keys:
         return Confinement(), None
     return Confinement("the final pit", tuple(keys)), current.pit if start.source == "given" else start.label > 0

@@ -15,7 +15,7 @@ from engine.pipeline import plan
 from engine.pits.pushbacks import Pushbacks
 from engine.project import Project
 from engine.results.archive import is_zipped_result, unzipped
-from engine.results.folder import FILES, MadeUnder, is_result, made_under
+from engine.results.folder import FILES, MadeUnder, is_result, made_under, saved_bound
 from engine.results.schedule_file import ScheduleFile, read_schedule
 from engine.scheduling.checker import Check, Violation, check
 from engine.scheduling.checker.findings import about
@@ -66,7 +66,7 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
     else:
         pushback = _pushbacks_in(file, read, ruled)
 
-    assumptions = list(_not_checked(project, file, read, pushback))
+    assumptions = list(_not_checked(project, origin.settings, file, read, pushback))
     minability = None
     if pushback is not None:
         problem = ruled.problem_with(pushback)
@@ -122,7 +122,9 @@ def _pushbacks_in(file: ScheduleFile, schedule: Schedule, project: Project) -> I
     return None if ((label < 0) & (schedule.period != 0)).any() else label.clip(min=0)
 
 
-def _not_checked(project: Project, file: ScheduleFile, schedule: Schedule, pushback: Ints | None) -> Iterator[str]:
+def _not_checked(
+    project: Project, saved: Settings, file: ScheduleFile, schedule: Schedule, pushback: Ints | None
+) -> Iterator[str]:
     if not schedule.period.any():
         yield "The file mines nothing, so only minimums could be broken."
     if pushback is not None and not project.settings.pushbacks.are_given and any(file.column("pushback")):
@@ -130,7 +132,7 @@ def _not_checked(project: Project, file: ScheduleFile, schedule: Schedule, pushb
             "The file's pushback column is taken as it stands, and is not compared with the project's shells. To hold "
             "it to pushbacks of your own, set pushbacks.column or pushbacks.surfaces."
         )
-    if keys := final_pit_keys(project):
+    if keys := dict.fromkeys([*final_pit_keys(project.settings), *final_pit_keys(saved)]):
         yield f"The schedule is not held to the final pit of {' and '.join(keys)}, so it may beat a bound on that pit."
 
 
@@ -185,5 +187,8 @@ def _false_figures(path: Path, checked: Check, values: Floats) -> Iterator[Viola
         return
     if not np.isclose(npv, checked.npv, rtol=1e-7):
         yield Violation("npv", None, f"summary.json gives an NPV of {npv:,.2f}, and it is {checked.npv:,.2f}")
-    elif bound < checked.npv and not is_rounding(checked.npv - bound, values):
-        yield Violation("bound", None, f"summary.json gives a bound of {bound:,.2f}, under the NPV of {npv:,.2f}")
+        return
+    for name, claimed in (("summary.json", bound), ("plan.json", saved_bound(path) if is_result(path) else None)):
+        if claimed is not None and claimed < checked.npv and not is_rounding(checked.npv - claimed, values):
+            yield Violation("bound", None, f"{name} gives a bound of {claimed:,.2f}, under the NPV of {npv:,.2f}")
+            return

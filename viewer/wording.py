@@ -83,12 +83,13 @@ class Units:
 
     def money(self, value: float) -> str:
         size, name = _scale(value, _MONEY_STEPS)
-        sign = "−" if value < 0 else ""
-        return f"{sign}{self.currency}{number(abs(value) / size)}{name}"
+        return self.money_in_full(value / size, 3) + name
 
-    def money_in_full(self, value: float) -> str:
-        """Not in thousands or millions."""
-        return f"{self.currency}{number(value, 4)}"
+    def money_in_full(self, value: float, digits: int = 4) -> str:
+        """Not in thousands or millions. A minus sign comes before the currency."""
+        figure = number(abs(value), digits)
+        sign = "−" if value < 0 and figure.strip("0.") else ""
+        return f"{sign}{self.currency}{figure}"
 
     def grade(self, value: float | None, unit: str | None = None) -> str:
         if value is None:
@@ -167,7 +168,44 @@ def pit_bound_sentence(plan: Plan) -> str:
 
 
 def left_sentence(plan: Plan) -> str:
-    """How much of the pit the NPV leaves out, or nothing if the schedule mines it all."""
+    """How the schedule's tonnes and ore differ from the pit's, or nothing if they do not."""
+    return " ".join(filter(None, [_left_in_the_ground(plan), _mined_outside(plan), _fate_of_the_ore(plan)]))
+
+
+def _amount(plan: Plan, tonnes: float) -> str:
+    """Where the blocks have no mass, each counts as one."""
+    if plan.project.model.weighed:
+        return Units.of(plan.project).mass(tonnes)
+    return f"{tonnes:,.0f} {'block' if tonnes == 1 else 'blocks'}"
+
+
+def _mined_outside(plan: Plan) -> str:
+    if not (plan.tonnes_outside_pit and plan.ore_balance):
+        return ""
+    ore = plan.ore_balance["from_outside"]
+    with_ore = f", with {_amount(plan, ore)} of ore" if ore else ""
+    return f"The schedule mines {_amount(plan, plan.tonnes_outside_pit)} outside the pit{with_ore}."
+
+
+def _fate_of_the_ore(plan: Plan) -> str:
+    """Nothing if each block that is mined goes where it would with no limits."""
+    ore = plan.ore_balance
+    if ore is None:
+        return ""
+    sentences = []
+    if ore["sent_to_waste"]:
+        kept = max(ore["processed"] - ore["from_waste"] - ore["from_outside"], 0)
+        left = f", and {_amount(plan, ore['left'])} stays in the ground" if ore["left"] else ""
+        sentences.append(
+            f"Of the pit's {_amount(plan, ore['in_pit'])} of ore, the schedule processes {_amount(plan, kept)} and "
+            f"sends {_amount(plan, ore['sent_to_waste'])} to waste{left}."
+        )
+    if ore["from_waste"]:
+        sentences.append(f"The schedule processes {_amount(plan, ore['from_waste'])} that the pit counts as waste.")
+    return " ".join(sentences)
+
+
+def _left_in_the_ground(plan: Plan) -> str:
     pit, left = plan.pit_row, plan.left_row
     if not (pit and left and left["blocks"]):
         return ""

@@ -67,14 +67,19 @@ def by_equal_grade(valuation: Valuation, pit: Mask) -> ShellFamily:
     return ShellFamily(Ring(np.flatnonzero(pit), 0.0, 1.0), _linear(richest * ore, cost))
 
 
-def by_grade(solver: ClosureSolver, model: BlockModel, ore: Floats, grade: Floats, cutoff: float) -> ShellFamily:
+def by_grade(
+    solver: ClosureSolver, model: BlockModel, ore: Floats, grade: Floats, cutoff: float, pit: Mask | None = None
+) -> ShellFamily:
     """Matheron's and Djilani's: the most metal, less `cutoff` a tonne of ore and a level a tonne of rock.
 
-    The level falls as pits grow, so the parameter here is its negative. No price is needed.
+    The level falls as pits grow, so the parameter here is its negative. No price is needed. Given a `pit`, they
+    stay inside it.
     """
     tonnes = model.tonnes
     metal = ore * np.maximum(grade - cutoff, 0)
     richest = (metal[tonnes > 0] / tonnes[tonnes > 0]).max(initial=0)
     allowed = metal if model.barred is None else np.where(model.barred, -np.inf, metal)
+    if pit is not None:
+        allowed = np.where(pit, allowed, -np.inf)
     whole = Ring(np.flatnonzero(solver.solve(allowed)), -1.001 * richest, 0.0)
     return ShellFamily(whole, _linear(tonnes, -metal), stated=abs)

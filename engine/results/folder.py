@@ -30,7 +30,7 @@ from engine.results.plan import Plan
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
 from engine.results.versions import NEWEST_FORMAT, result_format
-from engine.scheduling.faults import with_bound_checked
+from engine.scheduling.faults import fault_message, is_fault, with_bound_checked
 from engine.scheduling.problem import BoundTerms, Schedule
 
 _RECORD, _ARRAYS, _MODEL = archive.RECORD, "plan.npz", "model.parquet"
@@ -193,6 +193,16 @@ def made_under(folder: Path) -> MadeUnder:
         raise InputError(f"{folder / _RECORD} is damaged.") from None
 
 
+def saved_bound(folder: Path) -> float | None:
+    """The schedule's bound, as the result gives it when it is reopened."""
+    entry = _read_record(folder).get("schedule") or {}
+    try:
+        bound = entry.get("on_pushbacks", entry).get("bound")
+        return None if bound is None else float(bound)
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(f"{folder / _RECORD} is damaged.") from None
+
+
 def _rules_kept(schedule: dict[str, Any]) -> tuple[str, ...] | None:
     """As saved, so that a result still opens once its method has learnt to keep more.
 
@@ -240,6 +250,7 @@ def _read_folder(folder: Path, home: Path) -> Plan:
         broken = plan.checked.violations if plan.checked else ()
         if plan.schedule and plan.checked and (plan.gap or 0) < 0:
             plan = replace(plan, schedule=with_bound_checked(plan.schedule, plan.checked.npv, plan.problem))
+        plan = _with_pit_bound_checked(plan)
     except (
         OSError,
         ValueError,
@@ -252,6 +263,13 @@ def _read_folder(folder: Path, home: Path) -> Plan:
     if broken:
         raise InputError(f"The schedule in {folder} breaks a rule: {broken[0].message}.")
     return plan
+
+
+def _with_pit_bound_checked(plan: Plan) -> Plan:
+    if plan.pit_bound is None or plan.pit_row is None or plan.pit_row["loss"] >= 0 or any(map(is_fault, plan.notes)):
+        return plan
+    finding = f"the pit's saved bound of {plan.pit_bound:,.2f} lies under its value of {plan.pit_row['value']:,.2f}"
+    return replace(plan, notes=(*plan.notes, fault_message(finding)))
 
 
 def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.DataFrame) -> Project:

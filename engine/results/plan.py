@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Mask
+from engine.pits.limited import escape_warnings
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import bound_words, tables
 from engine.results.idle_warnings import idle_warnings
+from engine.results.ore_balance import OreBalance, ore_balance
 from engine.results.reconciliation import reconciliation_rows
 from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, ShellRow
 from engine.results.summary import ModelSummary, ScheduleSummary, StageSummary, Summary, UnitSummary
@@ -54,8 +56,9 @@ class Plan:
     @property
     def warnings(self) -> tuple[str, ...]:
         on_rules = self.checked.warnings if self.checked else ()
+        on_shells = () if self.shells is None else escape_warnings(self.project.settings.pit, self.pit, self.shells)
         on_pushbacks = () if self.pushbacks is None else self.pushbacks.notes
-        return (*self.project.warnings, *self.notes, *on_pushbacks, *on_rules, *self._schedule_warnings)
+        return (*self.project.warnings, *self.notes, *on_shells, *on_pushbacks, *on_rules, *self._schedule_warnings)
 
     @cached_property
     def _schedule_warnings(self) -> list[str]:
@@ -63,7 +66,7 @@ class Plan:
             return []
         found = [*self.schedule.notes]
         if self.pit is not None:
-            found += idle_warnings(self.problem, self.schedule, self.pit, self.project.valuation.best)
+            found += idle_warnings(self.problem, self.schedule, self.pit, self.project.valuation.best, self.pushbacks)
         if self.schedule.fault:
             found.append(self.schedule.fault)
         return found
@@ -103,6 +106,20 @@ class Plan:
         if self.pit is None or self.schedule is None:
             return None
         return tables.material_row(self.project, self.pit & (self.schedule.period == 0))
+
+    @cached_property
+    def ore_balance(self) -> OreBalance | None:
+        """What becomes of the pit's ore, and what else the schedule processes."""
+        if self.pit is None or self.schedule is None:
+            return None
+        return ore_balance(self.project, self.pit, self.schedule)
+
+    @cached_property
+    def tonnes_outside_pit(self) -> float:
+        """The mass that the schedule mines outside the pit."""
+        if self.pit is None or self.schedule is None:
+            return 0.0
+        return float(self.project.model.tonnes[~self.pit & (self.schedule.period > 0)].sum())
 
     @cached_property
     def shell_rows(self) -> list[ShellRow]:
@@ -212,6 +229,8 @@ class Plan:
             "npv_given_up": None if schedule.bound is None else schedule.bound - npv,
             "tonnes": sum(row["tonnes"] for row in self.period_rows),
             "left_in_pit": self.left_row,
+            "tonnes_outside_pit": self.tonnes_outside_pit,
+            "ore_balance": self.ore_balance,
             "minability": minability.figures(),
             "periods": self.period_rows,
         }

@@ -2,6 +2,7 @@
 
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
+from engine.results.ore_balance import OreBalance
 from engine.results.reconciliation import ReconciliationRow
 from engine.results.rows import Level, MaterialRow, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
 from engine.scheduling.checker.minability import MinabilitySummary
@@ -61,6 +62,8 @@ class ScheduleSummary(TypedDict):
         npv_given_up: The bound less the NPV.
         tonnes: The mass that it mines.
         left_in_pit: The part of the pit that it does not mine.
+        tonnes_outside_pit: The mass that it mines outside the pit.
+        ore_balance: What becomes of the pit's ore, and what else it processes.
         minability: How near it comes to a plan that can be mined.
         periods: A row for each period.
     """
@@ -77,6 +80,8 @@ class ScheduleSummary(TypedDict):
     npv_given_up: float | None
     tonnes: float
     left_in_pit: MaterialRow | None
+    tonnes_outside_pit: float
+    ore_balance: OreBalance | None
     minability: MinabilitySummary
     periods: list[PeriodRow]
 

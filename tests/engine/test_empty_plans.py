@@ -8,8 +8,9 @@ import pytest
 import engine
 import viewer
 from engine.scheduling.methods import METHODS, papers
+from engine.scheduling.methods.papers import solvers
 from engine.scheduling.problem import Schedule
-from tests.deposits import graded, section
+from tests.deposits import graded, section, write_project
 from viewer.wording import headline, left_sentence
 
 
@@ -69,7 +70,7 @@ def test_a_tonnage_limit_that_leaves_no_pit_is_not_called_worthless(tmp_path):
 def test_an_interrupted_search_says_so_and_hands_in_no_empty_schedule(tmp_path, monkeypatch, mines):
     cancel = threading.Event()
 
-    def interrupted(_pit, _settings, incumbent):
+    def interrupted(_pit, _settings, incumbent, _coverage):
         incumbent.offer(Schedule("mip", np.array([mines, 0, 0], np.int32), incumbent.problem.values.argmax(axis=0)))
         cancel.set()
 
@@ -80,13 +81,38 @@ def test_an_interrupted_search_says_so_and_hands_in_no_empty_schedule(tmp_path, 
 
 
 def test_an_exact_method_that_the_clock_stopped_says_so(tmp_path, monkeypatch):
-    def too_slow(_pit, _settings, incumbent):
+    def too_slow(_pit, _settings, incumbent, _coverage):
         incumbent.offer(Schedule("mip", *np.zeros((2, 3), np.int32)))
         incumbent.given_up.wait(60)
 
     monkeypatch.setattr(papers, "solve", too_slow)
     plan = engine.plan(section(tmp_path, [[1, 2, 3]], schedule={"periods": 2, "method": "mip", "time_limit": 0.3}))
     assert "The time ran out before method mip had finished" in told(plan) and "mines nothing" in told(plan)
+    assert "the search ended before" in told(plan) and "more periods" not in told(plan)
+
+
+def test_a_greedy_whose_period_ran_out_of_its_share_of_the_time_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(solvers.Run, "seconds", 0.0)
+    monkeypatch.setattr(solvers.Run, "solve", lambda *_: solvers.Answer(None))
+    plan = engine.plan(section(tmp_path, [[1, 2, 3]], schedule={"periods": 2, "method": "greedy", "time_limit": 60}))
+    assert "The time ran out before method greedy" in told(plan) and "more periods" not in told(plan)
+
+
+@pytest.mark.parametrize("method", ["optimise", "pushbacks", "greedy"])
+def test_an_empty_final_pit_is_not_blamed_on_the_periods(tmp_path, method):
+    schedule = {"periods": 2, "method": method, "effort": 0.01}
+    plan = engine.plan(
+        section(tmp_path, [[-1] * 5, [-9, -9, 20, -9, -9]], pushbacks={"min_width": 6}, schedule=schedule)
+    )
+    assert "because the final pit is empty. Change pushbacks.min_width" in told(plan)
+    assert "more periods" not in told(plan)
+
+
+def test_nor_are_given_pushbacks_that_hold_only_waste(tmp_path):
+    rows = [(0.5, 0.5, 0.5, 1, -1, 1), (1.5, 0.5, 0.5, 1, 5, 0)]
+    tables = {"pushbacks": {"column": "phase"}, "schedule": {"periods": 2, "method": "pushbacks", "effort": 0.01}}
+    plan = engine.plan(engine.load(write_project(tmp_path, rows, "x,y,z,tonnes,value,phase", **tables)))
+    assert "nothing in the given pushbacks pays for its stripping. Change pushbacks.column" in told(plan)
 
 
 def test_what_the_periods_leave_in_the_ground_is_stated_beside_the_npv(cli, tmp_path):
@@ -100,3 +126,32 @@ def test_what_the_periods_leave_in_the_ground_is_stated_beside_the_npv(cli, tmp_
     assert words in report and "<dt>Mined by the schedule</dt><dd>2.00 t" in report and "The bound converged" in report
     assert words in cli("run", tmp_path / "project.toml").stdout
     assert left_sentence(engine.plan(project.with_settings(schedule={"periods": 4}))) == ""
+
+
+def test_ore_that_a_full_mill_turns_away_is_accounted_for(cli, tmp_path):
+    """One period must mine the poor block to reach the rich one, and the mill takes only one."""
+    rows = [(0.5, 0.5, 1.5, 1, 2), (0.5, 0.5, 0.5, 1, 90), (0.5, 0.5, -0.5, 1, 3)]
+    tables = {
+        "model": {"block_size": [1, 1, 1]},
+        "economics": {"mining_cost": 0.5},
+        "products": {"cu": {"column": "cu", "unit": "%", "price": 100, "per": "t"}},
+        "processes": {"mill": {"cost": 1, "recovery": {"cu": 1}, "capacity": 1}},
+        "schedule": {"periods": 1, "method": "mip"},
+    }
+    path = write_project(tmp_path, rows, "x,y,z,tonnes,cu", **tables)
+    plan = engine.plan(engine.load(path))
+    balance = {"in_pit": 3, "left": 1, "sent_to_waste": 1, "from_waste": 0, "from_outside": 0, "processed": 1}
+    assert plan.summary()["schedule"]["ore_balance"] == balance
+    words = "3.00 t of ore, the schedule processes 1.00 t and sends 1.00 t to waste, and 1.00 t stays in the ground"
+    viewer.export(plan, tmp_path / "report.html")
+    assert words in (tmp_path / "report.html").read_text("utf-8") and words in cli("run", path).stdout
+
+
+def test_so_is_what_a_minimum_takes_from_the_waste_and_from_outside_the_pit(tmp_path):
+    project = graded(tmp_path, 0, (4, 2, 3), schedule={"periods": 1, "mining_capacity": 9000, "method": "mip"})
+    tonnes = project.model.tonnes.sum()
+    plan = engine.plan(project.with_settings(processes={"mill": {"capacity": 9000, "minimum": tonnes}}))
+    ore, pit = plan.ore_balance, plan.pit_row
+    assert (ore["in_pit"], ore["from_waste"]) == (pit["ore_tonnes"], pit["waste_tonnes"])
+    assert ore["from_outside"] == plan.tonnes_outside_pit == tonnes - pit["tonnes"] > 0
+    assert "outside the pit, with" in left_sentence(plan) and "that the pit counts as waste" in left_sentence(plan)
