@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import tomlkit
 
+from benchmarks.bounds import on_the_bound
 from benchmarks.orebodies import OREBODIES, write_orebody
 from benchmarks.schedules import HIGHWALL
 
@@ -67,7 +68,7 @@ def measure(name: str, project: Path | str, seed: int, out: Path) -> bool:
         f"`{name}`",
         seed,
         f"{found['npv'] / 1e6:,.1f} M",
-        f"{found['npv'] / found['bound']:.1%}",
+        on_the_bound(found, lambda bound: f"{found['npv'] / bound:.1%}"),
         f"{found['npv'] / case.no_width:.1%}" if case.no_width else "–",
         shapes["pushbacks"],
         f"{shapes['narrow']:.2%}",

@@ -11,6 +11,9 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
+
+from benchmarks.bounds import on_the_bound
 
 # The input, its published LP bound, and the best published NPV. MineLib's are from Espinoza, Goycoolea, Moreno and
 # Newman (2013) and later work on it; the projects' NPVs are from Saavedra-Rosas, Jélvez, Amaya and Morales (2016).
@@ -31,17 +34,31 @@ HIGHWALL = [sys.executable, "-m", "viewer.cli"]
 
 
 def measure(data: Path, name: str, seconds: float) -> str:
-    path, (bound, record) = data / ("projects" if name.endswith(".toml") else "minelib") / name, CASES[name]
+    path = data / ("projects" if name.endswith(".toml") else "minelib") / name
     with tempfile.TemporaryDirectory() as out:
         command = [*HIGHWALL, "schedule", path, "--time-limit", str(seconds), "--out", out]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         memory = os.wait4(process.pid, 0)[2].ru_maxrss / 1e6
         subprocess.run([*HIGHWALL, "verify", path, out], check=True, stdout=subprocess.DEVNULL)
         summary = json.loads(Path(out, "summary.json").read_text())
-    found = summary["schedule"]
-    against = f"{found['npv'] / record:.3%} | {found['bound'] / bound - 1:+.0e}" if record and bound else "– | –"
-    cost = f"{summary['seconds']['schedule']:.0f} s | {memory:.1f} GB"
-    return f"| `{name}` | {found['npv']:,.0f} | {found['bound']:,.0f} | {found['gap']:.2%} | {against} | {cost} |"
+    return row(name, summary, memory)
+
+
+def row(name: str, summary: dict[str, Any], gigabytes: float) -> str:
+    """The reference is a converged bound on the whole model, so no other is held against it."""
+    found, (reference, record) = summary["schedule"], CASES[name]
+    is_comparable = found["bound_converged"] and found["bound_covers"] == "schedule"
+    cells = [
+        f"`{name}`",
+        f"{found['npv']:,.0f}",
+        on_the_bound(found, lambda bound: f"{bound:,.0f}"),
+        "–" if found["gap"] is None else f"{found['gap']:.2%}",
+        f"{found['npv'] / record:.3%}" if record else "–",
+        f"{found['bound'] / reference - 1:+.0e}" if reference and is_comparable else "–",
+        f"{summary['seconds']['schedule']:.0f} s",
+        f"{gigabytes:.1f} GB",
+    ]
+    return f"| {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":

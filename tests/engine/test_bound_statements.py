@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import engine
+from benchmarks import schedules
 from engine import stages
 from engine.errors import FaultError
 from engine.scheduling import solve
@@ -17,6 +18,7 @@ from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
 from tests import ROOT
 from tests.deposits import graded, section
+from viewer.cli import substituting
 from viewer.comparison import differences
 from viewer.text_tables import result_facts
 from viewer.wording import bound_notes, bound_sentence, headline, pit_bound_sentence
@@ -211,3 +213,62 @@ def test_a_saved_bound_under_the_npv_is_withdrawn_on_opening_and_fails_verify(tm
 def test_a_sweep_says_that_its_pits_are_not_limited_as_the_projects_own_is(tmp_path, key):
     plan = engine.sweep(two_pits(tmp_path, **CONFINING[key], sweep={"slopes": [45]}), workers=1)
     assert plan.sweep.rows[0]["value"] == 40 and f"{key} is set, but the pit of each scenario" in plan.warnings[-1]
+
+
+def whole_blocks_cannot(folder, method, **tables):
+    """Each period must mine three blocks. The pit has five, of which fractions would do."""
+    limits = {"periods": 2, "mining_capacity": 3, "mining_minimum": 2.5, "method": method, "effort": 0.01}
+    return section(folder, [[5, 5, 5, 5, 5, -1, -1]], schedule=limits, **tables)
+
+
+@pytest.mark.parametrize("method", ["optimise", "mip", "two-stage"])
+@pytest.mark.parametrize(("table", "key", "value"), [("pushbacks", "final_shell", 1), ("pit", "max_tonnes", 5)])
+def test_a_proof_for_whole_blocks_in_a_final_pit_names_the_key(tmp_path, method, table, key, value):
+    with pytest.raises(engine.NoPlanError, match=f"^Proved impossible.*limited by {table}.{key}, and not the whole"):
+        engine.plan(whole_blocks_cannot(tmp_path, method, **{table: {key: value}}))
+    assert engine.plan(whole_blocks_cannot(tmp_path, method)).checked.npv == 24
+
+
+def test_a_method_that_proves_nothing_names_the_key_too(tmp_path):
+    with pytest.raises(engine.NoPlanError, match=r"may exist.*could not leave the final pit, as limited by pit\.max"):
+        engine.plan(whole_blocks_cannot(tmp_path, "greedy", pit={"max_tonnes": 5}))
+
+
+@pytest.mark.parametrize("key", CONFINING)
+def test_verify_says_that_it_holds_no_file_to_the_final_pit(tmp_path, key):
+    free, confined = two_pits(tmp_path), two_pits(tmp_path, **CONFINING[key])
+    engine.save(engine.plan(free), tmp_path / "free")
+    engine.save(engine.plan(confined), tmp_path / "confined")
+    for project, file in ((confined, "free/blocks.csv"), (confined, "free"), (free, "confined")):
+        assert f"not held to the final pit of {key}," in engine.verify(project, tmp_path / file).assumptions[-1]
+    assert "final pit" not in " ".join(engine.verify(free, tmp_path / "free").assumptions)
+
+
+@pytest.mark.parametrize("bound", ["schedule", "pit"])
+def test_commands_tell_of_a_false_bound_in_a_saved_result(cli, tmp_path, bound):
+    project, folder = two_pits(tmp_path, pit={"max_tonnes": 3}), tmp_path / "out"
+    engine.save(engine.plan(project), folder)
+    assert "fault" not in cli("info", folder).stderr
+    record = json.loads((folder / "plan.json").read_text("utf-8"))
+    record |= {"pit_bound": 20} if bound == "pit" else {"schedule": record["schedule"] | {"bound": 20}}
+    (folder / "plan.json").write_text(json.dumps(record), "utf-8")
+    for command in (("info", folder), ("export", folder, tmp_path / "blocks.csv")):
+        assert "bound of 20.00 lies under" in cli(*command).stderr
+    assert engine.verify(project, folder).feasible == (bound == "pit")
+
+
+def test_a_loss_has_its_sign_before_the_currency(cli, tmp_path):
+    section(tmp_path, [[-1, -1]], schedule={"periods": 2, "mining_minimum": 1, "effort": 0.01})
+    printed = cli("run", tmp_path / "project.toml", "--out", tmp_path / "out").stdout
+    assert "NPV: −$2.000" in printed and "Bound: −$2.000" in printed
+    assert "NPV: −$2.00000" in cli("verify", tmp_path / "project.toml", tmp_path / "out").stdout
+    assert "−$2 ×".encode("ascii", substituting()) == b"-$2 ?"
+
+
+def test_a_benchmark_says_what_its_bound_covers_and_whether_it_converged(tmp_path):
+    summary = engine.plan(two_pits(tmp_path, pit={"max_tonnes": 3})).summary()
+    assert "| 34 within the final pit | 0.00% | 0.000% | – |" in schedules.row("kd.cpit", summary, 1)
+    summary["schedule"] |= {"bound_converged": False, "bound_covers": "schedule"}
+    assert "| 34 for the whole model, not converged | 0.00% | 0.000% | – |" in schedules.row("kd.cpit", summary, 1)
+    summary["schedule"] |= dict.fromkeys(["bound", "gap", "bound_converged", "bound_covers"])
+    assert "| no bound | – |" in schedules.row("kd.cpit", summary, 1)

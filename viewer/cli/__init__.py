@@ -1,6 +1,7 @@
 """The `highwall` command. Each command imports what it needs when it runs, so `highwall pit` never loads VTK."""
 
 import atexit
+import codecs
 import gc
 import io
 import sys
@@ -36,10 +37,22 @@ for _command in (
     highwall.add_command(_command)
 
 
+def _substitute(error: UnicodeError) -> tuple[str, int]:
+    """For what a console in a legacy code page lacks, such as × and °. A loss must keep its minus sign."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "-" if error.object[error.start] == "−" else "?", error.start + 1
+
+
+def substituting() -> str:
+    """The name of the error handler that does so."""
+    codecs.register_error("highwall", _substitute)
+    return "highwall"
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A console in a legacy code page lacks × and °.
+            stream.reconfigure(errors=substituting())
     # Searching the many objects of NumPy, Numba and Polars for garbage would take a third of a short run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

@@ -169,7 +169,9 @@ def open_project(source: str) -> "Project":
     from engine.results.archive import holds_result
 
     if holds_result(Path(source)):
-        return engine.open_result(source).project.with_settings(**changes())
+        plan = engine.open_result(source)
+        warn_of_faults(plan, source)
+        return plan.project.with_settings(**changes())
     return engine.load(source, **changes())
 
 
@@ -179,7 +181,17 @@ def open_result(folder: Path) -> "Plan":
     plan = engine.open_result(folder)
     for warning in plan.project.input_warnings:
         click.echo(f"Warning: {warning}", err=True)
+    warn_of_faults(plan, folder)
     return plan
+
+
+def warn_of_faults(saved: "Plan", source: str | Path) -> None:
+    """Such as a bound under the NPV, which opening the result has withdrawn."""
+    from engine.scheduling.faults import is_fault
+
+    for warning in [*saved.notes, saved.schedule.fault if saved.schedule else ""]:
+        if is_fault(warning):
+            click.echo(f"Warning: {source}: {warning}", err=True)
 
 
 @functools.cache

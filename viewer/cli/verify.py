@@ -19,7 +19,7 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
     """Recheck a result folder, a blocks.csv or a MineLib .sol, and name each broken rule."""
     import engine
     from viewer.cli import printing
-    from viewer.wording import number
+    from viewer.wording import Units
 
     project = options.open_project(source)
     printing.print_warnings(project.input_warnings)
@@ -49,6 +49,6 @@ def verify(source: str, schedule: str, as_json: bool) -> None:
             verdict = "The schedule meets every rule that its method keeps."
         else:
             verdict = "The schedule meets every rule."
-        click.echo(f"{verdict} NPV: {project.settings.currency}{number(result.npv, 6)}")
+        click.echo(f"{verdict} NPV: {Units.of(project).money_in_full(result.npv, 6)}")
     if not result.feasible:
         raise SystemExit(options.FAILED)

@@ -32,7 +32,7 @@ def view(source: str | None, host: str, port: int | None, no_browser: bool, comp
     else:
         plan = engine.Plan(options.open_project(source or sample_models.DEFAULT))
         plan.project.check()
-    pinned = engine.open_result(compare) if compare else None
+    pinned = options.open_result(compare) if compare else None
     home = Path(source) if source and Path(source).suffix.lower() == ".toml" else None
 
     from viewer.server.start import serve
