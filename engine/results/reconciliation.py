@@ -48,6 +48,6 @@ def reconciliation_rows(project: Project) -> list[ReconciliationRow]:
 def _units(project: Project, column: str) -> _Units:
     table, mass = project.model.table, project.settings.model.mass_unit
     given = [each.unit for each in project.settings.products.values() if table.resolve(each.column) == column]
-    grade = given[0] if given else guessed_unit(table, column) or "%"
+    grade = given[0] if given else guessed_unit(table, column, mass) or "%"
     metal = metal_unit(grade, mass)
     return _Units(grade, metal, metal_per_mass(grade, mass, metal))

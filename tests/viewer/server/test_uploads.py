@@ -28,12 +28,13 @@ def test_an_uploaded_project_reads_only_the_files_that_came_with_it(tmp_path, li
 
 def test_the_import_step_and_an_uploaded_result_look_at_no_other_file(tmp_path):
     (tmp_path / "0123abcd").mkdir()
-    for file in ("private.csv", "0123abcd/own.csv", "0123abcd/topo.csv"):
+    for file in ("private.csv", "0123abcd/own.csv"):
         (tmp_path / file).write_text("x,y,z,v\n1,1,1,1\n")
+    (tmp_path / "0123abcd/topo.csv").write_text("x,y,z\n-9,-9,5\n9,-9,5\n0,9,5\n")
     step = Uploads(tmp_path).open("0123abcd")
-    for key in ("topography", "lease", "file"):
-        project = step.corrected(("model", key), "../private.csv").tried().project
-        assert project is None or "private" not in repr(project.settings)
+    for key in ("topography", "lease"):
+        assert step.corrected(("model", key), "../private.csv").tried().error.endswith("cannot be '../private.csv'.")
+    assert step.corrected(("model", "file"), "../private.csv").tried().project.model.table.source == "own.csv"
     engine.save(
         engine.plan(engine.load(tmp_path / "private.csv", economics={"value": "v"}), "pit"), tmp_path / "4567abcd"
     )
