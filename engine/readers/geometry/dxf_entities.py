@@ -2,15 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from ezdxf import path as paths
+from ezdxf.entities.boundary_paths import EdgePath, SplineEdge
 from ezdxf.lldxf import const
-from ezdxf.math import Vec3
+from ezdxf.math import BSpline, Vec3
 
 from engine.arrays import Floats
 from engine.model.surfaces import grid_quads
+from engine.readers.geometry import nesting
 from engine.readers.geometry.polygons import polygon_faces
 from engine.readers.geometry.shapes import Layer, Lines, require_on_earth
 
@@ -19,6 +22,9 @@ _SAG = 0.05
 
 _SAG_SHARES = (1e-6, 1e-4)
 """The least and the most that this may be of the curve's size. A small curve may be in a block that is scaled up."""
+
+_CHORDS_A_SPAN = 64
+"""For a periodic spline, from one knot to the next."""
 
 _ANNOTATIONS = {
     *("TEXT", "MTEXT", "ATTDEF", "ATTRIB", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER"),
@@ -119,7 +125,62 @@ def _line(entity: Any) -> Floats:
     if kind == "LWPOLYLINE" and not entity.has_arc:
         points = [point.xyz for point in entity.vertices_in_wcs()]
         return np.array(points + points[:1] * entity.closed)
+    if kind == "SPLINE":
+        return _spline(entity)
     return _flattened(paths.make_path(entity, segments=16))
+
+
+def _spline(entity: Any) -> Floats:
+    if entity.closed and not entity.control_point_count() and entity.fit_point_count() > 2:
+        return _loop_through(np.array(list(entity.fit_points), float))
+    curve = entity.construction_tool()
+    line = _flattened(paths.make_path(entity)) if curve.is_clamped else _unclamped(curve)
+    if entity.closed and len(line) > 2 and np.allclose(line[0], line[-1], rtol=0, atol=1e-6):
+        line[-1] = line[0]
+    return line
+
+
+def _loop_through(points: Floats) -> Floats:
+    """The smooth closed curve through these. ezdxf would leave it open between the last and the first."""
+    from scipy.interpolate import CubicSpline
+
+    require_on_earth(points)
+    loop = np.concatenate([points, points[:1]])
+    loop = loop[np.append(np.linalg.norm(np.diff(loop, axis=0), axis=1) > 1e-6, True)]
+    if len(loop) < 3:
+        return points
+    loop[-1] = loop[0]
+    knots = np.cumsum([0, *np.linalg.norm(np.diff(loop, axis=0), axis=1)])
+    line = CubicSpline(knots, loop, bc_type="periodic")(_steps(knots))
+    return np.concatenate([line[:-1], line[:1]])
+
+
+def _steps(knots: Floats) -> Floats:
+    spans = len(knots) - 1
+    return np.interp(np.linspace(0, spans, _CHORDS_A_SPAN * spans + 1), np.arange(len(knots)), knots)
+
+
+def _unclamped(curve: BSpline) -> Floats:
+    """A periodic spline runs only between its inner knots. ezdxf's paths follow it beyond them, far off its course."""
+    require_on_earth([point.xyz for point in curve.control_points])
+    knots = np.unique(curve.knots()[curve.degree : curve.count + 1])
+    return np.array([point.xyz for point in curve.points(_steps(knots))])
+
+
+def _without_periodic_edges(boundary: Any) -> Any:
+    """A hatch's loop, with chords in place of each periodic spline."""
+    if not isinstance(boundary, EdgePath):
+        return boundary
+    loop = EdgePath()
+    for edge in boundary.edges:
+        if isinstance(edge, SplineEdge) and len(edge.control_points):
+            curve = BSpline(edge.control_points, edge.degree + 1, edge.knot_values or None, edge.weights or None)
+            if not curve.is_clamped:
+                for start, end in pairwise(_unclamped(curve)[:, :2].tolist()):
+                    loop.add_line(start, end)
+                continue
+        loop.edges.append(edge)
+    return loop
 
 
 def _flattened(path: Any) -> Floats:
@@ -139,9 +200,12 @@ def _hatched(hatch: Any) -> list[Lines]:
     rings = []
     for boundary in hatch.paths:
         if not boundary.path_type_flags & const.BOUNDARY_PATH_TEXTBOX:
-            outline = paths.from_hatch_boundary_path(boundary, ocs, elevation, offset)
+            outline = paths.from_hatch_boundary_path(_without_periodic_edges(boundary), ocs, elevation, offset)
             rings += [ring for part in outline.sub_paths() if len(ring := _flattened(part)) > 2]
     rings = [np.concatenate([ring, ring[:1]]) for ring in rings]
     if hatch.dxftype() == "HATCH" and hatch.dxf.hatch_style == const.HATCH_STYLE_IGNORE:
         return [Lines.of([ring]) for ring in rings]
+    if hatch.dxftype() == "HATCH" and hatch.dxf.hatch_style == const.HATCH_STYLE_OUTERMOST and len(rings) > 2:
+        depths = nesting.depths(nesting.insides(rings))
+        rings = [ring for ring, depth in zip(rings, depths, strict=True) if depth < 2]
     return [Lines.of(rings)] if rings else []
