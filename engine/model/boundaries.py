@@ -16,13 +16,17 @@ _TOUCH = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """The area inside an odd number of `rings`, each of eastings and northings. It holds at every depth."""
+    """The area inside an odd number of `rings`, each of eastings and northings. It holds at every depth.
+
+    `holes` are the rings that were taken for holes only because they lie inside another.
+    """
 
     source: str
     kind: Kind
     rings: tuple[Floats, ...]
     crs: str | None = None
     remarks: tuple[Remark, ...] = ()
+    holes: tuple[Floats, ...] = ()
 
     def surrounds(self, point: Floats) -> bool:
         """Whether any ring goes around it, be that the ring of a hole."""
@@ -36,11 +40,17 @@ class Boundary:
 
         rings_in_3d = (np.pad(ring, ((0, 0), (0, 1))) for ring in self.rings)
         rings_in_cells = [grid.to_local(ring)[:, :2] / grid.block_size[:2] for ring in rings_in_3d]
-        area = shapely.build_area(shapely.MultiLineString(rings_in_cells))
-        edge = area.boundary
-        shapely.prepare([area, edge])
+        edge = shapely.MultiLineString(rings_in_cells)
+        shapely.prepare(edge)
         iy, ix = np.indices(grid.array_shape[1:])
-        inside = shapely.contains_xy(area, ix + 0.5, iy + 0.5)
+        inside = np.zeros(ix.shape, bool)
+        for ring in rings_in_cells:
+            west, south = np.floor(ring.min(axis=0)).clip(0).astype(int)
+            east, north = np.ceil(ring.max(axis=0)).clip(0).astype(int)
+            window = np.s_[south:north, west:east]
+            polygon = shapely.Polygon(ring)
+            shapely.prepare(polygon)
+            inside[window] ^= shapely.contains_xy(polygon, ix[window] + 0.5, iy[window] + 0.5)
         crossed = np.zeros(ix.shape, bool)
         for row, x in enumerate(ix):
             boxes = shapely.box(x + _TOUCH, row + _TOUCH, x + 1 - _TOUCH, row + 1 - _TOUCH)

@@ -1,10 +1,14 @@
+import json
+import time
 from itertools import pairwise, product
 
+import numpy as np
 import pytest
 import shapefile
 
 import engine
-from tests.geometry_files import at, barred, drawing, small, square
+from engine.readers.areas import read_boundaries
+from tests.geometry_files import at, barred, drawing, small, square, table
 
 ORE, FAR = square(20, 20, 10), square(50, 40, 10)
 EVERY_COLUMN = set(product(range(6), range(5)))
@@ -126,3 +130,220 @@ def test_a_deleted_record_of_a_shapefile_is_left_out(tmp_path, with_index):
         (tmp_path / "zones.shx").unlink()
     project = small(exclusions=[str(tmp_path / "zones.shp")])
     assert barred(project) == {(5, 4)} and "zones.shp has 1 deleted record, left out." in project.model.assumptions
+
+
+def box(west, south, east, north):
+    return [at(*corner)[:2] for corner in [(west, south), (east, south), (east, north), (west, north)]]
+
+
+def closed(ring, layer="0"):
+    return lambda space: space.add_lwpolyline(ring, close=True, dxfattribs={"layer": layer})
+
+
+def opened(*corners, layer="0"):
+    return lambda space: space.add_lwpolyline([at(*corner)[:2] for corner in corners], dxfattribs={"layer": layer})
+
+
+def four_lines(ring):
+    return lambda space: [space.add_line(*ends) for ends in pairwise([*ring, ring[0]])]
+
+
+def hatched(*rings, style=0):
+    def draw(space):
+        hatch = space.add_hatch(dxfattribs={"layer": "FILL", "hatch_style": style})
+        for ring in rings:
+            hatch.paths.add_polyline_path(ring)
+
+    return draw
+
+
+def grid_lines(layer, steps=(-10, 25, 70), reach=(-60, 120)):
+    low, high = reach
+    ends = [pair for v in steps for pair in ([(v, low), (v, high)], [(low, v), (high, v)])]
+    return [opened(*pair, layer=layer) for pair in ends]
+
+
+def sheet(tmp_path, *shapes):
+    return str(drawing(tmp_path / "a.dxf", lambda space: [draw(space) for draw in shapes]))
+
+
+def columns(east, north):
+    return set(product(east, north))
+
+
+SITE, WEST, EAST = box(0, 0, 60, 50), box(0, 0, 30, 50), box(30, 0, 60, 50)
+EAST_COLUMNS = columns(range(3, 6), range(5))
+BY_EYE = opened((20, 20), (30, 20), (30, 30), (20, 30), (20, 20.5))
+OVERSHOT = sides([(19, 20), (31, 20)], [(30, 19), (30, 31)], [(31, 30), (19, 30)], [(20, 31), (20, 19)])
+
+CLEAN_LEASES = {
+    "a hole": ([closed(SITE), closed(ORE)], {(2, 2)}),
+    "a hole across two parcels": ([closed(WEST), closed(EAST), closed(box(20, 20, 40, 30))], {(2, 2), (3, 2)}),
+    "a hole at the edge": ([closed(SITE), closed(box(0, 20, 30, 30))], {(0, 2), (1, 2), (2, 2)}),
+    "holes side by side": ([closed(SITE), closed(ORE), closed(square(30, 20, 10))], {(2, 2), (3, 2)}),
+    "holes corner to corner": ([closed(SITE), closed(ORE), closed(square(30, 30, 10))], {(2, 2), (3, 3)}),
+    "all drawn twice": ([closed(SITE), closed(ORE), four_lines(SITE), closed(ORE[::-1])], {(2, 2)}),
+    "a copy on another layer": ([closed(WEST, "A"), closed(WEST, "B")], EAST_COLUMNS),
+    "parcels that fill the outline": ([closed(SITE), closed(WEST), closed(EAST), closed(square(10, 20, 10))], {(1, 2)}),
+    "a parcel with a shared side": ([closed(WEST), opened((30, 0), (60, 0), (60, 50), (30, 50))], set()),
+    "parcels with a sliver between": (
+        [closed(box(0, 0, 35, 50)), closed([*box(35, 0, 60, 50), at(35.1, 25)[:2]])],
+        set(),
+    ),
+    "parcels a hair apart": ([closed(box(0, 0, 35, 50)), closed(box(35.0002, 0, 60, 50))], set()),
+    "parcels of lines": ([four_lines(WEST), four_lines(EAST), closed(square(10, 20, 10))], {(1, 2)}),
+    "a hole of lines that overshoot": ([four_lines(SITE), OVERSHOT], {(2, 2)}),
+    "an island outlined by lines": ([hatched(SITE, ORE), closed(SITE), four_lines(ORE)], {(2, 2)}),
+    "an island outlined by eye": ([hatched(SITE, ORE), closed(SITE), BY_EYE], {(2, 2)}),
+    "only the island outlined": ([hatched(SITE, ORE), OVERSHOT], {(2, 2)}),
+    "only the hatch outlined": ([hatched(SITE, ORE), four_lines(SITE)], {(2, 2)}),
+    "a loop given twice": ([hatched(WEST, WEST[::-1])], EAST_COLUMNS),
+    "the outermost alone hatched": (
+        [hatched(SITE, square(10, 10, 30), ORE, style=1)],
+        columns(range(1, 4), range(1, 4)),
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", CLEAN_LEASES)
+def test_a_clean_lease_is_read_without_a_warning(tmp_path, kind):
+    shapes, expected = CLEAN_LEASES[kind]
+    project = small(lease=sheet(tmp_path, *shapes))
+    assert barred(project) == expected and not project.warnings
+
+
+SECTION, ROAD = [(0, 25), (60, 25)], [(30, 10), (90, 25), (30, 40)]
+DOUBTFUL_LEASES = {
+    "a section": ([closed(SITE), closed(ORE), opened(*SECTION, layer="SECTION")], {(2, 2)}, "1 open line, left out"),
+    "a section on its layer": ([four_lines(SITE), BY_EYE, opened(*SECTION)], {(2, 2)}, "1 open line, left out"),
+    "a tie": ([four_lines(SITE), four_lines(ORE), opened((0, 0), (20, 20))], {(2, 2)}, "1 open line, left out"),
+    "two ties": (
+        [four_lines(SITE), four_lines(ORE), opened((0, 0), (20, 20)), opened((60, 50), (30, 30))],
+        set(),
+        "If it is a hole, draw it as one closed line",
+    ),
+    "a grid": ([closed(WEST), *grid_lines("GRID")], EAST_COLUMNS, "6 open lines, left out"),
+    "a grid on its layer": ([closed(WEST), *grid_lines("0")], EAST_COLUMNS, "6 open lines, left out"),
+    "a fine grid": ([closed(WEST), *grid_lines("0", range(-55, 120, 10))], EAST_COLUMNS, "36 open lines, left out"),
+    "a grid over a hatch": ([hatched(WEST), *grid_lines("GRID")], EAST_COLUMNS, "6 open lines, left out"),
+    "lines that only cross": (grid_lines("GRID"), set(), "open lines on layer GRID enclose an area"),
+    "a road": ([closed(WEST), opened(*ROAD, layer="ROAD")], EAST_COLUMNS, "1 open line, left out"),
+    "a road on its layer": ([closed(WEST), opened(*ROAD)], EAST_COLUMNS - {(3, 2), (4, 2), (5, 2)}, "enclose an area"),
+    "a neighbour": ([closed(WEST, "LEASE"), closed(EAST, "NEXT")], set(), "layers LEASE and NEXT"),
+    "a frame on its layer": ([closed(ORE), closed(square(-99, -99, 400)), closed(square(30, 20, 10))], None, "a frame"),
+    "a parcel in a corner": ([closed(SITE), closed(FAR)], {(5, 4)}, "If it is a parcel"),
+    "a hatched hole": ([closed(SITE), closed(ORE), hatched(ORE)], {(2, 2)}, "taken for a hole"),
+    "corners out of order": ([closed([SITE[n] for n in (0, 1, 3, 2)])], None, "crosses itself, at E 477,030"),
+}
+
+
+@pytest.mark.parametrize("kind", DOUBTFUL_LEASES)
+def test_other_lines_on_the_sheet_change_no_lease_in_silence(tmp_path, kind):
+    shapes, expected, words = DOUBTFUL_LEASES[kind]
+    project = small(lease=sheet(tmp_path, *shapes))
+    assert expected in (None, barred(project)) and any(words in warning for warning in project.warnings)
+
+
+def test_layers_that_are_chosen_make_a_lease_without_a_warning(tmp_path):
+    path = sheet(tmp_path, closed(WEST, "A"), closed(EAST, "B"), closed(square(-99, -99, 400), "FRAME"))
+    project = small(lease=path, lease_layers=["A", "B"])
+    assert not barred(project) and not project.warnings
+
+
+def test_a_grid_among_exclusion_zones_is_named(tmp_path):
+    project = small(exclusions=[sheet(tmp_path, closed(FAR), *grid_lines("GRID", (10, 20)))])
+    assert barred(project) == {(1, 1), (5, 4)} and "open lines on layer GRID enclose" in project.warnings[0]
+
+
+@pytest.mark.parametrize("outline", [four_lines(ORE), BY_EYE, OVERSHOT])
+def test_the_outline_of_an_island_does_not_fill_it_in_an_exclusion_zone(tmp_path, outline):
+    project = small(exclusions=[sheet(tmp_path, hatched(SITE, ORE), closed(SITE), outline)])
+    assert barred(project) == EVERY_COLUMN - {(2, 2)} and not project.warnings
+
+
+CORNER_TABLES = {
+    "a zone column": ("zone,x,y", [*(("A", *each) for each in ORE), *(("B", *each) for each in FAR)]),
+    "a numbered polygon": ("x,y,polygon_id", [*((*each, 1) for each in ORE), *((*each, 2) for each in FAR)]),
+    "another column": ("x,y,site", [*((*each, "cave") for each in ORE), *((*each, "well") for each in FAR)]),
+    "a blank line": ("x,y", [*ORE, (), *FAR]),
+    "rings that close": ("x,y", [*ORE, ORE[0], *FAR[::-1], FAR[-1]]),
+}
+
+
+@pytest.mark.parametrize("kind", CORNER_TABLES)
+def test_a_table_may_hold_several_polygons(tmp_path, kind):
+    project = small(exclusions=[str(table(tmp_path / "a.csv", *CORNER_TABLES[kind]))])
+    assert barred(project) == {(2, 2), (5, 4)} and not project.warnings
+
+
+@pytest.mark.parametrize("corners", [[ORE[n] for n in (0, 1, 3, 2)], [*ORE, *FAR]])
+def test_a_table_of_corners_that_crosses_itself_is_refused(tmp_path, corners):
+    with pytest.raises(engine.InputError, match=r"a.csv crosses itself, at E 477,0.*in order.*called zone"):
+        small(exclusions=[str(table(tmp_path / "a.csv", "x,y", corners))])
+
+
+def test_a_blank_line_within_one_polygon_does_not_part_it(tmp_path):
+    corners = [*SITE[:2], at(60, 25)[:2], (), *SITE[2:], at(0, 25)[:2]]
+    project = small(lease=table(tmp_path / "a.csv", "x,y", corners))
+    assert not barred(project) and "is read as one polygon" in project.warnings[0]
+
+
+def record(tmp_path, rings, suffix=".shp"):
+    rings = [[*ring, ring[0]] for ring in rings]
+    if suffix == ".json":
+        (tmp_path / "a.json").write_text(json.dumps({"features": [{"geometry": {"rings": rings}}]}))
+    else:
+        with shapefile.Writer(tmp_path / "a") as writer:
+            writer.field("name")
+            writer.record("a")
+            writer.poly(rings)
+    return tmp_path / f"a{suffix}"
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".json"])
+@pytest.mark.parametrize("way", [1, -1])
+def test_the_parts_of_a_record_may_overlap_and_its_holes_run_the_other_way(tmp_path, suffix, way):
+    rings = [square(10, 20, 10), box(0, 0, 40, 50)[::-1], EAST[::-1]]
+    project = small(exclusions=[str(record(tmp_path, [ring[::way] for ring in rings], suffix))])
+    assert barred(project) == EVERY_COLUMN - {(1, 2)} and not project.warnings
+
+
+def test_a_ring_inside_another_that_runs_the_same_way_is_reported(tmp_path):
+    project = small(lease=record(tmp_path, [SITE[::-1], ORE[::-1]]))
+    assert not barred(project) and "runs the same way round" in project.warnings[0]
+
+
+@pytest.mark.parametrize("as_holes", [False, True])
+def test_a_record_of_thousands_of_parts_is_read_in_seconds(tmp_path, as_holes):
+    rings = [square(4 * x, 4 * y, 2)[::-1] for x, y in np.ndindex(60, 50)] + [square(-9, -9, 300)] * as_holes
+    path, start = record(tmp_path, rings), time.process_time()
+    (boundary,) = read_boundaries([path], "exclusion", [])
+    assert len(boundary.rings) == len(rings) and time.process_time() - start < 10
+
+
+@pytest.mark.parametrize("document", [{"name": "lease"}, [1, 2], {"type": "Polygon"}])
+def test_json_that_holds_no_shapes_is_refused_with_the_cure(tmp_path, document):
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    with pytest.raises(engine.InputError, match="Export the layer as GeoJSON"):
+        small(lease=tmp_path / "a.json")
+
+
+def periodic_spline(space):
+    space.add_spline().set_closed([(*corner, 0) for corner in ORE])
+
+
+def spline_through_points(space):
+    space.add_spline(square(22, 22, 6)).closed = True
+
+
+def hatch_of_a_periodic_spline(space):
+    edges = space.add_hatch().paths.add_edge_path()
+    edges.add_spline(control_points=[*ORE, *ORE[:3]], knot_values=range(11), periodic=1)
+
+
+@pytest.mark.parametrize("draw", [periodic_spline, spline_through_points, hatch_of_a_periodic_spline])
+def test_a_closed_spline_keeps_to_its_course(tmp_path, draw):
+    project = small(exclusions=[sheet(tmp_path, draw)])
+    (ring,) = project.model.boundaries[0].rings
+    radii = np.linalg.norm(ring - at(25, 25)[:2], axis=1)
+    assert barred(project) == {(2, 2)} and not project.warnings and radii.min() > 0.95 * radii.max()
