@@ -6,6 +6,7 @@ import numpy as np
 
 from engine import Plan
 from engine.arrays import Floats, Ints, Mask
+from engine.pits.limited import limiting_keys
 from engine.prices import FACTORS, PricePits
 from engine.results.labellings import Labelling, labellings
 from engine.results.sweep import CONTOURS, Sweep
@@ -68,7 +69,8 @@ class Scene:
     def caption(self, view: View) -> str:
         labelling = self.labellings[view.family]
         if view.step and self.prices and view.family == "price":
-            return f"Pit at {price_text(self.prices.project, FACTORS[view.step - 1])}"
+            title = "Unlimited pit" if limiting_keys(self.prices.project.settings.pit) else "Pit"
+            return f"{title} at {price_text(self.prices.project, FACTORS[view.step - 1])}"
         if view.step and view.family == "probability":
             caption = f"Mined in {Sweep.percent_at(view.step)}% of scenarios"
             return caption if view.step == 1 else f"{caption} or more"
