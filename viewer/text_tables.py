@@ -285,7 +285,7 @@ def reconciliation(project: Project) -> TextTable:
             header.append(f"{name} metal ({metal_units[name]})")
     rows = []
     for step in steps:
-        row = [step["step"], f"{step['blocks']:,}", number(step["volume"], 6), number(step["tonnes"], 6)]
+        row = [step["step"], f"{step['blocks']:,}", number(step["volume"], 4), number(step["tonnes"], 4)]
         for name in grade_columns:
             row.append(number(step["grades"][name], 5))
             if name in metal_units:

@@ -20,7 +20,7 @@ def number(value: float | None, digits: int = 3) -> str:
         return f"{value:z,.0f}"
     exponent = int(f"{value:e}".split("e")[1])
     decimals = digits - 1 - exponent
-    return f"{value:.{min(decimals, 8)}f}"
+    return f"{value:,.{min(decimals, 8)}f}"
 
 
 def plain(value: float) -> str:
