@@ -89,6 +89,7 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
     masses = np.ones(len(table)) if tonnes is None else tonnes
     missing_notes, missing_codes = data_checks.missing_values(table, settings)
     tonnes_column, density = mass.mass_columns(table, given)
+    has_sizes = placement.centres is not None and any(sizes is not None for sizes in placement.centres.sizes)
     guesses = {
         **{key: table.stated.get(key) for key in ("sheet", "element", "layout")},
         **placement.guesses,
@@ -109,7 +110,7 @@ def _model_of_rows(table: Table, placement: Placement, settings: Settings) -> Bl
             *data_checks.air_as_rock(table, masses, given),
             *data_checks.text_among_numbers(table),
             *data_checks.likely_codes(table, settings),
-            *data_checks.odd_block_size(placement.grid, given),
+            *data_checks.odd_block_size(placement.grid, given, has_sizes=has_sizes),
             *data_checks.units_in_names([*placement.columns[:1], tonnes_column], given),
             *_mass_warnings(Rows(table, placement.grid, placement.cells, volume, tonnes, placement.sized), settings),
         ),

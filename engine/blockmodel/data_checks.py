@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.model import names
-from engine.model.codes import far_values, has_many_values, looks_like_a_code, missing_codes, without_codes
+from engine.model.codes import far_values, looks_like_a_code, missing_codes, without_codes
 from engine.model.grid import Grid
 from engine.model.remarks import counted
 from engine.model.settings import ModelSettings, Settings
@@ -61,13 +61,17 @@ def likely_codes(table: Table, settings: Settings) -> Iterator[str]:
         column = column if is_value else without_codes(column, is_grade=is_grade)
         for value in far_values(column):
             count = np.count_nonzero(column == value)
-            is_spike = is_grade and count >= 5 and has_many_values(column)
+            is_spike = is_grade and count >= max(5, len(column) / 100) and _has_many_values(column)
             if (looks_like_a_code(value) or is_spike) and not (is_value and value < 0):
                 cure = "mend those rows" if is_value else f"add {value:.10g} to missing under [model]"
                 yield (
                     f"Column {name!r} holds {value:.10g} in {counted(count, 'row')}, far from all its other values, "
                     f"and that counts as a real number. If it is a code, {cure}."
                 )
+
+
+def _has_many_values(column: Floats) -> bool:
+    return len(np.unique(column[:: len(column) // 50_000 + 1])) > 20
 
 
 def _count_missing(column: Floats, codes: list[float]) -> str:
@@ -106,7 +110,7 @@ def text_among_numbers(table: Table) -> Iterator[str]:
             yield f"{table.place(row)}: column {name!r} holds {text[:40]!r}, so it counts as text and not as numbers."
 
 
-def odd_block_size(grid: Grid, settings: ModelSettings) -> Iterator[str]:
+def odd_block_size(grid: Grid, settings: ModelSettings, *, has_sizes: bool) -> Iterator[str]:
     sides = [side for side, count in zip(grid.block_size, grid.shape, strict=True) if count > 1]
     if not settings.block_size and sides and (min(sides) < 0.05 or max(sides) > 100 * min(sides)):
         yield (
@@ -114,7 +118,7 @@ def odd_block_size(grid: Grid, settings: ModelSettings) -> Iterator[str]:
             "a mine. Coordinates must all be in one unit of length, and not in degrees or kilometres. If the size is "
             "right, give it as block_size under [model]."
         )
-    elif not settings.block_size and len(sides) == 3 and sides[:2] == [1, 1] and sides[2] >= 4:
+    elif not (settings.block_size or has_sizes) and len(sides) == 3 and sides[:2] == [1, 1] and sides[2] >= 4:
         yield (
             f"Blocks are taken to be 1 × 1 × {sides[2]:g} {settings.length_unit}. If x and y count blocks, multiply "
             "them by the blocks' size in the file. If the size is right, give it as block_size under [model]."

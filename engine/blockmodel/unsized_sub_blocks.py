@@ -57,7 +57,7 @@ def gaps_between_blocks(grid: Grid, cells: Ints, axes: list[int]) -> Gaps | None
         return Gaps(never_touching[0], 0, len(never_touching) > 1) if never_touching else None
 
     true_volumes = np.prod([np.where(each.whole, each.steps, 1) for each in parents.values()], axis=0)
-    loses_much = true_volumes.mean() > 1.3 or bool(never_touching)
+    loses_much = true_volumes.mean() > 2.5 or bool(never_touching)
     is_plain = len(parents) > 1 or any(each.are_split_evenly for each in parents.values())
     axis, first = next(iter(parents.items()))
     return Gaps(axis, first.steps, loses_much and is_plain)

@@ -47,9 +47,13 @@ def unused_fills(rows: Rows, settings: Settings) -> Iterator[str]:
                 "If it is, add a column of the share that is left, and name that with fill under [model]."
             )
         elif is_at_surface or _LIKE_FILL.fullmatch(plain) or (plain in ("rock", "block") and "%" in name):
+            is_mostly_empty = would_weigh < weight / 2 and not is_at_surface
+            if is_mostly_empty and np.isin(share, (0, 1)).all():  # It flags a few blocks, such as a dump's.
+                continue
+            or_ore = " A share of ore is no fill: give its tonnes as ore_tonnes." if is_mostly_empty else ""
             yield (
                 f"Column {name!r} looks like how much of each block is rock, but is not used, {effect}. If it is, "
-                f'set fill = "{name}" under [model].'
+                f'set fill = "{name}" under [model].{or_ore}'
             )
 
 

@@ -28,7 +28,8 @@ def unused_masses(rows: Rows, settings: Settings) -> Iterator[str]:
         return
     for name, column in unused_columns(rows, settings).items():
         key = _mass_key(name)
-        if key is None or not (column > 0).any():
+        least = 1 if key == "tonnes" else 0  # A weight of up to 1 is an estimator's, and no mass.
+        if key is None or not (column > least).any():
             continue
         unused = f"Column {name!r} looks like {_WHAT[key]}, but is not used"
         cure = f'If it is, set {key} = "{name}" under [model].'
@@ -54,8 +55,7 @@ def _mass_key(name: str) -> str | None:
 
 
 def _is_another_total(name: str, total: float, used: float) -> bool:
-    """Kilotonnes are the same total. Far fewer tonnes, under a name such as leach_tonnes, are those of a part."""
-    ratio = total / (used or 1)
-    if min(abs(ratio - 1), abs(1000 * ratio - 1)) <= 0.01:
-        return False
-    return ratio > 0.2 or bool(_ONLY_TONNES.fullmatch(names.plain(name)))
+    """Kilotonnes are the same total. Wet tonnes, and those under a name such as leach_tonnes, are meant to differ."""
+    plain, ratio = names.plain(name), total / (used or 1)
+    is_same = min(abs(ratio - 1), abs(1000 * ratio - 1)) <= 0.01
+    return not is_same and bool(_ONLY_TONNES.fullmatch(plain)) and not re.search("wet|wmt", plain)

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.exports.pits import Pit
@@ -18,7 +20,7 @@ _SURFACE_STRING = 32000
 _SEGMENT_END = "0, 0.000, 0.000, 0.000,"
 _END = f"{_SEGMENT_END} END"
 _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"  # In any locale.
-_EXPORTED_RECORD = re.compile(rf"{_SEGMENT_END}|\d+(, -?\d+\.\d{{4}}){{3}}, ([^,]+,\d+)?")
+_EXPORTED_RECORD = re.compile(rf"{_SEGMENT_END}|\d+(, -?\d+\.\d{{4,8}}){{3}}, ([^,]+,\d+)?")
 
 
 def write_strings(request: Request, path: Path) -> None:
@@ -97,7 +99,10 @@ def _string_file(file: Path, records: Iterable[str]) -> Iterator[str]:
 
 
 def _points(string: int, points: Floats, description: str = "") -> Iterator[str]:
-    return (f"{string}, {y:.4f}, {x:.4f}, {z:.4f}, {description}" for x, y, z in points.tolist())
+    """A turned grid's points need all these decimals, or the surface's edge would fall short of its last columns."""
+    decimals = 4 if np.allclose(points, points.round(4), rtol=0, atol=1e-8) else 8
+    rows = points.tolist()
+    return (f"{string}, {y:.{decimals}f}, {x:.{decimals}f}, {z:.{decimals}f}, {description}" for x, y, z in rows)
 
 
 def _surface_points(pits: list[Pit]) -> Iterator[str]:

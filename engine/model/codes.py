@@ -12,7 +12,7 @@ _USUAL = np.array(
 )
 """In single precision, which is how many files hold a code such as -99.9."""
 
-_NINES = re.compile(r"99+(\.9+)?")
+_NINES = re.compile(r"999+(\.9+)?")
 _LIKE_A_CODE = re.compile(r"99[69]*[1-9]?(\.9+|\.25)?|888+|777+|3276[78]|6553[56]|214748364[78]|10{9,}")
 _ABSURD = 1e20
 _MOST_CODES = 3
@@ -30,24 +30,19 @@ def missing_codes(column: Floats, name: str = "", *, is_grade: bool = False) -> 
     """
     is_grade = is_grade or bool(grade_unit(name))
     codes = _negative_codes(column, is_grade) if np.fmin.reduce(column) < 0 else []
-    return codes + _positive_codes(column, is_grade)
+    return codes + _positive_codes(column)
 
 
-def _positive_codes(column: Floats, is_grade: bool) -> list[float]:
-    """From the highest down, so that 999 beside 9999 hides neither. Only among many measured grades is 99 a code."""
+def _positive_codes(column: Floats) -> list[float]:
+    """From the highest down, so that 999 beside 9999 hides neither."""
     codes: list[float] = []
     tried = [float(np.fmax.reduce(column))]
     while len(tried) <= _MOST_CODES and (tried[-1] >= _ABSURD or _NINES.fullmatch(f"{tried[-1]:.7g}")):
         below = _largest_below(column, tried[-1])
-        may_be_real = tried[-1] < 100 and not (is_grade and has_many_values(column))
-        if tried[-1] >= _ABSURD or (tried[-1] > 10 * below and not may_be_real):
+        if tried[-1] >= _ABSURD or tried[-1] > 10 * below:
             codes = list(tried)
         tried.append(below)
     return codes
-
-
-def has_many_values(column: Floats) -> bool:
-    return len(np.unique(column[:: len(column) // 50_000 + 1])) > 20
 
 
 def looks_like_a_code(number: float) -> bool:

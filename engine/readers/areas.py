@@ -50,7 +50,7 @@ def _boundary(geometry: Geometry, kind: Kind, *, layers_are_chosen: bool) -> Bou
     remarks = [*geometry.left_out, *_on_crossings(source, whole), *_on_lines(source, enclosure, kind)]
     if kind == "lease":
         lease = leases.lease(source, enclosure, fills, layers_are_chosen=layers_are_chosen)
-        area, holes = lease.area, lease.holes
+        area, holes = leases.without_hairlines(lease.area), lease.holes
         remarks += lease.remarks
     else:
         area, holes = _zones(enclosure.rings, shapely.union_all(list(fills.values()))), ()

@@ -13,15 +13,17 @@ from engine.model.boundaries import Kind
 from engine.model.names import plain
 from engine.model.remarks import Remark, place
 from engine.model.table import Category, Table
+from engine.readers import leases
 from engine.readers.delimited import read_delimited
 from engine.readers.geometry import nesting, read_geometry
+from engine.readers.geometry.points import PointTable
 from engine.readers.geometry.shapes import Geometry, Layer, Lines
 
 _POLYGON_NAMES = {
     name + ending
-    for name in ("zone", "polygon", "poly", "ring", "part", "area", "parcel", "lease", "shape", "string")
+    for name in ("zone", "polygon", "poly", "ring", "part", "parcel", "lease", "claim", "shape", "string")
     for ending in ("", "id", "no", "name")
-} | {"fid", "id", "name"}
+} | {"fid"}
 _CURE = "If it holds several polygons, name each in a column called zone."
 
 
@@ -32,6 +34,8 @@ def read_corners(path: Path, kind: Kind) -> Geometry:
         InputError: A polygon crosses itself.
     """
     geometry = read_geometry(path)
+    if isinstance(geometry, PointTable):
+        geometry = geometry.as_corners()
     corners = geometry.whole.points[:, :2]
     zones, remarks = _zones(read_delimited(path), corners)
     rings = [_rings(zone) for zone in zones]
@@ -43,6 +47,7 @@ def read_corners(path: Path, kind: Kind) -> Geometry:
             )
     if kind == "lease":
         rings = [[ring for zone in rings for ring in zone]]
+        remarks += leases.on_overlaps(path.name, nesting.insides(rings[0]))
     areas = tuple(map(_area, rings))
     return replace(geometry, layers=(Layer(areas=areas),), left_out=(*geometry.left_out, *remarks))
 

@@ -14,6 +14,9 @@ from engine.readers.outlines import Enclosure
 _HAIR = 0.25
 """Two areas are the same if they differ by no strip wider than twice this."""
 
+_CRACK = 0.2
+"""In the length unit. A gap in a lease that is no wider is closed."""
+
 _PARCEL_SHARE = 1 / 3
 """A hole that has more than this share of its outline on the lease's edge may be a parcel."""
 
@@ -42,6 +45,7 @@ def lease(
 
     on_layers = list(_on_layers(source, area, enclosure, fills, layers_are_chosen))
     remarks = [*on_layers, *_on_hatches(source, area, filled, enclosure.rings), *_on_holes(source, holes, outer)]
+    remarks += on_overlaps(source, enclosure.rings)
     if enclosure.joined:
         remarks.append(
             Remark(
@@ -51,6 +55,28 @@ def lease(
         )
     unremarked = () if on_layers else tuple(map(shapely.get_coordinates, shapely.get_rings(holes)))
     return Lease(area, unremarked, tuple(remarks))
+
+
+def on_overlaps(source: str, rings: np.ndarray) -> Iterator[Remark]:
+    """An outline across two parcels may be a hole in them, or a claim that was staked over them."""
+    shares = nesting.shares_of_neighbours(rings)
+    for found, fate in [
+        (shares < nesting.SMALL_SHARE, "a hole. If it is a claim, delete it, since the others cover it"),
+        (shares >= nesting.SMALL_SHARE, "part of the lease. If it is a hole, give it as an exclusion zone"),
+    ]:
+        if found.any():
+            where = _middle(rings[found][0])
+            yield Remark(
+                f"In {source}, the outline around {where} lies across its neighbours, and is taken for {fate}."
+            )
+
+
+def without_hairlines(area: shapely.Geometry) -> shapely.Geometry:
+    """Parcels whose shared side is rounded differently leave a crack, which would bar every column along it."""
+    if len(shapely.get_rings(nesting.polygons_of(area))) == 1 and shapely.minimum_clearance(area) > _CRACK:
+        return area
+    closed = area.buffer(_CRACK / 2, join_style="mitre").buffer(-_CRACK / 2, join_style="mitre")
+    return shapely.union(area, closed)
 
 
 def run_along(lines: np.ndarray, edges: shapely.Geometry) -> Mask:

@@ -222,7 +222,8 @@ def _of_lines_and_points(source: str, lines: Lines, spots: Floats, site: Site, r
         remarks.append(
             Remark(
                 f"{source} has {counted(np.count_nonzero(crosses), 'line')} at a height of exactly 0 across higher or "
-                f"lower lines, as at {place(lines.take(crosses).points[0])}. Each is taken for a 2D line, and left out."
+                f"lower lines, as at {place(lines.take(crosses).points[0])}. Each is taken for a 2D line, and left "
+                'out. If the ground is at 0 there, set zero_heights = "real" under [model].'
             )
         )
         lines, is_flat = lines.take(~crosses), is_flat[~crosses]
@@ -245,7 +246,7 @@ def _of_lines_and_points(source: str, lines: Lines, spots: Floats, site: Site, r
 
 
 def _crosses_contours(lines: Lines, is_flat: Mask) -> Mask:
-    """Which of the flat lines cross, in plan, one that comes nowhere near 0. On real ground none can."""
+    """Which of the flat lines cross, in plan, several that come nowhere near 0. A coast may pass under one jetty."""
     crosses = np.zeros(len(lines), bool)
     if is_flat.all() or not is_flat.any():
         return crosses
@@ -256,5 +257,6 @@ def _crosses_contours(lines: Lines, is_flat: Mask) -> Mask:
     pairs = shapely.STRtree(lines.take(is_clear).in_plan()).query(lines.take(is_flat).in_plan(), "intersects")
     flat, clear = lines.take(is_flat).in_plan()[pairs[0]], lines.take(is_clear).in_plan()[pairs[1]]
     # A crest may lie right over its toe, so lines that only run together do not count.
-    crosses[np.flatnonzero(is_flat)[pairs[0][shapely.crosses(flat, clear)]]] = True
+    crossed = np.bincount(pairs[0][shapely.crosses(flat, clear)], minlength=np.count_nonzero(is_flat))
+    crosses[is_flat] = crossed > 1
     return crosses

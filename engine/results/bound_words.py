@@ -52,7 +52,7 @@ def _ground(covers: str, terms: BoundTerms) -> str:
 def _relaxed(terms: BoundTerms) -> list[str]:
     found = []
     if WHOLE_BLOCKS in terms.relaxes:
-        found.append("It allows fractions of blocks, so no schedule need attain it.")
+        found.append("The bound allows fractions of blocks, so no schedule need attain it.")
     if rules := [kind for kind in terms.relaxes if kind != WHOLE_BLOCKS]:
         found.append(f"It leaves out {'these rules' if len(rules) > 1 else 'this rule'}: {', '.join(rules)}.")
     return found

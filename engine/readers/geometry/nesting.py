@@ -17,6 +17,9 @@ SLIVER = 2.0
 _COPY_WIDTH = 0.05
 """Two loops of one hatch or polygon that keep this close are the same loop."""
 
+SMALL_SHARE = 0.25
+"""A ring across its neighbours is a hole if it is under this share of their size, and otherwise a claim like them."""
+
 NO_PARENT = -1
 _NEARLY_ALL = 0.99
 
@@ -84,13 +87,13 @@ def _holds(outer: shapely.Geometry, inner: shapely.Geometry, share: float = _NEA
 def depths(rings: np.ndarray) -> Ints:
     """How many rings lie around each, so that a hole's depth is odd.
 
-    Rings that fill the one around them are its parcels, or its copy, and have its depth. A ring that lies across its
-    neighbours, and is covered by them together, is inside them.
+    Rings that fill the one around them are its parcels, or its copy, and have its depth. A small ring that lies
+    across its neighbours, and is covered by them together, is inside them.
     """
     parent = parents(rings)
     steps = np.zeros(len(rings), np.int64)
     for holder, children in rows_by_value(parent):
-        lies_across = _lie_across(rings[children])
+        lies_across = shares_of_neighbours(rings[children]) < SMALL_SHARE
         is_inside = holder != NO_PARENT and not _fill(rings[children[~lies_across]], rings[holder])
         steps[children] = lies_across.astype(int) + is_inside
     for ring in np.argsort(shapely.area(rings), kind="stable")[::-1]:
@@ -99,14 +102,16 @@ def depths(rings: np.ndarray) -> Ints:
     return steps
 
 
-def _lie_across(rings: np.ndarray) -> np.ndarray:
-    across = np.zeros(len(rings), bool)
+def shares_of_neighbours(rings: np.ndarray) -> Floats:
+    """For a ring that lies across others and is covered by them, its area over their median; for any other, NaN."""
+    shares = np.full(len(rings), np.nan)
     own, other = shapely.STRtree(rings).query(rings, "overlaps")
     neighbours = {ring: other[rows] for ring, rows in rows_by_value(own)}
     for ring in sorted(neighbours, key=lambda number: rings[number].area):
-        around = neighbours[ring][~across[neighbours[ring]]]
-        across[ring] = len(around) > 1 and _holds(shapely.union_all(rings[around]), rings[ring])
-    return across
+        around = rings[neighbours[ring][np.isnan(shares[neighbours[ring]])]]
+        if len(around) > 1 and _holds(shapely.union_all(around), rings[ring]):
+            shares[ring] = rings[ring].area / np.median(shapely.area(around))
+    return shares
 
 
 def _fill(parts: np.ndarray, whole: shapely.Geometry) -> bool:

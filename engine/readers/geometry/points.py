@@ -20,14 +20,14 @@ from engine.readers.text import read_utf8
 _NAMES = {
     "x": (*CENTRES["x"], "e", "eastings", "utme", "utmx", "rechtswert", "rechts", "ostwert", "ost", "est"),
     "y": (*CENTRES["y"], "n", "northings", "utmn", "utmy", "hochwert", "hoch", "nordwert", "nord"),
-    "z": (*CENTRES["z"], "h", "height", "ht", "el", "level", "alt", "hohe", "hoehe", "rastervalu"),
+    "z": (*CENTRES["z"], "h", "height", "ht", "el", "level", "alt", "hohe", "hoehe", "rastervalu", "ortho"),
 }
 _POINT_NUMBERS = re.compile(
     r"(p|pt|pnt|point|punto|ponto|punkt|vertex|corner|station|object|f|o)?(id|no|nr|num|number|nummer|name)?"
 )
 _NO_COORDINATE = re.compile(
     r"err|error|sd|std|dev|sigma|rms|precision|accuracy|residual|delta|diff|offset|normal"
-    r"|antenna|instrument|target|rod|prism|pole"
+    r"|antenna|instrument|target|rod|prism|pole|ellips\w*"
 )
 
 
@@ -65,6 +65,15 @@ class PointTable(Geometry):
             return self
         layer = Layer(points=_points(self.table, best.names))
         return replace(self, layers=(layer,), left_out=_remarks(self.table, best))
+
+    def as_corners(self) -> Geometry:
+        """Corners need no heights, so of three unnamed columns the first may number them."""
+        names = self.orders[0].names
+        if names != ("column_1", "column_2", "column_3") or not _counts_rows(self.table.numeric[names[0]]):
+            return self
+        order = _Order(names[1:], "corner, easting and northing")
+        layer = Layer(points=_points(self.table, order.names))
+        return replace(self, layers=(layer,), left_out=_remarks(self.table, order))
 
 
 def read_points(path: Path) -> Geometry:

@@ -189,3 +189,11 @@ def test_densities_that_stand_for_no_estimate_get_a_warning():
 
 def test_indices_in_plan_with_real_heights_get_a_warning():
     assert "If x and y count blocks" in warnings(boxes((6, 5, 4), (1, 1, 5)).with_columns(density=2.5))
+
+
+def test_wet_tonnes_an_estimators_weight_and_a_flag_for_a_dump_stay_quiet():
+    assert not warnings(SMALL.with_columns(wmt=1400, mill_tonnes=900, weight=0.8, fill=pl.Series([1] * 4 + [0] * 116)))
+
+
+def test_blocks_that_are_said_to_be_a_metre_wide_stay_quiet():
+    assert "count blocks" not in warnings(boxes((6, 5, 4), (1, 1, 5)).with_columns(density=2.5, dx=1, dy=1, dz=5))

@@ -56,7 +56,7 @@ def with_column(name, values, **settings):
     return engine.load(boxes((6, 5, 4), (10, 10, 5)).with_columns(pl.Series(name, values, pl.Float64)), **settings)
 
 
-@pytest.mark.parametrize("codes", [[99] * 30, [99.99] * 30, [999] * 15 + [9999] * 15])
+@pytest.mark.parametrize("codes", [[999.9] * 30, [999] * 15 + [9999] * 15])
 def test_nines_in_a_grade_are_codes_whatever_the_column_is_called(codes):
     project = with_column(
         "attr", [*np.linspace(0.5, 1.5, 90), *codes], products={"au": {"column": "attr", "unit": "g/t"}}
@@ -81,7 +81,7 @@ def test_a_value_far_from_all_others_is_kept_and_pointed_out(name, far):
     assert f"holds {far:.10g} in 30 rows, far from all its other values" in project.warnings[0]
 
 
-def test_ninety_nine_among_a_few_round_grades_is_kept_and_pointed_out():
+def test_a_grade_of_ninety_nine_is_kept_and_pointed_out():
     project = with_column("au", [1, 99] * 60, products={"au": {"column": "au", "unit": "ppb"}})
     assert project.products["au"].grade.mean() == 50 and "add 99 to missing" in project.warnings[0]
 

@@ -6,6 +6,7 @@ import numpy as np
 import omf
 import openpyxl
 import pandas as pd
+import polars as pl
 import pyogrio
 import pytest
 import pyvista
@@ -15,9 +16,10 @@ from PIL import Image
 
 import engine
 import viewer
+from engine.model.grid import turn
 from engine.readers.geometry import read_geometry
 from tests import geometry_files
-from tests.deposits import TURNED
+from tests.deposits import TURNED, boxes
 from tests.exported import CENTRES, assert_blocks, turned_plan
 
 
@@ -223,3 +225,13 @@ def test_the_tables_as_a_workbook_with_no_formula(plan, exported):
     assert periods["discounted_cash_flow"].sum() == pytest.approx(summary["schedule.npv"]) == plan.checked.npv
     assert summary["units.currency"] == "{=1+1}"
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_a_turned_models_dtm_gives_its_pit_back(tmp_path):
+    table = boxes((5, 5, 4), (10, 10, 10)).with_columns(v=pl.when(x=25, y=25, z=5).then(500).otherwise(-1))
+    x, y = turn(table.select("x", "y", "z").to_numpy(), 23)[:, :2].T
+    table, valued = table.with_columns(x=x + 477_000, y=y + 6_771_000), {"economics": {"value": "v"}}
+    found = engine.plan(engine.load(table, **valued), "pit")
+    engine.export(found, tmp_path / "pit.dtm")
+    drawn = engine.plan(engine.load(table, pushbacks={"surfaces": [str(tmp_path / "pit.dtm")]}, **valued), "pushbacks")
+    assert found.pit.any() and ((drawn.pushbacks.label > 0) == found.pit).all()

@@ -178,7 +178,6 @@ OVERSHOT = sides([(19, 20), (31, 20)], [(30, 19), (30, 31)], [(31, 30), (19, 30)
 
 CLEAN_LEASES = {
     "a hole": ([closed(SITE), closed(ORE)], {(2, 2)}),
-    "a hole across two parcels": ([closed(WEST), closed(EAST), closed(box(20, 20, 40, 30))], {(2, 2), (3, 2)}),
     "a hole at the edge": ([closed(SITE), closed(box(0, 20, 30, 30))], {(0, 2), (1, 2), (2, 2)}),
     "holes side by side": ([closed(SITE), closed(ORE), closed(square(30, 20, 10))], {(2, 2), (3, 2)}),
     "holes corner to corner": ([closed(SITE), closed(ORE), closed(square(30, 30, 10))], {(2, 2), (3, 3)}),

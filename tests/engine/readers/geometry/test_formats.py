@@ -245,3 +245,8 @@ def test_contours_with_their_heights_in_an_attribute_are_asked_for_in_3d(tmp_pat
     with pytest.raises(engine.InputError, match="such as ELEV, make its shapes 3D") as refusal:
         small(topography=tmp_path / "a.shp")
     assert "zero_heights" not in str(refusal.value)
+
+
+def test_a_survey_is_on_its_orthometric_height_and_not_the_ellipsoids(tmp_path):
+    rows = [(*point, point[2] - 12) for point in POINTS]
+    assert_ground(small(topography=table(tmp_path / "a.csv", "Easting,Northing,Ortho,Ellipsoid Height", rows)))
