@@ -120,10 +120,10 @@ def _on_layers(
         is_as_large = np.isclose(alone.area, area.area, rtol=0, atol=2 * _HAIR * area.length)
         if is_as_large and _is_nothing(alone.symmetric_difference(area)):
             return
+    cure = "" if are_chosen else " Choose the layers that are the lease with lease_layers."
     yield Remark(
         f"The lease in {source} is made of outlines on layers {listed(name or '(unnamed)' for name in own_rings)}. "
-        "Those side by side are joined, and one inside another is a hole. Choose the layers that are the lease with "
-        "lease_layers.",
+        f"Those side by side are joined, and one inside another is a hole.{cure}",
         warns=not are_chosen,
     )
 

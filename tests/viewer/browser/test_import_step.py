@@ -58,5 +58,5 @@ def test_the_layers_of_a_drawing_are_chosen_and_a_raster_comes_with_its_side_fil
     screen.page.get_by_role("option", name="LEASE: 1 line").click()
     expect(screen[".hw-found"]).to_contain_text("lease.dxf is read without layers")
     screen.page.get_by_role("option", name="FRAME: 1 line (hidden)").click()
-    expect(screen[".hw-found"]).to_contain_text("outlines inside one another, on layers")
+    expect(screen[".hw-found"]).to_contain_text("made of outlines on layers LEASE and FRAME")
     screen.save("layers")

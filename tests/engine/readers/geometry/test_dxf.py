@@ -80,7 +80,7 @@ CIRCLES = {
 def test_curves_keep_their_place_and_shape(tmp_path, kind, form):
     lines = read_geometry(drawing(tmp_path / "a.dxf", CIRCLES[kind], form)).whole.lines
     drawn, circle = shapely.MultiLineString(list(lines)), shapely.Point(200, 100).buffer(50, quad_segs=200).exterior
-    assert shapely.hausdorff_distance(drawn, circle) < 0.1
+    assert circle.buffer(0.1).covers(drawn) and drawn.buffer(0.1).covers(circle)
 
 
 def test_faces_that_are_read_as_columns_equal_those_that_ezdxf_reads(tmp_path, monkeypatch):
