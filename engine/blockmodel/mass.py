@@ -45,8 +45,7 @@ def air_rows(table: Table, settings: ModelSettings) -> Mask:
 def weigh(table: Table, settings: ModelSettings, volume: Floats | float) -> tuple[Floats | None, str]:
     """Each row's mass, if it can be told, and a sentence on how."""
     tonnes_column, density = mass_columns(table, settings)
-    about_fill = f" {fill_note(table, settings.fill, volume)}" if settings.fill else ""
-    volume = volume * rock_share(table, settings, volume)
+    whole_volume, volume = volume, volume * rock_share(table, settings, volume)
     fallback = waste_density(settings)
     air = air_rows(table, settings) if settings.air else None
     if tonnes_column:
@@ -64,8 +63,8 @@ def weigh(table: Table, settings: ModelSettings, volume: Floats | float) -> tupl
         unit = f"{settings.mass_unit}/{settings.length_unit}³" if factor == 1 else "t/m³"
         mass = densities * (volume * factor)
         note = f"Tonnes are volume times density ({source}, in {unit})."
-    if not tonnes_column:
-        note += about_fill
+    if settings.fill and not tonnes_column:
+        note += f" {fill_note(table, settings.fill, whole_volume)}"
     if passed_over := _passed_over(table, settings):
         note += f" Column {passed_over} is not used for them."
     if fallback is not None and (blank := np.isnan(mass)).any():

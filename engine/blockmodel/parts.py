@@ -46,7 +46,7 @@ class BlockParts:
             elif name == roles.ore:
                 cleaned[name] = np.where(column >= 0, without_codes(column), 0)
             elif name in roles.grades:
-                cleaned[name] = np.where(column >= 0, without_codes(column, is_grade=True), np.nan)
+                cleaned[name] = np.where(column >= 0, without_codes(column), np.nan)
             elif name not in roles.sums | roles.codes:
                 cleaned[name] = without_codes(column, name)
         return replace(self, table=self.table.with_columns(cleaned))

@@ -13,8 +13,9 @@ from engine.model.grid import Grid
 from engine.model.remarks import Remark, counted, notes_among, place
 from engine.model.settings import ModelSettings
 from engine.model.terrain import Heights, Terrain, grid_corners, share_spanned
+from engine.model.units import METRES
 
-_FOOT = 0.3048
+_FOOT = METRES["ft"]
 _UNIT_SLIPS = {
     _FOOT: "feet and the model's in metres",
     round(1 / _FOOT, 5): "metres and the model's in feet",

@@ -35,7 +35,7 @@ class Product:
 def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
     products = {}
     for name, product in settings.products.items():
-        grade = without_codes(model.table.numbers(product.column, blanks=True), is_grade=True)
+        grade = without_codes(model.table.numbers(product.column, blanks=True))
         if product.unit == "%" and (impossible := grade > 100).any():
             row = np.argmax(impossible)
             raise InputError(

@@ -14,7 +14,6 @@ from engine.model.names import plain
 from engine.model.remarks import Remark, place
 from engine.model.table import Category, Table
 from engine.readers import leases
-from engine.readers.delimited import read_delimited
 from engine.readers.geometry import nesting, read_geometry
 from engine.readers.geometry.points import PointTable
 from engine.readers.geometry.shapes import Geometry, Layer, Lines
@@ -34,10 +33,10 @@ def read_corners(path: Path, kind: Kind) -> Geometry:
         InputError: A polygon crosses itself.
     """
     geometry = read_geometry(path)
-    if isinstance(geometry, PointTable):
-        geometry = geometry.as_corners()
+    assert isinstance(geometry, PointTable)
+    geometry = geometry.as_corners()
     corners = geometry.whole.points[:, :2]
-    zones, remarks = _zones(read_delimited(path), corners)
+    zones, remarks = _zones(geometry.table, corners)
     rings = [_rings(zone) for zone in zones]
     for ring in (ring for zone in rings for ring in zone):
         if (point := nesting.crossing(ring)) is not None:
@@ -61,7 +60,7 @@ def _area(rings: list[Floats]) -> Lines:
 def _zones(table: Table, corners: Floats) -> tuple[list[Floats], list[Remark]]:
     """A blank line, or a column of another name, parts the corners only if they make no single polygon."""
     remarks = []
-    for mark, starts, is_certain in _divisions(table) if len(table) == len(corners) else ():
+    for mark, starts, is_certain in _divisions(table):
         if not _parts_polygons(starts, len(corners)):
             continue
         zones = np.split(corners, starts)

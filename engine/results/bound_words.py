@@ -1,5 +1,6 @@
 """What a schedule's bound covers and whether it converged, in the words that every output uses."""
 
+from engine.scheduling.inputs import Confinement
 from engine.scheduling.problem import WHOLE_BLOCKS, BoundTerms
 
 
@@ -43,10 +44,8 @@ def _ground(covers: str, terms: BoundTerms) -> str:
     is_on_pushbacks = "pushbacks" in covers
     if not (is_on_pushbacks or terms.confined_by):
         return "The bound covers the whole model."
-    ground = "these pushbacks" if is_on_pushbacks else "the final pit"
-    if terms.confined_by:
-        ground += f", as limited by {' and '.join(terms.confined_by)}"
-    return f"The bound covers only {ground}, and not the whole model. Another schedule may be worth more."
+    within = Confinement("these pushbacks" if is_on_pushbacks else "the final pit", terms.confined_by)
+    return f"The bound covers only {within.words}, and not the whole model. Another schedule may be worth more."
 
 
 def _relaxed(terms: BoundTerms) -> list[str]:

@@ -16,7 +16,7 @@ class Confinement:
 
     @property
     def words(self) -> str:
-        return f"{self.ground}, as limited by {' and '.join(self.keys)}"
+        return f"{self.ground}, as limited by {' and '.join(self.keys)}" if self.keys else self.ground
 
 
 @dataclass(frozen=True, eq=False)

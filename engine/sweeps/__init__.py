@@ -8,6 +8,7 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.pipeline import plan
+from engine.pits.limited import limiting_keys
 from engine.project import Project
 from engine.results.plan import Plan
 from engine.results.sweep import Sweep
@@ -78,6 +79,6 @@ def sweep(
     if len(failures) > _FAILURES_NAMED:
         notes.append(f"{len(failures) - _FAILURES_NAMED:,} more scenarios failed.")
     if own_pit.pit_bound is not None:
-        key = "pit.max_tonnes" if project.settings.pit.max_tonnes else "pit.method"
+        key = limiting_keys(project.settings.pit)[-1]
         notes.append(f"{key} is set, but the pit of each scenario is the exact ultimate pit, of any mass.")
     return replace(own_pit, sweep=Sweep(base_levels(project.settings), rows, tally.probability()), notes=tuple(notes))

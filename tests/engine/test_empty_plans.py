@@ -11,7 +11,8 @@ from engine.scheduling.methods import METHODS, papers
 from engine.scheduling.methods.papers import solvers
 from engine.scheduling.problem import Schedule
 from tests.deposits import graded, section, write_project
-from viewer.wording import headline, left_sentence
+from viewer.balance_words import left_sentence
+from viewer.wording import headline
 
 
 def told(plan):

@@ -15,7 +15,8 @@ from engine.pipeline import Event
 from engine.results.json_text import to_json
 from engine.results.rows import PitRow
 from viewer import text_tables
-from viewer.wording import Units, bound_notes, headline, left_sentence, number, pit_bound_sentence
+from viewer.balance_words import left_sentence
+from viewer.wording import Units, bound_notes, headline, number, pit_bound_sentence
 
 if TYPE_CHECKING:
     from engine.scheduling.checker.minability import Minability

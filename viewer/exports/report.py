@@ -11,9 +11,10 @@ from assets import WEB
 from engine import Plan, Project
 from engine.results.project_file import project_text
 from viewer import text_tables
+from viewer.balance_words import left_sentence
 from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.pictures import all_images
-from viewer.wording import bound_notes, bound_sentence, headline, left_sentence, pit_bound_sentence
+from viewer.wording import bound_notes, bound_sentence, headline, pit_bound_sentence
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

@@ -8,10 +8,11 @@ from trame.widgets import vuetify3 as v3
 from engine import Plan
 from engine.scheduling.methods import METHODS
 from viewer import text_tables
+from viewer.balance_words import left_sentence
 from viewer.comparison import rival_method
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, show
-from viewer.wording import bound_notes, bound_sentence, left_sentence, percent, pit_bound_sentence
+from viewer.wording import bound_notes, bound_sentence, percent, pit_bound_sentence
 
 
 @dataclass

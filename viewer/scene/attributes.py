@@ -265,7 +265,7 @@ def _as_drawn(name: str, column: Column, roles: Callable[[], ColumnRoles]) -> Co
     if isinstance(column, Category):
         return column
     if name in roles().grades:
-        return np.where(column >= 0, without_codes(column, is_grade=True), np.nan)  # A negative grade is a code.
+        return np.where(column >= 0, without_codes(column), np.nan)  # A negative grade is a missing-value code.
     if name in roles().codes:
         codes = pl.Series(column).drop_nans().unique().sort().to_numpy()
         if len(codes) <= len(palette.DISTINCT) or sounds_like_codes(name):

@@ -9,13 +9,12 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.model.grid import Grid
-from engine.model.names import CENTRES, plain
+from engine.model.names import CENTRES, plain, words
 from engine.model.remarks import Remark, listed
 from engine.model.table import Table
 from engine.model.terrain import share_spanned
-from engine.readers.delimited import parse_delimited
+from engine.readers.delimited import read_delimited
 from engine.readers.geometry.shapes import Geometry, Layer
-from engine.readers.text import read_utf8
 
 _NAMES = {
     "x": (*CENTRES["x"], "e", "eastings", "utme", "utmx", "rechtswert", "rechts", "ostwert", "ost", "est"),
@@ -66,7 +65,7 @@ class PointTable(Geometry):
         layer = Layer(points=_points(self.table, best.names))
         return replace(self, layers=(layer,), left_out=_remarks(self.table, best))
 
-    def as_corners(self) -> Geometry:
+    def as_corners(self) -> "PointTable":
         """Corners need no heights, so of three unnamed columns the first may number them."""
         names = self.orders[0].names
         if names != ("column_1", "column_2", "column_3") or not _counts_rows(self.table.numeric[names[0]]):
@@ -78,7 +77,7 @@ class PointTable(Geometry):
 
 def read_points(path: Path) -> Geometry:
     """With no column of heights they are NaN, as a blank one is."""
-    table = parse_delimited(path.name, read_utf8(path))
+    table = read_delimited(path)
     orders = _orders(table)
     layer = Layer(points=_points(table, orders[0].names))
     complete = [order for order in orders[1:] if all(_is_filled(table, name) for name in order.names[:2])]
@@ -137,9 +136,8 @@ def _column(table: Table, numeric: list[str], names: tuple[str, ...]) -> str | N
         return exact
     found = []
     for column in numeric:
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column)
-        words = [plain(word) for word in re.findall(r"[^\W\d_]+", spaced)]
-        if set(words) & set(names) and not any(map(_NO_COORDINATE.fullmatch, words)):
+        own = words(column)
+        if set(own) & set(names) and not any(map(_NO_COORDINATE.fullmatch, own)):
             found.append(column)
     return found[0] if len(found) == 1 else None
 
@@ -152,8 +150,8 @@ def _with_no_header(table: Table, numeric: list[str]) -> list[_Order]:
         if _counts_rows(first) or _numbers_points(first, *(table.numeric[name] for name in numeric[1:4])):
             return [*numbered, _Order(bare[0].names, "easting, northing and height"), bare[1]]
         return [bare[0], *numbered, bare[1]]
-    if words := [name for name in list(table.columns)[1:3] if name not in numeric and len(numeric) != 2]:
-        table.numbers(words[0])  # It names the line that holds no number.
+    if texts := [name for name in list(table.columns)[1:3] if name not in numeric and len(numeric) != 2]:
+        table.numbers(texts[0])  # It names the line that holds no number.
     elif len(numeric) > 1:
         return _as_they_come(numeric[:3])
     raise InputError(f"{table.source} needs three columns of numbers, or columns called x, y and z.")

@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import quantity
 from engine.scheduling.bound.coverage import Coverage
+from engine.scheduling.inputs import Confinement
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade
 
@@ -32,11 +33,9 @@ def stated(coverage: Coverage, evidence: str) -> str:
     """Every proof is worded here, so that each says which schedules it covers."""
     if coverage.pushback is None and not coverage.within.ground:
         return f"Proved impossible: no {coverage.words} can meet the limits, anywhere in the model. {evidence}"
-    ground = "these pushbacks" if coverage.pushback is not None else coverage.within.ground
-    if coverage.within.keys:
-        ground += f", as limited by {' and '.join(coverage.within.keys)}"
+    within = coverage.within if coverage.pushback is None else Confinement("these pushbacks", coverage.within.keys)
     return (
-        f"Proved impossible: no {coverage.words} can meet the limits. {evidence} The proof covers only {ground}, "
+        f"Proved impossible: no {coverage.words} can meet the limits. {evidence} The proof covers only {within.words}, "
         "and not the whole model."
     )
 

@@ -6,7 +6,7 @@ import pytest
 
 import engine
 from tests.deposits import graded, write_project
-from viewer.wording import left_sentence
+from viewer.balance_words import left_sentence
 
 LIMITS = {"pit.max_tonnes": {"max_tonnes": 900}, "pit.method": {"method": "floating-cone"}}
 GRADE = {"method": "grade", "cutoff": [0.1, 0.3]}
