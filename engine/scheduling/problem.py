@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.model.precedence import Precedence
 from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade, Rule
+from engine.scheduling.stockpile import Stockpile
 
 _Kind = TypeVar("_Kind", bound=Rule)
 
@@ -18,7 +19,9 @@ _Kind = TypeVar("_Kind", bound=Rule)
 class Problem:
     """Mine whole blocks, each once, for the greatest sum of `values[destination, block] * discount[period]`.
 
-    No block is mined before those that it needs by the `precedence`, and all the `rules` are kept.
+    No block is mined before those that it needs by the `precedence`, and all the `rules` are kept. What is
+    reclaimed from the `stockpiles` earns its gain then. The `fixed_cost`, one number or one for each period, is paid
+    up to the last period that mines or reclaims.
     """
 
     precedence: Precedence
@@ -26,10 +29,17 @@ class Problem:
     discount_rate: float
     discount: Floats
     rules: tuple[Rule, ...] = ()
+    stockpiles: tuple[Stockpile, ...] = ()
+    fixed_cost: Floats | float = 0.0
 
     @property
     def periods(self) -> int:
         return len(self.discount)
+
+    @property
+    def fixed_costs(self) -> Floats:
+        """By period."""
+        return np.zeros(self.periods) + self.fixed_cost
 
     def rules_of(self, kind: type[_Kind]) -> list[_Kind]:
         return [rule for rule in self.rules if isinstance(rule, kind)]
@@ -82,6 +92,7 @@ class Schedule:
         bound_terms: None with no bound, and in a result that was saved without them.
         notes: Warnings on how its search ended.
         fault: What Highwall found wrong with its own work, if anything. The schedule itself is checked all the same.
+        reclaimed: By `[stockpile, period]`, the tonnes that are reclaimed. None is nothing.
     """
 
     method: str
@@ -95,6 +106,7 @@ class Schedule:
     bound_terms: BoundTerms | None = None
     notes: tuple[str, ...] = ()
     fault: str = ""
+    reclaimed: Floats | None = None
 
     def differs_from(self, earlier: "Schedule | None") -> bool:
         """In its blocks or its bound, from one that the same search gave earlier. Winning a tie counts."""

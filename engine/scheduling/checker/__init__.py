@@ -11,6 +11,7 @@ from engine.closure.graph import Arcs
 from engine.scheduling import rules
 from engine.scheduling.checker import period_rules, pushback_rules, shape_rules
 from engine.scheduling.checker.findings import Check, Mined, Violation, about
+from engine.scheduling.checker.mixing import Mixing
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rules import PushbackRule, Rule
 
@@ -62,6 +63,16 @@ def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".
         violations.append(Violation("destination", int(period[barred[0]]), about(barred, describe, fault)))
     npv = float(np.sum(values * problem.discount[when - 1], where=np.isfinite(values)))
 
+    piles = _mixings(problem, schedule, blocks, when, where)
+    violations += [Violation("stockpile", *fault) for mixing in piles for fault in mixing.faults()]
+    reclaiming = [int(place) + 1 for mixing in piles for place in np.flatnonzero(mixing.tonnes.reclaimed)]
+    life = max([int(when.max(initial=0)), *reclaiming])
+    beside_mining = np.where(np.arange(problem.periods) < life, -problem.fixed_costs, 0.0)
+    for mixing in piles:
+        beside_mining += mixing.gain.reclaimed
+    npv += float(beside_mining @ problem.discount)
+    cash_flows = np.bincount(when - 1, np.where(np.isfinite(values), values, 0), problem.periods) + beside_mining
+
     needs = problem.precedence.predecessors(blocks)
     uncovered, undercut = _check_precedence(problem, period, needs, describe)
     violations += undercut
@@ -70,7 +81,7 @@ def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".
     exposed = np.zeros(len(period), np.int32)
     exposed[blocks[is_exposed]] = when[is_exposed] - 1
 
-    mined = Mined(blocks, when, where, is_exposed, problem.periods, describe, problem.precedence, needs)
+    mined = Mined(blocks, when, where, is_exposed, problem.periods, describe, problem.precedence, needs, piles)
     tolerated = {}
     for rule in problem.rules:
         if rule.warning == "never" and not schedule.claims(rule):
@@ -80,7 +91,19 @@ def check(problem: Problem, schedule: Schedule, describe: Describe = "block {}".
             violations += breaches
         elif breaches:
             tolerated[rule] = breaches[0]
-    return Check(npv, tuple(violations), exposed, uncovered, tolerated)
+    return Check(
+        npv, tuple(violations), exposed, uncovered, tolerated, life=life, cash_flows=cash_flows, stockpiles=piles
+    )
+
+
+def _mixings(problem: Problem, schedule: Schedule, blocks: Ints, when: Ints, where: Ints) -> tuple[Mixing, ...]:
+    reclaimed = schedule.reclaimed
+    if reclaimed is None:
+        reclaimed = np.zeros((len(problem.stockpiles), problem.periods))
+    return tuple(
+        Mixing(pile, blocks[where == pile.destination], when[where == pile.destination], asked)
+        for pile, asked in zip(problem.stockpiles, reclaimed, strict=True)
+    )
 
 
 def _on_pushbacks_of(schedule: Schedule, rule: Rule) -> Rule:

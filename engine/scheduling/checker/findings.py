@@ -9,12 +9,13 @@ from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs
 from engine.model.precedence import Precedence
 from engine.scheduling.checker.minability import Minability
-from engine.scheduling.rules import Rule
+from engine.scheduling.checker.mixing import Mixing
+from engine.scheduling.rules import Limit, Rule
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `rule` is "period", "destination", "precedence", a limit's name, or another rule's kind."""
+    """One broken rule. `rule` is "period", "destination", "precedence", "stockpile", a limit's name, or a kind."""
 
     rule: str
     period: int | None
@@ -35,6 +36,9 @@ class Check:
         warnings: A sentence or two on each rule that is set, but that the schedule's method does not keep.
         minability: How near it comes to a plan that can be mined. Only `verify` measures it.
         assumptions: What `verify` took on trust, or did not hold the schedule to.
+        life: The last period that mines or reclaims, or 0.
+        cash_flows: By period, the value of what is mined and reclaimed, less the fixed cost.
+        stockpiles: What goes through each of the problem's stockpiles.
     """
 
     npv: float
@@ -45,6 +49,9 @@ class Check:
     warnings: tuple[str, ...] = ()
     minability: Minability | None = None
     assumptions: tuple[str, ...] = ()
+    life: int = 0
+    cash_flows: Floats = field(default_factory=lambda: np.zeros(0))
+    stockpiles: tuple[Mixing, ...] = ()
 
     @property
     def feasible(self) -> bool:
@@ -60,6 +67,7 @@ class Mined:
         is_exposed: Whether it stands as exposed reserve at the end of the period before its own.
         describe: Names a block of the model, for a message.
         needs: From each of them, to the blocks of the model that it needs by the `precedence`.
+        stockpiles: What goes through each stockpile.
     """
 
     blocks: Ints
@@ -70,6 +78,7 @@ class Mined:
     describe: Callable[[int], str]
     precedence: Precedence
     needs: Arcs
+    stockpiles: tuple[Mixing, ...] = ()
 
     def violation(self, rule: str, is_faulty: Mask, fault: str) -> Violation:
         """A breach by some of them. The `fault` is said of the first."""
@@ -82,6 +91,14 @@ class Mined:
     def totals(self, by_destination: Floats) -> Floats:
         """The sum of those entries in each period."""
         return np.bincount(self.period - 1, self.amounts(by_destination), self.periods).astype(float)
+
+    def load(self, limit: Limit) -> Floats:
+        """By period, the use of what is mined and of what is reclaimed."""
+        load = self.totals(limit.use)
+        for mixing in self.stockpiles:
+            if mixing.pile.name in limit.piles:
+                load += mixing.flow(limit.use[mixing.pile.process], limit.piles[mixing.pile.name]).reclaimed
+        return load
 
 
 def about(blocks: Ints, describe: Callable[[int], str], fault: str) -> str:

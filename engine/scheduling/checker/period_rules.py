@@ -14,12 +14,15 @@ _TOLERANCE = 1e-9
 
 
 def check_capacity(rule: Capacity, mined: Mined) -> Iterator[Violation]:
-    return _out_of_bounds(rule.name, rule.unit, mined.totals(rule.use), rule.lower, rule.upper)
+    return _out_of_bounds(rule.name, rule.unit, mined.load(rule), rule.lower, rule.upper)
 
 
 def check_head_grade(rule: HeadGrade, mined: Mined) -> Iterator[Violation]:
     feed = mined.totals(rule.per)
-    grades = mined.totals(rule.use) / np.where(feed == 0, np.nan, feed)
+    for mixing in mined.stockpiles:
+        if mixing.pile.name in rule.piles:
+            feed += mixing.tonnes.reclaimed
+    grades = mined.load(rule) / np.where(feed == 0, np.nan, feed)
     return _out_of_bounds(rule.name, rule.unit, grades, rule.lower, rule.upper)
 
 

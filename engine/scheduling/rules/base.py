@@ -114,6 +114,8 @@ class Limit(Rule):
     Attributes:
         use: By `[destination, block]`, what a block adds to its period's total.
         process: The place of its process among the destinations, or 0 if it is for the whole mine.
+        piles: By name, the stockpiles whose reclaimed feed counts too, each with the use of its whole opening stock.
+            A reclaimed block brings the `use` that it has at the pile's process.
     """
 
     name: str
@@ -122,6 +124,7 @@ class Limit(Rule):
     lower: Floats
     upper: Floats
     process: int = field(default=0, kw_only=True)
+    piles: Mapping[str, float] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
