@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from engine.model.settings import FILE_KEYS
+from engine.model.settings.economics import RIVALS_OF_VALUE
+from engine.model.settings.varying import is_whole_form
 
 _FAMILY_KEYS = {"factors": "price", "cutoff": "grade"}
 """Keys of [shells] that belong to one family, and go when another is chosen."""
@@ -14,7 +16,7 @@ _RIVALS = [
     ("slopes", {"column"}, {"angle", "pattern", "precedence", "zone", "zones"}),
     ("slopes", {"pattern"}, {"angle", "precedence", "column", "zone", "zones"}),
     ("model", {"density"}, {"tonnes"}),
-    ("economics", {"value"}, {"mining_cost", "ore_mining_cost", "mining_cost_per_depth", "waste_value"}),
+    ("economics", {"value"}, set(RIVALS_OF_VALUE)),
     ("shells", {"count"}, {"factors"}),
     ("pushbacks", {"count", "choose"}, {"boundaries"}),
     ("pushbacks", {"column"}, {"surfaces", "boundaries", "final_shell"}),
@@ -24,7 +26,10 @@ _RIVALS = [
 
 
 def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A project document with `changes` laid over it, table by table. A value of None removes a key."""
+    """A project document with `changes` laid over it, table by table. A value of None removes a key.
+
+    A whole curve or table by category takes the place of the one before, and is not merged with it.
+    """
     document = dict(document)
     for table, change in changes.items():
         given = document.get(table)
@@ -46,7 +51,7 @@ def _contradicted(table: str, change: Mapping[str, Any]) -> set[str]:
 
 
 def _merged(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(document) if isinstance(document, Mapping) else {}
+    merged = dict(document) if isinstance(document, Mapping) and not is_whole_form(changes) else {}
     for key, value in changes.items():
         merged[key] = _merged(merged.get(key), value) if isinstance(value, Mapping) else value
     return {key: value for key, value in merged.items() if value is not None}

@@ -124,7 +124,7 @@ class _Place:
         elif values.kind in NUMERIC_KINDS:
             numbers = read_number(_TRIMMINGS.sub("", bare), key, self.mass_unit).numbers
             yield from (f"{each:_}" if abs(each) >= 10_000 else str(each) for each in numbers)
-            if not numbers and (bare in values.words or (values.or_column and bare[0].isalpha())):
+            if not numbers and (bare in values.words or ((values.or_column or values.varies) and bare[0].isalpha())):
                 yield json.dumps(bare, ensure_ascii=False)
         elif values.kind == "file" or "\\" in bare:
             with_slashes = "/" * bare.startswith("\\\\") + re.sub(r"\\+", "/", bare)

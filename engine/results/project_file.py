@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import InlineTable
 
 from engine.errors import InputError
 from engine.loading import named_files
 from engine.model.documents import with_files
 from engine.model.settings import FORMAT
+from engine.model.settings.varying import is_whole_form
 from engine.project import Project
 from engine.readers.side_files import side_files
 from engine.readers.text import read_utf8
 
-_INLINE = ("recovery", "min_grade", "max_grade", "air")
+_INLINE = ("recovery", "min_grade", "max_grade", "air", "where", "opening")
 
 
 def project_text(project: Project, *, flat: bool = False) -> str:
@@ -49,14 +51,17 @@ def input_files(project: Project) -> list[Path]:
 
 
 def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:
+    """An inline table can hold only inline ones."""
+    inline = isinstance(table, InlineTable)
     for key in [key for key in table if key not in wanted]:
         del table[key]
     for key, value in wanted.items():
         if isinstance(value, dict):
-            if key in table:
+            if isinstance(table.get(key), MutableMapping):
                 _update(table[key], value)
             elif value:
-                fresh = tomlkit.inline_table() if key in _INLINE else tomlkit.table()
+                is_inline = inline or key in _INLINE or is_whole_form(value)
+                fresh = tomlkit.inline_table() if is_inline else tomlkit.table()
                 _update(fresh, value)
                 table[key] = fresh
         elif table.get(key) != value:

@@ -5,13 +5,22 @@ and the manual's tables all read it from `KEYS`.
 """
 
 from engine.model.settings.economics import EconomicSettings, ProcessSettings, ProductSettings
+from engine.model.settings.finance import FinanceSettings
 from engine.model.settings.keys import NAME, Key
 from engine.model.settings.model import ModelSettings, SlopeSettings
 from engine.model.settings.pits import PitSettings, PushbackSettings, ShellSettings
 from engine.model.settings.project import FILE_KEYS, FORMAT, KEYS, Settings, SweepSettings
-from engine.model.settings.schedule import EQUIVALENT, ExposureSettings, RollingSettings, ScheduleSettings
+from engine.model.settings.schedule import (
+    EQUIVALENT,
+    ExposureSettings,
+    LimitSettings,
+    RollingSettings,
+    ScheduleSettings,
+)
+from engine.model.settings.stockpiles import StockpileSettings
 from engine.model.settings.validation import validate
 from engine.model.settings.values import Angles
+from engine.model.settings.varying import ByCategory, Curve, Varying
 
 __all__ = [
     "EQUIVALENT",
@@ -20,9 +29,13 @@ __all__ = [
     "KEYS",
     "NAME",
     "Angles",
+    "ByCategory",
+    "Curve",
     "EconomicSettings",
     "ExposureSettings",
+    "FinanceSettings",
     "Key",
+    "LimitSettings",
     "ModelSettings",
     "PitSettings",
     "ProcessSettings",
@@ -33,6 +46,8 @@ __all__ = [
     "Settings",
     "ShellSettings",
     "SlopeSettings",
+    "StockpileSettings",
     "SweepSettings",
+    "Varying",
     "validate",
 ]

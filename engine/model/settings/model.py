@@ -113,6 +113,9 @@ class ModelSettings(Section):
         Box("Rock", 30),
         unit=MASS,
     )
+    resource_class: Column | None = setting(
+        "Resource class", "A column of resource classes, by which tables split tonnes and metal."
+    )
     fill: Column | None = setting(
         "Fill",
         "A column of how much of each block is rock: a share, a percentage or a volume.",

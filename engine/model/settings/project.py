@@ -7,10 +7,12 @@ from pydantic import Field, model_validator
 from engine.errors import suggest
 from engine.model.settings.economics import EconomicSettings, ProcessSettings, ProductSettings
 from engine.model.settings.fields import DEGREES, Section, setting
+from engine.model.settings.finance import FinanceSettings
 from engine.model.settings.keys import keys_of
 from engine.model.settings.model import ModelSettings, SlopeSettings
 from engine.model.settings.pits import PitSettings, PushbackSettings, ShellSettings
 from engine.model.settings.schedule import EQUIVALENT, ScheduleSettings
+from engine.model.settings.stockpiles import StockpileSettings
 from engine.model.settings.values import Amount, Values
 
 FORMAT = 1
@@ -53,10 +55,12 @@ class Settings(Section):
     economics: EconomicSettings = EconomicSettings()
     products: dict[str, ProductSettings] = Field(default={})
     processes: dict[str, ProcessSettings] = Field(default={})
+    stockpiles: dict[str, StockpileSettings] = Field(default={})
     pit: PitSettings = PitSettings()
     shells: ShellSettings = ShellSettings()
     pushbacks: PushbackSettings = PushbackSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    finance: FinanceSettings = FinanceSettings()
     sweep: SweepSettings = SweepSettings()
 
     @property
@@ -87,11 +91,47 @@ class Settings(Section):
         for name, process in self.processes.items():
             for key in ("recovery", "min_grade", "max_grade"):
                 used += [(f"processes.{name}.{key}", product) for product in getattr(process, key)]
+        for name, pile in self.stockpiles.items():
+            by_product = {
+                "min_grade": pile.min_grade,
+                "max_grade": pile.max_grade,
+                "opening.grades": pile.opening.grades,
+            }
+            used += [(f"stockpiles.{name}.{key}", product) for key, grades in by_product.items() for product in grades]
         for key, product in used:
             if product not in self.products:
                 raise ValueError(f"{key} names an unknown product, {product!r}. {suggest(product, self.products)}")
         if exposure.cutoff and not self.products:
             raise ValueError("schedule.exposed_ore.cutoff is a grade, so it needs a [products.NAME] table")
+        return self
+
+    @model_validator(mode="after")
+    def _piles_feed_processes(self) -> Self:
+        taken = {name.lower() for name in ("waste", *self.processes)}
+        for name, pile in self.stockpiles.items():
+            if self.economics.value:
+                raise ValueError(
+                    f"stockpiles.{name} needs each block's mining cost apart from what it earns, and economics.value "
+                    "gives only their sum. Give prices and costs, or economics.waste_value and a value for each process"
+                )
+            if name.lower() in taken:
+                raise ValueError(f"stockpiles.{name} has the name of another destination. Rename the stockpile")
+            if pile.process not in self.processes:
+                cure = suggest(pile.process, self.processes) if self.processes else f"Add [processes.{pile.process}]."
+                raise ValueError(f"stockpiles.{name}.process names an unknown process, {pile.process!r}. {cure}")
+            taken.add(name.lower())
+        return self
+
+    @model_validator(mode="after")
+    def _classes_have_column(self) -> Self:
+        if self.economics.ore_classes and not self.model.resource_class:
+            raise ValueError("economics.ore_classes needs the column of classes: name it with model.resource_class")
+        return self
+
+    @model_validator(mode="after")
+    def _capital_fits(self) -> Self:
+        if self.schedule.periods and (misfit := self.finance.misfit(self.schedule.periods)):
+            raise ValueError(misfit)
         return self
 
 

@@ -1,11 +1,12 @@
 """`[schedule]` and the tables inside it."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from engine.model.settings.fields import FRACTION, GRADE, LENGTH, MASS, RESERVE, Box, Section, setting
 from engine.model.settings.values import Amount, Count, Fraction, PerPeriod, Positive, Whole, either
+from engine.model.settings.varying import Labels, OneOrMoreLabels, VaryingAmount
 from engine.scheduling.methods import METHODS
 
 EQUIVALENT = "equivalent"
@@ -68,6 +69,26 @@ class RollingSettings(Section):
         Box("Schedule", 140),
         default=[],
     )
+
+
+class LimitSettings(Section):
+    use: VaryingAmount = setting(
+        "Use", "How much of the limited quantity a tonne uses. With 1, the limit is on tonnes.", default=1.0
+    )
+    destinations: Labels | None = setting(
+        "Destinations", 'The processes and stockpiles that count, and `"waste"` for the dump. By default, all do.'
+    )
+    where: dict[str, OneOrMoreLabels] = setting(
+        "Where", 'The blocks that count, by a column and its categories, as `{ zone = "north" }`.', default={}
+    )
+    capacity: PerPeriod | None = setting("Capacity", "The most that is used in a period.")
+    minimum: PerPeriod | None = setting("Minimum", "The least that is used in a period.")
+
+    @model_validator(mode="after")
+    def _limits_something(self) -> Self:
+        if self.capacity is None and self.minimum is None:
+            raise ValueError("give a capacity or a minimum, or it limits nothing")
+        return self
 
 
 class ScheduleSettings(Section):
@@ -137,3 +158,4 @@ class ScheduleSettings(Section):
     mining_minimum: PerPeriod | None = setting("Mining minimum", "The least that is mined in a period.", unit=MASS)
     rolling: RollingSettings = RollingSettings()
     exposed_ore: ExposureSettings = ExposureSettings()
+    limits: dict[str, LimitSettings] = Field(default={})

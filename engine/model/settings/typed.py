@@ -91,12 +91,26 @@ def with_values_read(document: dict[str, Any]) -> dict[str, Any]:
     mass_unit = mass_unit_of(document)
 
     def read(value: Any, path: tuple[str, ...]) -> Any:
+        if isinstance(value, dict) and "column" in value and (key := key_at(path)) and key.values.varies:
+            return _read_varying(value, key, mass_unit)
         if isinstance(value, dict):
             return {name: read(entry, (*path, name)) for name, entry in value.items()}
         key = key_at(path) if isinstance(value, str | float | list) else None
         return value if key is None else _read_value(value, key, mass_unit)
 
     return dict(read(document, ()))
+
+
+def _read_varying(table: dict[str, Any], key: Key, mass_unit: object) -> dict[str, Any]:
+    """The numbers of a table by category or a curve. The first of a point is in its column's unit, not the key's."""
+    read = dict(table)
+    if "default" in table:
+        read["default"] = _read_value(table["default"], key, mass_unit)
+    if isinstance(table.get("values"), dict):
+        read["values"] = {name: _read_value(entry, key, mass_unit) for name, entry in table["values"].items()}
+    if isinstance(table.get("points"), list) and all(isinstance(point, list) for point in table["points"]):
+        read["points"] = [[*point[:1], *_read_value(point[1:], key, mass_unit)] for point in table["points"]]
+    return read
 
 
 def _read_value(value: Any, key: Key, mass_unit: object) -> Any:

@@ -24,6 +24,7 @@ class Values:
         keyed: Whether it is a table of such values, by name.
         words: The fixed words that it takes.
         or_column: Whether a column's name may stand for the number.
+        varies: Whether a column, a table by category or a curve may stand for the number.
     """
 
     text: str
@@ -32,6 +33,7 @@ class Values:
     keyed: bool = False
     words: tuple[Any, ...] = ()
     or_column: bool = False
+    varies: bool = False
 
     @property
     def is_one_column(self) -> bool:
@@ -44,14 +46,14 @@ _DENSITY = Values("a column's name or a number above 0", "number", or_column=Tru
 _ANGLES = Values("an angle above 0 and up to 90, or a list of [azimuth, angle] pairs", "angles")
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
 
 
 def _amounts(values: Values) -> PlainValidator:
     def checked(value: Any) -> float | list[float]:
         entries = value if isinstance(value, list) else [value]
-        if not entries or not all(_is_number(entry) and entry >= 0 for entry in entries):
+        if not entries or not all(is_number(entry) and entry >= 0 for entry in entries):
             raise ValueError(f"it must be {values.text}")
         return [float(entry) for entry in value] if isinstance(value, list) else float(value)
 
@@ -61,13 +63,13 @@ def _amounts(values: Values) -> PlainValidator:
 def _density(value: Any) -> float | str:
     if isinstance(value, str):
         return value
-    if _is_number(value) and 0 < value < math.inf:
+    if is_number(value) and 0 < value < math.inf:
         return float(value)
     raise ValueError(f"it must be {_DENSITY.text}")
 
 
 def _is_wall(pair: Any) -> bool:
-    if not isinstance(pair, list) or len(pair) != 2 or not all(map(_is_number, pair)):
+    if not isinstance(pair, list) or len(pair) != 2 or not all(map(is_number, pair)):
         return False
     azimuth, angle = pair
     return bool(0 <= azimuth <= 360 and 0 < angle <= 90)

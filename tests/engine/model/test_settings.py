@@ -19,6 +19,10 @@ COMPANIONS = {"shells.cutoff": {"method": "grade"}, "slopes.zones": {"zone": "ro
 
 def accepts(key, value):
     document = {"model": {"file": ""}, "products": {"cu": {"column": "cu", "unit": "%", "per": "t"}}}
+    if key.path[0] == "stockpiles":
+        document |= {"processes": {"mill": {}}, "stockpiles": {"cu": {"process": "mill", "opening": {"tonnes": 1}}}}
+    if key.table == "schedule.limits.NAME":
+        document["schedule"] = {"limits": {"cu": {"capacity": 1}}}
     table = document
     for name in key.path[:-1]:
         table = table.setdefault("cu" if name == NAME else name, {})
