@@ -36,7 +36,8 @@ from engine.scheduling.problem import BoundTerms, Schedule
 _RECORD, _ARRAYS, _MODEL = archive.RECORD, "plan.npz", "model.parquet"
 _USUAL = (_RECORD, _ARRAYS, _MODEL, "summary.json", "blocks.csv", "shells.csv", "pushbacks.csv", "periods.csv")
 SWEEP_FILES = ("scenarios.csv", "tornado.png")
-FILES = (*_USUAL, "added_blocks.csv", "pushback_benches.csv", *SWEEP_FILES)
+_STUDY_FILES = ("cash_flow.csv", "feed.csv", "stockpiles.csv", "inventory.csv")
+FILES = (*_USUAL, "added_blocks.csv", "pushback_benches.csv", *_STUDY_FILES, *SWEEP_FILES)
 
 
 def is_result(path: Path) -> bool:
@@ -158,6 +159,8 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
         arrays["pushback"] = plan.pushbacks.label
     if plan.schedule is not None:
         arrays |= {"period": plan.schedule.period, "destination": plan.schedule.destination}
+        if plan.schedule.reclaimed is not None and project.settings.stockpiles:
+            arrays["reclaimed"] = plan.schedule.reclaimed
     if plan.sweep is not None:
         arrays["probability"] = plan.sweep.probability
     return arrays
@@ -329,7 +332,9 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         source, notes = entry.get("source", "shells"), tuple(entry.get("notes", ()))
         pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"], source, notes)
     if entry := record.get("schedule"):
-        search = entry.get("on_pushbacks", entry)
+        search, reclaimed = entry.get("on_pushbacks", entry), arrays.get("reclaimed")
+        if reclaimed is not None and reclaimed.shape != (len(project.problem.stockpiles), project.problem.periods):
+            raise ValueError("what it reclaims does not fit its stockpiles and periods.")
         schedule = Schedule(
             entry["method"],
             arrays["period"],
@@ -342,6 +347,7 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
             bound_terms=_bound_terms(entry.get("bound_terms")),
             notes=tuple(entry.get("notes", ())),
             fault=entry.get("fault", ""),
+            reclaimed=reclaimed,
         )
     if entry := record.get("sweep"):
         sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])

@@ -18,7 +18,8 @@ def idle_warnings(
     """`best` is each block's destination, limits aside. An empty pit has a warning of its own."""
     blocks = np.flatnonzero(pit)
     too_small = [text for rule in problem.rules_of(Capacity) for text in _too_small(rule, blocks, best[blocks])]
-    if schedule.period.any() or not len(blocks):
+    reclaims = schedule.reclaimed is not None and schedule.reclaimed.any()
+    if schedule.period.any() or reclaims or not len(blocks):
         return too_small
     keys = " and ".join(schedule.bound_terms.confined_by) if schedule.bound_terms else ""
     if pushbacks is not None and (barren := _barren_ground(problem, schedule, pushbacks, keys)):
@@ -26,6 +27,11 @@ def idle_warnings(
     if too_small:
         return ["The schedule mines nothing.", *too_small]
     if schedule.bound is not None and schedule.bound <= 0:
+        if problem.fixed_costs.any():
+            return [
+                "The schedule mines nothing, because no ore that it may reach pays for its stripping and the fixed "
+                "cost within the periods. Check economics.fixed_cost, or allow more capacity."
+            ]
         return [
             "The schedule mines nothing, because no ore that it may reach pays for its stripping within the periods. "
             f"Allow more periods or more capacity, or loosen {keys or 'a rule'}."

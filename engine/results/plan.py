@@ -11,11 +11,14 @@ from engine.pits.limited import escape_warnings
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
-from engine.results import bound_words, tables
+from engine.results import bound_words, cash_flow, tables
+from engine.results.finance import Accounts, accounts_of
 from engine.results.idle_warnings import idle_warnings
-from engine.results.ore_balance import OreBalance, ore_balance
+from engine.results.inventory import inventory_rows
+from engine.results.ore_balance import FeedBalance, OreBalance, feed_balance, ore_balance
 from engine.results.reconciliation import reconciliation_rows
 from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, ShellRow
+from engine.results.study_rows import CashFlowRow, Finance, InventoryRow, WaterfallStep
 from engine.results.summary import ModelSummary, ScheduleSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
 from engine.results.versions import result_format
@@ -62,11 +65,12 @@ class Plan:
 
     @cached_property
     def _schedule_warnings(self) -> list[str]:
-        if self.schedule is None:
+        if self.schedule is None or self._accounts is None:
             return []
         found = [*self.schedule.notes]
         if self.pit is not None:
             found += idle_warnings(self.problem, self.schedule, self.pit, self.project.valuation.best, self.pushbacks)
+        found += self._accounts.warnings(self.project.settings.currency)
         if self.schedule.fault:
             found.append(self.schedule.fault)
         return found
@@ -115,6 +119,13 @@ class Plan:
         return ore_balance(self.project, self.pit, self.schedule)
 
     @cached_property
+    def feed_balance(self) -> FeedBalance | None:
+        """How the schedule's ore becomes feed: through loss, dilution and the stockpiles."""
+        if self.schedule is None or self.checked is None:
+            return None
+        return feed_balance(self.project, self.schedule, self.checked)
+
+    @cached_property
     def tonnes_outside_pit(self) -> float:
         """The mass that the schedule mines outside the pit."""
         if self.pit is None or self.schedule is None:
@@ -130,18 +141,60 @@ class Plan:
         if not self.pushbacks:
             return []
         cutoff = self.shells.cutoff if self.shells else None
-        return tables.pushback_rows(self.project, self.pushbacks, cutoff, self.schedule)
+        return tables.pushback_rows(self.project, self.pushbacks, cutoff, self.schedule, self.checked)
 
     @cached_property
     def bench_rows(self) -> list[BenchRow]:
         """What each period mines from each bench of each pushback."""
-        return tables.bench_rows(self.project, self.schedule, self.pushbacks) if self.schedule else []
+        return tables.bench_rows(self.project, self.schedule, self.pushbacks, self.checked) if self.schedule else []
 
     @cached_property
     def period_rows(self) -> list[PeriodRow]:
         if self.schedule is None or self.checked is None:
             return []
         return tables.period_rows(self.project, self.schedule, self.checked)
+
+    @cached_property
+    def inventory_rows(self) -> list[InventoryRow]:
+        """Tonnes, grade and metal by class, pushback and destination: of the schedule, or else of the pit."""
+        pushback = None if self.pushbacks is None else self.pushbacks.label
+        if self.schedule is not None:
+            mined = np.flatnonzero(self.schedule.period)
+            return inventory_rows(self.project, mined, self.schedule.destination, pushback)
+        if self.pit is None:
+            return []
+        return inventory_rows(self.project, np.flatnonzero(self.pit), self.project.valuation.best, pushback)
+
+    @property
+    def life(self) -> int | None:
+        """The last period that mines or reclaims; 0 if none does."""
+        return None if self.checked is None else self.checked.life
+
+    @cached_property
+    def _accounts(self) -> Accounts | None:
+        return None if self.checked is None else accounts_of(self.project, self.checked)
+
+    @cached_property
+    def finance(self) -> Finance | None:
+        """NPV before and after tax, rate of return and payback. It needs a schedule, and [finance] in the project."""
+        return self._accounts.finance() if self._accounts and self.project.settings.finance.is_given else None
+
+    @cached_property
+    def cash_flow_rows(self) -> list[CashFlowRow]:
+        """From revenue down to the cash flow after tax, for time 0 and then each period. It needs no [finance]."""
+        if self.schedule is None or self.checked is None or self._accounts is None:
+            return []
+        return cash_flow.cash_flow_rows(self.project, self.schedule, self.checked, self._accounts)
+
+    @cached_property
+    def waterfall(self) -> list[WaterfallStep]:
+        """The steps from revenue to NPV."""
+        return cash_flow.waterfall(self.cash_flow_rows) if self.cash_flow_rows else []
+
+    @property
+    def is_study(self) -> bool:
+        """Whether the project uses a study's economics. Its summary and its folder then hold a study's tables."""
+        return result_format(self.project.settings, self.schedule) >= 3
 
     @property
     def gap(self) -> float | None:
@@ -210,6 +263,12 @@ class Plan:
                 summary["width_cost"] = dict(self.pushbacks.width_cost)
         if self.schedule and self.checked and self.minability:
             summary["schedule"] = self._schedule_summary(self.schedule, self.checked.npv, self.minability)
+        if self.finance:
+            summary["finance"] = self.finance
+        if self.is_study and self.schedule:
+            summary["cash_flow"], summary["waterfall"] = self.cash_flow_rows, self.waterfall
+        if self.is_study and self.inventory_rows:
+            summary["inventory"] = self.inventory_rows
         if self.sweep:
             summary["sweep"] = self.sweep.summary()
         return summary
@@ -231,6 +290,8 @@ class Plan:
             "left_in_pit": self.left_row,
             "tonnes_outside_pit": self.tonnes_outside_pit,
             "ore_balance": self.ore_balance,
+            "feed_balance": self.feed_balance,
+            "life": self.life,
             "minability": minability.figures(),
             "periods": self.period_rows,
         }

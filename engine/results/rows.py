@@ -13,12 +13,13 @@ class Quantities(TypedDict):
     Attributes:
         blocks: How many there are.
         tonnes: Their mass.
-        ore_tonnes: The mass that is processed; or, under a cut-off, the mass that reaches it.
+        ore_tonnes: The mass that is processed or stockpiled; or, under a cut-off, the mass that reaches it.
         waste_tonnes: The rest of their mass.
         metal: The main product that the ore contains, before recovery. None if there is no product.
         grade: The ore's mean grade of the main product. None if there is no product or no ore.
         grades: The same for every product, by name.
         strip_ratio: Waste over ore. None if there is no ore.
+        feed_tonnes: The ore, after loss and dilution. All the other figures are as in the ground.
     """
 
     blocks: int
@@ -29,6 +30,7 @@ class Quantities(TypedDict):
     grade: float | None
     grades: dict[str, float | None]
     strip_ratio: float | None
+    feed_tonnes: float
 
 
 class MaterialRow(Quantities):
@@ -87,19 +89,75 @@ class PushbackRow(MaterialRow):
     last_shell: int | None
 
 
-class PeriodRow(Quantities):
-    """What one period of a schedule mines.
+class ProcessFeed(TypedDict):
+    """What one process is fed in one period, after loss and dilution.
+
+    Attributes:
+        from_pit: The feed that is mined in the period.
+        from_stockpiles: The feed that is reclaimed.
+        lowest_grade: That of the poorest block from the pit, measured as the period's `cutoff` is.
+        grades: By product, the head grade of both together. None if there is no feed.
+    """
+
+    from_pit: float
+    from_stockpiles: float
+    lowest_grade: float | None
+    grades: dict[str, float | None]
+
+
+class StockpileBalance(TypedDict):
+    """One stockpile in one period, in tonnes of feed.
+
+    Attributes:
+        added: What it takes from the pit.
+        reclaimed: What it gives to its process.
+        closing: What it holds at the period's end.
+        grades: By product, the grade of what it then holds. None if it is empty.
+    """
+
+    added: float
+    reclaimed: float
+    closing: float
+    grades: dict[str, float | None]
+
+
+class PeriodFeed(TypedDict):
+    """What the processes are fed in one period. Its `feed_tonnes` are the sum of the first two.
+
+    Attributes:
+        feed_from_pit: What goes straight to a process.
+        feed_from_stockpiles: What is reclaimed.
+        cutoff: The grade in the ground that parts the ore which goes straight to a process from the ore which does
+            not. It is the equivalent grade if there is one, and None if nothing goes straight to a process.
+        head_grade: The feed's grade of the main product. None if there is no product or no feed.
+        head_grades: The same for every product, by name.
+        feeds: By process.
+        stockpiles: By stockpile.
+    """
+
+    feed_from_pit: float
+    feed_from_stockpiles: float
+    cutoff: float | None
+    head_grade: float | None
+    head_grades: dict[str, float | None]
+    feeds: dict[str, ProcessFeed]
+    stockpiles: dict[str, StockpileBalance]
+
+
+class PeriodRow(Quantities, PeriodFeed):
+    """What one period of a schedule mines, and what it feeds. Its `feed_tonnes` count ore when it is processed.
 
     Attributes:
         period: Its number, from 1.
-        processed: The ore that each process takes, by name.
+        processed: The feed that each process takes, by name, from the pit and from stockpiles.
         exposed: The exposed reserve at its end, in the unit that the minimum has.
         exposed_tonnes: The ore in that reserve.
         free_ore_tonnes: All the scheduled ore that stands uncovered at its end, whichever period mines it.
         working_areas: How many separate bodies it mines.
-        cash_flow: Its undiscounted value.
+        cash_flow: The undiscounted value of what it mines and reclaims, less the fixed cost.
         discounted_cash_flow: Its share of the NPV.
         npv: The NPV of this period and all before it.
+        limits: What it uses of each of `schedule.limits`, by name.
     """
 
     period: int
@@ -111,6 +169,7 @@ class PeriodRow(Quantities):
     cash_flow: float
     discounted_cash_flow: float
     npv: float
+    limits: dict[str, float]
 
 
 class BenchRow(Quantities):
@@ -121,8 +180,8 @@ class BenchRow(Quantities):
         bench: Its number, from 1 at the top of the model.
         elevation: That of the bench's floor.
         period: Its number, from 1.
-        value: The undiscounted value, at the schedule's destinations.
-        processed: The ore that each process takes, by name.
+        value: The undiscounted value, at the schedule's destinations. Stockpiled ore counts as far as it is reclaimed.
+        processed: The feed that goes straight to each process, by name.
     """
 
     pushback: int

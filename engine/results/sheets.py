@@ -15,8 +15,24 @@ _COLUMN_PREFIXES = {
     "metals": "metal",
     "grade_units": "grade_unit",
     "metal_units": "metal_unit",
+    "head_grades": "head_grade",
+    "rock_grades": "rock_grade",
+    "rock_metals": "rock_metal",
+    "revenues": "revenue",
+    "limits": "limit",
 }
 """For each figure that a row gives by product or by process, how the names of its columns start."""
+
+_LAST_COLUMNS = (
+    "feed_tonnes",
+    "feed_from_pit",
+    "feed_from_stockpiles",
+    "cutoff",
+    "head_grade",
+    "head_grades",
+    "limits",
+)
+"""In the table of a stage these follow all the others, so that each column of format 1 keeps its place."""
 
 
 def as_text(name: str) -> str:
@@ -101,7 +117,37 @@ def table_sheet(rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
 
 def _stage_sheet(numbered_by: str, rows: Sequence[Mapping[str, object]]) -> pl.DataFrame:
     """A stage that found nothing to mine still gets a header."""
-    return table_sheet(rows) if rows else pl.DataFrame(schema=[numbered_by, "blocks", "tonnes"])
+    if not rows:
+        return pl.DataFrame(schema=[numbered_by, "blocks", "tonnes"])
+    last = [key for key in _LAST_COLUMNS if key in rows[0]]
+    first = [key for key in rows[0] if key not in (*last, "feeds", "stockpiles")]
+    parts = [table_sheet([{key: row[key] for key in keys} for row in rows]) for keys in (first, last)]
+    return parts[0].hstack(parts[1].get_columns())
+
+
+def cash_flow_sheet(plan: Plan) -> pl.DataFrame:
+    return table_sheet(plan.cash_flow_rows)
+
+
+def inventory_sheet(plan: Plan) -> pl.DataFrame:
+    rows = plan.inventory_rows
+    return table_sheet(rows) if rows else pl.DataFrame(schema=["by", "name", "blocks", "tonnes"])
+
+
+def feed_sheet(plan: Plan) -> pl.DataFrame:
+    """A row for each process and period."""
+    names = plan.project.settings.processes
+    return table_sheet(
+        [{"process": name, "period": row["period"], **row["feeds"][name]} for name in names for row in plan.period_rows]
+    )
+
+
+def stockpile_sheet(plan: Plan) -> pl.DataFrame:
+    """A row for each stockpile and period."""
+    names, rows = plan.project.settings.stockpiles, plan.period_rows
+    return table_sheet(
+        [{"stockpile": name, "period": row["period"], **row["stockpiles"][name]} for name in names for row in rows]
+    )
 
 
 def bench_sheet(plan: Plan) -> pl.DataFrame:
@@ -132,6 +178,20 @@ def stage_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     return found
 
 
+def study_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
+    """Those of a study's tables that the plan has the figures for, by name."""
+    found, settings = {}, plan.project.settings
+    if plan.schedule is not None:
+        found["cash_flow"] = cash_flow_sheet(plan)
+        if settings.processes:
+            found["feed"] = feed_sheet(plan)
+        if settings.stockpiles:
+            found["stockpiles"] = stockpile_sheet(plan)
+    if plan.schedule is not None or plan.pit is not None:
+        found["inventory"] = inventory_sheet(plan)
+    return found
+
+
 def sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     """Every CSV file of a result folder, by name."""
-    return _row_sheets(plan) | stage_sheets(plan)
+    return _row_sheets(plan) | stage_sheets(plan) | (study_sheets(plan) if plan.is_study else {})

@@ -2,9 +2,10 @@
 
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
-from engine.results.ore_balance import OreBalance
+from engine.results.ore_balance import FeedBalance, OreBalance
 from engine.results.reconciliation import ReconciliationRow
 from engine.results.rows import Level, MaterialRow, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
+from engine.results.study_rows import CashFlowRow, Finance, InventoryRow, WaterfallStep
 from engine.scheduling.checker.minability import MinabilitySummary
 
 _Figure = TypeVar("_Figure")
@@ -64,6 +65,8 @@ class ScheduleSummary(TypedDict):
         left_in_pit: The part of the pit that it does not mine.
         tonnes_outside_pit: The mass that it mines outside the pit.
         ore_balance: What becomes of the pit's ore, and what else it processes.
+        feed_balance: How its ore becomes feed.
+        life: The last period that mines or reclaims.
         minability: How near it comes to a plan that can be mined.
         periods: A row for each period.
     """
@@ -82,6 +85,8 @@ class ScheduleSummary(TypedDict):
     left_in_pit: MaterialRow | None
     tonnes_outside_pit: float
     ore_balance: OreBalance | None
+    feed_balance: FeedBalance | None
+    life: int | None
     minability: MinabilitySummary
     periods: list[PeriodRow]
 
@@ -162,6 +167,10 @@ class StageSummary(TypedDict, total=False):
         pushbacks: A row for each pushback.
         width_cost: `Pushbacks.width_cost`, if they were widened.
         schedule: The schedule.
+        finance: Only if the project has [finance].
+        cash_flow: A row for time 0 and for each period. This and the next two are there only if `Plan.is_study`.
+        waterfall: The steps from revenue to NPV.
+        inventory: What is mined by class, by pushback and by destination.
         sweep: The sweep.
     """
 
@@ -172,6 +181,10 @@ class StageSummary(TypedDict, total=False):
     pushbacks: list[PushbackRow]
     width_cost: dict[str, float]
     schedule: ScheduleSummary
+    finance: Finance
+    cash_flow: list[CashFlowRow]
+    waterfall: list[WaterfallStep]
+    inventory: list[InventoryRow]
     sweep: SweepSummary
 
 

@@ -12,14 +12,11 @@ from engine.model.products import Product
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
+from engine.results.feed import Feeding, ratio
 from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, PushbackRow, Quantities, ShellRow
 from engine.scheduling.checker import Check
 from engine.scheduling.faults import is_rounding
 from engine.scheduling.problem import Schedule
-
-
-def _ratio(top: float, bottom: float) -> float | None:
-    return float(top / bottom) if bottom > 0 else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +29,14 @@ class _Totals:
     blocks: Floats
     tonnes: Floats
     ore: Floats
+    feed: Floats
     content: dict[str, Floats]
     value: Floats | None
     main_product: Product | None
 
     def quantities(self, place: int) -> Quantities:
         tonnes, ore = self.tonnes[place], self.ore[place]
-        grades = {name: _ratio(sums[place], ore) for name, sums in self.content.items()}
+        grades = {name: ratio(sums[place], ore) for name, sums in self.content.items()}
         metal = grade = None
         if main := self.main_product:
             metal = float(self.content[main.name][place] * main.metal_factor)
@@ -51,7 +49,8 @@ class _Totals:
             "metal": metal,
             "grade": grade,
             "grades": grades,
-            "strip_ratio": _ratio(tonnes - ore, ore),
+            "strip_ratio": ratio(tonnes - ore, ore),
+            "feed_tonnes": float(self.feed[place]),
         }
 
     def material(self, place: int) -> MaterialRow:
@@ -68,11 +67,13 @@ def _totals(
     cutoff: float | None = None,
     cumulative: bool = False,
     valuation: Valuation | None = None,
+    earned_later: Floats | None = None,
 ) -> _Totals:
     """Add up the blocks under each label from 1 to `count`.
 
     Blocks go to their best `destination` by default. With a `cutoff`, ore is what reaches it, as for grade shells.
-    A `valuation` of just the labelled blocks takes the place of the project's own.
+    A `valuation` of just the labelled blocks takes the place of the project's own. What each block has
+    `earned_later`, from a stockpile, is added to its value.
     """
     blocks = np.flatnonzero(label)
     places = label[blocks].astype(np.int64) - 1
@@ -87,14 +88,19 @@ def _totals(
         sent_to = valuation.best if destination is None else destination[blocks]
         each_block = np.arange(len(blocks))
         ore = valuation.processed[sent_to, each_block]
+        feed = getattr(valuation, "feed", valuation.processed)[sent_to, each_block]
         value = total(valuation.values[sent_to, each_block])
+        if earned_later is not None:
+            value += total(earned_later[blocks])
     if cutoff is not None and project.main_product:
         grade = project.main_product.grade[blocks]
         ore = ore_in_blocks(project.model, project.settings)[blocks] * ((grade >= cutoff) & (grade > 0))
+        feed = ore
     return _Totals(
         blocks=total(np.ones(len(blocks))),
         tonnes=total(project.model.tonnes[blocks]),
         ore=total(ore),
+        feed=total(feed),
         content={name: total(ore * product.grade[blocks]) for name, product in project.products.items()},
         value=value,
         main_product=project.main_product,
@@ -153,7 +159,11 @@ def _specified_case(project: Project, shells: Shells, pushbacks: Pushbacks) -> l
 
 
 def pushback_rows(
-    project: Project, pushbacks: Pushbacks, cutoff: float | None, schedule: Schedule | None = None
+    project: Project,
+    pushbacks: Pushbacks,
+    cutoff: float | None,
+    schedule: Schedule | None = None,
+    checked: Check | None = None,
 ) -> list[PushbackRow]:
     """The `cutoff` of grade shells says what is ore only where there are no values to say it.
 
@@ -161,7 +171,8 @@ def pushback_rows(
     """
     destination = schedule.destination if schedule and pushbacks.source == "optimised" else None
     ore_cutoff = None if project.has_values else cutoff
-    totals = _totals(project, pushbacks.label, len(pushbacks), destination, cutoff=ore_cutoff)
+    later = None if destination is None else _earned_later(checked)
+    totals = _totals(project, pushbacks.label, len(pushbacks), destination, cutoff=ore_cutoff, earned_later=later)
     last_shells = pushbacks.boundaries if pushbacks.source == "shells" else [None] * len(pushbacks)
     return [
         {"pushback": place + 1, "last_shell": last_shell, **totals.material(place)}
@@ -169,19 +180,34 @@ def pushback_rows(
     ]
 
 
+def _earned_later(checked: Check | None) -> Floats | None:
+    """By block, what a stockpiled one earns from the share of it that is ever reclaimed. None with no stockpile."""
+    if checked is None or not checked.stockpiles:
+        return None
+    earned = np.zeros(len(checked.exposed))
+    for mixing in checked.stockpiles:
+        at_start = np.append(mixing.pile.opening_feed, mixing.tonnes.closing[:-1])
+        stays = 1 - mixing.tonnes.reclaimed / np.where(at_start > 0, at_start, np.inf)
+        stays_to_the_end = np.append(np.cumprod(stays[::-1])[::-1], 1.0)  # Of what is added in period 0, 1 and so on.
+        earned[mixing.blocks] = mixing.pile.gain[mixing.blocks] * (1 - stays_to_the_end[mixing.period])
+    return earned
+
+
 def _feeds(project: Project, schedule: Schedule, label: Ints, count: int) -> dict[str, Floats]:
-    """By process, the ore that the schedule sends there under each label. Label 1 is at place 0."""
+    """By process, the feed that goes straight there under each label. Label 1 is at place 0."""
     blocks = np.flatnonzero(label)
     sent_to = schedule.destination[blocks]
-    ore = project.valuation.processed[sent_to, blocks]
+    feed = getattr(project.valuation, "feed", project.valuation.processed)[sent_to, blocks]
     feeds = {}
     for process in project.settings.processes:
         sent_there = sent_to == project.valuation.destinations.index(process)
-        feeds[process] = np.bincount(label[blocks], ore * sent_there, count + 1)[1:].astype(float)
+        feeds[process] = np.bincount(label[blocks], feed * sent_there, count + 1)[1:].astype(float)
     return feeds
 
 
-def bench_rows(project: Project, schedule: Schedule, pushbacks: Pushbacks | None) -> list[BenchRow]:
+def bench_rows(
+    project: Project, schedule: Schedule, pushbacks: Pushbacks | None, checked: Check | None = None
+) -> list[BenchRow]:
     """A row for each pushback, bench and period that has any mining, in that order."""
     model, grid = project.model, project.model.grid
     mined = np.flatnonzero(schedule.period)
@@ -192,7 +218,7 @@ def bench_rows(project: Project, schedule: Schedule, pushbacks: Pushbacks | None
     label = np.zeros(len(model), np.int32)
     label[mined] = place_of_block + 1
 
-    totals = _totals(project, label, len(worked), schedule.destination)
+    totals = _totals(project, label, len(worked), schedule.destination, earned_later=_earned_later(checked))
     assert totals.value is not None, "Only a project with values has a schedule."
     feeds = _feeds(project, schedule, label, len(worked))
     return [
@@ -222,6 +248,19 @@ def working_areas(model: BlockModel, period: Ints, periods: int) -> list[int]:
     return areas
 
 
+def _limits_used(project: Project, schedule: Schedule, checked: Check) -> dict[str, Floats]:
+    """For each of `schedule.limits`, what each period mines and reclaims of it."""
+    used = {}
+    for limit in project.problem.limits:
+        if any(key.startswith("schedule.limits.") for key in limit.set_by):
+            load = np.bincount(schedule.period, schedule.pick(limit.use), project.problem.periods + 1)[1:]
+            for mixing in checked.stockpiles:
+                if mixing.pile.name in limit.piles:
+                    load = load + mixing.flow(limit.use[mixing.pile.process], limit.piles[mixing.pile.name]).reclaimed
+            used[limit.name] = load.astype(float)
+    return used
+
+
 def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[PeriodRow]:
     problem, valuation = project.problem, project.valuation
     ore = schedule.pick(valuation.processed)
@@ -234,21 +273,21 @@ def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Pe
     # Ore that is uncovered from the start counts under period 0.
     uncovered_so_far = np.cumsum(np.bincount(checked.uncovered, ore, problem.periods + 1))[1:]
     free_ore = uncovered_so_far - np.cumsum(by_period(schedule.period, ore))
-    feeds = _feeds(project, schedule, schedule.period, problem.periods)
+    feeds, limits = Feeding(project, schedule, checked).rows(), _limits_used(project, schedule, checked)
     areas = working_areas(project.model, schedule.period, problem.periods)
     totals = _totals(project, schedule.period, problem.periods, schedule.destination)
-    assert totals.value is not None, "Only a project with values has a schedule."
 
     rows: list[PeriodRow] = []
     npv = 0.0
-    for place, cash_flow in enumerate(totals.value.tolist()):
+    for place, (cash_flow, fed) in enumerate(zip(checked.cash_flows.tolist(), feeds, strict=True)):
         discounted = float(cash_flow * problem.discount[place])
         npv += discounted
         rows.append(
             {
                 "period": place + 1,
                 **totals.quantities(place),
-                "processed": {process: float(feed[place]) for process, feed in feeds.items()},
+                "feed_tonnes": fed["feed_from_pit"] + fed["feed_from_stockpiles"],
+                "processed": {name: each["from_pit"] + each["from_stockpiles"] for name, each in fed["feeds"].items()},
                 "exposed": float(exposed[place]),
                 "exposed_tonnes": float(exposed_tonnes[place]),
                 "free_ore_tonnes": round(max(float(free_ore[place]), 0.0), 3),
@@ -256,6 +295,8 @@ def period_rows(project: Project, schedule: Schedule, checked: Check) -> list[Pe
                 "cash_flow": cash_flow,
                 "discounted_cash_flow": discounted,
                 "npv": npv,
+                **fed,
+                "limits": {name: float(used[place]) for name, used in limits.items()},
             }
         )
     return rows
