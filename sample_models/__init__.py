@@ -14,6 +14,7 @@ DEFAULT = "porphyry"
 SAMPLES = {
     "porphyry": "Synthetic copper-gold porphyry in hilly country, about 100,000 blocks",
     "gold": "Synthetic gold deposit on the grid and economics of Djilani's case study",
+    "study": "Synthetic study: costs by rock, a recovery curve, limits, stockpiles and finance",
     "ramazan": "Ramazan and Dagdelen, figure 1: a section of 16 blocks",
     "roman": "Roman and Gutjahr (1973), figure 1: a section of 48 blocks",
     "djilani-grades": "Djilani (1997), figure 31: a section of grades with no prices",
@@ -26,9 +27,9 @@ _HERE = Path(__file__).parent
 
 def write(name: str, folder: Path) -> Path:
     """Write a sample's project file and block model into `folder`, and return the project file."""
-    from sample_models import gold, papers, porphyry
+    from sample_models import gold, papers, porphyry, study
 
-    makers = {"porphyry": porphyry.blocks, "gold": gold.blocks}
+    makers = {"porphyry": porphyry.blocks, "gold": gold.blocks, "study": study.blocks}
     blocks = makers[name]() if name in makers else papers.blocks(name)
     blocks.write_csv(folder / f"{name}.csv")
     return Path(shutil.copyfile(_HERE / f"{name}.toml", folder / f"{name}.toml"))

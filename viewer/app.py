@@ -26,9 +26,9 @@ from viewer.session import Session
 
 _ASSETS = {
     "serve": {"assets-highwall": str(WEB)},
-    "scripts": ["assets-highwall/stage.js", "assets-highwall/page.js"],
-    "styles": ["assets-highwall/highwall.css"],
-    "vue_use": ["HighwallStage", "HighwallPage"],
+    "scripts": ["assets-highwall/stage.js", "assets-highwall/page.js", "assets-highwall/editors.js"],
+    "styles": ["assets-highwall/highwall.css", "assets-highwall/editors.css"],
+    "vue_use": ["HighwallStage", "HighwallPage", "HighwallEditors"],
     "state": {
         "trame__favicon": "assets-highwall/logo.svg",
         "side_open": True,

@@ -125,6 +125,28 @@ class Session:
         self.report(notice="")
         if moves_pit and project.has_values and self.plan.pit is not None:
             self._turns_to_prices = True
+        self._follow_finance()
+
+    def _follow_finance(self) -> None:
+        """[finance] only reports on a schedule, so a plan that is up to date takes a change to it with no run."""
+        differs = self.plan.project.settings.finance.model_dump(exclude_unset=True) != (
+            self.project.settings.finance.model_dump(exclude_unset=True)
+        )
+        if differs and not self.status.stage and not self.stale():
+            self._present(still_valid(self.plan, self.project))
+            self._update()
+
+    def take(self, project: Project, settled: tuple[str, ...] = ()) -> None:
+        """Take an edit that was not typed in a field. A refused value goes if its field does, or is that of `settled`.
+
+        The others are tried again, for the edit may have mended them.
+        """
+        self.edit(project)
+        paths = {field.path for entries in forms.form(project).values() for field in entries} - {settled}
+        self.rejected = {path: refusal for path, refusal in self.rejected.items() if path in paths}
+        for path, (text, _) in list(self.rejected.items()):
+            if path in self.rejected:
+                self.type_in(path, text)
 
     @property
     def prices_are_current(self) -> bool:
@@ -142,7 +164,9 @@ class Session:
         """Set a field of the form. A value that is refused is kept, with the reason, until it or another is mended."""
         fields = {field.path: field for entries in forms.form(self.project).values() for field in entries}
         waiting = {key: typed for key, (typed, _) in self.rejected.items() if key in fields} | {path: text}
-        for tried in (waiting, {path: text}):
+        if path not in fields:  # The browser had not yet seen it go.
+            return
+        for tried in (waiting, {path: text} | waiting, {path: text}):
             try:
                 changes = [fields[key].changes(self.project, typed) for key, typed in tried.items()]
                 self.edit(forms.edited(self.project, *changes))
@@ -306,6 +330,7 @@ class Session:
         self.status = Status(error=error)
         self._chart_after_run = ""
         self._update(**self._own_view())
+        self._follow_finance()
 
     def _present(self, plan: Plan, prices: PricePits | None = None) -> None:
         pair = (self.pinned.plan, plan) if self.pinned else None

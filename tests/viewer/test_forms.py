@@ -39,7 +39,7 @@ def test_every_box_names_a_form_that_exists_and_a_rule_that_a_method_keeps():
 
 def test_products_and_processes_stand_under_their_own_headings():
     shown = [(field.group, field.label) for field in forms.form(engine.load("porphyry"))["Economics"]]
-    sale = [("", "Priced per"), ("", "Price"), ("", "Selling cost")]
+    sale = [("", "Priced per"), ("", "Price"), ("", "Selling cost"), ("", "Payable"), ("", "Royalty")]
     assert shown[shown.index(("cu", "Grade unit")) :] == [
         *(("cu", "Grade unit"), *sale, ("au", "Grade unit"), *sale),
         *(("mill", "Processing cost"), ("", "cu recovery"), ("", "au recovery")),

@@ -1,5 +1,6 @@
 """One box of a form: how it shows a key's value, and reads what is typed into it."""
 
+import json
 import re
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -8,17 +9,23 @@ from typing import Any, Literal
 from engine import InputError, Project
 from engine.model.settings import Key
 from engine.model.settings.fields import FRACTION, Box
+from engine.model.settings.varying import ByCategory, Curve, Varying, column_of
+from viewer.forms.categories import as_in_model, categories
 from viewer.forms.edits import Changes, setting_changes
-from viewer.wording import plain
+from viewer.wording import Units, plain
 
 Kind = Literal[
     "number", "whole", "percent", "numbers", "list", "wholes", "angles", "pairs",
-    "text", "names", "files", "choice", "choices",
+    "text", "names", "files", "choice", "choices", "categories",
 ]  # fmt: skip
 """`numbers` is one number or several, as for a capacity. `list`, `wholes`, `pairs`, `names` and `files` are lists.
 
-`choice` is one entry of a menu, and `choices` any number of them.
+`choice` is one entry of a menu, and `choices` any number of them. `categories` is any number of the categories of
+any columns, each as `category_choice` gives it.
 """
+
+DialogName = Literal["", "varying", "capital", "opening"]
+_DIALOGS: dict[str, DialogName] = {"finance.capital": "capital", "stockpiles.NAME.opening.tonnes": "opening"}
 
 _NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)?(\.\d*)?([eE][-+]?\d+)?")
 _SUFFIXES = {"k": 1e3, "M": 1e6}
@@ -33,6 +40,8 @@ class Field:
         words: What may be typed in place of a number, such as "all".
         group: Heads this field and those after it.
         wide: Whether it takes a whole row.
+        spare: Whether it can wait behind the step's More button: few projects need it, and this one does not set it.
+        dialog: The dialog that its button opens, if it has one.
     """
 
     path: tuple[str, ...]
@@ -45,6 +54,8 @@ class Field:
     hint: str = ""
     group: str = ""
     wide: bool = True
+    spare: bool = False
+    dialog: DialogName = ""
 
     @classmethod
     def of(cls, key: Key, box: Box, path: tuple[str, ...], choices: dict[Any, str] | None = None) -> "Field":
@@ -61,6 +72,7 @@ class Field:
             words=key.values.words,
             hint="" if choices else box.hint,
             wide=not single_number if box.wide is None else box.wide,
+            dialog="varying" if key.values.varies else _DIALOGS.get(key.dotted, ""),
         )
 
     def value(self, project: Project) -> Any:
@@ -69,8 +81,33 @@ class Field:
             found = found.get(key) if isinstance(found, dict) else getattr(found, key, None)
         return found
 
+    def is_summary(self, project: Project) -> bool:
+        """Whether the box only sums up a value, which is then changed in its dialog and never by typing."""
+        return form_of(self.value(project)) != "number" if self.dialog == "varying" else bool(self.dialog)
+
     def text(self, project: Project) -> Any:
         value = self.value(project)
+        if self.is_summary(project):
+            return self._summary(project, value)
+        if self.kind == "choices":
+            return [as_in_model(name, self.choices) for name in value or ()]
+        if self.kind == "categories":
+            return list(chosen_categories(project, value))
+        return self.shown(value)
+
+    def _summary(self, project: Project, value: Any) -> str:
+        if self.dialog == "varying":
+            return value if isinstance(value, str) else f"by {column_of(value)}"
+        units = Units.of(project)
+        if self.dialog == "opening":
+            return units.mass(value) if value else ""
+        if not any(value):
+            return ""
+        first, later = f"{units.money(value[0])} at time 0", sum(value[1:])
+        return f"{first}, {units.money(later)} later" if later else first
+
+    def shown(self, value: Any) -> Any:
+        """A value as it is typed."""
         if self.kind == "choice" or isinstance(value, str):
             return value
         if value is None:
@@ -93,6 +130,8 @@ class Field:
             return typed
         if self.kind == "choices":
             return list(typed or ()) or None
+        if self.kind == "categories":
+            return _by_column(typed or ())
         text = str(typed or "").strip()
         if not text:
             return None
@@ -122,10 +161,40 @@ class Field:
             return values[0]
         if not 0 <= values[0] <= 100:
             raise InputError("This must be from 0 to 100%.")
-        return values[0] / 100
+        return float(f"{values[0] / 100:.15g}")  # Plain division makes 0.8729999999999999 of 87.3.
 
     def changes(self, project: Project, typed: Any) -> Changes:
+        if self.is_summary(project) and typed == self.text(project):
+            return {}
         return setting_changes(project, self.path, self.parse(typed))
+
+
+def form_of(given: Varying | None) -> str:
+    """Which form a value that may vary by block has: "number", "column", "table" or "curve"."""
+    forms: dict[type, str] = {str: "column", ByCategory: "table", Curve: "curve"}
+    return forms.get(type(given), "number")
+
+
+def category_choice(column: str, name: str) -> tuple[str, str]:
+    """The value and the title of a category in a menu of several columns'."""
+    return json.dumps([column, name]), f"{column}: {name}"
+
+
+def chosen_categories(project: Project, where: dict[str, Any]) -> dict[str, str]:
+    """The menu's entries for a limit's `where`."""
+    chosen = []
+    for column, names in where.items():
+        known = categories(project, column)
+        for name in names if isinstance(names, list) else [names]:
+            chosen.append(category_choice(project.model.table.resolve(column), as_in_model(name, known)))
+    return dict(chosen)
+
+
+def _by_column(chosen: Any) -> dict[str, Any] | None:
+    where: dict[str, list[str]] = {}
+    for column, name in map(json.loads, chosen):
+        where.setdefault(column, []).append(name)
+    return {column: names if len(names) > 1 else names[0] for column, names in where.items()} or None
 
 
 def _typed_kind(key: Key) -> Kind:

@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 from engine import Project
 from engine.model.settings import KEYS, NAME, Key
 from engine.model.settings.fields import Box
-from engine.model.table import Category
 from engine.scheduling.methods import METHODS
+from viewer.forms.categories import categories, category_columns, number_columns
 from viewer.forms.edits import usual_price_unit
-from viewer.forms.fields import Field
+from viewer.forms.fields import Field, category_choice, chosen_categories
 from viewer.wording import plain
 
-STEPS = ("Model", "Economics", "Slopes", "Pit", "Shells", "Pushbacks", "Schedule")
+STEPS = ("Model", "Economics", "Slopes", "Pit", "Shells", "Pushbacks", "Schedule", "Limits", "Stockpiles", "Finance")
+_WHERE = "schedule.limits.NAME.where"
 
 
 @dataclass(frozen=True)
 class _Slot:
-    """A key's box for one product or process (`name`), and for one `entry` if the key is a table."""
+    """A key's box for one product, process, limit or stockpile (`name`), and for one `entry` if the key is a table."""
 
     key: Key
     box: Box
@@ -36,19 +38,16 @@ def form(project: Project) -> dict[str, list[Field]]:
     return {step: _fields(project, step) for step in STEPS}
 
 
-def number_columns(project: Project) -> list[str]:
-    return [name for name, column in project.model.table.columns.items() if not isinstance(column, Category)]
-
-
 def _fields(project: Project, step: str) -> list[Field]:
     groups: dict[tuple[str, str], list[_Slot]] = {("", ""): []}  # Those under no heading come first.
     for slot in _slots(project, step):
         heading = slot.box.group.format(name=slot.name)
-        table = slot.key.table if slot.box.group else ""
+        table = slot.key.path[0] if slot.box.group else ""
         groups.setdefault((table, heading), []).append(slot)
     fields: list[Field] = []
     for (_, heading), slots in groups.items():
-        ordered = sorted(slots, key=lambda slot: slot.box.order)
+        entries = [slot.entry for slot in slots]  # Boxes of one rank are paired by entry, as least and greatest are.
+        ordered = sorted(slots, key=lambda slot: (slot.box.order, entries.index(slot.entry)))
         shown = [_field(project, slot) for slot in ordered if _is_shown(project, slot)]
         if shown:
             fields += [replace(shown[0], group=heading), *shown[1:]]
@@ -60,19 +59,19 @@ def _slots(project: Project, step: str) -> Iterator[_Slot]:
     for key, box in boxes:
         for name in _names(project, key):
             slot = _Slot(key, box, name)
-            if not key.values.keyed:
+            if not key.values.keyed or key.dotted == _WHERE:
                 yield slot
                 continue
-            by_product = key.path[0] == "processes"
+            by_product = key.path[0] in ("processes", "stockpiles")
             entries = project.settings.products if by_product else Field.of(key, box, slot.path).value(project)
             yield from (replace(slot, entry=entry) for entry in entries)
 
 
 def _names(project: Project, key: Key) -> list[str]:
-    """The products or processes that have this key."""
+    """The products, processes, limits or stockpiles that have this key."""
     if NAME not in key.path:
         return [""]
-    names = list(getattr(project.settings, key.path[0]))
+    names = list(attrgetter(".".join(key.path[: key.path.index(NAME)]))(project.settings))
     if not names and key.dotted == "processes.NAME.capacity" and project.settings.economics.value:
         return ["mill"]
     return names
@@ -102,9 +101,19 @@ def _suits_project(project: Project, slot: _Slot) -> bool:
             return costed
         case ("economics", "ore_mining_cost"):
             return costed and (bool(settings.model.ore_tonnes) or settings.economics.ore_mining_cost is not None)
+        case ("economics", "ore_loss" | "dilution"):
+            return priced and bool(settings.processes)
+        case ("economics", "ore_classes"):
+            return priced and bool(settings.processes) and bool(settings.model.resource_class)
+        case ("economics", "fixed_cost") | ("finance", _):
+            return project.has_values
+        case ("model", "resource_class"):
+            return bool(settings.model.resource_class or category_columns(project))
+        case ("schedule", "limits", name, "where"):
+            return bool(settings.schedule.limits[name].where or category_columns(project))
         case ("products", _, "price"):
             return priced
-        case ("products", name, "per" | "selling_cost"):
+        case ("products", name, "per" | "selling_cost" | "payable" | "royalty"):
             return priced and settings.products[name].per is not None
         case ("processes", name, "cost" | "recovery", *_):
             return priced and not settings.processes[name].value
@@ -127,6 +136,11 @@ def _field(project: Project, slot: _Slot) -> Field:
     if key.dotted == "schedule.method":
         method = METHODS[project.settings.schedule.method]
         field = replace(field, description=f"{field.description} {method.title}: {method.description}")
+    field = replace(field, spare=box.spare and field.value(project) == key.default)
+    if field.kind == "choice" and key.dotted == _WHERE:
+        return replace(field, label=label, kind="categories", hint=box.hint)
+    if field.kind == "choice" and key.values.lists == "always":
+        return replace(field, label=label, kind="choices", hint=box.hint)
     if field.kind == "choice":
         return replace(field, label=label)
     unit = "%" if field.kind == "percent" else (box.unit or key.unit).format(**_units(project, slot))
@@ -153,9 +167,25 @@ def _box(project: Project, slot: _Slot) -> Box:
 
 
 def _choices(project: Project, slot: _Slot, box: Box) -> dict[Any, str]:
-    """Those that come from the project: its columns, or its products."""
-    if slot.key.dotted == "schedule.exposed_ore.product":
-        return {None: "Ore tonnes", **{name: f"{name} metal" for name in project.measures}}
+    """Those that come from the project: its columns, categories, products or destinations."""
+    settings = project.settings
+    match slot.path:
+        case ("schedule", "exposed_ore", "product"):
+            return {None: "Ore tonnes", **{name: f"{name} metal" for name in project.measures}}
+        case ("model", "resource_class"):
+            columns = [*category_columns(project), settings.model.resource_class]
+            return {None: box.hint, **{name: name for name in columns if name}}
+        case ("economics", "ore_classes"):
+            return {name: name for name in categories(project, settings.model.resource_class or "")}
+        case ("stockpiles", _, "process"):
+            return {name: name for name in settings.processes}
+        case ("schedule", "limits", _, "destinations"):
+            names = project.valuation.destinations if project.has_values else ("waste", *settings.processes)
+            return {name: name for name in names}
+        case ("schedule", "limits", limit, "where"):
+            by_column = category_columns(project).items()
+            offered = dict(category_choice(column, name) for column, names in by_column for name in names)
+            return offered | chosen_categories(project, settings.schedule.limits[limit].where)
     density_column = slot.key.dotted == "model.density" and isinstance(project.settings.model.density, str)
     if slot.key.values.is_one_column or density_column:
         return {None: box.hint or "Not set", **{name: name for name in number_columns(project)}}

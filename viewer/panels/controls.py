@@ -102,6 +102,8 @@ class FieldState(TypedDict):
     error: str
     wide: bool
     guessed: bool
+    icon: str
+    summarised: bool
 
 
 def field_state(field: Field, text: Any, *, error: str = "", wide: bool = False, guessed: bool = False) -> FieldState:
@@ -113,34 +115,50 @@ def field_state(field: Field, text: Any, *, error: str = "", wide: bool = False,
         hint=field.hint,
         group=field.group,
         choices=options(field.choices),
-        multiple=field.kind == "choices",
+        multiple=field.kind in ("choices", "categories"),
         text=text,
         error=error,
         wide=wide,
         guessed=guessed,
+        icon="",
+        summarised=False,
     )
 
 
-def form_field(edit: Any) -> None:
-    """The control for the `field` of an enclosing loop. `edit` gets its path and what was typed or chosen."""
+def form_field(edit: Any, open_dialog: Any = None) -> None:
+    """The control for the `field` of an enclosing loop.
+
+    `edit` gets its path and what was typed or chosen. `open_dialog` gets the path of one that has an `icon`.
+    """
     common = {
         "label": ("field.label",),
         "model_value": ("field.text",),
         "error_messages": ("field.error",),
-        "classes": ("{wide: field.wide, guessed: field.guessed}",),
+        "classes": ("{wide: field.wide, guessed: field.guessed, opens: field.icon, summarised: field.summarised}",),
         **OUTLINED,
     }
     chosen = (edit, "[field.path, $event]")
     # Vuetify would put a title on the inner input alone, which in a menu the mouse never reaches.
-    with html.Div(title=("field.description",), style="display: contents"):
+    with html.Div(title=("field.description",), style="display: contents") as holder:
         v3.VSelect(
             v_if="field.choices.length", items=("field.choices",), multiple=("field.multiple",),
             placeholder=("field.hint",), persistent_placeholder=("field.multiple",), update_modelValue=chosen, **common,
         )  # fmt: skip
-        v3.VTextField(
+        opens = {}
+        if open_dialog:
+            trigger = holder.server.trigger_name(open_dialog)
+            opens = {"click_control": f"field.summarised && trigger('{trigger}', [field.path])"}
+        box = v3.VTextField(
             v_else=True, suffix=("field.unit",), placeholder=("field.hint",), persistent_placeholder=True,
-            __events=["change"], change=(edit, "[field.path, $event.target.value]"), **common,
+            readonly=("field.summarised",), __events=["change"], change=(edit, "[field.path, $event.target.value]"),
+            **opens, **common,
         )  # fmt: skip
+        if open_dialog:
+            with box, html.Template(raw_attrs=['v-if="field.icon" v-slot:append-inner']):
+                v3.VBtn(
+                    icon=("field.icon",), variant="text", size="x-small", click_stop=(open_dialog, "[field.path]"),
+                    raw_attrs=[':aria-label="`Edit ${field.label}`"'], __events=[("click_stop", "click.stop")],
+                )  # fmt: skip
 
 
 def legend(state: str, classes: str) -> None:

@@ -44,16 +44,30 @@ class EconomicSettings(Section):
         "Values as waste", "A column of the blocks' values as waste, in place of the mining costs.", unit=MONEY
     )
     ore_loss: VaryingFraction | None = setting(
-        "Ore loss", "The share of the ore, and of its metal, that never reaches a process.", unit=FRACTION, example=0
+        "Ore loss",
+        "The share of the ore, and of its metal, that never reaches a process.",
+        Box("Economics", 50, hint="0", spare=True),
+        unit=FRACTION,
+        example=0,
     )
     dilution: VaryingFraction | None = setting(
-        "Dilution", "The barren rock that is fed with the ore, as a share of that ore.", unit=FRACTION, example=0
+        "Dilution",
+        "The barren rock that is fed with the ore, as a share of that ore.",
+        Box("Economics", 60, hint="0", spare=True),
+        unit=FRACTION,
+        example=0,
     )
     ore_classes: Labels | None = setting(
-        "Ore classes", "The classes of `model.resource_class` that may be processed. The others are waste."
+        "Ore classes",
+        "The classes of `model.resource_class` that may be processed. The others are waste.",
+        Box("Economics", 90, hint="all"),
     )
     fixed_cost: PerPeriod | None = setting(
-        "Fixed cost", "What is paid in every period up to the last that mines or reclaims.", unit=MONEY, example=0
+        "Fixed cost",
+        "What is paid in every period up to the last that mines or reclaims.",
+        Box("Economics", 70, hint="0", unit=f"{MONEY}/period", spare=True),
+        unit=MONEY,
+        example=0,
     )
 
     @field_validator("fixed_cost")
@@ -98,10 +112,18 @@ class ProductSettings(Section):
         example="t",
     )
     payable: VaryingFraction = setting(
-        "Payable", "The share of the recovered product that is paid for.", default=1.0, unit=FRACTION
+        "Payable",
+        "The share of the recovered product that is paid for.",
+        Box("Economics", 50, group="{name}", spare=True),
+        default=1.0,
+        unit=FRACTION,
     )
     royalty: VaryingFraction = setting(
-        "Royalty", "The share of what is paid, less the selling cost, that goes in royalty.", default=0.0, unit=FRACTION
+        "Royalty",
+        "The share of what is paid, less the selling cost, that goes in royalty.",
+        Box("Economics", 60, group="{name}", spare=True),
+        default=0.0,
+        unit=FRACTION,
     )
 
     @model_validator(mode="after")

@@ -55,11 +55,12 @@ class Box:
         form: A step of the side panel, such as "Pit", or a part of the import step, "Grid" or "Rock".
         order: Its rank in that form. With none, it comes last.
         hint: What the box shows while it is empty. For a column, it is the title of choosing none.
-        label: In place of the key's title. `{name}` is the product or process, and `{entry}` the table's entry.
+        label: In place of the key's title. `{name}` is the user's name for the table, and `{entry}` the table's entry.
         unit: In place of the key's unit, where that would not fit.
-        group: The heading that it stands under. `{name}` is the product or process.
+        group: The heading that it stands under. `{name}` is as in `label`.
         wide: Whether it takes a whole row. By default, all but a single number does.
         rule: It is shown for the scheduling methods that keep this rule.
+        spare: Few projects need it, so until it is set, it waits behind the step's More button.
     """
 
     form: str
@@ -70,6 +71,7 @@ class Box:
     group: str = ""
     wide: bool | None = None
     rule: str = ""
+    spare: bool = False
 
 
 @dataclass(frozen=True)

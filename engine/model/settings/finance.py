@@ -1,25 +1,39 @@
 """`[finance]`: what turns a schedule's cash flows into those of the project."""
 
-from engine.model.settings.fields import FRACTION, MONEY, Section, setting
+from engine.model.settings.fields import FRACTION, MONEY, Box, Section, setting
 from engine.model.settings.values import Amount, Count, Fraction
 
 
 class FinanceSettings(Section):
     capital: list[Amount] = setting(
-        "Capital", "The capital spent at time 0, and then in each period.", default=[], unit=MONEY, example=[0]
+        "Capital",
+        "The capital spent at time 0, and then in each period.",
+        Box("Finance", 10, hint="none"),
+        default=[],
+        unit=MONEY,
+        example=[0],
     )
     depreciation_periods: Count | None = setting(
-        "Depreciation periods", "Each sum of capital is written off evenly over this many periods after it.", example=5
+        "Depreciation periods",
+        "Each sum of capital is written off evenly over this many periods after it.",
+        Box("Finance", 20, label="Depreciation", unit="periods"),
+        example=5,
     )
     tax_rate: Fraction = setting(
         "Tax rate",
         "The tax on cash flow less closure and depreciation, with losses carried forward.",
+        Box("Finance", 30),
         default=0.0,
         unit=FRACTION,
         example=0,
     )
     closure_cost: Amount = setting(
-        "Closure cost", "What is paid in the last period that mines or reclaims.", default=0.0, unit=MONEY, example=0
+        "Closure cost",
+        "What is paid in the last period that mines or reclaims.",
+        Box("Finance", 40, wide=True),
+        default=0.0,
+        unit=MONEY,
+        example=0,
     )
 
     @property

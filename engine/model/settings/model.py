@@ -114,7 +114,9 @@ class ModelSettings(Section):
         unit=MASS,
     )
     resource_class: Column | None = setting(
-        "Resource class", "A column of resource classes, by which tables split tonnes and metal."
+        "Resource class",
+        "A column of resource classes, by which tables split tonnes and metal.",
+        Box("Economics", 80, hint="None", spare=True),
     )
     fill: Column | None = setting(
         "Fill",

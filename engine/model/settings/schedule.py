@@ -73,16 +73,28 @@ class RollingSettings(Section):
 
 class LimitSettings(Section):
     use: VaryingAmount = setting(
-        "Use", "How much of the limited quantity a tonne uses. With 1, the limit is on tonnes.", default=1.0
+        "Use",
+        "How much of the limited quantity a tonne uses. With 1, the limit is on tonnes.",
+        Box("Limits", 10, label="Use by a tonne", unit=f"/{MASS}", group="{name}", wide=True),
+        default=1.0,
     )
     destinations: Labels | None = setting(
-        "Destinations", 'The processes and stockpiles that count, and `"waste"` for the dump. By default, all do.'
+        "Destinations",
+        'The processes and stockpiles that count, and `"waste"` for the dump. By default, all do.',
+        Box("Limits", 20, hint="all", group="{name}"),
     )
     where: dict[str, OneOrMoreLabels] = setting(
-        "Where", 'The blocks that count, by a column and its categories, as `{ zone = "north" }`.', default={}
+        "Where",
+        'The blocks that count, by a column and its categories, as `{ zone = "north" }`.',
+        Box("Limits", 30, hint="every block", group="{name}"),
+        default={},
     )
-    capacity: PerPeriod | None = setting("Capacity", "The most that is used in a period.")
-    minimum: PerPeriod | None = setting("Minimum", "The least that is used in a period.")
+    capacity: PerPeriod | None = setting(
+        "Capacity", "The most that is used in a period.", Box("Limits", 40, hint="no limit", group="{name}", wide=False)
+    )
+    minimum: PerPeriod | None = setting(
+        "Minimum", "The least that is used in a period.", Box("Limits", 50, hint="none", group="{name}", wide=False)
+    )
 
     @model_validator(mode="after")
     def _limits_something(self) -> Self:

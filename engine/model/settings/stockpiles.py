@@ -4,13 +4,19 @@ from typing import Self
 
 from pydantic import model_validator
 
-from engine.model.settings.fields import GRADE, MASS, MONEY, REQUIRED, Section, setting
+from engine.model.settings.fields import GRADE, MASS, MONEY, REQUIRED, Box, Section, setting
 from engine.model.settings.values import Amount, PerPeriod
 from engine.model.settings.varying import OneLabel, VaryingAmount
 
 
 class OpeningSettings(Section):
-    tonnes: Amount = setting("Opening stock", "The feed that lies in the pile at the start.", default=0.0, unit=MASS)
+    tonnes: Amount = setting(
+        "Opening stock",
+        "The feed that lies in the pile at the start.",
+        Box("Stockpiles", 40, hint="none", group="{name}"),
+        default=0.0,
+        unit=MASS,
+    )
     grades: dict[str, Amount] = setting("Opening grade", "Its grade of each product.", default={}, unit=GRADE)
     columns: dict[str, OneLabel] = setting(
         "Other columns",
@@ -26,16 +32,40 @@ class OpeningSettings(Section):
 
 
 class StockpileSettings(Section):
-    process: str = setting("Feeds", "The process that the pile feeds.", default=REQUIRED, example="mill")
-    rehandling_cost: VaryingAmount = setting(
-        "Rehandling cost", "The cost of reclaiming a tonne.", default=0.0, unit=f"{MONEY}/{MASS}", example=0
+    process: str = setting(
+        "Feeds",
+        "The process that the pile feeds.",
+        Box("Stockpiles", 10, group="{name}", wide=False),
+        default=REQUIRED,
+        example="mill",
     )
-    capacity: PerPeriod | None = setting("Capacity", "The most that the pile holds at the end of a period.", unit=MASS)
+    rehandling_cost: VaryingAmount = setting(
+        "Rehandling cost",
+        "The cost of reclaiming a tonne.",
+        Box("Stockpiles", 20, group="{name}"),
+        default=0.0,
+        unit=f"{MONEY}/{MASS}",
+        example=0,
+    )
+    capacity: PerPeriod | None = setting(
+        "Capacity",
+        "The most that the pile holds at the end of a period.",
+        Box("Stockpiles", 30, hint="no limit", group="{name}", wide=False),
+        unit=MASS,
+    )
     min_grade: dict[str, Amount] = setting(
-        "Least grade", "The least grade of a block that it takes, as in the ground.", default={}, unit=GRADE
+        "Least grade",
+        "The least grade of a block that it takes, as in the ground.",
+        Box("Stockpiles", 50, hint="any", label="Least {entry}", group="{name}"),
+        default={},
+        unit=GRADE,
     )
     max_grade: dict[str, Amount] = setting(
-        "Greatest grade", "The greatest grade of a block that it takes, as in the ground.", default={}, unit=GRADE
+        "Greatest grade",
+        "The greatest grade of a block that it takes, as in the ground.",
+        Box("Stockpiles", 50, hint="any", label="Greatest {entry}", group="{name}"),
+        default={},
+        unit=GRADE,
     )
     opening: OpeningSettings = OpeningSettings()
 
