@@ -179,12 +179,18 @@ def same_pit(first: Project, second: Project) -> bool:
 
 
 def _inputs(project: Project) -> dict[Stage, object]:
-    """The settings that each stage adds to those of the stages before it."""
+    """The settings that each stage adds to those of the stages before it. No stage reads [finance]."""
     settings = project.settings
     costs = [(name, process.model_dump(exclude=_PROCESS_LIMITS)) for name, process in settings.processes.items()]
+    economics = settings.economics.model_dump(exclude={"fixed_cost"})
     return {
-        "pit": (settings.model, settings.pit, settings.slopes, settings.economics, settings.products, costs),
+        "pit": (settings.model, settings.pit, settings.slopes, economics, settings.products, costs),
         "shells": settings.shells,
         "pushbacks": settings.pushbacks,
-        "schedule": (settings.schedule, settings.processes),
+        "schedule": (
+            settings.schedule,
+            settings.processes,
+            [*settings.stockpiles.items()],
+            settings.economics.fixed_cost,
+        ),
     }

@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.closure.parametric import Family, Ring, Weights, rings_at
-from engine.model.blocks import BlockModel
-from engine.model.economics import Valuation, value_blocks
-from engine.model.table import Table
+from engine.model.by_block import part_to_value
+from engine.model.economics import Valuation
+from engine.model.valuing import value_blocks
 from engine.project import Project
 from engine.results.rows import MaterialRow
 from engine.results.tables import material_row
@@ -57,9 +57,9 @@ def _values_by_factor(project: Project) -> Family:
     doubled = project.scaled(price=2).valuation
 
     def family(blocks: Ints) -> Weights:
-        values = own.of(blocks).values
+        values = own.of(blocks).values[: own.direct]
         with np.errstate(invalid="ignore"):  # Where a block may not go, both values are minus infinity.
-            gain: Floats = np.nan_to_num(doubled.of(blocks).values - values, nan=0)
+            gain: Floats = np.nan_to_num(doubled.of(blocks).values[: own.direct] - values, nan=0)
         return lambda factor: (values + (factor - 1) * gain).max(axis=0)
 
     return family
@@ -76,13 +76,5 @@ def _valuation_at(project: Project, blocks: Ints, factor: float) -> Valuation:
     if not project.price_changes(factor):  # The values are ready-made.
         return project.valuation.of(blocks).scaled(revenue=factor, costs=1)
     products = {name: replace(product, grade=product.grade[blocks]) for name, product in project.products.items()}
-    return value_blocks(_part_to_value(project, blocks), products, project.scaled(price=factor).settings)
-
-
-def _part_to_value(project: Project, blocks: Ints) -> BlockModel:
-    """A model of only these blocks, with only the columns that are read, beside the grades, to value them."""
-    model, settings = project.model, project.settings
-    names = [name for name in (*settings.value_columns, settings.model.ore_tonnes) if name]
-    columns = {name: model.table.numeric[model.table.resolve(name)][blocks] for name in names}
-    table = Table(model.table.source, columns, range(len(blocks)))
-    return BlockModel(model.grid, model.cells[blocks], model.tonnes[blocks], table, model.weighed)
+    part = part_to_value(project.model, project.settings, blocks)
+    return value_blocks(part, products, project.scaled(price=factor).settings)

@@ -1,6 +1,6 @@
 """A block model together with the settings that say how to plan it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,14 +13,19 @@ from engine.blockmodel.build import Sources, build_model, reweighed
 from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
+from engine.model.by_block import columns_read
 from engine.model.documents import overlay
-from engine.model.economics import Valuation, has_economics, value_blocks
+from engine.model.economics import Valuation, has_economics
+from engine.model.equivalent import equivalent_grade
 from engine.model.grade_checks import grade_warnings
 from engine.model.instance import Instance
+from engine.model.itemising import Itemiser
 from engine.model.precedence import Precedence
-from engine.model.products import Product, equivalent_grade, read_products
+from engine.model.products import Product, read_products
 from engine.model.settings import Settings, validate
 from engine.model.slopes import TOLERANCE
+from engine.model.study_checks import check_names, empty_pile_warnings, refuse_factors_for_minelib
+from engine.model.valuing import value_blocks
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
 from engine.pits.drawn import Drawn, PitSurface, from_column, from_surfaces
 from engine.provenance import InputFile
@@ -35,11 +40,16 @@ _MASS_KEYS = {"tonnes", "density", "tonnage_factor", "fill", "waste_density", "l
 
 def _column_uses(settings: Settings) -> set[tuple[str, str]]:
     """What a column is used for decides how it is cut and merged: a value is summed, and a grade averaged."""
-    uses: dict[str, Sequence[str | None]] = {
+    read = columns_read(settings)
+    uses: dict[str, Iterable[str | None]] = {
         "value": settings.value_columns,
         "grade": [product.column for product in settings.products.values()],
         "slope": [settings.slopes.zone, settings.slopes.column],
         "pushback": [settings.pushbacks.column],
+        "category": read.categories,
+        "rate": read.numbers,
+        "of all rock": read.of_all_rock,
+        "of a product": read.by_product,
     }
     return {(use, name) for use, names in uses.items() for name in names if name}
 
@@ -82,12 +92,12 @@ class Project:
         names_new_surface = set(settings.pushbacks.surfaces) - {*self.pit_surfaces, *self.settings.pushbacks.surfaces}
         if settings.pushbacks.surface_layers != self.settings.pushbacks.surface_layers:
             names_new_surface = set(settings.pushbacks.surfaces)
-        if changed - _MASS_KEYS - {"ore_tonnes", "crs"} or names_new_precedence or names_new_surface:
+        if changed - _MASS_KEYS - {"ore_tonnes", "resource_class", "crs"} or names_new_precedence or names_new_surface:
             raise InputError("That change needs files to be read again: pass it to load().")
         model = self.model
         if model.rows is None:
             model = reweighed(model, self.settings, settings) if changed & _MASS_KEYS else model
-        elif changed - {"crs"} or not _column_uses(settings) <= _column_uses(self.settings):
+        elif changed - {"crs", "resource_class"} or not _column_uses(settings) <= _column_uses(self.settings):
             if self.sources is None:
                 raise InputError("That change needs the blocks to be made again: open the project, not its result.")
             model = build_model(self.sources, settings)
@@ -133,7 +143,7 @@ class Project:
     @cached_property
     def equivalent(self) -> Product | None:
         """The grade of the main product that would earn what all the products do, if several are sold."""
-        return equivalent_grade(self.products, self.settings)
+        return equivalent_grade(self.model, self.products, self.settings)
 
     @property
     def richness(self) -> Floats:
@@ -151,7 +161,9 @@ class Project:
 
     @cached_property
     def valuation(self) -> Valuation:
+        check_names(self.model, self.settings)
         if self.instance is not None and not has_economics(self.settings):
+            refuse_factors_for_minelib(self.settings)
             valuation = self.instance.valuation(self.model.tonnes)
         else:
             valuation = value_blocks(self.model, self.products, self.settings)
@@ -159,6 +171,11 @@ class Project:
             valuation = valuation.scaled(*self.factors)
         barred = self.model.barred
         return valuation if barred is None else valuation.barring(barred)
+
+    @property
+    def itemiser(self) -> Itemiser:
+        """Takes the blocks' values apart, line by line."""
+        return Itemiser(self.model, self.products, self.settings, self.valuation, self.factors)
 
     @cached_property
     def precedence(self) -> Precedence:
@@ -182,7 +199,8 @@ class Project:
     @cached_property
     def problem(self) -> Problem:
         """The scheduling problem, without the rules on pushbacks."""
-        return formulate(self._rule_inputs(), self.precedence)
+        problem = formulate(self._rule_inputs(), self.precedence)
+        return replace(problem, fixed_cost=problem.fixed_cost * self.factors[1])
 
     def problem_with(self, pushback: Ints) -> Problem:
         """The scheduling problem with every rule, given each block's pushback."""
@@ -203,6 +221,8 @@ class Project:
         _ = self.products, self.precedence, self.drawn_pushbacks
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
+        else:
+            check_names(self.model, self.settings)
 
     @property
     def input_warnings(self) -> list[str]:
@@ -226,6 +246,8 @@ class Project:
         ]
         slopes = self.settings.slopes
         found += grade_warnings(self.products, self.model.table, self.settings)
+        if self.settings.stockpiles:
+            found += empty_pile_warnings(self.valuation)
         if self._seems_ore_only():
             found.append(
                 "Nearly every block pays, and the empty cells around them count as air that is free to remove. "

@@ -1,6 +1,7 @@
 """What each block is worth at each destination."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +9,9 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
-from engine.model.products import Product
+from engine.model.by_block import is_among
+from engine.model.lookup import Lookup, Rate
 from engine.model.settings import Settings
-from engine.model.units import metal_per_mass
 
 WASTE = "waste"
 FORBIDDEN = -1e18
@@ -20,47 +21,119 @@ _ONLY_WHEN_PROCESSED = np.array([[0], [1]])
 """Times an array by block, this gives a row of zeros for waste, and that array for the process."""
 
 
-class Valuation:
-    """Arrays with a row per destination and a column per block.
+@dataclass(frozen=True, eq=False)
+class PileValues:
+    """What a stockpile's feed earns when it is reclaimed.
 
     Attributes:
-        values: Revenue less all costs; minus infinity where the block may not go.
-        revenue: The part of the value that a price factor scales.
-        processed: The tonnes of the block that count as ore there.
+        process: The place among the destinations of the process that it feeds.
+        gain: By block, its revenue less processing and rehandling; zero for a block that the pile does not take.
+        revenue: The part of the gain that a price factor scales. The opening stock has a gain and a revenue too.
     """
 
-    def __init__(self, destinations: tuple[str, ...], values: Floats, revenue: Floats, processed: Floats) -> None:
+    name: str
+    process: int
+    gain: Floats
+    revenue: Floats
+    opening_feed: float
+    opening_gain: float
+    opening_revenue: float
+
+    def of(self, blocks: Ints) -> "PileValues":
+        return replace(self, gain=self.gain[blocks], revenue=self.revenue[blocks])
+
+    def scaled(self, revenue: float, costs: float) -> "PileValues":
+        return replace(
+            self,
+            gain=revenue * self.revenue - costs * (self.revenue - self.gain),
+            revenue=revenue * self.revenue,
+            opening_gain=revenue * self.opening_revenue - costs * (self.opening_revenue - self.opening_gain),
+            opening_revenue=revenue * self.opening_revenue,
+        )
+
+
+class Valuation:
+    """Arrays with a row per destination and a column per block. Stockpiles come last, and play no part in a pit.
+
+    Attributes:
+        values: Revenue less all costs, or at a stockpile the mining alone; minus infinity where the block may not go.
+        revenue: The part of the value that a price factor scales.
+        processed: The tonnes of the block that count as ore there, as in the ground.
+    """
+
+    piles: tuple[PileValues, ...] = ()
+    _kept: Rate = 1.0
+    _feed_per_ore: Rate = 1.0
+
+    def __init__(
+        self,
+        destinations: tuple[str, ...],
+        values: Floats,
+        revenue: Floats,
+        processed: Floats,
+        kept: Rate = 1.0,
+        feed_per_ore: Rate = 1.0,
+        piles: tuple[PileValues, ...] = (),
+    ) -> None:
         self.destinations = destinations
         self.values = values
         self.revenue = revenue
         self.processed = processed
+        self.piles = piles
+        self._kept = kept
+        self._feed_per_ore = feed_per_ore
+
+    @property
+    def direct(self) -> int:
+        """How many destinations are not stockpiles."""
+        return len(self.destinations) - len(self.piles)
+
+    @cached_property
+    def feed(self) -> Floats:
+        """The tonnes that arrive there, after ore loss and dilution."""
+        return self._processed_times(self._feed_per_ore)
+
+    @cached_property
+    def ore_fed(self) -> Floats:
+        """The tonnes of ore in that feed, to which the block's grades apply."""
+        return self._processed_times(self._kept)
+
+    def _processed_times(self, factor: Rate) -> Floats:
+        return self.processed * factor if isinstance(factor, np.ndarray) or factor != 1 else self.processed
 
     def of(self, blocks: Ints) -> "Valuation":
         """The same, for only these blocks."""
-        arrays = (array.take(blocks, axis=1) for array in (self.values, self.revenue, self.processed))
-        return Valuation(self.destinations, *arrays)
+        values, revenue, processed = (each.take(blocks, axis=1) for each in (self.values, self.revenue, self.processed))
+        kept, feed = (
+            each[blocks] if isinstance(each, np.ndarray) else each for each in (self._kept, self._feed_per_ore)
+        )
+        piles = tuple(pile.of(blocks) for pile in self.piles)
+        return Valuation(self.destinations, values, revenue, processed, kept, feed, piles)
 
     def scaled(self, revenue: float, costs: float) -> "Valuation":
         """With revenue and costs each multiplied by a factor."""
         allowed = np.isfinite(self.values)
         values = np.where(allowed, revenue * self.revenue, -np.inf)
         values -= costs * np.where(allowed, self.revenue - self.values, 0)
-        return Valuation(self.destinations, values, revenue * self.revenue, self.processed)
+        return self._with(values, revenue * self.revenue, tuple(pile.scaled(revenue, costs) for pile in self.piles))
 
     def barring(self, blocks: Mask) -> "Valuation":
         """With these blocks allowed at no destination, so that no pit takes them."""
-        return Valuation(self.destinations, np.where(blocks, -np.inf, self.values), self.revenue, self.processed)
+        return self._with(np.where(blocks, -np.inf, self.values), self.revenue, self.piles)
+
+    def _with(self, values: Floats, revenue: Floats, piles: tuple[PileValues, ...]) -> "Valuation":
+        return Valuation(self.destinations, values, revenue, self.processed, self._kept, self._feed_per_ore, piles)
 
     @cached_property
     def value(self) -> Floats:
         """Each block's value at its best destination."""
-        return self.values.max(axis=0)
+        return self.values[: self.direct].max(axis=0)
 
     @cached_property
     def best(self) -> Ints:
         """Each block's best destination; the first of equals, so a block that gains nothing is waste."""
         best = np.zeros(len(self.value), np.int16)
-        for destination in reversed(range(len(self.destinations))):
+        for destination in reversed(range(self.direct)):
             best[self.values[destination] == self.value] = destination
         return best
 
@@ -71,12 +144,12 @@ class Valuation:
 
     def by_price_factor(self, blocks: Ints) -> Callable[[float], Floats]:
         """The best values of these blocks as a function of a factor on revenue."""
-        values = self.values.take(blocks, axis=1)
-        revenue = self.revenue.take(blocks, axis=1)
+        values = self.values[: self.direct].take(blocks, axis=1)
+        revenue = self.revenue[: self.direct].take(blocks, axis=1)
         return lambda factor: (values + (factor - 1) * revenue).max(axis=0)
 
 
-class _ReadyMade(Valuation):
+class ReadyMade(Valuation):
     """One value per block: a block that pays is ore, and any other is waste. A pit needs nothing more, so the
     arrays by destination, six times the size, are made only if they are asked for.
     """
@@ -103,15 +176,15 @@ class _ReadyMade(Valuation):
         return (self.value > 0).astype(np.int16)
 
     def of(self, blocks: Ints) -> Valuation:
-        return _ReadyMade(self.destinations[1], self.value[blocks], self._ore[blocks])
+        return ReadyMade(self.destinations[1], self.value[blocks], self._ore[blocks])
 
     def scaled(self, revenue: float, costs: float) -> Valuation:
         on_losses = np.where(np.isfinite(self.value), costs, 1)  # A forbidden block stays so, even with no costs.
         factor = np.where(self.value > 0, revenue, on_losses)
-        return _ReadyMade(self.destinations[1], self.value * factor, self._ore)
+        return ReadyMade(self.destinations[1], self.value * factor, self._ore)
 
     def barring(self, blocks: Mask) -> Valuation:
-        return _ReadyMade(self.destinations[1], np.where(blocks, -np.inf, self.value), self._ore)
+        return ReadyMade(self.destinations[1], np.where(blocks, -np.inf, self.value), self._ore)
 
     def by_price_factor(self, blocks: Ints) -> Callable[[float], Floats]:
         value = self.value[blocks]
@@ -130,52 +203,26 @@ def forbid(values: Floats) -> Floats:
     return values
 
 
-def value_blocks(model: BlockModel, products: Mapping[str, Product], settings: Settings) -> Valuation:
-    if not has_economics(settings):
-        raise InputError(
-            "The blocks have no values. Name a column of values (--value, or value under [economics]), or give "
-            f"[products.NAME] and [processes.NAME] tables. The columns are: {', '.join(model.table.columns)}."
-        )
-    if settings.economics.value:
-        return _ready_made(model, settings, settings.economics.value)
-    ore = ore_in_blocks(model, settings)
-    waste = _waste_value(model, settings)
-    economics = settings.economics
-    ore_premium = 0.0
-    if economics.ore_mining_cost is not None:
-        ore_premium = economics.ore_mining_cost - (economics.mining_cost or 0.0)
-    values = [waste]
-    revenues = [np.zeros(len(model))]
-    for name, process in settings.processes.items():
-        if process.value:
-            value = forbid(model.table.numbers(process.value))
-            revenue = margin(value, waste)
-        else:
-            revenue = ore * _revenue_per_tonne(model, products, settings, name)
-            value = waste + revenue - ore * ((process.cost or 0.0) + ore_premium)
-        values.append(value)
-        revenues.append(revenue)
-    processed = np.stack([np.zeros(len(model))] + [ore] * len(settings.processes))
-    return Valuation((WASTE, *settings.processes), np.stack(values), np.stack(revenues), processed)
-
-
 def margin(value: Floats, waste: Floats) -> Floats:
     """What stands in for revenue when only net values are known: the gain over dumping the block."""
     return np.maximum(value - np.where(np.isfinite(waste), waste, 0.0), 0.0)
 
 
-def _ready_made(model: BlockModel, settings: Settings, column: str) -> Valuation:
-    processes = settings.processes.values()
-    if len(processes) > 1 or any(process.value or process.cost or process.recovery for process in processes):
-        raise InputError(
-            "economics.value fixes each block's value, so [processes] can only hold the limits of one process. "
-            "Use economics.waste_value with a value column per process to choose between destinations."
-        )
-    process = next(iter(settings.processes), "ore")
-    return _ReadyMade(process, forbid(model.table.numbers(column)), ore_in_blocks(model, settings))
+def in_ore_classes(model: BlockModel, settings: Settings) -> Mask | None:
+    """Whether each block's resource class may be processed; None if every one may."""
+    column, classes = settings.model.resource_class, settings.economics.ore_classes
+    if not column or not classes:
+        return None
+    return is_among(Lookup(model, {}, settings).category("model.resource_class", column), classes)
 
 
 def ore_in_blocks(model: BlockModel, settings: Settings) -> Floats:
+    """The tonnes of each block that may be processed, as in the ground."""
+    ore, allowed = _ore_of_any_class(model, settings), in_ore_classes(model, settings)
+    return ore if allowed is None else ore * allowed
+
+
+def _ore_of_any_class(model: BlockModel, settings: Settings) -> Floats:
     if not (column := settings.model.ore_tonnes):
         return model.tonnes
     ore = np.fmax(model.table.numbers(column, blanks=True), 0.0)
@@ -186,36 +233,3 @@ def ore_in_blocks(model: BlockModel, settings: Settings) -> Floats:
             f"{model.tonnes[row]:g}."
         )
     return np.minimum(ore, model.tonnes)
-
-
-def _waste_value(model: BlockModel, settings: Settings) -> Floats:
-    economics = settings.economics
-    if economics.waste_value:
-        if economics.mining_cost is not None or economics.mining_cost_per_depth is not None:
-            raise InputError("In [economics], waste_value already holds the cost of mining: drop mining_cost.")
-        return forbid(model.table.numbers(economics.waste_value))
-    if economics.mining_cost is None:
-        raise InputError("[economics] needs mining_cost, or a ready-made waste_value column.")
-    _require_tonnes(model)
-    depth = (model.grid.benches(model.cells) - 0.5) * model.grid.block_size[2]
-    return -model.tonnes * (economics.mining_cost + (economics.mining_cost_per_depth or 0.0) * depth)
-
-
-def _revenue_per_tonne(model: BlockModel, products: Mapping[str, Product], settings: Settings, name: str) -> Floats:
-    _require_tonnes(model)
-    process = settings.processes[name]
-    if not process.recovery:
-        raise InputError(f"[processes.{name}] needs a recovery for some product, or a ready-made value column.")
-    revenue = np.zeros(len(model))
-    for key, recovery in process.recovery.items():
-        product = settings.products[key]
-        if product.price is None or product.per is None:
-            raise InputError(f"[products.{key}] needs a price, since process {name!r} recovers it.")
-        metal = metal_per_mass(product.unit, settings.model.mass_unit, product.per)
-        revenue += products[key].grade * (metal * recovery * (product.price - product.selling_cost))
-    return revenue
-
-
-def _require_tonnes(model: BlockModel) -> None:
-    if not model.weighed:
-        raise InputError("Costs are per tonne, so [model] needs tonnes (a column) or density.")

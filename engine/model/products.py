@@ -1,6 +1,7 @@
 """The grades of what is sold."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.model import names
 from engine.model.blocks import BlockModel
 from engine.model.codes import without_codes
 from engine.model.grade_ranges import PLAUSIBLE
-from engine.model.settings import EQUIVALENT, Settings
+from engine.model.settings import Settings
 from engine.model.table import Table
 from engine.model.units import GradeUnit, MassUnit, metal_per_mass, metal_unit
 
@@ -50,6 +51,10 @@ def read_products(model: BlockModel, settings: Settings) -> dict[str, Product]:
     return products
 
 
+def grades_of(products: Mapping[str, Product]) -> dict[str, Floats]:
+    return {name: product.grade for name, product in products.items()}
+
+
 def guessed_unit(table: Table, column: str, mass_unit: MassUnit = "t") -> GradeUnit | None:
     """The unit that a column's name suggests, unless its grades are too high for it; None if it is no grade."""
     unit = names.grade_unit(column)
@@ -63,18 +68,3 @@ def guessed_unit(table: Table, column: str, mass_unit: MassUnit = "t") -> GradeU
         if is_too_rich or (grades > 100).any():
             return "ppm"
     return cast(GradeUnit | None, unit)
-
-
-def equivalent_grade(products: dict[str, Product], settings: Settings) -> Product | None:
-    """In the first product's unit, at prices net of selling costs and the first process's recoveries."""
-    recovery = next((process.recovery for process in settings.processes.values() if process.recovery), {})
-    earns = {}  # From a tonne of ore at a grade of 1.
-    for name, sold in settings.products.items():
-        if name in recovery and sold.price is not None and sold.per:
-            metal = metal_per_mass(sold.unit, settings.model.mass_unit, sold.per)
-            earns[name] = recovery[name] * (sold.price - sold.selling_cost) * metal
-    main = next(iter(products.values()), None)
-    if main is None or len(earns) < 2 or earns.get(main.name, 0) <= 0:
-        return None
-    grade = np.sum([products[name].grade * (earned / earns[main.name]) for name, earned in earns.items()], axis=0)
-    return replace(main, name=EQUIVALENT, grade=grade, unestimated=0)

@@ -1,6 +1,7 @@
 """States a project and its pushbacks as a scheduling problem."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from engine.scheduling.problem import Problem
 from engine.scheduling.rules import RULES, Limit, PushbackRule, Rule, RuleInputs
 from engine.scheduling.rules.base import is_set
 from engine.scheduling.rules.given_pushbacks import giving_keys
+from engine.scheduling.stockpile import Stockpile
 
 
 def formulate(inputs: RuleInputs, precedence: Precedence) -> Problem:
@@ -23,6 +25,8 @@ def formulate(inputs: RuleInputs, precedence: Precedence) -> Problem:
     settings, instance = inputs.settings.schedule, inputs.instance
     if not inputs.periods:
         raise InputError("A schedule needs a number of periods: give --periods, or periods under [schedule].")
+    if misfit := inputs.settings.finance.misfit(inputs.periods):
+        raise InputError(f"{misfit}.")
     rate = settings.discount_rate
     if rate is None:
         rate = float(instance.discount_rate) if instance else 0.0
@@ -30,7 +34,27 @@ def formulate(inputs: RuleInputs, precedence: Precedence) -> Problem:
     first_power = 1 if discounting == "end" else 0
     discount = (1 + rate) ** -np.arange(first_power, first_power + inputs.periods, dtype=float)
     rules = [rule for kind in RULES for rule in kind.stated(inputs)]
-    return Problem(precedence, inputs.valuation.values, rate, discount, tuple(sorted(rules, key=_place)))
+    given = inputs.settings.economics.fixed_cost
+    fixed_cost = inputs.per_period("economics.fixed_cost", given, 0.0) if isinstance(given, list) else given or 0.0
+    ordered = tuple(sorted(rules, key=_place))
+    return Problem(precedence, inputs.valuation.values, rate, discount, ordered, tuple(_stockpiles(inputs)), fixed_cost)
+
+
+def _stockpiles(inputs: RuleInputs) -> Iterator[Stockpile]:
+    valuation, settings = inputs.valuation, inputs.settings
+    for place, pile in enumerate(valuation.piles, valuation.direct):
+        capacity = settings.stockpiles[pile.name].capacity
+        yield Stockpile(
+            name=pile.name,
+            unit=settings.model.mass_unit,
+            destination=place,
+            process=pile.process,
+            feed=valuation.feed[place],
+            gain=pile.gain,
+            capacity=inputs.per_period(f"stockpiles.{pile.name}.capacity", capacity, np.inf),
+            opening_feed=pile.opening_feed,
+            opening_gain=pile.opening_gain,
+        )
 
 
 def with_pushback_rules(problem: Problem, inputs: RuleInputs) -> Problem:

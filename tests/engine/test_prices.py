@@ -108,7 +108,7 @@ def blocks_valued(monkeypatch):
 
     def counting(model, products, settings):
         counts.append(len(model))
-        return engine.model.economics.value_blocks(model, products, settings)
+        return engine.model.valuing.value_blocks(model, products, settings)
 
     monkeypatch.setattr("engine.project.value_blocks", counting)
     monkeypatch.setattr("engine.prices.value_blocks", counting)

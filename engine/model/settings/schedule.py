@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from engine.model.settings.fields import FRACTION, GRADE, LENGTH, MASS, RESERVE, Box, Section, setting
 from engine.model.settings.values import Amount, Count, Fraction, PerPeriod, Positive, Whole, either
-from engine.model.settings.varying import Labels, OneOrMoreLabels, VaryingAmount
+from engine.model.settings.varying import Label, Labels, OneOrMoreLabels, VaryingAmount
 from engine.scheduling.methods import METHODS
 
 EQUIVALENT = "equivalent"
@@ -95,6 +95,16 @@ class LimitSettings(Section):
     minimum: PerPeriod | None = setting(
         "Minimum", "The least that is used in a period.", Box("Limits", 50, hint="none", group="{name}", wide=False)
     )
+
+    @property
+    def counts_feed(self) -> bool:
+        """One that counts the dump is on the tonnes mined."""
+        return self.destinations is not None and "waste" not in (str(name).lower() for name in self.destinations)
+
+    @property
+    def regions(self) -> dict[str, list[Label]]:
+        """`where`, with a list for every column."""
+        return {column: given if isinstance(given, list) else [given] for column, given in self.where.items()}
 
     @model_validator(mode="after")
     def _limits_something(self) -> Self:

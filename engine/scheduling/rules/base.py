@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
@@ -66,9 +66,19 @@ class RuleInputs:
         return lower, upper, keys
 
     def feed(self, process: str) -> Floats:
-        """By `[destination, block]`, the tonnes that a process receives."""
-        is_process = np.array(self.valuation.destinations) == process
-        return self.valuation.processed * is_process[:, None]
+        """By `[destination, block]`, the tonnes that a process receives, after ore loss and dilution."""
+        return self.valuation.feed * self._only(process)
+
+    def ore_fed(self, process: str) -> Floats:
+        """The same for the ore in that feed."""
+        return self.valuation.ore_fed * self._only(process)
+
+    def _only(self, destination: str) -> Mask:
+        return np.array([[name == destination] for name in self.valuation.destinations])
+
+    def openings(self, process: str) -> dict[str, float]:
+        """The opening stock of each pile that feeds a process."""
+        return {name: pile.opening.tonnes for name, pile in self.settings.stockpiles.items() if pile.process == process}
 
 
 @dataclass(frozen=True, eq=False)

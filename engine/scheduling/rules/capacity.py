@@ -1,4 +1,4 @@
-"""Capacities and minimums, of the mine and of each process."""
+"""Capacities and minimums, of the mine, of each process, and of any other quantity that the project limits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.model.instance import Instance
 from engine.scheduling.rules.base import Limit, RuleInputs
+from engine.scheduling.rules.named_limits import use_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,15 @@ class Capacity(Limit):
                 f"processes.{name}.minimum", process.minimum, f"processes.{name}.capacity", process.capacity
             )
             if keys:
-                yield cls(name, unit, inputs.feed(name), lower, upper, process=place, set_by=keys)
+                yield cls(
+                    name, unit, inputs.feed(name), lower, upper, process=place, piles=inputs.openings(name), set_by=keys
+                )
+        for name, limit in schedule.limits.items():
+            key = f"schedule.limits.{name}"
+            lower, upper, keys = inputs.bounds(f"{key}.minimum", limit.minimum, f"{key}.capacity", limit.capacity)
+            use, piles = use_of(inputs, name)
+            if keys:
+                yield cls(name, unit if limit.use == 1 else "", use, lower, upper, piles=piles, set_by=keys)
 
     @classmethod
     def _of_minelib(cls, instance: Instance, periods: int) -> Iterator[Self]:

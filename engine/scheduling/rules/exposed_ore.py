@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.scheduling.rules.base import Rule, RuleInputs
@@ -16,8 +18,8 @@ class ExposedOre(Rule):
     """`sum(amount[d, b]) >= minimum[t]`, over the blocks b that are exposed reserve at the end of period t.
 
     A block is exposed reserve when all that it needs is mined, it is not, and the next period processes it. Its
-    `amount` is zero below the cut-off, and at any destination d where it would not be ore. The last period has no
-    minimum.
+    `amount` is zero below the cut-off, at a stockpile, and at any destination d where it would not be ore. The last
+    period has no minimum.
     """
 
     kind = "exposed ore"
@@ -35,7 +37,10 @@ class ExposedOre(Rule):
         settings, products = inputs.settings.schedule.exposed_ore, inputs.products
         if settings.product and settings.product not in products:
             raise InputError("An equivalent grade needs two or more products with prices and recoveries.")
-        amount = inputs.valuation.processed
+        valuation = inputs.valuation
+        amount = valuation.processed
+        if valuation.piles:
+            amount = amount * (np.arange(len(amount)) < valuation.direct)[:, None]
         unit: str = inputs.settings.model.mass_unit
         if products:
             product = products[settings.product or next(iter(products))]

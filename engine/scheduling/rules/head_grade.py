@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from engine.arrays import Floats
+from engine.model.lookup import OpeningLookup
 from engine.scheduling.rules.base import Limit, RuleInputs
 
 
@@ -30,5 +31,15 @@ class HeadGrade(Limit):
                 )
                 if keys:
                     product, feed = inputs.products[sold], inputs.feed(name)
-                    title, content = f"{name} {sold} grade", feed * product.grade
-                    yield cls(title, product.unit, content, lower, upper, feed, process=place, set_by=keys)
+                    title, content = f"{name} {sold} grade", inputs.ore_fed(name) * product.grade
+                    piles = _opening_content(inputs, keys[0], name, sold)
+                    yield cls(title, product.unit, content, lower, upper, feed, process=place, piles=piles, set_by=keys)
+
+
+def _opening_content(inputs: RuleInputs, key: str, process: str, product: str) -> dict[str, float]:
+    """Tonnes times grade, for the opening stock of each pile that feeds the process."""
+    content = inputs.openings(process)
+    for pile, tonnes in content.items():
+        if tonnes:
+            content[pile] *= float(OpeningLookup(pile, inputs.model, inputs.settings).grade(key, product)[0])
+    return content
