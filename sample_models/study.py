@@ -21,9 +21,9 @@ def blocks(seed: int = 23) -> pl.DataFrame:
     depth = ground - z
 
     across = x - 430 - 0.35 * (170 - z) + 16 * site.noise(70, 50)
-    north = np.exp(-((across / 85) ** 2) - ((y - 700) / 125) ** 2 - ((z - 150) / 105) ** 2)
-    south = np.exp(-((across / 125) ** 2) - ((y - 410) / 150) ** 2 - ((z - 175) / 95) ** 2)
-    lenses = 1.55 * north + 0.95 * south
+    north = np.exp(-((across / 58) ** 2) - ((y - 690) / 120) ** 2 - ((z - 140) / 100) ** 2)
+    south = np.exp(-((across / 88) ** 2) - ((y - 420) / 135) ** 2 - ((z - 160) / 85) ** 2)
+    lenses = 1.9 * north + 1.15 * south
     shared = site.noise(40, 25)
     copper = (0.02 + lenses) * np.exp(0.22 * shared + 0.14 * site.noise(14, 9))
     gold = (0.01 + 0.55 * north + 0.2 * south) * np.exp(0.18 * shared + 0.28 * site.noise(25, 18))
@@ -36,7 +36,7 @@ def blocks(seed: int = 23) -> pl.DataFrame:
     gold *= rock != 0
 
     # Drilling is closest over the middle of the lenses, and thins out to the sides and with depth.
-    spacing = np.sqrt((across / 210) ** 2 + ((y - 550) / 400) ** 2 + (depth / 260) ** 2) + 0.05 * site.noise(60, 40)
+    spacing = np.sqrt((across / 170) ** 2 + ((y - 550) / 370) ** 2 + (depth / 250) ** 2) + 0.05 * site.noise(60, 40)
     resource_class = np.select([spacing < 0.6, spacing < 0.92, spacing < 1.25], range(3), default=3)
 
     columns = {

@@ -8,6 +8,8 @@ import numpy as np
 from engine import Project
 from engine.arrays import Floats
 from engine.model.blocks import BlockModel
+from engine.model.by_block import find_column, merge_spellings
+from engine.model.lookup import Lookup
 from engine.model.settings.varying import Label, category_key
 from engine.model.table import Category, Column
 
@@ -23,12 +25,28 @@ def number_columns(project: Project) -> list[str]:
     return [name for name, column in project.model.table.columns.items() if not isinstance(column, Category)]
 
 
+def own_name(project: Project, column: str) -> str:
+    """The model's spelling of a column that a setting names. A coordinate stays as it is."""
+    return find_column(project.model.table, column) or column
+
+
+def column_range(project: Project, column: str) -> tuple[float, float]:
+    """The least and the greatest number in a column, or of a coordinate."""
+    model = project.model
+    if (axis := Lookup(model, {}, project.settings).axis_of(column)) is None:
+        numbers = model.table.numbers(column, blanks=True)
+    else:
+        numbers = model.grid.centres(model.cells)[:, axis]
+    return (0.0, 0.0) if np.isnan(numbers).all() else (float(np.nanmin(numbers)), float(np.nanmax(numbers)))
+
+
 def category_columns(project: Project) -> dict[str, dict[str, int]]:
     """For each column of names or of codes, how many blocks each category has."""
     model = project.model
     if model not in _COUNTED:
         columns = model.table.columns
-        _COUNTED[model] = {name: _counts(column) for name, column in columns.items() if _sorts_blocks(column)}
+        text_first = sorted(columns, key=lambda name: not isinstance(columns[name], Category))
+        _COUNTED[model] = {name: _counts(columns[name]) for name in text_first if _sorts_blocks(columns[name])}
     return _COUNTED[model]
 
 
@@ -48,22 +66,16 @@ def _sorts_blocks(column: Column) -> bool:
     if isinstance(column, Category):
         return len(column.names) <= MOST_NAMES
     # A few blocks rule out a grade, without sorting millions.
-    return _are_codes(column[:: len(column) // 1000 + 1]) and _are_codes(column)
+    return _code_count(column[:: len(column) // 1000 + 1]) <= MOST_CODES and 1 < _code_count(column) <= MOST_CODES
 
 
-def _are_codes(numbers: Floats) -> bool:
+def _code_count(numbers: Floats) -> float:
+    """Infinite unless they are all whole."""
     found = np.unique(numbers[~np.isnan(numbers)])
-    return len(found) <= MOST_CODES and bool((found == found.round()).all())
+    return len(found) if (found == found.round()).all() else np.inf
 
 
 def _counts(column: Column) -> dict[str, int]:
-    """Names that differ only in letter case are one category. Blanks are none."""
-    category = Category.of(column if isinstance(column, Category) else column[~np.isnan(column)])
+    category = merge_spellings(column)
     blocks = np.bincount(category.codes[category.codes >= 0], minlength=len(category.names))
-    spellings: dict[str, str] = {}
-    counts: dict[str, int] = {}
-    for name, count in zip(category.names, blocks.tolist(), strict=True):
-        if count and name.strip():
-            first = spellings.setdefault(category_key(name), name)
-            counts[first] = counts.get(first, 0) + count
-    return counts
+    return {name: count for name, count in zip(category.names, blocks.tolist(), strict=True) if count}

@@ -1,11 +1,13 @@
 """The dialog of a pile's opening stock: its tonnes, its grades, and whatever else is needed to value it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from engine import InputError, Project
 from engine.model.settings.varying import ByCategory, Varying, category_key, column_of
-from viewer.forms.categories import as_in_model, categories, number_columns
+from engine.model.table import Category
+from viewer.forms.categories import as_in_model, categories, own_name
 from viewer.forms.dialogs.base import Dialog
 from viewer.forms.edits import Changes, replaced
 from viewer.forms.fields import Field
@@ -24,9 +26,9 @@ class OpeningDialog(Dialog):
         ]
         self.typed[self._tonnes.path] = self._tonnes.shown(opening.tonnes or None)
         self.typed |= {box.path: box.shown(opening.grades.get(box.path[1])) for box in self._grades}
-        given = {project.model.table.resolve(name): value for name, value in opening.columns.items()}
-        numeric = number_columns(project)
-        sorts = {name: name not in numeric for name in given} | _columns_needed(project, pile)
+        given = {own_name(project, name): value for name, value in opening.columns.items()}
+        columns = project.model.table.columns
+        sorts = {name: isinstance(columns.get(name), Category) for name in given} | _columns_needed(project, pile)
         self._columns = [self._column_box(name, by_category, given.get(name)) for name, by_category in sorts.items()]
 
     def _column_box(self, name: str, by_category: bool, given: Any) -> Field:
@@ -60,7 +62,7 @@ class OpeningDialog(Dialog):
 
 def _columns_needed(project: Project, name: str) -> dict[str, bool]:
     """Those but the grades that value this pile's feed or count it in a limit, and whether each is read by category."""
-    settings, resolve = project.settings, project.model.table.resolve
+    settings, resolve = project.settings, partial(own_name, project)
     pile = settings.stockpiles[name]
     process = settings.processes[pile.process]
     read: list[Varying | None] = [pile.rehandling_cost, process.value, process.cost, *process.recovery.values()]
@@ -69,7 +71,7 @@ def _columns_needed(project: Project, name: str) -> dict[str, bool]:
     by_category = []
     for limit in settings.schedule.limits.values():
         named = {category_key(each) for each in limit.destinations or ()}
-        if category_key(pile.process) in named and not named & {"waste", category_key(name)}:
+        if limit.counts_feed and category_key(pile.process) in named and category_key(name) not in named:
             read.append(limit.use)
             by_category += list(limit.where)
     by_category += [given.column for given in read if isinstance(given, ByCategory)]

@@ -3,11 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from engine import InputError, Project
 from engine.model.settings.varying import column_of
-from viewer.forms.categories import as_in_model, categories, category_columns, number_columns
+from viewer.forms.categories import as_in_model, categories, category_columns, column_range, number_columns, own_name
 from viewer.forms.dialogs.base import Dialog, Place, Row
 from viewer.forms.dialogs.curve_plot import CurvePlot, Point, curve_plot
 from viewer.forms.edits import Changes, replaced
@@ -31,6 +29,7 @@ class VaryingDialog(Dialog):
         self._points_made = 0
         self._given_names: dict[str, list[str]] = {}
         """By column, the categories that the project's table has, whether or not the model does."""
+        self._ranges: dict[str, Point] = {}
         self._start_from(given)
 
     def _start_from(self, given: Any) -> None:
@@ -39,7 +38,7 @@ class VaryingDialog(Dialog):
         self.typed["table", "column"] = next(iter(category_columns(self.project)), None)
         if self.tab == "number":
             return
-        column = self.project.model.table.resolve(column_of(given) or "")
+        column = own_name(self.project, column_of(given) or "")
         self.typed[self.tab, "column"] = column
         if self.tab == "table":
             known = categories(self.project, column)
@@ -65,6 +64,8 @@ class VaryingDialog(Dialog):
         if self.tab == "number":
             return [self._box(_NUMBER, "For every block")]
         names = list(category_columns(self.project)) if self.tab == "table" else number_columns(self.project)
+        if self.tab == "curve" and own_name(self.project, "z") not in self.project.model.table.columns:
+            names.append("z")  # The elevation, for a cost by bench.
         choices = {name: name for name in (*names, self._column) if name}
         return [Field((self.tab, "column"), "Column", "", "choice", choices=choices)] if choices else []
 
@@ -127,8 +128,10 @@ class VaryingDialog(Dialog):
         return [[self.value(box) for box in row.boxes] for row in self.rows()]
 
     def _range_in_model(self) -> Point:
-        numbers = self.project.model.table.numbers(self._column or "", blanks=True)
-        return (0.0, 0.0) if np.isnan(numbers).all() else (float(np.nanmin(numbers)), float(np.nanmax(numbers)))
+        column = self._column or ""
+        if column not in self._ranges:  # It is asked for at every key that is pressed.
+            self._ranges[column] = column_range(self.project, column)
+        return self._ranges[column]
 
     def summary(self) -> str:
         if self.tab == "number":
