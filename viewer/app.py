@@ -15,6 +15,7 @@ from viewer.panels.inspector import Inspector
 from viewer.panels.layer_list import LayerList
 from viewer.panels.minability import MinabilityPanel
 from viewer.panels.price_slider import PriceSlider
+from viewer.panels.returns import ReturnsPanel
 from viewer.panels.scene_tools import SceneTools
 from viewer.panels.steps import Steps
 from viewer.panels.timeline import Timeline
@@ -27,7 +28,7 @@ from viewer.session import Session
 _ASSETS = {
     "serve": {"assets-highwall": str(WEB)},
     "scripts": ["assets-highwall/stage.js", "assets-highwall/page.js", "assets-highwall/editors.js"],
-    "styles": ["assets-highwall/highwall.css", "assets-highwall/editors.css"],
+    "styles": ["assets-highwall/highwall.css", "assets-highwall/study.css", "assets-highwall/editors.css"],
     "vue_use": ["HighwallStage", "HighwallPage", "HighwallEditors"],
     "state": {
         "trame__favicon": "assets-highwall/logo.svg",
@@ -45,7 +46,7 @@ class App(TrameApp):
         with layout, html.Div(classes=("['hw-page', {folded: !side_open}]",)):
             Toolbar(page)
             with html.Aside(classes="hw-side"):
-                for panel in (Steps, MinabilityPanel, PriceSlider, Colouring, LayerList, Filters):
+                for panel in (Steps, ReturnsPanel, MinabilityPanel, PriceSlider, Colouring, LayerList, Filters):
                     panel(page)
             with html.Div(classes="hw-scene"):
                 for overlay in (Viewport, SceneTools, Inspector):

@@ -6,7 +6,8 @@ from viewer.wording import Units, percent
 
 def left_sentence(plan: Plan) -> str:
     """How the schedule's tonnes and ore differ from the pit's, or nothing if they do not."""
-    return " ".join(filter(None, [_left_in_the_ground(plan), _mined_outside(plan), _fate_of_the_ore(plan)]))
+    sentences = [_left_in_the_ground(plan), _mined_outside(plan), _fate_of_the_ore(plan), _left_in_stockpiles(plan)]
+    return " ".join(filter(None, sentences))
 
 
 def _amount(plan: Plan, tonnes: float) -> str:
@@ -29,17 +30,25 @@ def _fate_of_the_ore(plan: Plan) -> str:
     ore = plan.ore_balance
     if ore is None:
         return ""
+    processes = "processes or stockpiles" if plan.feed_balance and plan.feed_balance["stockpiled"] else "processes"
     sentences = []
     if ore["sent_to_waste"]:
         kept = max(ore["processed"] - ore["from_waste"] - ore["from_outside"], 0)
         left = f", and {_amount(plan, ore['left'])} stays in the ground" if ore["left"] else ""
         sentences.append(
-            f"Of the pit's {_amount(plan, ore['in_pit'])} of ore, the schedule processes {_amount(plan, kept)} and "
-            f"sends {_amount(plan, ore['sent_to_waste'])} to waste{left}."
+            f"Of the pit's {_amount(plan, ore['in_pit'])} of ore, the schedule {processes} {_amount(plan, kept)} "
+            f"and sends {_amount(plan, ore['sent_to_waste'])} to waste{left}."
         )
     if ore["from_waste"]:
-        sentences.append(f"The schedule processes {_amount(plan, ore['from_waste'])} that the pit counts as waste.")
+        sentences.append(f"The schedule {processes} {_amount(plan, ore['from_waste'])} that the pit counts as waste.")
     return " ".join(sentences)
+
+
+def _left_in_stockpiles(plan: Plan) -> str:
+    if not plan.period_rows:
+        return ""
+    left = sum(balance["closing"] for balance in plan.period_rows[-1]["stockpiles"].values())
+    return f"{_amount(plan, left)} of stock is never reclaimed, and earns nothing." if left else ""
 
 
 def _left_in_the_ground(plan: Plan) -> str:

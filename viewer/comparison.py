@@ -12,7 +12,7 @@ from engine.scheduling.methods import METHODS
 from viewer.scene import palette
 from viewer.scene.attributes import period_change
 from viewer.text_tables import TextTable
-from viewer.wording import NOTHING, Units, bound_qualifier, percent, plain
+from viewer.wording import NOTHING, Units, bound_qualifier, npv_name, payback_text, percent, plain, rate_text
 
 _FREE, _MINABLE = "optimise", "minable"
 _BOUND_ROWS = ("Bound", "Bound holds", "Bound converged")
@@ -129,11 +129,20 @@ def _setting_rows(first: Plan, second: Plan) -> list[list[str]]:
     return [[key, _text(a.get(key)), _text(b.get(key)), ""] for key in a | b if a.get(key) != b.get(key)]
 
 
-def _figures(plan: Plan) -> dict[str, _Figure]:
+def _figures(plan: Plan, npv_title: str, *, as_study: bool) -> dict[str, _Figure]:
     units = Units.of(plan.project)
     figures = {}
     if plan.checked:
-        figures["NPV"] = _Figure(plan.checked.npv, units.money)
+        figures[npv_title] = _Figure(plan.checked.npv, units.money)
+    if finance := plan.finance:
+        figures["NPV before tax"] = _Figure(finance["npv_before_tax"], units.money)
+        figures["NPV after tax"] = _Figure(finance["npv_after_tax"], units.money)
+        if finance["irr"] is not None:
+            figures["Rate of return"] = _Figure(finance["irr"], rate_text)
+        if finance["payback"] is not None:
+            figures["Payback"] = _Figure(finance["payback"], payback_text)
+    if as_study and plan.life is not None:
+        figures["Mine life, in periods"] = _Figure(plan.life, plain)
     if minability := plan.minability:
         if minability.width:
             figures["Narrow or detached"] = _Figure(minability.narrow, percent)
@@ -148,6 +157,9 @@ def _figures(plan: Plan) -> dict[str, _Figure]:
             figures["Left in the pit"] = _Figure(left["tonnes"], units.mass)
         figures["Ore mined"] = _Figure(sum(row["ore_tonnes"] for row in periods), units.mass)
         figures["Waste mined"] = _Figure(sum(row["waste_tonnes"] for row in periods), units.mass)
+        if as_study and (feed := plan.feed_balance):
+            figures["Feed"] = _Figure(feed["feed"], units.mass)
+            figures["Reclaimed"] = _Figure(feed["reclaimed"], units.mass)
         figures["Most working areas"] = _Figure(max(row["working_areas"] for row in periods), plain)
         exposed = [row["exposed_tonnes"] for row in periods[:-1]]  # The last period needs to leave none.
         figures["Least exposed ore"] = _Figure(min(exposed, default=0), units.mass)
@@ -166,7 +178,9 @@ def _change(a: _Figure | None, b: _Figure | None) -> str:
 
 
 def _figure_rows(first: Plan, second: Plan) -> list[list[str]]:
-    a, b = _figures(first), _figures(second)
+    """If either plan is a study, both give a study's figures."""
+    title = npv_name(first if first.finance else second)
+    a, b = (_figures(plan, title, as_study=first.is_study or second.is_study) for plan in (first, second))
     return [[name, _text(a.get(name)), _text(b.get(name)), _change(a.get(name), b.get(name))] for name in a | b]
 
 

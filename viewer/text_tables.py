@@ -15,7 +15,18 @@ from engine.results.reconciliation import reconciliation_rows
 from engine.results.rows import FamilyRow, Quantities, level_of
 from engine.results.summary import Percentiles
 from engine.scheduling.methods import METHODS
-from viewer.wording import AXES, Units, bound_qualifier, level_text, mass_scale, number, percent, plain
+from viewer.wording import (
+    AXES,
+    Units,
+    bound_qualifier,
+    feed_is_ore,
+    level_text,
+    mass_scale,
+    npv_name,
+    number,
+    percent,
+    plain,
+)
 
 _MOST_PRIORITIES = 50
 _PUSHBACK_TITLES = {"shells": "Pushbacks", "given": "Pushbacks, as given", "optimised": "Pushbacks, as optimised"}
@@ -23,12 +34,16 @@ _PUSHBACK_TITLES = {"shells": "Pushbacks", "given": "Pushbacks, as given", "opti
 
 @dataclass(frozen=True)
 class TextTable:
+    """With `named_rows`, the first column holds names. `strong` has the places of the rows that head or sum others."""
+
     title: str
     header: list[str]
     rows: list[list[str]]
+    named_rows: bool = False
+    strong: tuple[int, ...] = ()
 
 
-class _Columns:
+class Columns:
     """Collects the columns of one table. All the figures in a column share one unit, named in its header."""
 
     def __init__(self, project: Project) -> None:
@@ -85,7 +100,7 @@ def parameter_name(plan: Plan) -> str:
 
 def shells(plan: Plan) -> TextTable:
     rows = plan.shell_rows
-    columns = _Columns(plan.project)
+    columns = Columns(plan.project)
     columns.count("Shell", [row["shell"] for row in rows])
     columns.ratio(parameter_name(plan), [row["parameter"] for row in rows])
     columns.ore_and_waste(rows)
@@ -102,7 +117,7 @@ def shells(plan: Plan) -> TextTable:
 
 def pushbacks(plan: Plan) -> TextTable:
     rows = plan.pushback_rows
-    columns = _Columns(plan.project)
+    columns = Columns(plan.project)
     columns.count("Pushback", [row["pushback"] for row in rows])
     if plan.pushbacks and plan.pushbacks.source == "shells":
         columns.count("To shell", plan.pushbacks.boundaries)
@@ -125,19 +140,21 @@ def width_costs(plan: Plan) -> list[tuple[str, str]]:
 
 def periods(plan: Plan) -> TextTable:
     rows = plan.period_rows
-    columns = _Columns(plan.project)
+    columns = Columns(plan.project)
     columns.count("Period", [row["period"] for row in rows])
     columns.ore_and_waste(rows)
+    if not feed_is_ore(plan):
+        columns.mass("Feed", [row["feed_tonnes"] for row in rows])
     columns.mass("Exposed", [row["exposed"] for row in rows], plan.project.problem.exposure.unit)
     columns.mass("Free ore", [row["free_ore_tonnes"] for row in rows])
     columns.count("Areas", [row["working_areas"] for row in rows])
     columns.money("Cash flow", [row["cash_flow"] for row in rows])
     columns.money("NPV", [row["npv"] for row in rows])
-    return columns.table("Schedule")
+    return columns.table("Schedule, before capital, closure and tax" if plan.finance else "Schedule")
 
 
 def families(project: Project, rows: list[FamilyRow]) -> TextTable:
-    columns = _Columns(project)
+    columns = Columns(project)
     columns.text("Family", [row["method"] for row in rows])
     columns.count("Shells", [row["shells"] for row in rows])
     columns.money("By shells", [row["npv"] for row in rows])
@@ -150,7 +167,7 @@ def scenarios(plan: Plan) -> TextTable:
     """The scenarios of a sweep that finished."""
     assert plan.sweep is not None
     rows = plan.sweep.finished
-    columns = _Columns(plan.project)
+    columns = Columns(plan.project)
     columns.count("Scenario", [row["scenario"] for row in rows])
     for axis in plan.sweep.axes:
         is_project_key = "." in axis
@@ -231,9 +248,11 @@ def result_facts(plan: Plan) -> list[tuple[str, str]]:
             ("Strip ratio", number(pit["strip_ratio"])),
         ]
     if plan.schedule and plan.checked:
-        facts.append(("NPV", f"{units.money_in_full(plan.checked.npv)}, by method {plan.schedule.method}"))
+        facts.append((npv_name(plan), f"{units.money_in_full(plan.checked.npv)}, by method {plan.schedule.method}"))
         mined, ore = (sum(row[key] for row in plan.period_rows) for key in ("tonnes", "ore_tonnes"))
         facts.append(("Mined by the schedule", f"{units.mass(mined)}, with {units.mass(ore)} of ore"))
+        if plan.feed_balance and not feed_is_ore(plan):
+            facts.append(("Fed to the processes", units.mass(plan.feed_balance["feed"])))
         if plan.ore_balance and plan.ore_balance["sent_to_waste"]:
             facts.append(("Ore sent to waste", units.mass(plan.ore_balance["sent_to_waste"])))
         if plan.schedule.bound is not None:

@@ -8,7 +8,11 @@ from engine.results import bound_words
 
 _MASS_STEPS = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MONEY_STEPS = ((1e9, " bn"), (1e6, " M"), (1e3, " k"))
+_COUNT_STEPS = ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 NOTHING = "–"
+FINANCE_DOES_NOT_STEER = (
+    "The schedule is chosen for its operating NPV. Capital, closure and tax follow from it, and do not steer it."
+)
 AXES = ("Easting", "Northing", "Elevation")
 
 
@@ -52,6 +56,11 @@ def mass_scale(largest: float, unit: str) -> tuple[float, str]:
     if unit == "g" and size > 1:
         return (1e3, "kg") if size == 1e3 else (1e6, "t")
     return size, prefix + unit
+
+
+def count_scale(largest: float) -> tuple[float, str]:
+    """What to divide figures of no known unit by, and the word for that."""
+    return _scale(largest, _COUNT_STEPS)
 
 
 def mass(value: float, unit: str) -> str:
@@ -118,6 +127,41 @@ def price_text(project: Project, factor: float) -> str:
     return f"{name} {settings.currency}{number(repriced[name]['price'])}/{settings.products[name].per} · {factor:.0%}"
 
 
+def feed_is_ore(plan: Plan) -> bool:
+    """Whether the processes are fed just the ore that each period mines, so that the two need no telling apart."""
+    settings = plan.project.settings
+    return not (settings.stockpiles or settings.economics.dilution or settings.economics.ore_loss)
+
+
+def cutoff_name(project: Project) -> str:
+    return f"Cut-off, {next(iter(project.products))} eq." if project.equivalent else "Cut-off"
+
+
+def npv_name(plan: Plan) -> str:
+    """What the schedule's NPV is called, which beside those before and after tax must not be taken for either."""
+    return "Operating NPV" if plan.project.settings.finance.is_given else "NPV"
+
+
+def rate_text(irr: float | None) -> str:
+    return "none" if irr is None else f"{irr:z.1%}".replace("-", "−")
+
+
+def payback_text(periods: float | None) -> str:
+    return "none" if periods is None else f"{periods:.2f} periods"
+
+
+def returns_line(plan: Plan) -> str:
+    """What goes under the headline of a plan with `[finance]`."""
+    finance = plan.finance
+    if finance is None:
+        return ""
+    money = Units.of(plan.project).money
+    return (
+        f"NPV {money(finance['npv_before_tax'])} before tax, {money(finance['npv_after_tax'])} after · "
+        f"IRR {rate_text(finance['irr'])} · payback {payback_text(finance['payback'])}"
+    )
+
+
 def headline(plan: Plan) -> str:
     """The plan's one main figure: its NPV, or until it has one, its pit's value."""
     units = Units.of(plan.project)
@@ -126,7 +170,7 @@ def headline(plan: Plan) -> str:
     if pit and pit["blocks"] == 0 and not has_npv:
         return "The pit is empty" if pit.get("bound") else "Nothing is worth mining"
     if checked:
-        npv = f"NPV {units.money(checked.npv)}"
+        npv = f"{npv_name(plan)} {units.money(checked.npv)}"
         return npv if plan.gap is None else f"{npv}, gap {plan.gap:.1%} {bound_qualifier(plan)}"
     if pit:
         return f"Pit value {units.money(pit['value'])}"

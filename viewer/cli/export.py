@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 VIEWS = (
     *("ground", "surface", "solid", "plan", "section", "benches", "maps"),
     *("pits", "tonnes", "pushback-tonnes", "sinking", "grade", "cash", "exposed", "grade-tonnage", "search"),
+    *("feed", "stockpiles", "limits", "cutoff", "waterfall"),
+    *("cash-table", "feed-table", "stockpile-table", "inventory"),
     *("tornado", "spread", "all"),
 )
 """A test holds these to the drawings and charts, whose import would make the help wait a second."""

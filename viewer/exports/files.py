@@ -22,7 +22,7 @@ def export(
     pushback: int | None = None,
     period: int | None = None,
     each: Literal["shell", "pushback", "period", "probability"] | None = None,
-    table: Literal["shells", "pushbacks", "benches", "periods"] | None = None,
+    table: engine_formats.TableName | None = None,
     colour: str | None = None,
     northing: float | None = None,
     easting: float | None = None,

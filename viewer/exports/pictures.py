@@ -1,5 +1,6 @@
 """A view as a picture, and every view as a PDF."""
 
+from itertools import chain
 from pathlib import Path
 
 from matplotlib.backends.backend_pdf import PdfPages
@@ -26,5 +27,6 @@ def write_pdf(request: PictureRequest, path: Path) -> None:
         write_picture(request, path)
         return
     with pictures.print_style(), PdfPages(path) as pages:
-        for figure in pictures.all_figures(picture.scene, picture.view, picture.camera):
+        shown = picture.scene, picture.view, picture.camera
+        for figure in chain(pictures.all_figures(*shown), pictures.table_figures(*shown)):
             pages.savefig(figure, dpi=200)

@@ -10,13 +10,21 @@ from pathlib import Path
 from assets import WEB
 from engine import Plan, Project
 from engine.results.project_file import project_text
-from viewer import text_tables
+from viewer import study_tables, text_tables
 from viewer.balance_words import left_sentence
 from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.pictures import all_images
-from viewer.wording import bound_notes, bound_sentence, headline, pit_bound_sentence
+from viewer.wording import (
+    FINANCE_DOES_NOT_STEER,
+    bound_notes,
+    bound_sentence,
+    headline,
+    pit_bound_sentence,
+    returns_line,
+)
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_MOST_COLUMNS = 14
 
 
 def _tag(name: str, text: str) -> str:
@@ -33,20 +41,26 @@ def _sentences(sentences: Iterable[str], css_class: str) -> str:
     return f'<ul class="{css_class}">{items}</ul>'
 
 
-def _row(cell_tag: str, cells: Iterable[str]) -> str:
-    return "<tr>" + "".join(_tag(cell_tag, cell) for cell in cells) + "</tr>"
+def _row(cell_tag: str, cells: Iterable[str], *, strong: bool = False) -> str:
+    start = '<tr class="strong">' if strong else "<tr>"
+    return start + "".join(_tag(cell_tag, cell) for cell in cells) + "</tr>"
 
 
 def _table(table: text_tables.TextTable) -> str:
-    rows = [_row("th", table.header)] + [_row("td", cells) for cells in table.rows]
+    rows = [_row("th", table.header)]
+    rows += [_row("td", cells, strong=place in table.strong) for place, cells in enumerate(table.rows)]
     body = "\n".join(rows)
-    return f'{_tag("h3", table.title)}<div class="table"><table>{body}</table></div>'
+    css_class = "table named" if table.named_rows else "table"
+    return f'{_tag("h3", table.title)}<div class="{css_class}"><table>{body}</table></div>'
 
 
 def _result(plan: Plan) -> list[str]:
     parts = [_facts(text_tables.result_facts(plan))]
     on_the_bound = " ".join([bound_sentence(plan), *bound_notes(plan)])
     parts += [_tag("p", text) for text in (pit_bound_sentence(plan), left_sentence(plan), on_the_bound) if text]
+    if returns := study_tables.finance_facts(plan):
+        parts.append(_tag("h3", "Returns") + _facts(returns))
+        parts += [_tag("p", text) for text in (*study_tables.finance_notes(plan), FINANCE_DOES_NOT_STEER)]
     if minability := text_tables.minability_facts(plan):
         parts.append(_tag("h3", "Minability") + _facts(minability))
     return [*parts, _sentences(plan.warnings, "warnings")]
@@ -71,6 +85,9 @@ def _tables(plan: Plan) -> list[str]:
         tables.append(text_tables.pushbacks(plan))
     if plan.period_rows:
         tables.append(text_tables.periods(plan))
+    for name, make in study_tables.TABLES.items():
+        if not study_tables.why_not(name, plan):
+            tables += study_tables.in_parts(make(plan), _MOST_COLUMNS)
     if plan.sweep and plan.sweep.rows:
         tables.append(text_tables.scenarios(plan))
     tables.append(text_tables.benches(plan.project))
@@ -101,6 +118,7 @@ def write_report(request: PictureRequest, path: Path) -> None:
         _tag("title", project.name),
         f"<style>{(WEB / 'report.css').read_text(encoding='utf-8')}</style></head><body>",
         _tag("h1", project.name) + _tag("p", " · ".join(part for part in subtitle if part)),
+        _tag("p", returns_line(plan)) if plan.finance else "",
         *(_tag("h2", title) + "\n".join(parts) for title, parts in sections.items()),
         "</body></html>\n",
     ]

@@ -1,7 +1,7 @@
 """The charts: pit by pit, the schedule against its limits, and the grade-tonnage curve."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,34 +10,18 @@ from engine import Plan, Project
 from engine.arrays import Floats
 from engine.model.products import Product
 from engine.results.rows import BenchRow, Quantities
-from viewer.figures.shapes import INK, Absent, Chart, Series, Tornado
+from viewer.figures import cash_charts, feed_charts
+from viewer.figures.chart_parts import BLUE, GREEN, NO_SCHEDULE, NOTHING_MINED, by_step, limit_lines, scaled
+from viewer.figures.shapes import INK, Absent, AnyChart, Chart, Series
 from viewer.figures.sweep_charts import spread, tornado
 from viewer.scene import palette
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
-from viewer.wording import Units, bound_qualifier, mass_scale, plain
+from viewer.wording import Units, bound_qualifier, feed_is_ore, mass_scale, plain
 
-_BLUE = "#2b7fd4"
-_GREEN = "#1b9e77"
-_NO_SCHEDULE = Absent("There is no schedule yet. Set the periods under Schedule, and run.")
-_NOTHING_MINED = Absent("The schedule mines nothing.")
 _MOST_BENCH_TICKS = 8
 _CUTOFF_STEPS = 25
 """The grade-tonnage curve rises in this many steps, to about the 99th percentile of the grades."""
-
-
-def _scaled(values: Iterable[float | None], size: float = 1.0) -> list[float | None]:
-    """The values in units of `size`. One that is missing or infinite becomes None, which leaves a gap."""
-    return [None if value is None or not np.isfinite(value) else float(value) / size for value in values]
-
-
-def _by_step(scene: Scene, view: View, family: str, title: str, y_title: str, series: list[Series]) -> Chart:
-    """A chart with the shells or the periods along its x axis."""
-    labelling = scene.labellings[family]
-    steps = [float(number) for number in range(1, labelling.count + 1)]
-    tints = scene.label_colours(family)[: len(steps)]
-    selected = view.step if view.family == family else 0
-    return Chart(title, labelling.title, y_title, steps, series, family=family, tints=tints, selected=selected)
 
 
 def _tonnes_scale(project: Project, rows: Sequence[Quantities]) -> tuple[float, str]:
@@ -45,11 +29,11 @@ def _tonnes_scale(project: Project, rows: Sequence[Quantities]) -> tuple[float, 
 
 
 def _ore_bars(rows: Sequence[Quantities], size: float) -> Series:
-    return Series("Ore", "bar", _scaled([row["ore_tonnes"] for row in rows], size), palette.ORE)
+    return Series("Ore", "bar", scaled([row["ore_tonnes"] for row in rows], size), palette.ORE)
 
 
 def _waste_bars(rows: Sequence[Quantities], size: float) -> Series:
-    return Series("Waste", "bar", _scaled([row["waste_tonnes"] for row in rows], size), palette.WASTE)
+    return Series("Waste", "bar", scaled([row["waste_tonnes"] for row in rows], size), palette.WASTE)
 
 
 def _starred_curve(name: str, amounts: list[float | None], size: float, colour: str) -> list[Series]:
@@ -57,7 +41,7 @@ def _starred_curve(name: str, amounts: list[float | None], size: float, colour: 
     known = [amount for amount in amounts if amount is not None]
     if not known:
         return []
-    line = _scaled(known, size)
+    line = scaled(known, size)
     highest = int(np.argmax(known))
     star = [value if place == highest else None for place, value in enumerate(line)]
     return [
@@ -86,27 +70,21 @@ def pit_by_pit(scene: Scene, view: View) -> Chart | Absent:
     size, money = Units.of(plan.project).money_scale(max(abs(row["value"] or 0) for row in rows))
     curves = [
         *_starred_curve("Value", [row["value"] for row in rows], size, INK),
-        *_starred_curve("Best NPV", [row.get("best_case_npv") for row in rows], size, _GREEN),
+        *_starred_curve("Best NPV", [row.get("best_case_npv") for row in rows], size, GREEN),
         *_starred_curve("Set NPV", [row.get("specified_case_npv") for row in rows], size, palette.LIMIT),
-        *_starred_curve("Worst NPV", [row.get("worst_case_npv") for row in rows], size, _BLUE),
+        *_starred_curve("Worst NPV", [row.get("worst_case_npv") for row in rows], size, BLUE),
     ]
     series = [_ore_bars(rows, mass_size), _waste_bars(rows, mass_size), *curves]
-    chart = _by_step(scene, view, "shell", "Pit by pit", f"Mass ({mass_unit})", series)
+    chart = by_step(scene, view, "shell", "Pit by pit", f"Mass ({mass_unit})", series)
     return replace(chart, right_title=f"Value ({money})" if curves else "", dividers=_pushback_dividers(plan))
 
 
-def _limit_lines(name: str, lower: Floats, upper: Floats, size: float, colour: str) -> list[Series]:
-    """A dashed line for each side of a limit that is set in some period."""
-    lines = []
-    for side, bounds in (("min", lower), ("max", upper)):
-        if np.isfinite(bounds).any():
-            lines.append(Series(f"{name} {side}", "limit", _scaled(bounds, size), colour))
-    return lines
-
-
-def _capacity_lines(project: Project, size: float) -> list[Series]:
-    limits = project.problem.limits
-    capacities = [limit for limit in limits if limit.per is None]
+def _capacity_lines(plan: Plan, size: float) -> list[Series]:
+    """Those that count tonnes as they are mined. Named limits, and capacities that count feed, have other charts."""
+    limits = plan.project.problem.limits
+    capacities = [limit for limit in limits if limit.per is None and not feed_charts.is_named(limit)]
+    if not feed_is_ore(plan):
+        capacities = [limit for limit in capacities if not limit.process]
     spare_colours = palette.distinct(len(limits) + 1)
     lines = []
     for place, limit in enumerate(capacities):
@@ -117,26 +95,33 @@ def _capacity_lines(project: Project, size: float) -> list[Series]:
             colour = palette.LIMIT
         else:
             colour = spare_colours[place]
-        lines += _limit_lines(name, limit.lower, limit.upper, size, colour)
+        lines += limit_lines(name, limit.lower, limit.upper, size, colour)
     return lines
 
 
+def _ore_by_destination(plan: Plan, size: float) -> list[Series]:
+    """As it lay in the ground, so that with the waste it adds up to what is mined."""
+    assert plan.schedule is not None
+    schedule, valuation = plan.schedule, plan.project.valuation
+    ore = schedule.pick(valuation.processed)
+    colours = palette.destination_colours(len(valuation.destinations))
+    series = []
+    for place, name in enumerate(valuation.destinations[1:], 1):
+        by_period = np.bincount(schedule.period, ore * (schedule.destination == place), len(plan.period_rows) + 1)
+        series.append(Series(name, "bar", scaled(by_period[1:], size), colours[place]))
+    return series
+
+
 def tonnes(scene: Scene, view: View) -> Chart | Absent:
-    """Ore and waste against the capacities. If there are several processes, each has its own share of the bar."""
+    """Ore and waste against the capacities. Each of several processes and piles has its own share of the bar."""
     project, rows = scene.plan.project, scene.plan.period_rows
     if not rows:
-        return _NO_SCHEDULE
+        return NO_SCHEDULE
     size, unit = _tonnes_scale(project, rows)
-    processes = list(rows[0]["processed"])
-    if len(processes) > 1:
-        ore = [
-            Series(process, "bar", _scaled([row["processed"][process] for row in rows], size), colour)
-            for process, colour in zip(processes, palette.distinct(len(processes)), strict=True)
-        ]
-    else:
-        ore = [_ore_bars(rows, size)]
-    series = [*ore, _waste_bars(rows, size), *_capacity_lines(project, size)]
-    return _by_step(scene, view, "period", "Ore and waste by period", f"Mass ({unit})", series)
+    has_choice = len(project.valuation.destinations) > 2
+    ore = _ore_by_destination(scene.plan, size) if has_choice else [_ore_bars(rows, size)]
+    series = [*ore, _waste_bars(rows, size), *_capacity_lines(scene.plan, size)]
+    return by_step(scene, view, "period", "Ore and waste by period", f"Mass ({unit})", series)
 
 
 def _by_pushback(scene: Scene) -> Iterator[tuple[str, str, list[list[BenchRow]]]]:
@@ -157,14 +142,14 @@ def pushback_tonnes(scene: Scene, view: View) -> Chart | Absent:
     """Ore and waste together, stacked by pushback, against the mining capacity."""
     project, rows = scene.plan.project, scene.plan.period_rows
     if not scene.plan.bench_rows:
-        return _NOTHING_MINED if rows else _NO_SCHEDULE
+        return NOTHING_MINED if rows else NO_SCHEDULE
     size, unit = _tonnes_scale(project, rows)
     series = []
     for name, colour, periods in _by_pushback(scene):
         mined = [sum(row["tonnes"] for row in benches) if benches else None for benches in periods]
-        series.append(Series(name, "bar", _scaled(mined, size), colour))
-    series += [line for line in _capacity_lines(project, size) if line.name in ("mining min", "mining max")]
-    return _by_step(scene, view, "period", "Tonnes by pushback and period", f"Mass ({unit})", series)
+        series.append(Series(name, "bar", scaled(mined, size), colour))
+    series += [line for line in _capacity_lines(scene.plan, size) if line.name in ("mining min", "mining max")]
+    return by_step(scene, view, "period", "Tonnes by pushback and period", f"Mass ({unit})", series)
 
 
 def _benches_note(name: str, benches: list[BenchRow], units: Units) -> str:
@@ -178,7 +163,7 @@ def sinking(scene: Scene, view: View) -> Chart | Absent:
     """A bar runs from the crest of the highest bench that a pushback works in a period to the floor of the lowest."""
     plan, rows = scene.plan, scene.plan.bench_rows
     if not rows:
-        return _NOTHING_MINED if plan.period_rows else _NO_SCHEDULE
+        return NOTHING_MINED if plan.period_rows else NO_SCHEDULE
     units = Units.of(plan.project)
     height = plan.project.model.grid.block_size[2]
     series = []
@@ -190,7 +175,7 @@ def sinking(scene: Scene, view: View) -> Chart | Absent:
     middles = sorted({(row["bench"], row["elevation"] + height / 2) for row in rows})
     ticks = {middle: str(bench) for bench, middle in middles[:: math.ceil(len(middles) / _MOST_BENCH_TICKS)]}
     title = "Benches worked, by pushback and period"
-    chart = _by_step(scene, view, "period", title, f"Elevation ({units.length})", series)
+    chart = by_step(scene, view, "period", title, f"Elevation ({units.length})", series)
     return replace(chart, right_title="Bench", right_ticks=ticks)
 
 
@@ -200,58 +185,45 @@ def head_grade(scene: Scene, view: View) -> Chart | Absent:
     if not project.products:
         return Absent("This project has values but no grades.")
     if not rows:
-        return _NO_SCHEDULE
+        return NO_SCHEDULE
     main, *others = project.products.values()
     right_unit = next((product.unit for product in others if product.unit != main.unit), None)
     drawn_units = (main.unit, right_unit)
-    series = [Series(main.name, "bar", _scaled(row["grade"] for row in rows), palette.ORE)]
-    for product, colour in zip(others, (_BLUE, _GREEN, INK), strict=False):
+    series = [Series(main.name, "bar", scaled(row["head_grade"] for row in rows), palette.ORE)]
+    for product, colour in zip(others, (BLUE, GREEN, INK), strict=False):
         if product.unit in drawn_units:
-            grades = _scaled(row["grades"][product.name] for row in rows)
+            grades = scaled(row["head_grades"][product.name] for row in rows)
             series.append(Series(product.name, "line", grades, colour, right=product.unit == right_unit))
     for limit in project.problem.limits:
         if limit.per is not None and limit.unit in drawn_units:
-            lines = _limit_lines(limit.name, limit.lower, limit.upper, 1, palette.LIMIT)
+            lines = limit_lines(limit.name, limit.lower, limit.upper, 1, palette.LIMIT)
             series += [replace(line, right=limit.unit == right_unit) for line in lines]
-    chart = _by_step(scene, view, "period", "Head grade by period", f"Grade ({main.unit})", series)
+    chart = by_step(scene, view, "period", "Head grade by period", f"Grade ({main.unit})", series)
     return replace(chart, right_title=f"Grade ({right_unit})" if right_unit else "")
-
-
-def cash_flow(scene: Scene, view: View) -> Chart | Absent:
-    rows = scene.plan.period_rows
-    if not rows:
-        return _NO_SCHEDULE
-    cash_flows = [row["cash_flow"] for row in rows]
-    size, money = Units.of(scene.plan.project).money_scale(max(map(abs, cash_flows)))
-    series = [
-        Series("Cash flow", "bar", _scaled(cash_flows, size), _GREEN),
-        Series("NPV so far", "line", _scaled([row["npv"] for row in rows], size), INK),
-    ]
-    return _by_step(scene, view, "period", "Cash flow by period", f"Cash ({money})", series)
 
 
 def exposed_ore(scene: Scene, view: View) -> Chart | Absent:
     """The exposed reserve against its minimum. If the reserve is counted in metal, free ore has its own axis."""
     project, rows = scene.plan.project, scene.plan.period_rows
     if not rows:
-        return _NO_SCHEDULE
+        return NO_SCHEDULE
     exposure = project.problem.exposure
     product = project.settings.schedule.exposed_ore.product
     exposed = [row["exposed"] for row in rows]
     size, unit = mass_scale(max(exposure.minimum.max(), *exposed), exposure.unit)
-    series = [Series("Exposed reserve", "bar", _scaled(exposed, size), palette.EXPOSED)]
+    series = [Series("Exposed reserve", "bar", scaled(exposed, size), palette.EXPOSED)]
     if exposure.required:
-        minimum = [*_scaled(exposure.minimum[:-1], size), None]  # The last period has none.
+        minimum = [*scaled(exposure.minimum[:-1], size), None]  # The last period has none.
         series.append(Series("Minimum", "limit", minimum, INK))
     free_ore = [row["free_ore_tonnes"] for row in rows]
     if product:
         ore_size, ore_unit = mass_scale(max(free_ore), Units.of(project).mass_unit)
-        series.append(Series("All free ore", "line", _scaled(free_ore, ore_size), _BLUE, right=True))
+        series.append(Series("All free ore", "line", scaled(free_ore, ore_size), BLUE, right=True))
         right_title = f"Ore ({ore_unit})"
     else:
-        series.append(Series("All free ore", "line", _scaled(free_ore, size), _BLUE))
+        series.append(Series("All free ore", "line", scaled(free_ore, size), BLUE))
         right_title = ""
-    chart = _by_step(scene, view, "period", "Exposed ore at each period's end", f"{product or 'Ore'} ({unit})", series)
+    chart = by_step(scene, view, "period", "Exposed ore at each period's end", f"{product or 'Ore'} ({unit})", series)
     return replace(chart, right_title=right_title)
 
 
@@ -300,8 +272,8 @@ def grade_tonnage(scene: Scene, view: View) -> Chart | Absent:
         y_title=f"Mass ({unit})",
         x=(step * np.arange(_CUTOFF_STEPS + 1)).round(12).tolist(),
         series=[
-            Series("Above cut-off", "line", _scaled(mass_above, size), palette.ORE),
-            Series("Mean grade", "line", _scaled(mean_grades), _BLUE, right=True),
+            Series("Above cut-off", "line", scaled(mass_above, size), palette.ORE),
+            Series("Mean grade", "line", scaled(mean_grades), BLUE, right=True),
         ],
         right_title=f"Grade ({product.unit})",
     )
@@ -311,24 +283,29 @@ def search(scene: Scene, view: View) -> Chart | Absent:
     """The best NPV and the bound against time: the best schedule that the bound covers lies between them."""
     plan = scene.plan
     if not (plan.schedule and plan.schedule.history):
-        return _NO_SCHEDULE
+        return NO_SCHEDULE
     seconds, npvs, bounds = zip(*plan.schedule.history, strict=True)
     size, money = Units.of(plan.project).money_scale(abs(npvs[-1]))
     series = [
-        Series("Bound", "steps", _scaled(bounds, size), _BLUE),
-        Series("Best NPV", "steps", _scaled(npvs, size), _GREEN),
+        Series("Bound", "steps", scaled(bounds, size), BLUE),
+        Series("Best NPV", "steps", scaled(npvs, size), GREEN),
     ]
     title = "Search" if plan.gap is None else f"Search: gap {plan.gap:.2%} {bound_qualifier(plan)}"
     return Chart(title, "Time (s)", f"NPV ({money})", [round(at, 2) for at in seconds], series)
 
 
-CHARTS: dict[str, Callable[[Scene, View], Chart | Tornado | Absent]] = {
+CHARTS: dict[str, Callable[[Scene, View], AnyChart | Absent]] = {
     "pits": pit_by_pit,
     "tonnes": tonnes,
     "pushback-tonnes": pushback_tonnes,
+    "feed": feed_charts.feed,
+    "stockpiles": feed_charts.stockpiles,
+    "limits": feed_charts.limits,
     "sinking": sinking,
     "grade": head_grade,
-    "cash": cash_flow,
+    "cutoff": feed_charts.cutoff,
+    "cash": cash_charts.cash_flow,
+    "waterfall": cash_charts.waterfall,
     "exposed": exposed_ore,
     "grade-tonnage": grade_tonnage,
     "search": search,

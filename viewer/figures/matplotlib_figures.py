@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from engine.arrays import Floats
 from viewer.figures.projection import projected
-from viewer.figures.shapes import INK, Chart, Drawing, FloatingBar, Series, Tornado
+from viewer.figures.shapes import INK, Chart, ChartSet, Drawing, FloatingBar, Series, Tornado, Waterfall
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
 from viewer.scene.camera import Camera
@@ -20,13 +20,13 @@ from viewer.scene.meshes import ShownMesh
 from viewer.wording import plain
 
 _INK = palette.theme(dark=False).ink
-_FAINT = "#5d6b7a"
+FAINT = "#5d6b7a"
 STYLE = {
     "text.parse_math": False,  # A user's dollar signs are not formulas.
     "svg.fonttype": "none",
     "pdf.fonttype": 42,
     "font.size": 10,
-    "axes.edgecolor": _FAINT,
+    "axes.edgecolor": FAINT,
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), _INK),
 }
 """Figures must be both made and saved under these settings."""
@@ -41,10 +41,10 @@ def _colour(name: str) -> str:
     return "none" if name == "transparent" else name
 
 
-def _sheet(title: str, subtitle: str, height: float = _HEIGHT) -> Figure:
+def sheet(title: str, subtitle: str, height: float = _HEIGHT) -> Figure:
     figure = Figure(figsize=(_WIDTH, height))
     figure.text(0.03, 1 - 0.35 / height, title, fontsize=15, fontweight="bold")
-    figure.text(0.03, 1 - 0.6 / height, subtitle, color=_FAINT)
+    figure.text(0.03, 1 - 0.6 / height, subtitle, color=FAINT)
     return figure
 
 
@@ -71,7 +71,7 @@ def print_drawing(drawing: Drawing, subtitle: str) -> Figure:
     height_for_legend = 2.2 + 0.23 * len(drawing.legend.swatches)
     height_for_drawing = 0.71 * _WIDTH * (top - bottom) / (right - left) + 1.7
     height = min(max(height_for_drawing, height_for_legend, 3.5), 8.5)
-    figure = _sheet(drawing.title, subtitle, height)
+    figure = sheet(drawing.title, subtitle, height)
     axes = figure.add_axes((0.11, 0.7 / height, 0.71, 1 - 1.6 / height), anchor="N")
     axes.imshow(drawing.image, origin="lower", extent=drawing.extent, interpolation="none")
     for stroke in drawing.strokes:
@@ -94,48 +94,74 @@ def print_drawing(drawing: Drawing, subtitle: str) -> Figure:
 
 
 def print_chart(chart: Chart, subtitle: str) -> Figure:
-    figure = _sheet(chart.title, subtitle, 6.0)
-    axes = figure.add_axes((0.08, 0.11, 0.84, 0.68), xlabel=chart.x_title, ylabel=chart.y_title, axisbelow=True)
+    figure = sheet(chart.title, subtitle, 6.0)
+    _plot_chart(figure, chart, bottom=0.66, height=4.08)
+    return figure
+
+
+def print_chart_set(chart_set: ChartSet, subtitle: str) -> Figure:
+    """One under another, each under its own title."""
+    charts = list(chart_set.charts.values())
+    if len(charts) == 1:
+        return print_chart(charts[0], subtitle)
+    each = 3.4
+    height = 0.8 + each * len(charts)
+    figure = sheet(chart_set.title, subtitle, height)
+    for place, chart in enumerate(reversed(charts)):
+        figure.text(0.08, (each * place + 3.15) / height, chart.title, fontsize=11, fontweight="bold")
+        _plot_chart(figure, chart, bottom=each * place + 0.66, height=2.0)
+    return figure
+
+
+def _plot_chart(figure: Figure, chart: Chart, bottom: float, height: float) -> None:
+    """The axes stand so many inches up the sheet and are so many high. The legend goes above them."""
+    inch = 1 / figure.get_figheight()
+    box = 0.08, bottom * inch, 0.84, height * inch
+    axes = figure.add_axes(box, xlabel=chart.x_title, ylabel=chart.y_title, axisbelow=True)
     axes.grid(axis="y", color="#e3e8ed")
     right_axes = axes.twinx() if chart.right_title else axes
     right_axes.set_ylabel(chart.right_title or chart.y_title)
     x = np.array(chart.x)
-    bar_tops = np.zeros(len(x))
+    above, below = np.zeros((2, len(x)))  # How far the bars reach so far.
     handles = []
     names = []
     for series in chart.series:
+        heights = np.nan_to_num(np.array(series.y, float))
         if series.kind == "range":
             handle = _plot_range(axes, chart.floating_bars(series), series.colour)
         else:
-            handle = _plot_series(right_axes if series.right else axes, x, series, bar_tops)
+            handle = _plot_series(right_axes if series.right else axes, x, series, np.where(heights < 0, below, above))
         if handle is not None:
             handles.append(handle)
             names.append(series.name)
         if series.kind == "bar":
-            bar_tops = bar_tops + np.nan_to_num(np.array(series.y, float))
+            above, below = above + np.fmax(heights, 0), below + np.fmin(heights, 0)
     for place, name in chart.dividers.items():
         axes.axvline(place, color=_INK, linestyle=":", linewidth=1)
         axes.text(place, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", fontsize=9)
     if chart.starts_at_zero:
         for each in {axes, right_axes}:
             low, high = each.get_ylim()
-            each.set_ylim(min(low, 0), 1.06 * high)
+            each.set_ylim(1.06 * min(low, 0), 1.06 * max(high, 0))
+        if axes.get_ylim()[0] < 0:
+            axes.axhline(0, color=FAINT, linewidth=0.8)
     if chart.right_ticks:
         right_axes.set_yticks(list(chart.right_ticks), list(chart.right_ticks.values()))
         right_axes.set_ylim(axes.get_ylim())
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
     if chart.family:
         axes.xaxis.set_major_locator(MaxNLocator(20, integer=True))
-        axes.set_xlim(0.4, len(x) + 0.6)
+        axes.set_xlim(x[0] - 0.6, x[-1] + 0.6)
         # A strip under the axis gives each step the colour that it has in the other views.
-        axes.bar(x, 0.012, 1, -0.012, color=chart.tints, transform=axes.get_xaxis_transform(), clip_on=False)
+        steps, tints = zip(*chart.tinted_steps, strict=True)
+        strip = 0.05 / height
+        axes.bar(steps, strip, 1, -strip, color=tints, transform=axes.get_xaxis_transform(), clip_on=False)
     columns = 12 if sum(map(len, names[:12])) <= 48 else 6  # Pushbacks have short names, and share one row.
     spacing = 1.2 if columns > 6 else 2.0
+    corner = 0.07, (bottom + 1.037 * height) * inch
     figure.legend(
-        handles, names, loc="lower left", bbox_to_anchor=(0.07, 0.815), ncols=columns, columnspacing=spacing,
-        frameon=False,
-    )  # fmt: skip
-    return figure
+        handles, names, loc="lower left", bbox_to_anchor=corner, ncols=columns, columnspacing=spacing, frameon=False
+    )
 
 
 def _plot_range(axes: Axes, bars: list[FloatingBar], colour: str) -> Any:
@@ -144,12 +170,12 @@ def _plot_range(axes: Axes, bars: list[FloatingBar], colour: str) -> Any:
     return axes.bar(lefts, heights, widths, bottoms, align="edge", color=_colour(colour))
 
 
-def _plot_series(axes: Axes, x: Floats, series: Series, bar_tops: Floats) -> Any:
+def _plot_series(axes: Axes, x: Floats, series: Series, bar_bases: Floats) -> Any:
     """Returns what stands for the series in the legend, or None if it is labelled in place."""
     y = np.array(series.y, float)
     colour = _colour(series.colour)
     if series.kind == "bar":
-        return axes.bar(x, np.nan_to_num(y), bottom=bar_tops, color=colour)
+        return axes.bar(x, np.nan_to_num(y), bottom=bar_bases, color=colour)
     if series.kind == "star":
         axes.plot(x, y, "*", color=colour, markersize=15, markeredgecolor="white")
         best = int(np.nanargmax(y))
@@ -166,7 +192,7 @@ def _plot_series(axes: Axes, x: Floats, series: Series, bar_tops: Floats) -> Any
 
 def print_tornado(tornado: Tornado, subtitle: str) -> Figure:
     height = 2.0 + 0.6 * len(tornado.swings)
-    figure = _sheet(tornado.title, subtitle, height)
+    figure = sheet(tornado.title, subtitle, height)
     axes = figure.add_axes((0.22, 0.7 / height, 0.74, 1 - 1.6 / height), xlabel=tornado.x_title, xlim=tornado.span)
     for row, swing in enumerate(tornado.swings):
         for end, text, colour, side in (
@@ -182,13 +208,34 @@ def print_tornado(tornado: Tornado, subtitle: str) -> Figure:
     return figure
 
 
+def print_waterfall(waterfall: Waterfall, subtitle: str) -> Figure:
+    bars = waterfall.bars
+    height = 1.7 + 0.36 * len(bars)
+    figure = sheet(waterfall.title, subtitle, height)
+    box = 0.22, 0.7 / height, 0.74, 1 - 1.6 / height
+    axes = figure.add_axes(box, xlabel=waterfall.x_title, xlim=waterfall.span, axisbelow=True)
+    axes.grid(axis="x", color="#e3e8ed")
+    for row, bar in enumerate(bars):
+        axes.barh(row, bar.end - bar.start, 0.7, bar.start, color=bar.colour, zorder=3)
+        if row + 1 < len(bars):
+            axes.plot([bar.end, bar.end], [row, row + 1], color=FAINT, linewidth=0.8)
+        place = max(bar.start, bar.end), row
+        weight = "bold" if bar.is_total else "normal"
+        axes.annotate(bar.text, place, (5, 0), textcoords="offset points", va="center", fontweight=weight)
+    axes.set_yticks(range(len(bars)), [bar.name for bar in bars])
+    for label, bar in zip(axes.get_yticklabels(), bars, strict=True):
+        label.set_fontweight("bold" if bar.is_total else "normal")
+    axes.set_ylim(len(bars) - 0.4, -0.6)
+    return figure
+
+
 def print_scene(
     meshes: list[ShownMesh], camera: Camera, exaggeration: float, legend: Legend, title: str, subtitle: str, unit: str
 ) -> Figure:
     """The 3D view, with its legend, a north arrow and a scale bar."""
     if exaggeration != 1:
         subtitle += f" · vertical exaggeration ×{plain(exaggeration)}"
-    figure = _sheet(title, subtitle)
+    figure = sheet(title, subtitle)
     box = 0.02, 0.02, 0.81, 0.87
     axes = figure.add_axes(box)
     aspect = box[2] * _WIDTH / (box[3] * _HEIGHT)

@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 
 from engine import Plan
 from engine.errors import InputError, suggest
+from viewer import study_tables
 from viewer.figures import matplotlib_figures
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
-from viewer.figures.shapes import Absent, Chart, Tornado
+from viewer.figures.printed_tables import print_table
+from viewer.figures.shapes import Absent, Chart, ChartSet, Tornado, Waterfall
 from viewer.figures.sweep_charts import tornado_of
 from viewer.scene.camera import SOLID_ELEVATION, Camera
 from viewer.scene.layers import scene_legend, shown_meshes
@@ -35,7 +37,7 @@ def print_style() -> Iterator[None]:
 
 
 def check_view_name(name: str) -> None:
-    known = ("all", *VIEWS_IN_3D, *DRAWINGS, *CHARTS)
+    known = ("all", *VIEWS_IN_3D, *DRAWINGS, *CHARTS, *study_tables.TABLES)
     if name not in known:
         raise InputError(f"There is no view {name!r}. {suggest(name, known)}")
 
@@ -50,11 +52,18 @@ def _figure(name: str, scene: Scene, view: View, camera: Camera) -> Figure | Abs
         return matplotlib_figures.print_scene(
             shown, camera, view.exaggeration, scene_legend(scene, view), VIEWS_IN_3D[view.mode], subtitle, unit
         )
+    if name in study_tables.TABLES:
+        reason = study_tables.why_not(name, scene.plan)
+        return Absent(reason) if reason else print_table(study_tables.TABLES[name](scene.plan), project.name)
     shape = CHARTS[name](scene, view) if name in CHARTS else DRAWINGS[name](scene, view, 2)
     if isinstance(shape, Absent):
         return shape
     if isinstance(shape, Tornado):
         return matplotlib_figures.print_tornado(shape, project.name)
+    if isinstance(shape, Waterfall):
+        return matplotlib_figures.print_waterfall(shape, project.name)
+    if isinstance(shape, ChartSet):
+        return matplotlib_figures.print_chart_set(shape, project.name)
     if isinstance(shape, Chart):
         return matplotlib_figures.print_chart(shape, project.name)
     return matplotlib_figures.print_drawing(shape, subtitle)
@@ -77,6 +86,13 @@ def all_figures(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:
             yield figure
         if name == "maps":
             yield from _pushback_figures(scene, view, camera)
+
+
+def table_figures(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:
+    """Each table of a study, and none for any other plan."""
+    for name in study_tables.TABLES if scene.plan.is_study else ():
+        if isinstance(figure := _figure(name, scene, view, camera), Figure):
+            yield figure
 
 
 def _pushback_figures(scene: Scene, view: View, camera: Camera) -> Iterator[Figure]:

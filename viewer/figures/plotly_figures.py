@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from viewer.figures.shapes import INK, Absent, Chart, Drawing, FloatingBar, Series, Stroke, Text, Tornado
+from viewer.figures.shapes import INK, Absent, Chart, Drawing, FloatingBar, Series, Stroke, Text, Tornado, Waterfall
 from viewer.scene import palette
 
 Json = dict[str, Any]
@@ -23,7 +23,7 @@ def _escaped(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%\u200b{")
 
 
-def to_plotly(figure: Chart | Tornado | Drawing | Absent, dark: bool, revision: str = "") -> Json:
+def to_plotly(figure: Chart | Tornado | Waterfall | Drawing | Absent, dark: bool, revision: str = "") -> Json:
     """The user's zoom is kept for as long as `revision` stays the same."""
     theme = palette.theme(dark)
     layout: Json = {
@@ -43,6 +43,9 @@ def to_plotly(figure: Chart | Tornado | Drawing | Absent, dark: bool, revision: 
     elif isinstance(figure, Tornado):
         data = _tornado_traces(figure)
         layout |= _tornado_layout(figure, theme)
+    elif isinstance(figure, Waterfall):
+        data = _waterfall_traces(figure, theme)
+        layout |= _waterfall_layout(figure, theme)
     else:
         data = _drawing_traces(figure, theme)
         layout |= _drawing_layout(figure, theme)
@@ -82,7 +85,8 @@ def _series_trace(chart: Chart, series: Series, theme: palette.Theme) -> Json:
             "line": {"color": colour, "dash": "dash", "width": 1.5},
             "hoverinfo": "skip",
         }
-    return trace | {"mode": "lines" if len(chart.x) > 1 else "markers", "line": {"color": colour, "width": 2}}
+    mode = "lines+markers" if None in series.y or len(chart.x) == 1 else "lines"  # A lone point draws no line.
+    return trace | {"mode": mode, "line": {"color": colour, "width": 2}, "marker": {"size": 5}}
 
 
 def _range_trace(bars: list[FloatingBar], colour: str) -> Json:
@@ -106,7 +110,7 @@ def _chart_shapes(chart: Chart, theme: palette.Theme) -> list[Json]:
         return {"type": "rect", "x0": step - 0.5, "x1": step + 0.5, "yref": "paper", "line": {"width": 0}, **style}
 
     under_axis = {"ysizemode": "pixel", "yanchor": 0, "y0": -7, "y1": -2}
-    tinted = zip(chart.x[:_MOST_TINTS], chart.tints, strict=False)
+    tinted = chart.tinted_steps[:_MOST_TINTS]
     shapes = [box_at(step, fillcolor=tint, **under_axis) for step, tint in tinted]
     if chart.selected:
         frame = {"color": "#2b7fd4", "width": 1.5}
@@ -125,7 +129,7 @@ def _divider_label(x: float, text: str) -> Json:
 def _chart_layout(chart: Chart, theme: palette.Theme) -> Json:
     x_axis = _axis(chart.x_title, theme, showgrid=False, fixedrange=True, zeroline=False)
     if chart.family:
-        x_axis |= {"range": [0.5, len(chart.x) + 0.52], "dtick": len(chart.x) // 13 + 1}
+        x_axis |= {"range": [chart.x[0] - 0.5, chart.x[-1] + 0.52], "dtick": len(chart.x) // 13 + 1}
         x_axis |= {"ticks": "outside", "ticklen": 7, "tickcolor": theme.paper}  # Unseen ticks make room for the tints.
     both_y = {"fixedrange": True, "hoverformat": ",.4~r"}
     range_mode = "tozero" if chart.starts_at_zero else "normal"
@@ -188,6 +192,52 @@ def _tornado_layout(tornado: Tornado, theme: palette.Theme) -> Json:
         "yaxis": _axis("", theme, autorange="reversed", type="category", fixedrange=True),
         "shapes": [_upright_line(tornado.base, color=theme.ink, width=1)],
         "barmode": "overlay",
+        "showlegend": False,
+    }
+
+
+def _waterfall_traces(waterfall: Waterfall, theme: palette.Theme) -> list[Json]:
+    """The bars, and their amounts. Each is placed by its number, since two may have one name."""
+    bars = waterfall.bars
+    rows = list(range(len(bars)))
+    amounts = [_escaped(bar.text) for bar in bars]
+    return [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "y": rows,
+            "base": [bar.start for bar in bars],
+            "x": [bar.end - bar.start for bar in bars],
+            "width": 0.7,
+            "marker": {"color": [bar.colour for bar in bars]},
+            "hovertext": [_escaped(f"{bar.name}: {bar.text}") for bar in bars],
+            "hovertemplate": "%{hovertext}<extra></extra>",
+        },
+        {
+            "mode": "text",
+            "y": rows,
+            "x": [max(bar.start, bar.end) for bar in bars],
+            "text": [f"\u00a0{amount}" for amount in amounts],
+            "textposition": "middle right",
+            "textfont": {"size": 10, "color": theme.ink},
+            "cliponaxis": False,
+            "hoverinfo": "skip",
+        },
+    ]
+
+
+def _waterfall_layout(waterfall: Waterfall, theme: palette.Theme) -> Json:
+    bars = waterfall.bars
+    names = [f"<b>{_escaped(bar.name)}</b>" if bar.is_total else _escaped(bar.name) for bar in bars]
+    rows = {"tickmode": "array", "tickvals": list(range(len(bars))), "ticktext": names, "ticklabelstandoff": 4}
+    link = {"type": "line", "layer": "below", "line": {"color": palette.BLANK, "width": 1}}
+    return {
+        "xaxis": _axis(waterfall.x_title, theme, range=waterfall.span, fixedrange=True),
+        "yaxis": _axis("", theme, range=[len(bars) - 0.5, -0.5], fixedrange=True, showgrid=False, zeroline=False)
+        | rows,
+        "shapes": [
+            link | {"x0": bar.end, "x1": bar.end, "y0": row, "y1": row + 1} for row, bar in enumerate(bars[:-1])
+        ],
         "showlegend": False,
     }
 

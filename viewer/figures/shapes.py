@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.arrays import Floats, Ints
+from viewer.scene import palette
 from viewer.scene.attributes import Legend
 
 INK = "ink"
@@ -72,9 +73,10 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Series:
-    """Bars stack, and a limit is a dashed step. A `y` of None leaves a gap. `right` puts it on the second axis.
+    """Bars stack away from zero, and a limit is a dashed step. A `y` of None leaves a gap.
 
     A range is a bar that floats from `y` up to `top`, and has `notes` to show under the mouse.
+    `right` puts a series on the second axis.
     """
 
     name: str
@@ -104,8 +106,8 @@ class Chart:
 
     Attributes:
         right_title: The title of the second y axis, which is drawn only if it has one.
-        family: If x numbers shells or periods, which of them. A click then selects one.
-        tints: The colours that those have in the other views.
+        family: If x numbers shells or periods, which of them. A click then selects one. Periods may start at time 0.
+        tints: The colours that those have in the other views, from the first shell or period.
         selected: The one on show, or 0.
         dividers: The label of an upright line at each of these x.
         right_ticks: If the second axis only names places on the first, the name of each.
@@ -127,6 +129,11 @@ class Chart:
     def starts_at_zero(self) -> bool:
         return self.series[0].kind not in ("steps", "range")
 
+    @property
+    def tinted_steps(self) -> list[tuple[float, str]]:
+        """Time 0 has no colour."""
+        return list(zip((x for x in self.x if x > 0), self.tints, strict=False))
+
     def floating_bars(self, series: Series) -> list[FloatingBar]:
         """The bars of one step stand side by side. All have one width, since a wider one would seem to weigh more."""
         ranges = [each for each in self.series if each.kind == "range"]
@@ -139,6 +146,47 @@ class Chart:
             left = x + width * (at_step[place].index(series.name) - len(at_step[place]) / 2)
             bars.append(FloatingBar(x, left, width, bottom, top - bottom, series.notes[place]))
         return bars
+
+
+@dataclass(frozen=True)
+class ChartSet:
+    """A chart for each process, pile or limit, by its name. The page shows one at a time, and a print shows all."""
+
+    title: str
+    charts: dict[str, Chart]
+
+
+@dataclass(frozen=True)
+class WaterfallBar:
+    """It runs from `start` to `end`, and `text` is its amount in words. A total starts at zero."""
+
+    name: str
+    start: float
+    end: float
+    text: str
+    is_total: bool = False
+
+    @property
+    def colour(self) -> str:
+        if self.is_total:
+            return palette.TOTAL
+        return palette.RISE if self.end >= self.start else palette.FALL
+
+
+@dataclass(frozen=True)
+class Waterfall:
+    """Bars that lie one under another, each starting where the one above ends."""
+
+    title: str
+    x_title: str
+    bars: list[WaterfallBar]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of the axis, with room for the amounts to the right of the bars."""
+        ends = [0.0, *(bar.end for bar in self.bars)]
+        width = max(ends) - min(ends) or 1
+        return min(ends) - 0.01 * width, max(ends) + 0.28 * width
 
 
 @dataclass(frozen=True)
@@ -177,3 +225,6 @@ class Absent:
     """In place of a figure that the plan has no results for."""
 
     reason: str
+
+
+AnyChart = Chart | ChartSet | Tornado | Waterfall

@@ -5,37 +5,29 @@ from dataclasses import dataclass, field
 from trame.widgets import html, plotly
 
 from engine.scheduling.methods import METHODS
-from viewer import forms, text_tables
+from viewer import forms, study_tables, text_tables
 from viewer.comparison import differences, minability_cost
 from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
-from viewer.figures.shapes import Absent, Chart
+from viewer.figures.shapes import Absent, AnyChart, Chart, ChartSet
 from viewer.panels.base import Panel
+from viewer.panels.chart_tabs import Tab, alone, plan_tabs
 from viewer.panels.controls import Option, icon_button, options, show, tabs
 from viewer.text_tables import TextTable
 
-CHART_TITLES = {
-    "pits": "Pits",
-    "tonnes": "Tonnes",
-    "sinking": "Sinking",
-    "grade": "Grade",
-    "cash": "Cash",
-    "exposed": "Exposed",
-    "grade-tonnage": "Cut-off",
-    "search": "Search",
-}
-PUSHBACK_TONNES = {"pushback-tonnes": "Tonnes by pushback"}
-"""It has no tab of its own, but is the second chart under Tonnes."""
-
-_TONNES = {"tonnes": "as ore and waste", "pushback-tonnes": "by pushback"}
-SWEEP_TITLES = {"tornado": "Tornado", "spread": "Spread"}
 _CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
 _STAGE_TABLES = {"shell": text_tables.shells, "pushback": text_tables.pushbacks, "period": text_tables.periods}
 
 
 @dataclass
 class ChartState:
+    """`views` are those of the tab on show, if it has several. `parts` name the charts of a set."""
+
     tabs: list[Option] = field(default_factory=list)
+    lead: str = ""
+    views: list[Option] = field(default_factory=list)
+    parts: list[str] = field(default_factory=list)
+    part: str = ""
     title: str = ""
     reason: str = ""
     note: str = ""
@@ -43,6 +35,8 @@ class ChartState:
     click: str = "select"
     header: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
+    named_rows: bool = False
+    strong: list[int] = field(default_factory=list)
     selectable: bool = False
     enlarged: bool = False
 
@@ -51,11 +45,12 @@ class ChartPanel(Panel[ChartState]):
     state_type = ChartState
     _family = ""
     """What the x axis of the chart on show numbers, if a click on it selects anything."""
+    _part = ""
+    """The process, pile or limit that was last chosen."""
 
     def build(self) -> None:
         name, view = self.name, self.page.view
         shows_shells = f"{view.chart} == 'pits' && !{name.reason}"
-        shows_tonnes = f"{list(_TONNES)}.includes({view.chart}) && !{name.reason}"
         with html.Section(classes=(f"['hw-figure hw-chart', {{enlarged: {name.enlarged}}}]",)):
             with html.Header():
                 tabs(view.chart, name.tabs)
@@ -65,19 +60,26 @@ class ChartPanel(Panel[ChartState]):
             with html.P(v_if=shows_shells, classes="hw-figure-title hw-clicks"):
                 html.Span("A click")
                 tabs(name.click, name.clicks)
-            with html.P(v_else_if=shows_tonnes, classes="hw-figure-title hw-clicks"):
-                html.Span("Tonnes by period")
-                tabs(view.chart, str(options(_TONNES)))
-            html.P(show(name.title), v_else=True, classes="hw-figure-title")
+            with html.P(v_else_if=f"{name.views}.length", classes="hw-figure-title hw-clicks"):
+                html.Span(show(name.lead), v_if=name.lead)
+                tabs(view.chart, name.views)
+            is_unnamed = f"{name.header}.length || !({shows_shells} || {name.views}.length)"
+            html.P(show(name.title), v_if=is_unnamed, classes="hw-figure-title")
+            with html.P(v_if=f"{name.parts}.length", classes="hw-figure-title hw-clicks hw-parts"):
+                html.Button(
+                    show("part"), v_for=f"part in {name.parts}", click=(self._choose_part, "[part]"),
+                    classes=(f"['hw-tab', {{chosen: {name.part} == part}}]",),
+                )  # fmt: skip
             html.P(show(name.note), v_if=name.note, classes="hw-note")
             with html.Div(v_if=f"!{name.header}.length", classes="hw-plot"):
                 clicked = self._click, "[$event.points[0].x]"
                 plotly.Figure(state_variable_name="chart_figure", display_mode_bar=("false",), click=clicked)
                 html.P(show(name.reason), v_if=name.reason, classes="hw-reason")
-            with html.Div(v_else=True, classes=(f"['hw-table', {view.chart}]",)), html.Table():
+            table_classes = (f"['hw-table', {view.chart}, {{named: {name.named_rows}}}]",)
+            with html.Div(v_else=True, classes=table_classes), html.Table():
                 with html.Thead(), html.Tr():
                     html.Th(show("title.replace(' (', '\\n(')"), v_for=f"title in {name.header}")
-                chosen = (f"{{chosen: {name.selectable} && {view.step} == n + 1}}",)
+                chosen = (f"{{chosen: {name.selectable} && {view.step} == n + 1, strong: {name.strong}.includes(n)}}",)
                 select = f"{name.selectable} && ({view.step} = n + 1)"
                 with html.Tbody(), html.Tr(v_for=f"(row, n) in {name.rows}", click=select, classes=chosen):
                     html.Td(show("cell"), v_for="cell in row")
@@ -123,35 +125,36 @@ class ChartPanel(Panel[ChartState]):
         schedule = self.session.plan.schedule
         return schedule is not None and schedule.method == "rolling"
 
-    def _tab_titles(self) -> dict[str, str]:
-        session, plan = self.session, self.session.plan
-        titles: dict[str, str] = {}
-        if plan.sweep:
-            titles |= SWEEP_TITLES | {"scenarios": "Scenarios"}
-        if plan.sweep and not plan.shells:  # Of the usual charts, only this one needs no shells or schedule.
-            titles["grade-tonnage"] = CHART_TITLES["grade-tonnage"]
-        else:
-            titles |= CHART_TITLES
-        titles["table"] = "Table"
+    def _tabs(self) -> list[Tab]:
+        session = self.session
+        offered = plan_tabs(session.plan)
         if session.pinned:
-            titles["compare"] = "A–B"
+            offered.append(alone("compare", "A–B"))
         if session.families and session.families[0] is session.project:
-            titles["families"] = "Families"
+            offered.append(alone("families", "Families"))
         if self._is_rolling():
-            titles["priority"] = "Priority"
-        if session.view.chart in _TONNES:  # That tab stands for whichever of its charts is on show.
-            return {session.view.chart if key == "tonnes" else key: title for key, title in titles.items()}
-        return titles
+            offered.append(alone("priority", "Priority"))
+        return offered
+
+    def _choose_part(self, part: str) -> None:
+        self._part = part
+        self.page.invalidate()
 
     def refresh(self) -> None:
         session, view = self.session, self.session.view
-        self.data.tabs = options(self._tab_titles())
+        offered = self.memo("tabs", (session.scenes, session.families, session.project), self._tabs)
+        # A tab stands for whichever of its views is on show, or else for its first.
+        self.data.tabs = options(
+            {view.chart if view.chart in tab.views else next(iter(tab.views)): tab.title for tab in offered}
+        )
+        with_choice = next((tab for tab in offered if view.chart in tab.views and len(tab.views) > 1), Tab("", {}))
+        self.data.lead, self.data.views = with_choice.lead, options(with_choice.views)
         clicks = self._clicks()
         self.data.clicks = options(clicks)
         if self.data.click not in clicks:
             self.data.click = "select"
         depends_on = session.scenes, session.families, view.chart, view.family, view.step, view.colour, view.dark
-        self.memo("figure", depends_on, self._draw)
+        self.memo("figure", (depends_on, self._part), self._draw)
         self.data.note = self._note()
 
     def _note(self) -> str:
@@ -164,16 +167,23 @@ class ChartPanel(Panel[ChartState]):
         return "" if session.status.stage else minability_cost(session.pinned.plan, session.plan)
 
     def _draw(self) -> None:
-        view = self.session.view
-        self.data.selectable = view.chart == "table" and view.family in _STAGE_TABLES
+        session, view, data = self.session, self.session.view, self.data
+        data.selectable = view.chart == "table" and view.family in _STAGE_TABLES
+        data.selectable |= view.chart == "feed-table" and view.family == "period"
+        data.parts = []
         if view.chart in CHARTS:
-            self._draw_chart()
+            self._draw_chart(CHARTS[view.chart](session.scene, view))
+        elif view.chart in study_tables.TABLES and (reason := study_tables.why_not(view.chart, session.plan)):
+            self._draw_chart(Absent(reason))
         else:
             self._draw_table()
 
-    def _draw_chart(self) -> None:
+    def _draw_chart(self, chart: AnyChart | Absent) -> None:
         view, data = self.session.view, self.data
-        chart = CHARTS[view.chart](self.session.scene, view)
+        if isinstance(chart, ChartSet):
+            data.parts = list(chart.charts) if len(chart.charts) > 1 else []
+            data.part = self._part if self._part in chart.charts else next(iter(chart.charts))
+            chart = chart.charts[data.part]
         self._family = chart.family if isinstance(chart, Chart) else ""
         data.title = "" if isinstance(chart, Absent) else chart.title
         data.reason = chart.reason if isinstance(chart, Absent) else ""
@@ -183,10 +193,13 @@ class ChartPanel(Panel[ChartState]):
     def _draw_table(self) -> None:
         table, data = self._table(), self.data
         data.title, data.header, data.rows = table.title, table.header, table.rows
+        data.named_rows, data.strong = table.named_rows, list(table.strong)
         data.reason = ""
 
     def _table(self) -> TextTable:
         session, view = self.session, self.session.view
+        if view.chart in study_tables.TABLES:
+            return study_tables.TABLES[view.chart](session.plan)
         if session.pinned and view.chart == "compare":
             return differences(session.pinned.plan, session.plan)
         if session.families and view.chart == "families":

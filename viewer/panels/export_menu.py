@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v3
 from engine.exports.formats import BLOCKS, PIT, SOLUTION, TABLES, Kind
 from viewer.exports.formats import ANIMATION, PICTURE, REPORT, extensions_of
 from viewer.panels.base import Panel
-from viewer.panels.chart import CHART_TITLES, PUSHBACK_TONNES, SWEEP_TITLES
+from viewer.panels.chart_tabs import EXPORT_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
 from viewer.session import Session
@@ -24,14 +24,13 @@ class MenuRow:
 
 
 def menu_rows(session: Session) -> list[MenuRow]:
-    chart_titles = CHART_TITLES | PUSHBACK_TONNES | SWEEP_TITLES
-    chart = session.view.chart if session.view.chart in chart_titles else "pits"
+    chart = session.view.chart if session.view.chart in EXPORT_TITLES else "pits"
     has_pit = bool(session.steps)
 
     rows = [_row(PICTURE)]
     for name, title in DRAWING_TITLES.items():
         rows.append(_row(PICTURE, title, name))
-    rows.append(_row(PICTURE, f"Chart: {chart_titles[chart].lower()}", chart))
+    rows.append(_row(PICTURE, EXPORT_TITLES[chart], chart))
     rows.append(MenuRow("Every view", "all", [".pdf"]))
     if has_pit:
         rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section"), _row(PIT)]

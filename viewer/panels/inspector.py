@@ -1,10 +1,11 @@
-"""The card that shows the picked block's data."""
+"""The card that shows how the picked block's value is made up, and its data."""
 
 from dataclasses import dataclass, field
 
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
+from viewer.block_value import Part, account_of
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, icon_button, show
 from viewer.scene.layers.cone import CONE
@@ -18,6 +19,7 @@ class InspectorState:
 
     strip: str = ""
     go_on: bool = False
+    account: list[Part] = field(default_factory=list)
     facts: list[list[str]] = field(default_factory=list)
 
 
@@ -58,10 +60,14 @@ class Inspector(Panel[InspectorState]):
                     lambda: self.session.show(picked=None),
                     size="x-small",
                 )
-            facts(self.name.facts)
-            button = {"size": "small", "variant": "tonal", "color": "primary", "block": True, "classes": "mt-1"}
+            button = {"size": "small", "variant": "tonal", "color": "primary", "block": True, "classes": "mb-1"}
             v3.VBtn(show(self.name.strip), v_if=self.name.strip, click=self._strip, **button)
             v3.VBtn("Go on", v_if=self.name.go_on, click=self.page.runner.run, **button)
+            with html.Div(v_for=f"part in {self.name.account}", classes=("['hw-value', {'hw-sum': part.is_sum}]",)):
+                html.H4(show("part.heading"))
+                facts("part.facts")
+                html.P(show("part.note"), v_if="part.note")
+            facts(self.name.facts)
 
     def _strip(self) -> None:
         """Name the block for the stripping module of Djilani's scheduler, or take it off the list."""
@@ -86,6 +92,9 @@ class Inspector(Panel[InspectorState]):
         scene, view = self.session.scene, self.session.view
         self.data.strip = self._strip_offer()
         self.data.go_on = bool(self.data.strip and self.session.stale())
+        self.data.account = self.memo(
+            "account", (scene, view.picked), lambda: [] if view.picked is None else account_of(scene.plan, view.picked)
+        )
         self.data.facts = self.memo(
             "facts",
             (scene, view.picked, CONE.state(view).visible),

@@ -8,13 +8,13 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine import Plan
-from engine.results.rows import MaterialRow, PitRow, Quantities
+from engine.results.rows import MaterialRow, PeriodRow, PitRow, Quantities
 from engine.results.tables import material_row
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, Option, icon_button, labelled, options, show, tabs
 from viewer.scene.scene import Scene
 from viewer.text_tables import parameter_name
-from viewer.wording import Units, mass, number
+from viewer.wording import Units, feed_is_ore, mass, number
 
 _SECONDS_A_STEP = 0.8
 _STEP_KEYS = {"ArrowLeft": -1, "ArrowRight": 1}
@@ -46,12 +46,27 @@ def _ore_and_waste(row: Quantities, units: Units) -> list[str]:
     return [ore, f"{units.mass(row['waste_tonnes'])} waste"]
 
 
+def _mined_and_fed(row: PeriodRow, units: Units) -> list[str]:
+    feed = f"{units.mass(row['feed_tonnes'])} fed" if row["feed_tonnes"] else "no feed"
+    if row["head_grade"] is not None:
+        feed += f" at {units.grade(row['head_grade'])}"
+    if row["feed_from_stockpiles"]:
+        feed += f", {row['feed_from_stockpiles'] / row['feed_tonnes']:.0%} from piles"
+    return [f"{units.mass(row['tonnes'])} mined" if row["blocks"] else "no mining", feed]
+
+
 def _period_figures(plan: Plan, period: int) -> list[str]:
     row = plan.period_rows[period - 1]
     units = Units.of(plan.project)
-    figures = [*_ore_and_waste(row, units), f"cash {units.money(row['cash_flow'])}"]
-    if period < len(plan.period_rows):
-        exposure = plan.project.problem.exposure
+    if plan.is_study and period > (plan.life or 0):
+        return ["After the mine's life"]
+    figures = _ore_and_waste(row, units) if feed_is_ore(plan) else _mined_and_fed(row, units)
+    if plan.finance:
+        figures.append(f"after tax {units.money(plan.finance['cash_flows'][period])}")
+    else:
+        figures.append(f"cash {units.money(row['cash_flow'])}")
+    exposure = plan.project.problem.exposure
+    if period < len(plan.period_rows) and (exposure.required or feed_is_ore(plan)):
         exposed = f"exposed {mass(row['exposed'], exposure.unit)}"
         figures.append(f"{exposed} ✓" if exposure.minimum[period - 1] else exposed)
     return figures
@@ -118,7 +133,7 @@ class Timeline(Panel[TimelineState]):
             Component("hw-keys", {}, {"pressed": self._key, "scheme": self._scheme})
             with html.Div(classes="hw-step"):
                 html.B(show(name.caption), classes="hw-caption")
-                html.Span(show(name.figures), classes="hw-figures")
+                html.Span(show(name.figures), classes="hw-figures", title=(name.figures,))
 
     def _key(self, key: str) -> None:
         if key in _STEP_KEYS:

@@ -9,7 +9,8 @@ from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, show
 from viewer.panels.export_menu import ExportMenu
 from viewer.panels.open_menu import OpenMenu
-from viewer.wording import bound_sentence, headline
+from viewer.study_tables import finance_notes
+from viewer.wording import bound_sentence, headline, returns_line
 
 _DOING = {
     "read": "Reading",
@@ -26,6 +27,8 @@ class ToolbarState:
     project: str = ""
     headline: str = ""
     bound: str = ""
+    returns: str = ""
+    why_none: str = ""
     stale: bool = False
     doing: str = ""
     percent: float = 0.0
@@ -50,7 +53,11 @@ class Toolbar(Panel[ToolbarState]):
             progress = {"model_value": (name.percent,), "indeterminate": (f"!{name.percent}",), "color": "primary"}
             v3.VProgressLinear(v_if=name.doing, height=6, rounded=True, classes="hw-progress", **progress)
             html.Span("out of date", v_if=name.stale, classes="hw-stale")
-            html.Span(show(name.headline), classes=(f"['hw-headline', {{stale: {name.stale}}}]",), title=(name.bound,))
+            with html.Div(classes="hw-result"):
+                stale = f"{{stale: {name.stale}}}"
+                html.Span(show(name.headline), classes=(f"['hw-headline', {stale}]",), title=(name.bound,))
+                returns = {"classes": (f"['hw-returns-line', {stale}]",), "title": (name.why_none,)}
+                html.Span(show(name.returns), v_if=name.returns, **returns)
             v3.VBtn("Cancel", v_if=name.doing, click=self.page.runner.cancel, prepend_icon="mdi-stop", variant="tonal")
             run = {"click": self.page.runner.run, "disabled": (f"!{name.can_run}",), "prepend_icon": "mdi-play"}
             v3.VBtn("Run", v_else=True, color="primary", variant="flat", **run)
@@ -73,6 +80,8 @@ class Toolbar(Panel[ToolbarState]):
         data.project = plan.project.name
         data.headline = headline(plan)
         data.bound = bound_sentence(plan)
+        data.returns = returns_line(plan)
+        data.why_none = " ".join(finance_notes(plan))
         data.doing = "Compiling, for this first run only" if status.compiling else _DOING.get(status.stage or "", "")
         data.percent = round(100 * status.fraction)
         data.stale = bool(session.stale())

@@ -219,11 +219,10 @@ def _of_labels(title: str, family: str, count: int, label: Callable[[], Ints], b
 
 
 def _destinations(plan: Plan) -> Attribute:
-    """The first of several destinations is waste, and is grey."""
     assert plan.schedule is not None
     names = plan.project.valuation.destinations
     codes = np.where(plan.schedule.period > 0, plan.schedule.destination, -1)
-    swatches = palette.distinct(1) if len(names) == 1 else [palette.WASTE_DUMP, *palette.distinct(len(names) - 1)]
+    swatches = palette.destination_colours(len(names))
     return Attribute("Destination", lambda: Category(codes, names), swatches=tuple(swatches), blank="not mined")
 
 

@@ -38,6 +38,8 @@ CHANGE = {
 }
 FALL = "#d55e00"
 RISE = "#2b7fd4"
+TOTAL = "#1b9e77"
+TAX = "#e6c229"
 ORE = "#e8962b"
 WASTE = "#a3abb5"
 WASTE_DUMP = "#7d8590"
@@ -79,6 +81,11 @@ def label_colours(family: str, count: int) -> list[str]:
     if family not in ORDERED:
         return distinct(count)
     return [hexadecimal(colour) for colour in ramp(ORDERED[family], np.linspace(0, 1, count))]
+
+
+def destination_colours(count: int) -> list[str]:
+    """The same in every view. The first of several destinations is waste, and is grey."""
+    return distinct(1) if count == 1 else [WASTE_DUMP, *distinct(count - 1)]
 
 
 def ink_on(colour: Ints) -> str:

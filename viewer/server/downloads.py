@@ -23,6 +23,7 @@ from viewer.figures.drawings import DRAWINGS
 from viewer.scene.scene import Scene
 from viewer.server.runs import explain
 from viewer.session import Session
+from viewer.study_tables import TABLES
 
 _Write = Callable[[Path], None]
 _CHUNK_BYTES = 1 << 20
@@ -85,7 +86,7 @@ def _writer(session: Session, name: str) -> _Write | None:
     if file_format is None:
         return None
     kind = file_format.kind
-    names_a_view = kind in (PICTURE, ANIMATION) and stem in ("all", *DRAWINGS, *CHARTS)
+    names_a_view = kind in (PICTURE, ANIMATION) and stem in ("all", *DRAWINGS, *CHARTS, *TABLES)
     if stem != kind.name and not names_a_view:
         return None
     if kind in DRAWN_KINDS:
