@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.errors import InputError
 from engine.model.settings import Settings
 from engine.pipeline import plan
 from engine.pits.pushbacks import Pushbacks
@@ -17,6 +18,7 @@ from engine.project import Project
 from engine.results.archive import is_zipped_result, unzipped
 from engine.results.folder import FILES, MadeUnder, is_result, made_under, saved_bound
 from engine.results.schedule_file import ScheduleFile, read_schedule
+from engine.results.study_claims import false_balances, false_finance
 from engine.scheduling.checker import Check, Violation, check
 from engine.scheduling.checker.findings import about
 from engine.scheduling.checker.minability import measure
@@ -31,7 +33,7 @@ from engine.scheduling.rules.given_pushbacks import giving_keys
 from engine.stages import final_pit_keys
 
 
-def verify(project: Project, schedule: str | PathLike[str]) -> Check:
+def verify(project: Project, schedule: str | PathLike[str], *, reclaim: str | PathLike[str] | None = None) -> Check:
     """Recompute the NPV of a result folder, a `blocks.csv` or a MineLib `.sol`, and list the rules it breaks.
 
     A result folder is held to the rules that its own method keeps, and any other file to those of the project's
@@ -40,20 +42,24 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
     `minability` is measured unless the file has no pushbacks and no rule needs any. The `assumptions` say what was
     taken on trust.
 
+    What is reclaimed is read from the table `reclaim`, or else from the `stockpiles.csv` in or beside the schedule.
+    It has the columns `stockpile`, `period` and `reclaimed`. The mixing is worked out afresh, and each balance and
+    figure of finance that the files give is held to it.
+
     Raises:
         InputError: The file is not a schedule for this project's blocks.
     """
     path = Path(schedule)
     if is_zipped_result(path):
         with unzipped(path, FILES) as folder:
-            return verify(project, folder)
+            return verify(project, folder, reclaim=reclaim)
     if is_result(path):
         origin = made_under(path)
     else:
         origin = MadeUnder(project.settings, METHODS[project.settings.schedule.method].keeps)
     ruled = _with_pushback_rules_of(origin.settings, project)
     problem = ruled.problem  # A mistake in the project is named before any in the file.
-    file = read_schedule(project, path)
+    file = read_schedule(project, path, None if reclaim is None else Path(reclaim))
     read = replace(file.schedule, method=origin.settings.schedule.method, keeps=origin.keeps)
     false_claims: list[Violation] = []
     notes: tuple[str, ...] = ()
@@ -67,6 +73,8 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
         pushback = _pushbacks_in(file, read, ruled)
 
     assumptions = list(_not_checked(project, origin.settings, file, read, pushback))
+    if project.settings.stockpiles:
+        assumptions += _on_reclaim(file, is_expected=reclaim is not None or path.is_dir())
     minability = None
     if pushback is not None:
         problem = ruled.problem_with(pushback)
@@ -76,10 +84,9 @@ def verify(project: Project, schedule: str | PathLike[str]) -> Check:
         false_claims.append(_no_pushbacks(read.method))
 
     checked = with_warnings(check(problem, read, project.model.describe), problem, read, origin.settings)
-    false_claims += [
-        *_false_exposure(project, file, checked),
-        *_false_figures(path, checked, read.pick(problem.values)),
-    ]
+    false_claims += _false_exposure(project, file, checked)
+    false_figures = list(_false_figures(path, checked, read.pick(problem.values)))
+    false_claims += false_figures or _false_study(project, path, file, checked)
     return replace(
         checked,
         violations=(*checked.violations, *false_claims),
@@ -125,7 +132,7 @@ def _pushbacks_in(file: ScheduleFile, schedule: Schedule, project: Project) -> I
 def _not_checked(
     project: Project, saved: Settings, file: ScheduleFile, schedule: Schedule, pushback: Ints | None
 ) -> Iterator[str]:
-    if not schedule.period.any():
+    if not schedule.period.any() and not (schedule.reclaimed is not None and schedule.reclaimed.any()):
         yield "The file mines nothing, so only minimums could be broken."
     if pushback is not None and not project.settings.pushbacks.are_given and any(file.column("pushback")):
         yield (
@@ -134,6 +141,17 @@ def _not_checked(
         )
     if keys := dict.fromkeys([*final_pit_keys(project.settings), *final_pit_keys(saved)]):
         yield f"The schedule is not held to the final pit of {' and '.join(keys)}, so it may beat a bound on that pit."
+
+
+def _on_reclaim(file: ScheduleFile, *, is_expected: bool) -> Iterator[str]:
+    """Only a table that was named, or is part of a folder, is sure to be the one that was meant."""
+    if file.reclaim is None:
+        yield (
+            "Nothing is reclaimed, because there is no stockpiles.csv with the schedule. Put one beside it, or name "
+            "one with --reclaim. It has the columns stockpile, period and reclaimed."
+        )
+    elif not is_expected:
+        yield "What is reclaimed is read from the stockpiles.csv beside the schedule."
 
 
 def _worked_out(project: Project) -> Pushbacks:
@@ -170,6 +188,20 @@ def _false_exposure(project: Project, file: ScheduleFile, checked: Check) -> Ite
             yield Violation(
                 "exposed ore", period, f"{block} is marked exposed at the end of period {period}, and is not"
             )
+
+
+def _false_study(project: Project, path: Path, file: ScheduleFile, checked: Check) -> list[Violation]:
+    """For files whose NPV is right. Under a wrong one, every other figure would be wrong as well."""
+    try:
+        summary = json.loads(found.read_text(encoding="utf-8")) if (found := path / "summary.json").is_file() else {}
+        return [
+            *false_balances(project, file.schedule, checked, file.reclaim, summary),
+            *false_finance(project, checked, summary),
+        ]
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return [Violation("summary", None, "summary.json is damaged, so its stockpiles and finance cannot be checked")]
 
 
 def _false_figures(path: Path, checked: Check, values: Floats) -> Iterator[Violation]:

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from engine.exports.formats import FORMATS, format_of
+from engine.exports.formats import FORMATS, TableName, format_of
 
 if TYPE_CHECKING:
     from engine.results.plan import Plan
@@ -18,7 +18,7 @@ def export(
     pushback: int | None = None,
     period: int | None = None,
     each: Literal["shell", "pushback", "period", "probability"] | None = None,
-    table: Literal["shells", "pushbacks", "benches", "periods"] | None = None,
+    table: TableName | None = None,
 ) -> None:
     """Write a plan in the format that the file's extension names.
 
@@ -29,7 +29,7 @@ def export(
     holds every shell, pushback or period, or a sweep's pits at each tenth of probability.
 
     A CSV or Parquet file holds the blocks, or else the `table` named. That of "benches" has the schedule's tonnes
-    and grades by pushback, bench and period.
+    and grades by pushback, bench and period, and "inventory" has them by class, by pushback and by destination.
 
     Raises:
         InputError: The format is unknown, the plan has no such pit or table, or the file cannot be written.

@@ -8,7 +8,7 @@ import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 from engine.errors import InputError
 from engine.extras import missing_extra
@@ -75,7 +75,8 @@ class Format:
 
 
 PIT_OPTIONS = ("shell", "pushback", "period", "each")
-TABLE_NAMES = ("shells", "pushbacks", "benches", "periods")
+TableName = Literal["shells", "pushbacks", "benches", "periods", "cash-flow", "feed", "stockpiles", "inventory"]
+TABLE_NAMES: tuple[TableName, ...] = get_args(TableName)
 """The tables that CSV and Parquet can hold in place of the blocks."""
 
 BLOCKS = Kind("blocks", "Blocks")

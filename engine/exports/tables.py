@@ -5,7 +5,7 @@ import polars as pl
 from engine.errors import InputError, suggest
 from engine.exports.formats import TABLE_NAMES
 from engine.results.plan import Plan
-from engine.results.sheets import bench_sheet, stage_sheets
+from engine.results.sheets import bench_sheet, stage_sheets, study_sheets
 
 
 def named_table(plan: Plan, name: str) -> pl.DataFrame:
@@ -14,8 +14,18 @@ def named_table(plan: Plan, name: str) -> pl.DataFrame:
         raise InputError(f"There is no table {name!r}. {suggest(name, TABLE_NAMES)}")
     if name == "benches" and plan.schedule:
         return bench_sheet(plan)
-    found = stage_sheets(plan)
-    if name not in found:
-        lacking = name if name in ("shells", "pushbacks") else "schedule"
-        raise InputError(f"There is no table of {name}: the result has no {lacking}.")
-    return found[name]
+    key = name.replace("-", "_")
+    found = stage_sheets(plan) if name in ("shells", "pushbacks", "periods") else study_sheets(plan)
+    if key not in found:
+        raise InputError(f"There is no table of {name}: the result has no {_lacking(plan, name)}.")
+    return found[key]
+
+
+def _lacking(plan: Plan, name: str) -> str:
+    if name in ("shells", "pushbacks"):
+        return name
+    if name == "inventory":
+        return "pit"
+    if plan.schedule is None:
+        return "schedule"
+    return "[processes.NAME] table" if name == "feed" else "[stockpiles.NAME] table"

@@ -8,12 +8,16 @@ from typing import Any
 
 import xlsxwriter
 
+from engine.exports.cash_flow_sheet import CashFlowSheet
 from engine.exports.request import Request
 from engine.results.plan import Plan
-from engine.results.sheets import bench_sheet, reconciliation_sheet, stage_sheets
+from engine.results.sheets import bench_sheet, reconciliation_sheet, stage_sheets, study_sheets, table_sheet
 
 _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
-_NOT_IN_SUMMARY = ("shells", "pushbacks", "periods", "reconciliation", "other_cutoffs", "seconds", "format")
+_NOT_IN_SUMMARY = (
+    *("shells", "pushbacks", "periods", "reconciliation", "other_cutoffs", "seconds", "format"),
+    *("cash_flow", "waterfall", "inventory"),
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,10 @@ def _sheets(plan: Plan) -> list[_Sheet]:
     tables = stage_sheets(plan)
     if plan.schedule:
         tables["benches"] = bench_sheet(plan)
+    if plan.is_study:
+        tables |= {name: table for name, table in study_sheets(plan).items() if name != "cash_flow"}
+        if plan.waterfall:
+            tables["waterfall"] = table_sheet(plan.waterfall).select(step="title", amount="amount", total="total")
     if plan.project.model.reconciliation:
         tables["reconciliation"] = reconciliation_sheet(plan)
     settings = plan.project.settings.model_dump(exclude_unset=True)
@@ -76,4 +84,6 @@ def write_workbook(request: Request, path: Path) -> None:
                         worksheet.write_string(row, column, cell)
                     elif cell is not None:
                         worksheet.write(row, column, cell, thousands if abs(cell) >= 1000 else None)
+            if sheet.name == "Summary" and request.plan.is_study and request.plan.schedule:
+                CashFlowSheet(request.plan).write(book)
     path.write_bytes(packed.getvalue())

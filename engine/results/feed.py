@@ -94,13 +94,13 @@ class Feeding:
             return np.bincount(self._period[chosen] - 1, amounts, self.project.problem.periods).astype(float)
 
         valuation = self.project.valuation
-        kept = valuation.processed[destination, blocks]
+        kept = valuation.ore_fed[destination, blocks]
         content = {name: by_period(kept * product.grade[blocks]) for name, product in self.project.products.items()}
-        return _Stream(by_period(getattr(valuation, "feed", valuation.processed)[destination, blocks]), content)
+        return _Stream(by_period(valuation.feed[destination, blocks]), content)
 
     def _content(self, mixing: Mixing) -> dict[str, Flow]:
         """By product, the flow of tonnes times grade through a pile."""
-        kept = self.project.valuation.processed[mixing.pile.destination]
+        kept = self.project.valuation.ore_fed[mixing.pile.destination]
         opening = self.project.settings.stockpiles[mixing.pile.name].opening
         return {
             name: mixing.flow(kept * product.grade, opening.tonnes * opening.grades.get(name, 0.0))

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.model.by_block import categories
 from engine.model.settings.varying import category_key
-from engine.model.table import Category
 from engine.project import Project
 from engine.results.feed import ratio
 from engine.results.study_rows import InventoryRow
@@ -32,19 +32,12 @@ def inventory_rows(project: Project, blocks: Ints, destination: Ints, pushback: 
 
 
 def _classes(project: Project, column: str, blocks: Ints) -> tuple[Ints, list[str]]:
-    """Each block's place among the classes, and their names. Spellings that differ only in case are one class."""
-    table = project.model.table
-    read = table.columns[table.resolve(column)]
-    category = Category.of(read)
-    spellings = [NO_CLASS if name == "nan" and read is not category else name.strip() for name in category.names]
-    spellings = [name or NO_CLASS for name in (*spellings, "")]  # A blank has the code -1.
-    ore_classes = [category_key(name) for name in project.settings.economics.ore_classes or ()]
-    names: dict[str, str] = {}
-    for name in spellings:
-        names.setdefault(category_key(name), name)
-    order = list(dict.fromkeys([*(key for key in ore_classes if key in names), *names]))
-    places = np.array([order.index(category_key(name)) for name in spellings])
-    return places[category.codes[blocks]], [names[key] for key in order]
+    """Each block's place among the classes, and their names. The ore classes come first, as they are listed."""
+    category = categories(project.model.table, column)
+    names = [*category.names, NO_CLASS]  # A blank has the code -1.
+    rank = {category_key(name): place for place, name in enumerate(project.settings.economics.ore_classes or ())}
+    order = np.argsort([rank.get(category_key(name), np.inf) for name in names], kind="stable")
+    return np.argsort(order)[category.codes[blocks]], [names[code] for code in order]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +58,7 @@ class _Mined:
         rock_by_block = self.project.model.tonnes[self.blocks]
         ore_by_block = valuation.processed[self.destination, self.blocks]
         counts, rock, ore = np.bincount(places, minlength=len(names)), total(rock_by_block), total(ore_by_block)
-        feed = total(getattr(valuation, "feed", valuation.processed)[self.destination, self.blocks])
+        feed = total(valuation.feed[self.destination, self.blocks])
         in_ore = {name: total(ore_by_block * product.grade[self.blocks]) for name, product in products.items()}
         in_rock = {name: total(rock_by_block * product.grade[self.blocks]) for name, product in products.items()}
         for place in np.flatnonzero(counts):

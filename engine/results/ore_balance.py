@@ -74,8 +74,7 @@ class FeedBalance(TypedDict):
 
 def feed_balance(project: Project, schedule: Schedule, checked: Check) -> FeedBalance:
     valuation = project.valuation
-    ore, diluted = schedule.pick(valuation.processed), schedule.pick(getattr(valuation, "feed", valuation.processed))
-    kept = ore
+    ore, kept, diluted = map(schedule.pick, (valuation.processed, valuation.ore_fed, valuation.feed))
     flows = [mixing.tonnes for mixing in checked.stockpiles]
     stockpiled, reclaimed = sum(flow.added.sum() for flow in flows), sum(flow.reclaimed.sum() for flow in flows)
     return {

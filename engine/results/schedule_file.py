@@ -1,20 +1,20 @@
 """Reads a schedule from a result folder, a `blocks.csv` or a MineLib `.sol`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Ints
-from engine.errors import InputError, suggest
-from engine.model.table import Category, Table
+from engine.errors import InputError
+from engine.model.table import Table
 from engine.project import Project
 from engine.readers.delimited import read_delimited
 from engine.readers.minelib import read_solution
-from engine.results import atomic
-from engine.results.sheets import as_text
+from engine.results import atomic, reclaim_file
+from engine.results.reclaim_file import ReclaimFile, places_of, read_reclaim, unknown_name
 from engine.scheduling.problem import Schedule
 
 
@@ -27,10 +27,11 @@ class _Sheet(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ScheduleFile:
-    """A schedule, and the sheets that it was read from. A `.sol` has none."""
+    """A schedule, and the sheets that it was read from. A `.sol` has none. `reclaim` is its table of stockpiles."""
 
     schedule: Schedule
     sheets: tuple[_Sheet, ...] = ()
+    reclaim: ReclaimFile | None = None
 
     def column(self, name: str) -> Iterator[tuple[_Sheet, Ints]]:
         """Each sheet that has this column of whole numbers, with the number in each of its rows."""
@@ -48,7 +49,17 @@ class ScheduleFile:
         return label
 
 
-def read_schedule(project: Project, path: Path) -> ScheduleFile:
+def read_schedule(project: Project, path: Path, reclaim: Path | None = None) -> ScheduleFile:
+    """What it reclaims is in the file `reclaim`, or else in the `stockpiles.csv` of its folder, if there is one."""
+    file = _read_blocks(project, path)
+    beside = (path if path.is_dir() else path.parent) / reclaim_file.NAME
+    if reclaim is None and not (project.settings.stockpiles and beside.is_file()):
+        return file
+    table = read_reclaim(project, reclaim or beside)
+    return replace(file, schedule=replace(file.schedule, reclaimed=table.reclaimed), reclaim=table)
+
+
+def _read_blocks(project: Project, path: Path) -> ScheduleFile:
     model = project.model
     if path.suffix.lower() == ".sol":
         return ScheduleFile(Schedule("file", *read_solution(path, len(model), len(project.valuation.destinations))))
@@ -109,13 +120,8 @@ def _enter(project: Project, table: Table, blocks: Ints, period: Ints, destinati
 def _destinations(project: Project, table: Table, blocks: Ints, mined: np.ndarray) -> Ints:
     if (name := table.find(["destination"])) is None:
         return project.valuation.best[blocks]
-    column = Category.of(table.columns[name])
     known = project.valuation.destinations
-    places = {spelling: place for place, name in enumerate(known) for spelling in (name, as_text(name))}
-    texts = [*column.names, ""]
-    found = np.array([places.get(text, -1) for text in texts])[column.codes]
+    found = places_of(table, name, known)
     if (unknown := mined & (found < 0)).any():
-        row = np.argmax(unknown)
-        text = texts[column.codes[row]]
-        raise InputError(f"{table.place(row)}: there is no destination {text!r}. {suggest(text, known)}")
+        raise unknown_name(table, "destination", known, int(np.argmax(unknown)))
     return np.maximum(found, 0)

@@ -88,14 +88,16 @@ def _totals(
         sent_to = valuation.best if destination is None else destination[blocks]
         each_block = np.arange(len(blocks))
         ore = valuation.processed[sent_to, each_block]
-        feed = getattr(valuation, "feed", valuation.processed)[sent_to, each_block]
+        feed = valuation.feed[sent_to, each_block]
         value = total(valuation.values[sent_to, each_block])
         if earned_later is not None:
             value += total(earned_later[blocks])
     if cutoff is not None and project.main_product:
-        grade = project.main_product.grade[blocks]
-        ore = ore_in_blocks(project.model, project.settings)[blocks] * ((grade >= cutoff) & (grade > 0))
-        feed = ore
+        grade, economics = project.main_product.grade[blocks], project.settings.economics
+        reaches_it = (grade >= cutoff) & (grade > 0)
+        feed = ore = ore_in_blocks(project.model, project.settings)[blocks] * reaches_it
+        if valuation is not None and (economics.ore_loss or economics.dilution):
+            feed = valuation.feed.max(axis=0) * reaches_it
     return _Totals(
         blocks=total(np.ones(len(blocks))),
         tonnes=total(project.model.tonnes[blocks]),
@@ -197,7 +199,7 @@ def _feeds(project: Project, schedule: Schedule, label: Ints, count: int) -> dic
     """By process, the feed that goes straight there under each label. Label 1 is at place 0."""
     blocks = np.flatnonzero(label)
     sent_to = schedule.destination[blocks]
-    feed = getattr(project.valuation, "feed", project.valuation.processed)[sent_to, blocks]
+    feed = project.valuation.feed[sent_to, blocks]
     feeds = {}
     for process in project.settings.processes:
         sent_there = sent_to == project.valuation.destinations.index(process)

@@ -14,6 +14,7 @@ from engine import Improved, Plan, Progress, Project, StageDone
 from engine.pipeline import Event
 from engine.results.json_text import to_json
 from engine.results.rows import PitRow
+from engine.results.study_rows import Finance
 from viewer import text_tables
 from viewer.balance_words import left_sentence
 from viewer.wording import Units, bound_notes, headline, number, pit_bound_sentence
@@ -85,7 +86,7 @@ def _print_schedule(plan: Plan) -> None:
     money = units.money_in_full
     npv, bound = plan.checked.npv, plan.schedule.bound
     print_table(text_tables.periods(plan))
-    verdict = "the checker passed it" if plan.schedule.period.any() else "the schedule mines nothing"
+    verdict = "the checker passed it" if plan.life else "the schedule mines nothing"
     click.echo(f"NPV: {money(npv)} by method {plan.schedule.method}; {verdict}")
     if left := left_sentence(plan):
         click.echo(f"  {left}")
@@ -97,6 +98,37 @@ def _print_schedule(plan: Plan) -> None:
         click.echo(f"  No {plan.bound_covers} can be worth more than the bound")
         for note in bound_notes(plan):
             click.echo(f"  {note}")
+    if plan.is_study:
+        for line in (*_life_lines(plan), *(finance_lines(plan.finance, plan.project) if plan.finance else ())):
+            click.echo(line)
+
+
+def _life_lines(plan: Plan) -> Iterator[str]:
+    """The mine's life, and what goes through each stockpile in it."""
+    rows, mass = plan.period_rows, Units.of(plan.project).mass
+    last_mined = max((row["period"] for row in rows if row["blocks"]), default=0)
+    life = f"Life: {plan.life} of {len(rows)} {'period' if len(rows) == 1 else 'periods'}"
+    if plan.life != last_mined:
+        life += f"; after period {last_mined} it only reclaims" if last_mined else "; it only reclaims"
+    yield life
+    for name, pile in plan.project.settings.stockpiles.items():
+        balances = [row["stockpiles"][name] for row in rows]
+        added, reclaimed = sum(each["added"] for each in balances), sum(each["reclaimed"] for each in balances)
+        most, left = max(pile.opening.tonnes, *(each["closing"] for each in balances)), balances[-1]["closing"]
+        opening = f"{mass(pile.opening.tonnes)} at the start, " if pile.opening.tonnes else ""
+        flows = f"{opening}{mass(added)} added, {mass(reclaimed)} reclaimed, {mass(left)} left; at most {mass(most)}"
+        yield f"Stockpile {name}: {flows if most else 'not used'}"
+
+
+def finance_lines(finance: Finance, project: Project) -> Iterator[str]:
+    money = Units.of(project).money_in_full
+    figures = [f"NPV {money(finance['npv_before_tax'])} before tax and {money(finance['npv_after_tax'])} after"]
+    if finance["irr"] is not None:
+        figures.append(f"rate of return {finance['irr']:z.1%}".replace("-", "−"))
+    if finance["payback"] is not None:
+        figures.append(f"payback in {finance['payback']:.2f} periods")
+    yield f"Finance: {', '.join(figures)}"
+    yield from (f"  {note}" for note in (finance["irr_note"], finance["payback_note"]) if note)
 
 
 def minability_line(minability: "Minability", project: Project) -> str:
