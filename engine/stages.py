@@ -244,12 +244,17 @@ def question(current: Plan) -> tuple[Problem, ScheduleInputs]:
     assert current.pit is not None and current.pushbacks is not None
     is_reshaped = shapes_own_pushbacks(project) and current.pushbacks.width_cost
     start = _cut_from_shells(current) if is_reshaped else current.pushbacks
-    problem = project.problem_with(start.label).keeping(METHODS[project.settings.schedule.method].keeps)
+    method = METHODS[project.settings.schedule.method]
+    problem = project.problem_with(start.label).keeping(method.keeps)
+    if piles_are_left_out := bool(problem.stockpiles) and not method.uses_stockpiles:
+        problem = problem.without_stockpiles()
     ultimate, pushback = current.pit, start.label
     confinement, allowed = _confinement(current, start, problem)
     if allowed is not None:
         problem = replace(problem, values=np.where(allowed, problem.values, -np.inf))
-        ultimate, pushback = project.precedence.solver().solve(problem.values.max(axis=0)), pushback * allowed
+        pushback = pushback * allowed
+    if allowed is not None or problem.stockpiles:
+        ultimate = project.precedence.solver().solve(problem.best_values)
     return problem, ScheduleInputs(
         project.model,
         pit=ultimate,
@@ -260,6 +265,7 @@ def question(current: Plan) -> tuple[Problem, ScheduleInputs]:
         pushback_settings=project.settings.pushbacks,
         pushbacks_are_given=start.source == "given",
         confinement=confinement,
+        piles_are_left_out=piles_are_left_out,
     )
 
 

@@ -80,7 +80,7 @@ class Incumbent:
     def offer(self, schedule: Schedule) -> bool:
         """Keep the schedule if it is feasible and better than the best. Returns whether it was kept."""
         worth = schedule.pick(self.problem.values) @ np.append(0, self.problem.discount)[schedule.period]
-        if worth < self.npv - 1e-9 * abs(self.npv):
+        if schedule.reclaimed is None and worth < self.npv - 1e-9 * abs(self.npv):
             return False
         checked = check(self.problem, schedule)
         with self._lock:
@@ -105,4 +105,5 @@ class Incumbent:
 
 def _content(schedule: Schedule) -> bytes:
     labels = schedule.period, schedule.destination, schedule.pushback
-    return b"".join(label.astype(np.int32).tobytes() for label in labels if label is not None)
+    content = b"".join(label.astype(np.int32).tobytes() for label in labels if label is not None)
+    return content if schedule.reclaimed is None else content + schedule.reclaimed.tobytes()

@@ -30,6 +30,7 @@ class ScheduleInputs:
         grade: What ranks ore.
         pushbacks_are_given: Whether the planner drew the pushbacks, so that no method may reshape them.
         confinement: What the problem's values are confined to.
+        piles_are_left_out: Whether the project has stockpiles, which the problem lacks.
     """
 
     model: BlockModel
@@ -41,3 +42,4 @@ class ScheduleInputs:
     pushback_settings: PushbackSettings = field(default_factory=PushbackSettings)
     pushbacks_are_given: bool = False
     confinement: Confinement = field(default_factory=Confinement)
+    piles_are_left_out: bool = False

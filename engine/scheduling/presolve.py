@@ -1,7 +1,6 @@
 """A scheduling problem cut down to some blocks, with each rule on a period's totals as rows of `load <= cap`."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,53 +8,12 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs
 from engine.scheduling.problem import Problem, Schedule
-from engine.scheduling.rules import Capacity, ExposedOre, HeadGrade
+from engine.scheduling.reclaiming.ledger import GAIN, Ledger, ledger_of
+from engine.scheduling.rows import Row, rows_of
+from engine.scheduling.rules import ExposedOre
 
 FEW_BLOCKS = 2000
 """Up to this many blocks, all are scheduled whenever the ultimate pit might not hold the best schedule."""
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    """One side of a rule: the `use[destination, block]` of a period's blocks totals at most `cap[period]`.
-
-    `sign` is -1 for a minimum, whose use and cap are negated. A row for exposed ore counts only the blocks that
-    stood exposed when their period began.
-    """
-
-    rule: Capacity | HeadGrade | ExposedOre
-    sign: int
-    use: Floats
-    cap: Floats
-
-    @property
-    def name(self) -> str:
-        return self.rule.kind if isinstance(self.rule, ExposedOre) else self.rule.name
-
-
-def rows_of(problem: Problem) -> Iterator[Row]:
-    for rule in problem.rules:
-        if isinstance(rule, Capacity):
-            yield from _capacity_rows(rule)
-        elif isinstance(rule, HeadGrade):
-            yield from _head_grade_rows(rule)
-        elif isinstance(rule, ExposedOre) and rule.required:
-            # The reserve at the end of one period is processed in the next, and is counted there.
-            needed = np.where(rule.minimum > 0, -rule.minimum, np.inf)
-            yield Row(rule, -1, -rule.amount, np.append(np.inf, needed[:-1]))
-
-
-def _capacity_rows(rule: Capacity) -> Iterator[Row]:
-    for sign, bounds in ((1, rule.upper), (-1, rule.lower)):
-        if np.isfinite(bounds).any():
-            yield Row(rule, sign, sign * rule.use, sign * bounds)
-
-
-def _head_grade_rows(rule: HeadGrade) -> Iterator[Row]:
-    """A grade limit is linear once multiplied by the tonnes; each distinct grade makes a row of its own."""
-    for sign, bounds in ((1, rule.upper), (-1, rule.lower)):
-        for grade in np.unique(bounds[np.isfinite(bounds)]):
-            yield Row(rule, sign, sign * (rule.use - grade * rule.per), np.where(bounds == grade, 0, np.inf))
 
 
 def pit_suffices(problem: Problem) -> bool:
@@ -99,6 +57,7 @@ class Presolved:
     cap: Floats
     scale: Floats
     rows: tuple[Row, ...]
+    ledger: Ledger
 
     @classmethod
     def of(cls, problem: Problem, chosen: Mask) -> "Presolved":
@@ -111,8 +70,14 @@ class Presolved:
             cap[:, place] = row.cap
         scale = np.abs(use).sum(axis=(0, 1)) / np.maximum(np.count_nonzero(use, axis=(0, 1)), 1)
         scale[scale == 0] = 1
-        values = _undominated(problem.values[:, blocks].T, use)
-        return cls(problem, blocks, problem.precedence.within(blocks), values, use / scale, cap / scale, scale, rows)
+        ledger, arcs = ledger_of(problem, blocks, rows, scale), problem.precedence.within(blocks)
+        values = _undominated(problem.values[:, blocks].T, use, ledger)
+        return cls(problem, blocks, arcs, values, use / scale, cap / scale, scale, rows, ledger)
+
+    def ending_after(self, life: int) -> "Presolved":
+        """With only so many periods, whose fixed costs are taken as paid."""
+        problem = replace(self.problem, discount=self.problem.discount[:life], fixed_cost=0.0)
+        return replace(self, problem=problem, cap=self.cap[:life])
 
     def __len__(self) -> int:
         return len(self.blocks)
@@ -120,6 +85,11 @@ class Presolved:
     @property
     def periods(self) -> int:
         return self.problem.periods
+
+    @property
+    def shortest_life(self) -> int:
+        """The periods up to the last that has a minimum to meet."""
+        return int(np.flatnonzero((self.cap < 0).any(axis=1)).max(initial=-1)) + 1
 
     @cached_property
     def successors(self) -> Arcs:
@@ -154,12 +124,21 @@ class Presolved:
         return Schedule(method, when, where)
 
 
-def _undominated(values: Floats, use: Floats) -> Floats:
-    """Forbid each destination at which a block earns no more than at another, and uses no less of any row."""
+def _undominated(values: Floats, use: Floats, ledger: Ledger) -> Floats:
+    """Forbid each destination at which a block earns no more than at another, and uses no less of any row.
+
+    A stockpile beats nothing, since a block may spoil its mix. It is beaten only where reclaiming would be no help.
+    """
     kept = np.array(values, order="C")
+    is_pile = np.arange(values.shape[1]) >= values.shape[1] - ledger.piles
     for worse in reversed(range(values.shape[1])):
-        for better in range(values.shape[1]):
+        may_help = np.zeros(len(values), bool)
+        if is_pile[worse]:
+            content = ledger.content[:, worse]
+            eases_a_limit = (np.einsum("bpk,pkr->br", content, ledger.loads) < 0).any(axis=1)
+            may_help = eases_a_limit | (content[:, :, GAIN] > 0).any(axis=1)
+        for better in np.flatnonzero(~is_pile):
             if better != worse:
                 beaten = (kept[:, better] >= kept[:, worse]) & (use[:, better] <= use[:, worse]).all(axis=1)
-                kept[beaten, worse] = -np.inf
+                kept[beaten & ~may_help, worse] = -np.inf
     return kept

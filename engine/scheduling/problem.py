@@ -41,6 +41,19 @@ class Problem:
         """By period."""
         return np.zeros(self.periods) + self.fixed_cost
 
+    @property
+    def is_blocks_alone(self) -> bool:
+        """Whether a schedule is worth just the discounted values of its blocks."""
+        return not self.stockpiles and not self.fixed_costs.any()
+
+    @property
+    def best_values(self) -> Floats:
+        """The most that each block can earn, undiscounted, whether directly or through a stockpile."""
+        best = self.values.max(axis=0)
+        for pile in self.stockpiles:
+            np.maximum(best, self.values[pile.destination] + pile.gain, out=best)
+        return best
+
     def rules_of(self, kind: type[_Kind]) -> list[_Kind]:
         return [rule for rule in self.rules if isinstance(rule, kind)]
 
@@ -58,6 +71,22 @@ class Problem:
     def keeping(self, kinds: Collection[str]) -> "Problem":
         """The same problem with only these kinds of rule."""
         return replace(self, rules=tuple(rule for rule in self.rules if rule.kind in kinds))
+
+    def without_stockpiles(self) -> "Problem":
+        """As it would have been stated with none. Their destinations come last, so the others keep their places."""
+        if not self.stockpiles:
+            return self
+        direct = min(pile.destination for pile in self.stockpiles)
+        rules = tuple(_on_first_destinations(rule, direct) for rule in self.rules)
+        return replace(self, values=self.values[:direct], rules=rules, stockpiles=())
+
+
+def _on_first_destinations(rule: Rule, count: int) -> Rule:
+    if isinstance(rule, HeadGrade):
+        return replace(rule, use=rule.use[:count], per=rule.per[:count], piles={})
+    if isinstance(rule, Capacity):
+        return replace(rule, use=rule.use[:count], piles={})
+    return replace(rule, amount=rule.amount[:count]) if isinstance(rule, ExposedOre) else rule
 
 
 WHOLE_BLOCKS = "whole blocks"

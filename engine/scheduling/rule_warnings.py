@@ -15,6 +15,7 @@ from engine.scheduling.rules.base import ShapeRule, is_set
 def with_warnings(checked: Check, problem: Problem, schedule: Schedule, settings: Settings) -> Check:
     """What the checker found, with a warning for all that the schedule's method ignores of these settings."""
     warnings = [*_rule_warnings(problem, schedule, checked), *_option_warnings(settings, schedule.method)]
+    warnings += _stockpile_warnings(problem, schedule.method)
     return replace(checked, warnings=tuple(warnings))
 
 
@@ -74,6 +75,16 @@ def _sentences(unkept: list[Rule], rules: list[Rule], schedule: Schedule, checke
 def _named(methods: list[str]) -> str:
     """A single method is given its title in the page too."""
     return f'{methods[0]} ("{METHODS[methods[0]].title}")' if len(methods) == 1 else either(methods)
+
+
+def _stockpile_warnings(problem: Problem, method: str) -> Iterator[str]:
+    if problem.stockpiles and method in METHODS and not METHODS[method].uses_stockpiles:
+        keys = " and ".join(f"stockpiles.{pile.name}" for pile in problem.stockpiles)
+        users = [name for name, each in METHODS.items() if each.uses_stockpiles]
+        yield (
+            f"{keys} {'are' if len(problem.stockpiles) > 1 else 'is'} set, but method {method} cannot use stockpiles, "
+            f"so it piles and reclaims nothing. Use method {either(users)}."
+        )
 
 
 def _option_warnings(settings: Settings, method: str) -> Iterator[str]:

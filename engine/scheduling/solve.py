@@ -21,6 +21,7 @@ from engine.scheduling.incumbent import OVERTIME, Incumbent
 from engine.scheduling.inputs import Confinement, ScheduleInputs
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import BoundTerms, Problem, Schedule
+from engine.scheduling.reclaiming.floor import search_without_piles
 from engine.scheduling.rules import Capacity
 
 LONGEST_DEFAULT = 600.0
@@ -51,10 +52,13 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
     incumbent = Incumbent(problem, seconds, cancel)
     shapes_pushbacks = method.shapes_pushbacks and not inputs.pushbacks_are_given
     coverage = Coverage.of(problem, shapes_pushbacks=shapes_pushbacks, within=inputs.confinement)
+    coverage = replace(coverage, leaves_out_piles=inputs.piles_are_left_out)
     upper_bound, record = UpperBound(incumbent, inputs.pit, coverage), _Record(incumbent, settings.method, coverage)
 
     def search() -> bool:
         """Returns whether it was cut short."""
+        if problem.stockpiles and not settings.time_limit:
+            search_without_piles(module.run, inputs, incumbent, upper_bound)
         module.run(inputs, incumbent, upper_bound)
         return incumbent.stopped or incumbent.was_hurried
 

@@ -3,18 +3,16 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.arrays import Floats
 from engine.scheduling.annealing.moves import Arrays, State, sweep
+from engine.scheduling.candidates import Candidate, npv, overloads, same_period
 from engine.scheduling.presolve import Presolved
+from engine.scheduling.reclaiming.steering import Limits, Steering
 from engine.scheduling.searching import NOISE
-
-_FAR = -1e9
-"""How far under its cap a row with no limit is taken to be."""
 
 _FROZEN = 0.0015
 _OVERTIME = 1.2
@@ -56,47 +54,6 @@ class Cooling(NamedTuple):
         return math.exp(min(_PENALTY_GROWTH * progress / (sweeps + 1) / (1 - self.soft), 0.2)), 1.0
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A schedule on a `Presolved`, which keeps the slopes but may break limits."""
-
-    period: Ints
-    destination: Ints
-
-
-def same_period(presolved: Presolved, period: Ints) -> tuple[Ints, Ints]:
-    """For each block, how many of its predecessors and of its successors share its period."""
-    tails, heads = presolved.arcs.tails(), presolved.arcs.heads
-    shared = period[tails] == period[heads]
-    above, below = (np.bincount(ends[shared], minlength=len(presolved)).astype(np.int32) for ends in (tails, heads))
-    return above, below
-
-
-def overloads(presolved: Presolved, candidate: Candidate) -> Floats:
-    """Load less cap, by `[period, row]`."""
-    use = presolved.use[np.arange(len(presolved)), candidate.destination]
-    if presolved.exposure_row is not None:
-        use[:, presolved.exposure_row] *= is_uncovered(presolved, candidate.period)
-    loads = np.empty(presolved.cap.shape)
-    for row in range(len(presolved.rows)):
-        loads[:, row] = np.bincount(candidate.period, use[:, row], presolved.periods + 1)[:-1]
-    return np.maximum(loads - presolved.cap, _FAR)
-
-
-def is_uncovered(presolved: Presolved, period: Ints) -> Mask:
-    """Whether all that each block needs is gone before its own period begins."""
-    return same_period(presolved, period)[0] == 0
-
-
-def keeps_limits(presolved: Presolved, candidate: Candidate) -> bool:
-    return bool((overloads(presolved, candidate) <= 1e-9).all())
-
-
-def npv(presolved: Presolved, candidate: Candidate) -> float:
-    discount = np.append(presolved.problem.discount, 0)[candidate.period]
-    return float((discount * presolved.values[np.arange(len(presolved)), candidate.destination]).sum())
-
-
 class Outcome(NamedTuple):
     """A run's best feasible state if it met one, its last state, and its own estimate of the prices."""
 
@@ -111,6 +68,7 @@ class Annealer:
         self._arrays = Arrays(
             values=presolved.values,
             use=presolved.use,
+            content=presolved.ledger.content,
             cap=presolved.cap,
             discount=np.append(presolved.problem.discount, 0),
             exposure_row=-1 if presolved.exposure_row is None else presolved.exposure_row,
@@ -142,7 +100,8 @@ class Annealer:
         `prices`, by `[period, row]`, is a first guess.
         """
         unit = self.temperature_unit(start)
-        state = self._first_state(start, prices)
+        steering, has_piles = Steering(self._presolved, start.books), bool(self._presolved.ledger.piles)
+        state = self._first_state(start, prices, steering.books.worth)
         batch = 4 * int(np.clip(min(sweeps / 1600, 50_000 / len(self._presolved)), 1, 50))
         started, done, progress = time.monotonic(), 0, 0.0
         while True:
@@ -152,14 +111,18 @@ class Annealer:
             temperature, spring, hardness = cooling.at(progress, unit)
             if not hardness:
                 state.penalty[:] = 2 * state.price + spring
+            if has_piles:
+                limits = Limits(state.over, state.price, state.penalty, np.full(len(prices), spring), hardness)
+                state.worth[0] = steering.update(state.period, state.destination, limits, progress)
             growth = cooling.growth(progress, done)
             sweep(self._arrays, state, batch, temperature, spring, hardness, growth, NOISE)
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
-        best = Candidate(*state.best) if state.worth[1] > -np.inf else None
-        return Outcome(best, Candidate(state.period, state.destination), state.price)
+        books = steering.books if has_piles else None
+        best = Candidate(state.best[0], state.best[1], books) if state.worth[1] > -np.inf else None
+        return Outcome(best, Candidate(state.period, state.destination, books), state.price)
 
-    def _first_state(self, start: Candidate, prices: Floats) -> State:
+    def _first_state(self, start: Candidate, prices: Floats, pile_worth: Floats) -> State:
         presolved, period = self._presolved, start.period.astype(np.int32)
         above, below = same_period(presolved, period)
         return State(
@@ -170,6 +133,7 @@ class Annealer:
             over=np.vstack([overloads(presolved, start), np.zeros(len(presolved.rows))]),
             price=prices.copy(),
             penalty=np.zeros(prices.shape),
+            pile_worth=pile_worth,
             worth=np.array([npv(presolved, start), -np.inf]),
             best=np.empty((2, len(presolved)), np.int32),
             random=self.random.integers(0, 2**63, 1).astype(np.uint64),

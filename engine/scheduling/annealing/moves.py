@@ -20,10 +20,12 @@ class Arrays(NamedTuple):
     """The fixed arrays of a `Presolved`. `discount` ends with a 0 for never.
 
     `exposure_row` is -1 if there is none. A block's `needs` are its predecessors, and its `feeds` its successors.
+    `content` is that of the stockpiles' ledger.
     """
 
     values: Floats
     use: Floats
+    content: Floats
     cap: Floats
     discount: Floats
     exposure_row: int
@@ -37,7 +39,7 @@ class State(NamedTuple):
     """`above` and `below` count a block's predecessors and successors in its own period.
 
     `over` (load less cap), `price` and `penalty` are by `[period, row]`. `worth` holds the NPV, then that of the
-    best feasible state seen, which is kept in `best`.
+    best feasible state seen, which is kept in `best`. `pile_worth` is `Books.worth`.
     """
 
     period: Ints
@@ -47,6 +49,7 @@ class State(NamedTuple):
     over: Floats
     price: Floats
     penalty: Floats
+    pile_worth: Floats
     worth: Floats
     best: Ints
     random: Ints
@@ -66,6 +69,16 @@ def _cost(over: float, price: float, penalty: float, spring: float, hardness: fl
 def _change(state: State, period: int, row: int, added: float, spring: float, hardness: float) -> float:
     over, price, penalty = state.over[period, row], state.price[period, row], state.penalty[period, row]
     return _cost(over + added, price, penalty, spring, hardness) - _cost(over, price, penalty, spring, hardness)
+
+
+@inlined
+def _worth(arrays: Arrays, state: State, block: int, where: int, when: int) -> float:
+    """The block's present value there, with what it adds to a stockpile."""
+    worth = arrays.discount[when] * arrays.values[block, where]
+    for pile in range(arrays.content.shape[2]):
+        for item in range(arrays.content.shape[3]):
+            worth += arrays.content[block, where, pile, item] * state.pile_worth[when, pile, item]
+    return worth
 
 
 @inlined
@@ -116,7 +129,7 @@ def sweep(
     Throughout, the slopes hold, and `above`, `below`, `over` and the NPV are those of the state.
     After each sweep, a penalty is multiplied by `growth[0]` if its row is broken, and by `growth[1]` if not.
     """
-    values, use, cap, discount = arrays.values, arrays.use, arrays.cap, arrays.discount
+    values, use, cap = arrays.values, arrays.use, arrays.cap
     period, destination, above, below, over = state.period, state.destination, state.above, state.below, state.over
     never, rows, reserve = len(cap), cap.shape[1], arrays.exposure_row
     exposure = reserve >= 0
@@ -135,7 +148,8 @@ def sweep(
 
             # What leaving costs, and what it does to the exposure of the blocks below.
             was = destination[block]
-            gain, freed, buried, free = -discount[old] * values[block, was], 0.0, 0.0, False
+            was_worth = _worth(arrays, state, block, was, old)
+            gain, freed, buried, free = -was_worth, 0.0, 0.0, False
             if exposure:
                 freed = -use[block, was, reserve] * (above[block] == 0)
                 free = new > old or (above[block] == 0 if new == old else _is_free(arrays, period, block, new))
@@ -154,7 +168,7 @@ def sweep(
             for where in range(values.shape[1] if new < never else 0):
                 if values[block, where] == -np.inf or (new == old and where == was):
                     continue
-                worth = discount[new] * values[block, where]
+                worth = _worth(arrays, state, block, where, new)
                 for row in range(rows):
                     added = use[block, where, row] - (use[block, was, row] if new == old else 0.0)
                     if added and row != reserve:
@@ -167,7 +181,7 @@ def sweep(
             if gain + best < -temperature * noise[(random >> np.uint64(40)) & np.uint64(4095)]:
                 continue
 
-            state.worth[0] += discount[new] * values[block, chosen] - discount[old] * values[block, was]
+            state.worth[0] += _worth(arrays, state, block, chosen, new) - was_worth
             for row in range(rows):
                 if row == reserve:
                     over[old, row] += freed

@@ -47,6 +47,7 @@ class Coverage:
         max_benches: The most that a column drops in a period, and that a fixed pushback works.
         lead: The bench lead between fixed pushbacks.
         within: What the problem's values are confined to, if anything.
+        leaves_out_piles: Whether the project has stockpiles, which the problem lacks.
     """
 
     model: BlockModel | None = None
@@ -54,6 +55,7 @@ class Coverage:
     max_benches: int | None = None
     lead: int | None = None
     within: Confinement = _ANYWHERE
+    leaves_out_piles: bool = False
 
     @classmethod
     def of(cls, problem: Problem, *, shapes_pushbacks: bool, within: Confinement = _ANYWHERE) -> "Coverage":
@@ -73,6 +75,7 @@ class Coverage:
         if self.pushback is not None:
             return "bench-by-bench schedule of these pushbacks"
         where = f" within {self.within.ground}" if self.within.ground else ""
+        where += " without stockpiles" if self.leaves_out_piles else ""
         return f"schedule{where} at this sinking rate" if self.max_benches else f"schedule{where}"
 
     def holds(self, rule: Rule) -> bool:

@@ -14,6 +14,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Graph
 from engine.kernels import kernel
 from engine.scheduling.bound.coverage import Waits
+from engine.scheduling.bound.flows import Flows
 from engine.scheduling.presolve import Presolved
 
 
@@ -21,11 +22,13 @@ class Expanded:
     """Node `t * slots + s` is slot `s` in period `t`.
 
     A node adds `now[s]` to the totals of its own period and `following[s]` to those of the next. The totals are
-    the undiscounted value, then the load on each row. The `barred` nodes would need a period before the first.
+    the undiscounted value, then the load on each row of the `flows`. The `barred` nodes would need a period before
+    the first.
     """
 
     def __init__(self, presolved: Presolved, waits: Waits | None = None) -> None:
         self.presolved, waits = presolved, waits or Waits()
+        self.flows = Flows.of(presolved)
         allowed, is_reserve = np.isfinite(presolved.values), presolved.counts_as_reserve
         destinations, exposable = allowed.sum(axis=1), is_reserve.any(axis=1)
         self.slot_counts = destinations + exposable
@@ -42,10 +45,11 @@ class Expanded:
         self.destination = np.full(self.slots, -1)
         self.destination[slot] = destination
 
-        totals = np.zeros((self.slots, 1 + len(presolved.rows)))
+        totals = np.zeros((self.slots, 1 + len(self.flows.scale)))
         totals[slot, 0] = presolved.values[block, destination]
         for row in presolved.limit_rows:
             totals[slot, 1 + row] = presolved.use[block, destination, row]
+        totals[slot, 1 + len(presolved.rows) :] = self.flows.use[block, destination]
         inner = slot[slot < self.mined[block]]
         self.now, self.following = totals.copy(), np.zeros(totals.shape)
         self.now[inner] -= totals[inner + 1]

@@ -44,7 +44,7 @@ def with_cause(proved: str, coverage: Coverage, prove: Prove) -> str:
     """The proof, and the rule on pushbacks that it rests on. If it rests on none, the proof without them."""
     if coverage.model is None or (coverage.pushback is None and coverage.max_benches is None):
         return proved
-    if regardless := prove(Coverage(within=coverage.within)):
+    if regardless := prove(Coverage(within=coverage.within, leaves_out_piles=coverage.leaves_out_piles)):
         return regardless
     benches, rate, lead = coverage.model.grid.shape[2], coverage.max_benches, coverage.lead
     if rate is not None and (coverage.pushback is None or not prove(replace(coverage, max_benches=None))):

@@ -30,6 +30,7 @@ class Solution:
         value: The small program's objective, which rises to meet the bound.
         share: The value of each node, by `[period, slot]`.
         excess: By `[period, row]`, how far the small program had to break each limit.
+        life: For how many periods the small program keeps the mine open.
         converged: Whether no further round could lower the bound.
     """
 
@@ -38,16 +39,18 @@ class Solution:
     value: float
     share: Floats
     excess: Floats
+    life: float
     converged: bool = False
 
 
 class _Master(NamedTuple):
-    """The best value with each group moving as one; each group's share; and each row's excess and price."""
+    """The best value with each group moving as one; each group's share; each row's excess and price; the life."""
 
     value: float
     shares: Floats
     excess: Floats
     prices: Floats
+    life: float
 
 
 def relax(
@@ -58,7 +61,7 @@ def relax(
     `start` is the `share` of an earlier solution, from which the first groups are taken. If HiGHS fails on a small
     program, the last solution is one that has not converged.
     """
-    cap, solver = expanded.presolved.cap, ClosureSolver(expanded.graph)
+    cap, solver = expanded.flows.cap, ClosureSolver(expanded.graph)
     limited = np.isfinite(cap)
     period_of = np.repeat(np.arange(len(cap)), expanded.slots)
     group = period_of if start is None else _by_value(start.ravel())
@@ -67,20 +70,22 @@ def relax(
     while True:
         weights = expanded.weights(np.column_stack([discount, -prices]))
         closure = solver.solve(weights)
-        if (bound := float(weights[closure].sum() + prices[limited] @ cap[limited])) < best:
+        bound = float(weights[closure].sum() + prices[limited] @ cap[limited])
+        if (bound := bound + expanded.flows.best_gain(discount, prices)) < best:
             best, best_prices = bound, prices
         before = int(group.max()) + 1
         group = _renumbered(2 * group + closure)
         if solution and (best - solution.value <= TOLERANCE * abs(best) or group.max() + 1 == before):
-            yield Solution(best, best_prices, solution.value, solution.share, solution.excess, converged=True)
+            yield replace(solution, bound=best, prices=best_prices, converged=True)
             return
         if (master := _master(expanded, group, discount, penalty)) is None:
-            nothing = Solution(best, best_prices, -np.inf, np.zeros((len(cap), expanded.slots)), np.zeros(cap.shape))
+            no_share = np.zeros((len(cap), expanded.slots))
+            nothing = Solution(best, best_prices, -np.inf, no_share, np.zeros(cap.shape), len(cap))
             yield replace(solution or nothing, bound=best, prices=best_prices)
             return
-        value, shares, excess, prices = master
+        value, shares, excess, prices, life = master
         has_met = best - value <= TOLERANCE * abs(best)
-        solution = Solution(best, best_prices, value, shares[group].reshape(len(cap), -1), excess, has_met)
+        solution = Solution(best, best_prices, value, shares[group].reshape(len(cap), -1), excess, life, has_met)
         yield solution
         # Merging only after a real gain keeps the algorithm from cycling.
         if len(shares) > _MOST_GROUPS and (
@@ -99,19 +104,21 @@ def _by_value(shares: Floats) -> Ints:
 
 def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) -> _Master | None:
     """The program always has an optimum, so None means that HiGHS failed, by the simplex and by the barrier."""
-    cap, count = expanded.presolved.cap, int(group.max()) + 1
-    limited = np.isfinite(cap)
+    flows, count = expanded.flows, int(group.max()) + 1
+    cap, limited = flows.cap, np.isfinite(flows.cap)
     rows = int(limited.sum())
     totals, tails, heads = expanded.contract(group, count)
     gain = totals[:, :, 0] @ discount
     unit = 1e-4 * (np.abs(gain).max() or penalty.max(initial=0) or 1.0)
-    loads = sparse.hstack([sparse.csr_array(totals[:, :, 1:][:, limited].T), -sparse.eye_array(rows)])
+    of_groups = sparse.csr_array(totals[:, :, 1:][:, limited].T)
+    loads = sparse.hstack([of_groups, -sparse.eye_array(rows), flows.loads[np.flatnonzero(limited)]])
+    most_excess = np.where(np.nonzero(limited)[1] < len(expanded.presolved.rows), np.inf, 0)
     most = np.ones(count)
     most[group[expanded.barred]] = 0
     solver = maximise(
-        np.concatenate([gain, -penalty[limited]]) / unit,
-        np.concatenate([most, np.full(rows, np.inf)]),
-        sparse.vstack([loads, differences(tails, heads, count + rows)]),
+        np.concatenate([gain, -penalty[limited], flows.gain @ discount]) / unit,
+        np.concatenate([most, most_excess, flows.upper]),
+        sparse.vstack([loads, differences(tails, heads, loads.shape[1])]),
         np.concatenate([cap[limited], np.zeros(len(tails))]),
     )
     run(solver)
@@ -124,6 +131,8 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
     found = solver.getSolution()
     columns = np.array(found.col_value)
     excess, prices = np.zeros((2, *cap.shape))
-    excess[limited] = columns[count:]
+    excess[limited] = columns[count : count + rows]
     prices[limited] = np.maximum(np.array(found.row_dual)[:rows], 0) * unit
-    return _Master(solver.getObjectiveValue() * unit, columns[:count], excess, prices)
+    value = solver.getObjectiveValue() * unit - flows.fixed_costs @ discount
+    life = len(cap) - columns[count + rows + flows.closed].sum()
+    return _Master(float(value), columns[:count], excess, prices, float(life))

@@ -9,12 +9,14 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import NoPlanError
 from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.bound.flows import Flows
 from engine.scheduling.bound.impossible import BROKEN, proof, stated, with_cause
 from engine.scheduling.bound.relaxation import TOLERANCE, Solution, relax
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
-from engine.scheduling.presolve import Presolved, pit_suffices, reachable_blocks, rows_of
+from engine.scheduling.presolve import Presolved, pit_suffices, reachable_blocks
 from engine.scheduling.problem import Schedule
+from engine.scheduling.rows import rows_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +27,13 @@ class Guide:
         blocks: The blocks that it was solved on.
         mined: By `[period, block]`, the share of each that is mined by then.
         prices: By `[period, row]`, the worth of one more unit of each limit, in the problem's own units.
+        life: For how many periods the mine stays open.
     """
 
     blocks: Ints
     mined: Floats
     prices: Floats
+    life: float
 
 
 class UpperBound:
@@ -58,9 +62,16 @@ class UpperBound:
 
     def _converge(self) -> None:
         problem, incumbent, coverage = self._problem, self._incumbent, self.coverage
-        value = problem.values.max(axis=0)
-        incumbent.tighten(float(problem.discount[0] * value[self._pit].sum()))
+        value = problem.best_values
+        in_stock = sum(max(pile.opening_gain, 0) for pile in problem.stockpiles)
+        incumbent.tighten(float(problem.discount[0] * (value[self._pit].sum() + in_stock)))
         chosen = self._pit if coverage.pushback is None else coverage.pushback > 0
+        has_stock = any(pile.opening_feed > 0 for pile in problem.stockpiles)
+        if not chosen.any() and has_stock:
+            # The relaxation needs some block to work on, though only the opening stock may pay.
+            chosen = problem.precedence.cone(np.flatnonzero(reachable_blocks(problem))[-1:])
+            if not chosen.any() or coverage.pushback is not None:
+                return
         if not chosen.any() and pit_suffices(problem):
             incumbent.tighten(0.0)
             incumbent.settle()
@@ -75,7 +86,7 @@ class UpperBound:
             incumbent.tighten(0.0)
             incumbent.settle()
             return
-        size = max(float(np.abs(value[chosen]).sum()), 1.0)
+        size = max(float(np.abs(value[chosen]).sum() + in_stock + problem.fixed_costs.sum()), 1.0)
         for severity in (10.0, 1e3, 1e5):
             chosen, _, solution = self._solve(coverage, chosen, problem.discount, severity * size)
             if incumbent.stopped or not solution.converged:
@@ -107,15 +118,16 @@ class UpperBound:
         while True:
             presolved = Presolved.of(self._problem, chosen)
             expanded = Expanded(presolved, coverage.waits(presolved))
-            reach = np.maximum(np.abs(np.nan_to_num(presolved.cap, posinf=0)), 1)
-            prices, start = np.zeros(presolved.cap.shape), None
+            flows = expanded.flows
+            reach = np.maximum(np.abs(np.nan_to_num(flows.cap, posinf=0)), 1)
+            prices, start = np.zeros(flows.cap.shape), None
             if earlier:
                 narrower, its_solution = earlier
-                prices = its_solution.prices / narrower.presolved.scale * presolved.scale
+                prices = its_solution.prices / narrower.flows.scale * flows.scale
                 start = _carried(narrower, its_solution, expanded)
             for solution in relax(expanded, discount, severity / reach, prices, start):
-                worth = solution.prices / presolved.scale
-                wider = chosen if needs_no_widening else chosen | self._favoured(worth, discount)
+                worth = solution.prices / flows.scale
+                wider = chosen if needs_no_widening else chosen | self._favoured(flows, worth, discount)
                 if bounds_npv:
                     self._report(expanded, solution, valid=wider.sum() == chosen.sum())
                 if incumbent.stopped or solution.converged:
@@ -128,11 +140,12 @@ class UpperBound:
         presolved = expanded.presolved
         if valid:
             self._incumbent.tighten(solution.bound)
-        self.guide = Guide(presolved.blocks, solution.share[:, expanded.mined], solution.prices / presolved.scale)
+        prices = solution.prices[:, : len(presolved.rows)] / presolved.scale
+        self.guide = Guide(presolved.blocks, solution.share[:, expanded.mined], prices, solution.life)
         gap = max((solution.bound - solution.value) / max(abs(solution.bound), 1e-9), TOLERANCE)
         self.fraction = max(self.fraction, float(np.log(gap) / np.log(TOLERANCE)))
 
-    def _favoured(self, prices: Floats, discount: Floats) -> Mask:
+    def _favoured(self, flows: Flows, prices: Floats, discount: Floats) -> Mask:
         """The ultimate pit when each block has its best priced value, undiscounted, in any period.
 
         Under these prices no schedule gains by leaving that pit, so a bound on blocks that hold it is a bound
@@ -144,7 +157,10 @@ class UpperBound:
         best = np.full(problem.values.shape[1], -np.inf)
         allowed = np.where(np.isfinite(problem.values), 0, -np.inf)
         for factor, price in zip(discount, prices, strict=True):
-            charge = sum(row_price * use for row_price, use in zip(price, uses, strict=True))
+            charge = sum(row_price * use for row_price, use in zip(price[: len(uses)], uses, strict=True))
+            for bins in flows.bins:
+                charge = charge + np.zeros(problem.values.shape)
+                charge[bins.pile.destination] -= bins.credit(price[bins.first_row :][: len(bins.gains)])
             priced = problem.values - charge / factor if factor else allowed - charge
             np.maximum(best, priced.max(axis=0), out=best)
         return self._solver.solve(best)

@@ -22,6 +22,7 @@ class Method:
         starts_bench_by_bench: Whether its first schedule is the plain one, which is worth waiting for.
         works_overtime: Whether it goes on past the time limit until it has a schedule, or knows why there is none.
         shapes_pushbacks: Whether it makes pushbacks of its own, unless they are given.
+        uses_stockpiles: Whether it sends blocks to stockpiles and reclaims them. If not, it is not given them.
         advice: What to try when it finds no schedule.
     """
 
@@ -35,6 +36,7 @@ class Method:
     advice: str = "method optimise"
     shapes_pushbacks: bool = False
     works_overtime: bool = False
+    uses_stockpiles: bool = False
 
 
 PERIOD_RULES = ("capacity", "head grade", "exposed ore")
@@ -51,6 +53,7 @@ METHODS: dict[str, Method] = {
         keeps=PERIOD_RULES,
         improves_with_time=True,
         starts_bench_by_bench=True,
+        uses_stockpiles=True,
         advice="a longer time limit",
     ),
     "pushbacks": Method(
@@ -59,6 +62,7 @@ METHODS: dict[str, Method] = {
         "engine.scheduling.methods.bench_by_bench",
         keeps=(*PERIOD_RULES, *_BENCH_RULES, "bench lead", "mining width"),
         starts_bench_by_bench=True,
+        uses_stockpiles=True,
         advice="more pushbacks, or method optimise",
     ),
     "minable": Method(
@@ -69,6 +73,7 @@ METHODS: dict[str, Method] = {
         shapes_pushbacks=True,
         works_overtime=True,
         improves_with_time=True,
+        uses_stockpiles=True,
         advice="a longer time limit, more pushbacks, or a smaller pushbacks.min_width or min_bottom",
     ),
     "mip": Method(

@@ -8,10 +8,12 @@ from engine.closure.solver import ClosureSolver
 from engine.kernels import kernel
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.upper_bound import UpperBound
+from engine.scheduling.candidates import Candidate
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.reclaiming.finishing import as_schedule, closed_in_time, with_waste_piled
 from engine.scheduling.rules import BenchLead, Capacity, ColumnDrop, SinkingRate
 from engine.scheduling.shaping.fixed import compile_kernels, schedule_fixed
 
@@ -56,7 +58,9 @@ def plain_schedule(problem: Problem, inputs: ScheduleInputs) -> Schedule:
     reached = np.flatnonzero(period < presolved.periods)
     worth = presolved.values[index, destination][reached] * presolved.problem.discount[period[reached]]
     period[reached[~ClosureSolver(waits.graph()).solve(worth, reached)]] = presolved.periods  # Stripping left unpaid.
-    return presolved.schedule(METHOD, period, destination)
+    return as_schedule(
+        presolved, METHOD, closed_in_time(presolved, with_waste_piled(presolved, Candidate(period, destination)))
+    )
 
 
 def _orderings(problem: Problem, order: Ints, pushback: Ints, bench: Ints, column: Ints) -> Ints:

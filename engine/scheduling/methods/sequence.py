@@ -41,7 +41,10 @@ def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -
         raise InputError(_TOO_MANY.format(MOST_BLOCKS, "blocks"))
     layers = _best_sets(_describe(blocks, value, inputs, incumbent), incumbent)
 
-    ends = ((total, -size, mined) for size, layer in enumerate(layers) for mined, (total, _) in layer.items())
+    paid = np.append(0, np.cumsum(problem.fixed_costs * problem.discount)).tolist()
+    ends = (
+        (total - paid[size], -size, mined) for size, layer in enumerate(layers) for mined, (total, _) in layer.items()
+    )
     _, _, mined = max(ends)
     period = np.zeros(count, np.int32)
     for number in range(mined.bit_count(), 0, -1):

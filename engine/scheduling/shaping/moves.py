@@ -26,6 +26,7 @@ class Ground(NamedTuple):
     """The fixed arrays of a `Site`. `discount` ends with a 0 for never.
 
     Attributes:
+        content: That of the stockpiles' ledger.
         exposure_row: -1 if there is none.
         steps: From a cell to those beside it (four), diagonal to it (four), and above and below it.
         rock: For each cell, how much is not air of the square that has its first corner there.
@@ -37,6 +38,7 @@ class Ground(NamedTuple):
 
     values: Floats
     use: Floats
+    content: Floats
     cap: Floats
     discount: Floats
     exposure_row: int
@@ -69,6 +71,8 @@ class State(NamedTuple):
     Attributes:
         label: By `[block, labelling]`. Two more rows stand for rock that stays, and for air.
         over: Load less cap, by `[period, row]`, as are `price` and `penalty`.
+        pile_worth: As `Books.worth`.
+        life: How many periods may mine. Under a fixed cost, only a new timetable opens more.
         covered_by: For each block, how many that it needs share its period. It is kept only for exposed ore.
         tally: The blocks by `[pushback, period, bench]`; `span` has the first and last of those benches.
         sums: By `[labelling, cell]`, the sum of the codes in the square whose first corner is there.
@@ -89,6 +93,8 @@ class State(NamedTuple):
     over: Floats
     price: Floats
     penalty: Floats
+    pile_worth: Floats
+    life: int
     covered_by: Ints
     tally: Ints
     span: Ints
@@ -149,12 +155,22 @@ def _load_cost(state: State, period: int, row: int, added: float, charges: Charg
 
 
 @bare_step
+def _stored(ground: Ground, state: State, block: int, where: int, period: int) -> float:
+    """The present value of what the block adds to a stockpile."""
+    worth = 0.0
+    for pile in range(ground.content.shape[2]):
+        for item in range(ground.content.shape[3]):
+            worth += ground.content[block, where, pile, item] * state.pile_worth[period, pile, item]
+    return worth
+
+
+@bare_step
 def _load(ground: Ground, state: State, block: int, period: int, sign: float, charges: Charges) -> float:
     """Add the block to a period, or take it out. Returns the gain."""
     if period == len(ground.cap):
         return 0.0
     where = state.destination[block]
-    gain = sign * ground.discount[period] * ground.values[block, where]
+    gain = sign * (ground.discount[period] * ground.values[block, where] + _stored(ground, state, block, where, period))
     state.totals[NPV] += gain
     for row in range(ground.cap.shape[1]):
         added = sign * ground.use[block, where, row]
@@ -170,7 +186,7 @@ def _best_destination(ground: Ground, state: State, block: int, period: int, cha
     for where in range(ground.values.shape[1] if period < len(ground.cap) else 0):
         if ground.values[block, where] == -np.inf:
             continue
-        worth = ground.discount[period] * ground.values[block, where]
+        worth = ground.discount[period] * ground.values[block, where] + _stored(ground, state, block, where, period)
         for row in range(ground.cap.shape[1]):
             added = ground.use[block, where, row]
             if added and (row != ground.exposure_row or state.covered_by[block] == 0):
@@ -424,6 +440,7 @@ def _reroute(ground: Ground, state: State, block: int, random: int, slack: float
     if ground.values[block, where] == -np.inf:
         return
     worth = ground.discount[period] * (ground.values[block, where] - ground.values[block, was])
+    worth += _stored(ground, state, block, where, period) - _stored(ground, state, block, was, period)
     gain, is_exposed = worth + slack * state.scale[period], state.covered_by[block] == 0
     for row in range(ground.cap.shape[1]):
         added = ground.use[block, where, row] - ground.use[block, was, row]
@@ -467,7 +484,7 @@ def sweep(ground: Ground, state: State, sweeps: int, charges: Charges, growth: f
                 pushback = (random & 0xFFFF) % ground.pushbacks if ground.opens_pushbacks else own_pushback
                 if period == never:
                     pushback = ground.pushbacks
-                elif pushback == ground.pushbacks:
+                elif pushback == ground.pushbacks or period >= state.life:
                     continue
             if ground.is_fixed:
                 pushback = own_pushback

@@ -10,7 +10,10 @@ import numpy as np
 from scipy import ndimage
 
 from engine.arrays import Floats
-from engine.scheduling.annealing.annealer import Candidate, overloads, same_period
+from engine.scheduling.candidates import overloads, same_period
+from engine.scheduling.reclaiming.finishing import with_best_reclaim
+from engine.scheduling.reclaiming.ledger import Books
+from engine.scheduling.reclaiming.steering import Limits, Steering
 from engine.scheduling.searching import NOISE
 from engine.scheduling.shaping import moves
 from engine.scheduling.shaping.bodies import regrouped
@@ -115,7 +118,7 @@ class Shaper:
         """Cool over so many sweeps or seconds, whichever end first, or until `going(progress)` says no."""
         site, (unit, scale) = self.site, self._unit(start)
         ground = self._ground._replace(is_fixed=True, mines_all=True) if recipe.keeps_shapes else self._ground
-        state = self._state(start, scale, random)
+        state, steering = self._state(start, scale, random)
         batch = int(max(min(sweeps / (25 if site.is_tiny else 100), 1e6 / len(site), 200), 2))
         retimings = np.linspace(0.75 * _SOFT, 0, recipe.retimings, endpoint=False).tolist()
         boost = np.ones(2)
@@ -125,12 +128,18 @@ class Shaper:
                 retimings.pop()
                 moves_each = min(done / progress * len(site) / 2000, 30_000) + 2000
                 stake = state.stake
-                state = self._state(self.retimed(self._draft(state), random, moves_each), scale, random)
+                state, steering = self._state(
+                    self.retimed(self._draft(state, steering), random, moves_each), scale, random
+                )
                 state.stake[:] = stake
             stride = progress / done if done else 0.0
             charges = self._charges(recipe, progress, stride, unit, boost)
             if not charges.hardness:
                 state.penalty[:] = 2 * state.price + unit * scale[:-1, None]
+            if site.presolved.ledger.piles:
+                limits = Limits(state.over, state.price, state.penalty, charges.spring * scale, charges.hardness)
+                period = state.label[:-2, moves.BY_PERIOD].astype(np.int32)
+                state.totals[moves.NPV] = steering.update(period, state.destination, limits, progress)
             is_over = self._narrow_shares(state) > 0.85 * ground.allowance
             if progress > 0.55:
                 step = math.exp(min(6 * batch * stride, 0.5))
@@ -138,7 +147,7 @@ class Shaper:
             moves.sweep(ground, state, batch, charges, math.exp(min(10 * stride / (1 - _SOFT), 0.3)), NOISE)
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
-        return self._outcome(state)
+        return self._outcome(state, steering)
 
     def _charges(self, recipe: Recipe, progress: float, stride: float, unit: float, boost: Floats) -> Charges:
         """`boost` multiplies the charges on narrow ground, by pushback and by period."""
@@ -175,27 +184,36 @@ class Shaper:
         pushback = draft.pushback
         return self.timetabler.draft(pushback, self.timetabler.solve(pushback, random, moves_each, 0.1, draft), draft)
 
-    def _outcome(self, state: State) -> Outcome:
+    def _outcome(self, state: State, steering: Steering) -> Outcome:
         site = self.site
         if _has_best(state):
             pushback, period, destination = state.best
-            best = site.without_idle_periods(Draft(pushback, period, destination, state.price))
+            best = Draft(pushback, period, destination, state.price, self._books(steering))
+            best = site.without_idle_periods(
+                replace(best, books=with_best_reclaim(site.presolved, best.candidate).books)
+            )
             return Outcome(best, True, site.npv(best))
-        last = self._draft(state)
+        last = self._draft(state, steering)
         too_narrow = np.maximum(self._narrow_shares(state) - self._ground.allowance, 0).sum()
         overload = np.maximum(state.over[:-1], 0).sum() / len(site) * site.periods
         charge = np.maximum(site.worth, 0).sum() * (0.001 + 0.5 * too_narrow + 0.5 * overload)
         return Outcome(last, False, site.npv(last) - charge)
 
-    def _draft(self, state: State) -> Draft:
-        pushback, period = state.label[:-2].T.astype(np.int32, order="C")
-        return Draft(pushback, period, state.destination.copy(), state.price.copy())
+    def _books(self, steering: Steering) -> Books | None:
+        return steering.books if self.site.presolved.ledger.piles else None
 
-    def _state(self, draft: Draft, scale: Floats, random: np.random.Generator) -> State:
+    def _draft(self, state: State, steering: Steering) -> Draft:
+        pushback, period = state.label[:-2].T.astype(np.int32, order="C")
+        return Draft(pushback, period, state.destination.copy(), state.price.copy(), self._books(steering))
+
+    def _state(self, draft: Draft, scale: Floats, random: np.random.Generator) -> tuple[State, Steering]:
         site, presolved, count = self.site, self.site.presolved, self.site.practice.pushbacks
         label = np.empty((len(site) + 2, 2), np.int16)
         label[:-2, 0], label[:-2, 1], label[-2:] = draft.pushback, draft.period, (count, site.periods)
-        over = overloads(presolved, Candidate(draft.period, draft.destination))
+        over = overloads(presolved, draft.candidate)
+        steering, life = Steering(presolved, draft.books), site.periods
+        if presolved.problem.fixed_costs.any():
+            life = int(draft.period.max(initial=0, where=draft.period < site.periods)) + 1
         covered_by = np.zeros(len(site), np.int32)
         if presolved.exposure_row is not None:
             covered_by = same_period(presolved, draft.period)[0]
@@ -206,6 +224,8 @@ class Shaper:
             over=np.vstack([over, np.zeros(len(presolved.rows))]),
             price=draft.prices.copy(),
             penalty=np.zeros(draft.prices.shape),
+            pile_worth=steering.books.worth,
+            life=life,
             covered_by=covered_by,
             tally=np.zeros((count + 1, site.periods + 1, site.benches), np.int32),
             span=np.tile(np.array([1 << 30, -1], np.int32), (count + 1, site.periods + 1, 1)),
@@ -222,7 +242,7 @@ class Shaper:
             random=random.integers(0, 2**63, 1).astype(np.uint64),
         )
         moves.measure_all(self._ground, state)
-        return state
+        return state, steering
 
 
 def _has_best(state: State) -> bool:
@@ -239,6 +259,7 @@ def _ground(site: Site) -> Ground:
     return Ground(
         values=presolved.values,
         use=presolved.use,
+        content=presolved.ledger.content,
         cap=presolved.cap,
         discount=np.append(presolved.problem.discount, 0),
         exposure_row=-1 if presolved.exposure_row is None else presolved.exposure_row,

@@ -11,9 +11,11 @@ from engine.arrays import Floats, Ints, Mask
 from engine.kernels import kernel
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
-from engine.scheduling.annealing.annealer import Candidate, keeps_limits
+from engine.scheduling.candidates import Candidate, keeps_limits, npv
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Schedule
+from engine.scheduling.reclaiming.finishing import as_schedule, finished
+from engine.scheduling.reclaiming.ledger import Books
 
 NO_LEAD = -1
 
@@ -47,12 +49,18 @@ class Draft:
 
     Attributes:
         prices: By `[period, row]`, what one more unit of each limit is worth.
+        books: Its use of the stockpiles, once it has been annealed.
     """
 
     pushback: Ints
     period: Ints
     destination: Ints
     prices: Floats
+    books: Books | None = None
+
+    @property
+    def candidate(self) -> Candidate:
+        return Candidate(self.period, self.destination, self.books)
 
 
 def square_of(grid: Grid, width: float) -> tuple[int, int]:
@@ -169,6 +177,8 @@ class Site:
         return self.presolved.values.max(axis=1)
 
     def npv(self, draft: Draft) -> float:
+        if not self.presolved.problem.is_blocks_alone:
+            return npv(self.presolved, draft.candidate)
         discount = np.append(self.presolved.problem.discount, 0)[draft.period]
         return float(discount @ self.presolved.values[np.arange(len(self)), draft.destination])
 
@@ -179,13 +189,11 @@ class Site:
         period[is_mined] = np.unique(period[is_mined], return_inverse=True)[1]
         closed_up = replace(draft, period=period)
         is_no_worse = self.npv(closed_up) >= self.npv(draft)
-        return (
-            closed_up if is_no_worse and keeps_limits(self.presolved, Candidate(period, draft.destination)) else draft
-        )
+        return closed_up if is_no_worse and keeps_limits(self.presolved, closed_up.candidate) else draft
 
     def schedule(self, method: str, draft: Draft) -> Schedule:
         """Pushbacks that are not fixed go with it, numbered from 1 with no gap."""
-        schedule = self.presolved.schedule(method, draft.period, draft.destination)
+        schedule = as_schedule(self.presolved, method, finished(self.presolved, draft.candidate))
         if self.practice.is_fixed:
             return schedule
         is_mined = draft.period < self.periods

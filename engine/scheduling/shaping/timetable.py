@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels import kernel
+from engine.scheduling.reclaiming.outlook import reclaim_credit, values_with_piles
 from engine.scheduling.searching import NOISE
 from engine.scheduling.shaping.site import NO_LEAD, Draft, Site
 from engine.scheduling.shaping.timetable_moves import STEPS, Benches, anneal
@@ -30,17 +31,23 @@ class Timetabler:
     site: Site
 
     @cached_property
+    def _period_rows(self) -> list[int]:
+        """The limits on one period's work. A stockpile's capacity is not among them."""
+        presolved = self.site.presolved
+        return [row for row in presolved.limit_rows.tolist() if not presolved.rows[row].holds]
+
+    @cached_property
     def _fixed_rows(self) -> list[int]:
         """The rows, such as the mining capacity, whose load no choice of destination changes."""
         presolved = self.site.presolved
         is_allowed = np.isfinite(presolved.values)[:, :, None]
         most = np.where(is_allowed, presolved.use, -np.inf).max(axis=1)
         least = np.where(is_allowed, presolved.use, np.inf).min(axis=1)
-        return [row for row in presolved.limit_rows.tolist() if (most[:, row] == least[:, row]).all()]
+        return [row for row in self._period_rows if (most[:, row] == least[:, row]).all()]
 
     @cached_property
     def _routed_rows(self) -> list[int]:
-        return [row for row in self.site.presolved.limit_rows.tolist() if row not in self._fixed_rows]
+        return [row for row in self._period_rows if row not in self._fixed_rows]
 
     @cached_property
     def _ladders(self) -> Floats:
@@ -75,7 +82,7 @@ class Timetabler:
             its_prices = earlier.prices / site.presolved.problem.discount[:, None]
             known = its_prices[:: 1 + site.periods // 16] * np.isin(np.arange(trials.shape[1]), self._routed_rows)
             trials = np.concatenate([trials, known, trials + known.mean(axis=0)])
-        benches = self._benches(pushback, trials)
+        benches = self._benches(pushback, trials, earlier)
         depths = np.zeros((2, site.practice.pushbacks, site.periods + 1), np.int64)
         depths[0] = self._depths(earlier or self._at_even_pace(pushback), benches)
         totals = np.zeros((site.periods, benches.running.shape[2]))
@@ -112,10 +119,14 @@ class Timetabler:
         reached = np.where(share > 0, STEPS * (np.arange(site.benches) + share), 0).max(axis=2)
         return np.maximum(np.pad(reached.round().astype(np.int64), ((0, 0), (1, 0))), benches.extent[:, :1])
 
-    def _benches(self, pushback: Ints, trials: Floats) -> Benches:
+    def _benches(self, pushback: Ints, trials: Floats, earlier: Draft | None) -> Benches:
         site, presolved, count = self.site, self.site.presolved, self.site.practice.pushbacks
         by_bench = np.zeros((count + 1, site.benches + 2, len(trials) + len(self._fixed_rows) + 1))
-        _sum_earnings(presolved.values, presolved.use, trials, pushback, site.bench, by_bench)
+        values, from_piles = presolved.values, np.zeros((site.periods, len(trials)))
+        if earlier and earlier.books:
+            values = values_with_piles(presolved, earlier.candidate, earlier.books, earlier.prices)
+            from_piles = reclaim_credit(presolved, earlier.candidate, earlier.books, trials)
+        _sum_earnings(values, presolved.use, trials, pushback, site.bench, by_bench)
         best = presolved.values.argmax(axis=1)
         loads = presolved.use[np.arange(len(site)), best]
         cap = np.full((site.periods, len(self._fixed_rows) + 1), np.inf)
@@ -130,10 +141,11 @@ class Timetabler:
         reach = (needs[..., None] <= np.arange(site.benches + 1)).sum(axis=3) - 1
         return Benches(
             running=by_bench[:-1].cumsum(axis=1),
-            credit=(credit * trials).sum(axis=2),
+            credit=(credit * trials).sum(axis=2) + from_piles,
             cap=cap,
             unit=unit,
             discount=presolved.problem.discount,
+            fixed_costs=presolved.problem.fixed_costs,
             needs=needs,
             reach=reach,
             extent=STEPS * extent,
@@ -171,14 +183,21 @@ class Timetabler:
                 period[blocks] = np.searchsorted(done.reshape(-1, site.periods)[shared], middles)
         period = site.wait_for_needs(period)
 
-        prices = np.vstack([timetable.prices / presolved.problem.discount[:, None], np.zeros(len(presolved.rows))])
-        destination = (presolved.values - np.einsum("bdr,br->bd", presolved.use, prices[period])).argmax(axis=1)
+        known, books = timetable.prices.copy(), earlier.books if earlier else None
+        if earlier:
+            holding = presolved.ledger.holds.any(axis=0)
+            known[:, holding] = earlier.prices[:, holding]
+        prices = np.vstack([known / presolved.problem.discount[:, None], np.zeros(len(presolved.rows))])
+        worth = presolved.values - np.einsum("bdr,br->bd", presolved.use, prices[period])
+        if books:
+            in_piles = books.worth / np.append(presolved.problem.discount, 1)[:, None, None]
+            worth += np.einsum("bdpk,bpk->bd", presolved.ledger.content, in_piles[period])
+        destination = worth.argmax(axis=1)
         if not site.practice.is_fixed:
             pushback = np.where(period < site.periods, pushback, count)
-        known = timetable.prices.copy()
         if earlier and presolved.exposure_row is not None:
             known[:, presolved.exposure_row] = earlier.prices[:, presolved.exposure_row]
-        return Draft(pushback.astype(np.int32), period, destination.astype(np.int32), known)
+        return Draft(pushback.astype(np.int32), period, destination.astype(np.int32), known, books)
 
     def _in_mining_order(self, blocks: Ints, earlier: Draft | None) -> Ints:
         """From the richer end. A front that the earlier draft had already shaped is kept."""

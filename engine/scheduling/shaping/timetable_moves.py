@@ -27,6 +27,7 @@ class Benches(NamedTuple):
         credit: By `[period, trial]`, the price of the period's capacities.
         cap: By `[period, column]`, for the columns after the trials.
         unit: For each of those columns, the load whose excess costs one `stiffness`.
+        fixed_costs: By period. One that mines nothing pays only if its reclaim is worth more.
         needs: By `[lag, pushback, other, benches]`: to work in its first so many benches, a pushback needs the
             other to have finished this many, by the end of the same period or with a lag of the one before.
         reach: The reverse: how many it may work in, when the other has finished so many.
@@ -38,6 +39,7 @@ class Benches(NamedTuple):
     cap: Floats
     unit: Floats
     discount: Floats
+    fixed_costs: Floats
     needs: Ints
     reach: Ints
     extent: Ints
@@ -61,12 +63,13 @@ def _exposed(benches: Benches, pushback: int, depth: int) -> float:
 @bare_step
 def _worth(benches: Benches, depth: Ints, period: int, totals: Floats, stiffness: float) -> float:
     """Fill in a period's totals, and return its discounted cash flow less the charge for the limits that it breaks."""
-    trials, exposed = benches.credit.shape[1], 0.0
+    trials, exposed, is_idle = benches.credit.shape[1], 0.0, True
     for column in range(len(totals)):
         totals[column] = 0.0
     for pushback in range(len(depth)):
         start, end = depth[pushback, period], depth[pushback, period + 1]
         if end > start:
+            is_idle = False
             _add(benches, totals, pushback, end, 1.0)
             _add(benches, totals, pushback, start, -1.0)
             exposed += _exposed(benches, pushback, min(end, start + STEPS)) - _exposed(benches, pushback, start)
@@ -74,6 +77,7 @@ def _worth(benches: Benches, depth: Ints, period: int, totals: Floats, stiffness
     cash = np.inf
     for trial in range(trials):
         cash = min(cash, totals[trial] + benches.credit[period, trial])
+    cash -= min(max(cash, 0.0), benches.fixed_costs[period]) if is_idle else benches.fixed_costs[period]
     for column in range(benches.cap.shape[1]):
         excess = max(totals[trials + column] - benches.cap[period, column], 0.0) / benches.unit[column]
         cash -= stiffness * excess * excess

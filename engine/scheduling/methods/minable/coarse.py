@@ -8,10 +8,14 @@ from engine.arrays import Floats, Ints
 from engine.closure.graph import Arcs
 from engine.kernels import kernel
 from engine.scheduling.presolve import Presolved
+from engine.scheduling.reclaiming.finishing import best_piles
 from engine.scheduling.shaping.site import Draft, Site
 
 _CUT_OFFS = (0.1, 0.25, 0.45, 0.7)
 """A cell's destinations are cut-offs. Beside sending all and none of its ore, they keep back these shares of ore."""
+
+_PILED_SHARE = 0.7
+"""With a stockpile, each cut-off comes twice: piling none of the ore that it keeps back, and this richest share."""
 
 _CONE_BENCHES = 4
 """How many benches of cells a cell's arcs may span."""
@@ -58,16 +62,19 @@ class Coarse:
         fine = self.fine
         pushback, period = (fine.wait_for_needs(label[self.cell_of]) for label in (draft.pushback, draft.period))
         prices = draft.prices * len(self.site) / len(fine)
-        return Draft(pushback, period, fine.presolved.values.argmax(axis=1), prices)
+        return Draft(pushback, period, fine.presolved.values.argmax(axis=1), prices, draft.books)
 
 
 def _summed(fine: Presolved, cell_of: Ints, stands_for: Ints, arcs: Arcs) -> Presolved:
     """Blocks within a cell still go their own ways, so no grade is diluted."""
     blocks, size = np.arange(len(fine)), len(fine) / len(stands_for)
-    policies = np.unique(np.stack([*_policies(fine)]), axis=0)
+    policies = np.unique(np.stack(_with_piling(fine, _policies(fine))), axis=0)
     values = np.column_stack([np.bincount(cell_of, fine.values[blocks, policy]) for policy in policies])
     use = np.zeros((*values.shape, len(fine.rows)))
+    content = np.zeros((*values.shape, *fine.ledger.opening.shape))
     for place, policy in enumerate(policies):
+        for pile, item in np.ndindex(fine.ledger.opening.shape):
+            content[:, place, pile, item] = np.bincount(cell_of, fine.ledger.content[blocks, policy, pile, item])
         for row in range(len(fine.rows)):
             use[:, place, row] = np.bincount(cell_of, fine.use[blocks, policy, row]) / size
     return replace(
@@ -78,6 +85,7 @@ def _summed(fine: Presolved, cell_of: Ints, stands_for: Ints, arcs: Arcs) -> Pre
         use=use,
         cap=fine.cap / size,
         scale=fine.scale * size,
+        ledger=fine.ledger._replace(content=content, loads=fine.ledger.loads / size, holds=fine.ledger.holds / size),
     )
 
 
@@ -93,6 +101,17 @@ def _policies(fine: Presolved) -> list[Ints]:
             for price in np.quantile(lost[is_choice] / saved[is_choice], [*_CUT_OFFS, 1]):
                 policies.append((fine.values - 1.001 * price * fine.use[:, :, row]).argmax(axis=1))
     return policies
+
+
+def _with_piling(fine: Presolved, policies: list[Ints]) -> list[Ints]:
+    if not fine.ledger.piles:
+        return policies
+    blocks, (pile, gain), piling = np.arange(len(fine)), best_piles(fine), []
+    for policy in policies:
+        is_kept_back = fine.values[blocks, policy] < fine.values.max(axis=1)
+        if (pays := is_kept_back & (gain > 0)).any():
+            piling.append(np.where(pays & (gain >= np.quantile(gain[pays], 1 - _PILED_SHARE)), pile, policy))
+    return policies + piling
 
 
 @kernel

@@ -13,8 +13,8 @@ from scipy import sparse
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.graph import Arcs, Graph
 from engine.kernels import kernel
-from engine.scheduling.annealing.annealer import Candidate, is_uncovered, overloads
 from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.candidates import Candidate, is_uncovered, overloads
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.linear import differences, is_optimal, maximise, run
 

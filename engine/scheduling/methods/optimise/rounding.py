@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.scheduling.annealing.annealer import Candidate
+from engine.scheduling.candidates import Candidate
 from engine.scheduling.presolve import Presolved
 
 

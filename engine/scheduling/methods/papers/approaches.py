@@ -12,6 +12,7 @@ from engine.errors import InputError, NoPlanError
 from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.coverage import Coverage
 from engine.scheduling.bound.impossible import stated
+from engine.scheduling.candidates import Candidate
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.papers.by_cones import greedy_by_cones
@@ -21,6 +22,7 @@ from engine.scheduling.methods.papers.opbs import Opbs
 from engine.scheduling.methods.papers.solvers import Run, solver_named
 from engine.scheduling.presolve import Presolved, blocks_to_schedule, suffice
 from engine.scheduling.problem import Problem
+from engine.scheduling.reclaiming.finishing import closed_in_time
 
 _MOST_VARIABLES, _MOST_ARC_ROWS = 2_000_000, 5_000_000
 _GREEDY_SHARE = 0.5
@@ -52,6 +54,10 @@ def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, coverage:
 
 def write_mps(problem: Problem, pit: Mask, path: Path) -> int:
     """Write the integer program that "mip" solves, which maximises the NPV. Returns how many blocks it is on."""
+    if problem.stockpiles:
+        raise InputError(
+            "An MPS file cannot hold a stockpile, because mixing is not linear. Remove [stockpiles] to write one."
+        )
     presolved = _reduced(problem, pit, problem.periods)
     _whole_model(presolved, Incumbent(problem)).lp.writeMPS(str(path), with_objsense=True)
     return len(presolved)
@@ -78,7 +84,8 @@ def _greedy(method: str, presolved: Presolved, settings: ScheduleSettings, run: 
     run = replace(run, deadline=time.monotonic() + share * run.seconds)
     by_periods = settings.greedy == "periods"
     found = [greedy_by_periods(presolved, run, share)] if by_periods else greedy_by_cones(presolved, run, share)
-    for plan in found:
+    for period, destination in found:
+        plan = closed_in_time(presolved, Candidate(period, destination)).period, destination
         schedule = presolved.schedule(method, *plan)
         if run.incumbent.offer(schedule) or check(presolved.problem, schedule).feasible:
             return plan

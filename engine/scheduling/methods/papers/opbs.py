@@ -1,6 +1,7 @@
 """The integer programs OPBS and OPBS-EO. Numbers in brackets are those of the 2017 slides' constraints."""
 
 import numpy as np
+import pulp
 
 from engine.arrays import Floats, Ints
 from engine.scheduling.incumbent import Incumbent
@@ -16,6 +17,7 @@ class Opbs(Program):
         x: The block is mined in that period and sent there. The paper's `w` is `x` for the dump.
         y: It is exposed reserve at the period's end, and is sent there in the next.
         z: It is mined by the period's end: the paper's running sum, named so that an arc has few terms.
+        open: By period, whether the mine is still open and pays its fixed cost. The papers have no such cost.
     """
 
     def __init__(self, presolved: Presolved, starts: Starts, incumbent: Incumbent, *, elastic: bool = False) -> None:
@@ -23,13 +25,16 @@ class Opbs(Program):
         self.x: dict[tuple[int, int, int], int] = {}
         self.y: dict[tuple[int, int, int], int] = {}
         self.z: dict[tuple[int, int], int] = {}
+        self.open: list[int] = []
         for t in range(presolved.periods):
             self._add_period(t, starts, incumbent)
         for (i, d, t), exposed in self.y.items():
             raise_if_stopped(incumbent)
             self.lp += self.variables[exposed] <= self.variables[self.x[i, d, t + 1]]  # (5)
         discount = presolved.problem.discount
-        self.maximise((place, presolved.values[i, d] * discount[t]) for (i, d, t), place in self.x.items())
+        earned = [(place, presolved.values[i, d] * discount[t]) for (i, d, t), place in self.x.items()]
+        fixed_costs = presolved.problem.fixed_costs * discount
+        self.maximise([*earned, *((place, -fixed_costs[t]) for t, place in enumerate(self.open))])
 
     def _add_period(self, t: int, starts: Starts, incumbent: Incumbent) -> None:
         presolved, z = self.presolved, self.z
@@ -58,8 +63,22 @@ class Opbs(Program):
             self.limit(row, t, ((x[i, d], use[i, d, row]) for i, d in x), cap[t, row])  # (2), (3)
         if (reserve := presolved.exposure_row) is not None and presolved.needs_reserve_after(t):
             self.limit(reserve, t, ((y[i, d], use[i, d, reserve]) for i, d in y), cap[t + 1, reserve])  # (6)
+        if presolved.problem.fixed_costs.any():
+            self._add_fixed_cost(t, x)
         self.x.update({(i, d, t): place for (i, d), place in x.items()})
         self.y.update({(i, d, t): place for (i, d), place in y.items()})
+
+    def _add_fixed_cost(self, t: int, x: dict[tuple[int, int], int]) -> None:
+        """The rows on capacities follow from the others, but make the relaxation far tighter."""
+        presolved, is_open = self.presolved, self.lp.add_variable(f"open_{t + 1}", 0, 1, pulp.LpInteger)
+        if self.open:
+            self.lp += is_open <= self.variables[self.open[-1]]
+        self.open.append(len(self.variables))
+        self.variables.append(is_open)
+        self.lp += self.total(x.values()) <= len(presolved) * is_open
+        for row in presolved.limit_rows.tolist():
+            if x and 0 < (cap := float(presolved.cap[t, row])) < np.inf:
+                self.lp += self.weighted((x[i, d], presolved.use[i, d, row]) for i, d in x) <= cap * is_open
 
     def _mined_by(self, i: int, t: int) -> list[int]:
         return [self.z[i, t]] if (i, t) in self.z else []
@@ -87,4 +106,6 @@ class Opbs(Program):
             values[place] = period[i] == t + 1 and destination[i] == d and uncovered[i] <= t
         for (i, t), place in self.z.items():
             values[place] = period[i] <= t
+        for t, place in enumerate(self.open):
+            values[place] = ((period >= t) & (period < self.presolved.periods)).any()
         return values

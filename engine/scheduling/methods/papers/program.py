@@ -50,7 +50,7 @@ class Program:
         side = self.presolved.rows[row]
         words = re.sub(r"[^A-Za-z0-9]+", "_", side.name)[:40]
         name = f"{'max' if side.sign > 0 else 'min'}{row}_{words}_{period + 1}"
-        load = self._weighted(terms)
+        load = self.weighted(terms)
         if self.elastic and cap < 0:
             self._shortfalls.append(self.lp.add_variable(f"short_{name}", 0, 1))
             load += float(cap) * self._shortfalls[-1]
@@ -59,7 +59,7 @@ class Program:
         self.lp += load <= float(cap), name
 
     def maximise(self, terms: Terms) -> None:
-        self.lp += self._zero - pulp.lpSum(self._shortfalls) if self.elastic else self._weighted(terms)
+        self.lp += self._zero - pulp.lpSum(self._shortfalls) if self.elastic else self.weighted(terms)
 
     def solve(
         self, run: Run, start: Floats | None = None, improved: Callable[[Floats], object] | None = None
@@ -70,12 +70,12 @@ class Program:
             if answer.values is None or not (broken := self._overstepped(answer.values)):
                 break
             for terms, cap in broken:
-                self.lp += self._weighted(terms) <= cap - margin
+                self.lp += self.weighted(terms) <= cap - margin
             # With a limit pulled in, finding nothing proves nothing.
             answer = Answer(run.solve(self.lp, self.variables, start, improved).values)
         return answer
 
-    def _weighted(self, terms: Terms) -> pulp.LpAffineExpression:
+    def weighted(self, terms: Terms) -> pulp.LpAffineExpression:
         return pulp.lpSum([self._zero, *(self.variables[place] * float(weight) for place, weight in terms)])
 
     def _overstepped(self, values: Floats) -> list[tuple[list[tuple[int, float]], float]]:

@@ -5,12 +5,15 @@ from scipy.spatial import KDTree
 
 from engine.arrays import Ints, Mask
 from engine.errors import InputError
+from engine.scheduling.candidates import Candidate
 from engine.scheduling.checker import check
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods.rolling.stripping import priorities
 from engine.scheduling.methods.rolling.window import Taken, open_blocks, solve_window
+from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Schedule
+from engine.scheduling.reclaiming.finishing import as_schedule, closed_in_time
 from engine.scheduling.rules import Capacity
 
 
@@ -48,6 +51,11 @@ class Simulation:
         unpaid = mined[~problem.precedence.solver().solve(worth, mined)]
         self._period[unpaid] = self._destination[unpaid] = 0
         incumbent.offer(Schedule("rolling", self._period, self._destination))
+        if problem.fixed_costs.any():
+            presolved = Presolved.of(problem, self._period > 0)
+            whole = Candidate(self._period[presolved.blocks] - 1, self._destination[presolved.blocks])
+            last_asked = max((period for period, _ in self._settings.strip), default=0)
+            incumbent.offer(as_schedule(presolved, "rolling", closed_in_time(presolved, whole, last_asked)))
 
     def _mine_period(self, now: int) -> None:
         """If the program has no solution, control goes back to the stripping module, as in the thesis."""

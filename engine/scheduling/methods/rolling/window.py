@@ -13,8 +13,8 @@ from engine.model.settings import ScheduleSettings
 from engine.scheduling.bound.upper_bound import UpperBound
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.methods.optimise.search import optimise
-from engine.scheduling.presolve import Row, rows_of
 from engine.scheduling.problem import Problem, Schedule
+from engine.scheduling.rows import Row, rows_of
 from engine.scheduling.rules import Capacity, ExposedOre
 
 LOOK_AHEAD = 3

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import engine
-from engine.scheduling.annealing.annealer import Annealer, Candidate, Cooling
+from engine.scheduling.annealing.annealer import Annealer, Cooling
 from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.candidates import Candidate
 from engine.scheduling.checker import check
 from engine.scheduling.methods.optimise import neighbourhood
 from engine.scheduling.presolve import Presolved

@@ -1,0 +1,80 @@
+"""The whole problem as one integer program, for a few blocks."""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from engine.arrays import Mask
+from engine.scheduling.bound.expanded import Expanded
+from engine.scheduling.candidates import Candidate, keeps_limits, npv
+from engine.scheduling.incumbent import Incumbent
+from engine.scheduling.linear import differences, is_optimal, maximise, run
+from engine.scheduling.reclaiming.finishing import as_schedule, finished
+
+_NODES_OF_ALL_TRIES = 4000
+
+
+def solve_whole(method: str, expanded: Expanded, incumbent: Incumbent, branches: int) -> float | None:
+    """Offer its best schedule. If that is proved, returns the least bound on every schedule of these blocks.
+
+    The program lets a stockpile be sorted, so a mixed pile may earn less than it promised. Its answer is then valued
+    truly and ruled out, and the next best is asked for, until none is left that could beat the incumbent.
+    """
+    presolved, nodes = expanded.presolved, expanded.slots * expanded.presolved.periods
+    solver, scale = _program(expanded, branches)
+    solver.cbMipInterrupt += lambda event: event.interrupt() if incumbent.stopped else None
+    paid = float(presolved.problem.fixed_costs @ presolved.problem.discount)
+    for _ in range(max(_NODES_OF_ALL_TRIES // nodes, 1) if presolved.ledger.piles else 1):
+        solver.setOptionValue("time_limit", max(incumbent.remaining / 2, 0.01))
+        run(solver)
+        if not (found := solver.getSolution()).value_valid:
+            return None
+        chosen = np.array(found.col_value)[:nodes] > 0.5
+        candidate = finished(presolved, Candidate(*expanded.decoded(chosen)))
+        is_better = npv(presolved, candidate) - 1e-7 * scale > incumbent.npv  # The plain schedule wins a tie.
+        if is_better and (keeps_limits(presolved, candidate) or not incumbent.best()):
+            incumbent.offer(as_schedule(presolved, method, candidate))
+        best = solver.getInfo().mip_dual_bound * scale - paid
+        if not is_optimal(solver):
+            return None
+        if incumbent.npv >= best - 1e-5 * scale:
+            # The NPV stands for HiGHS's bound only where the two agree to its tolerance.
+            return incumbent.npv if incumbent.npv <= best + 1e-5 * scale or presolved.ledger.piles else best
+        _rule_out(solver, chosen)
+    return None
+
+
+def _rule_out(solver: highspy.Highs, chosen: Mask) -> None:
+    columns = np.arange(len(chosen), dtype=np.int32)
+    solver.addRow(-np.inf, chosen.sum() - 1, len(chosen), columns, np.where(chosen, 1.0, -1.0))
+
+
+def _program(expanded: Expanded, branches: int) -> tuple[highspy.Highs, float]:
+    """A variable for each node of the graph, then the flows; and the money that one unit of its objective stands for."""
+    presolved, flows, (pattern, starts, stops, offsets) = expanded.presolved, expanded.flows, expanded.graph
+    periods, width, discount = presolved.periods, expanded.now.shape[1], presolved.problem.discount
+    totals = sparse.csr_array(
+        sparse.kron(sparse.eye(periods), expanded.now.T) + sparse.kron(sparse.eye(periods, k=-1), expanded.following.T)
+    )
+    gain = np.append(discount @ totals[::width], flows.gain @ discount)
+    period, row = np.nonzero(np.isfinite(flows.cap))
+    loads = sparse.hstack([totals[period * width + 1 + row], flows.loads[period * (width - 1) + row]])
+    heads = [node + offsets[starts[own] : stops[own]] for node, own in enumerate(pattern)]
+    tails = np.repeat(np.arange(len(pattern)), [len(each) for each in heads])
+    upper = np.append(np.ones(len(pattern)), flows.upper)
+    upper[expanded.barred] = 0
+    scale = float(np.abs(gain).max()) or 1.0
+    solver = maximise(
+        gain / scale,
+        upper,
+        sparse.vstack([loads, differences(tails, np.concatenate(heads), len(gain))]),
+        np.concatenate([flows.cap[period, row], np.zeros(len(tails))]),
+        integers=len(pattern),
+        mip_max_nodes=branches,
+        mip_rel_gap=0.0,
+        mip_abs_gap=1e-6,
+        mip_feasibility_tolerance=1e-9,
+    )
+    for variable in flows.closed:
+        solver.changeColIntegrality(len(pattern) + int(variable), highspy.HighsVarType.kInteger)
+    return solver, scale
