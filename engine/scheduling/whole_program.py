@@ -50,7 +50,7 @@ def _rule_out(solver: highspy.Highs, chosen: Mask) -> None:
 
 
 def _program(expanded: Expanded, branches: int) -> tuple[highspy.Highs, float]:
-    """A variable for each node of the graph, then the flows; and the money that one unit of its objective stands for."""
+    """A variable for each node of the graph, then the flows; and the money that a unit of its objective is."""
     presolved, flows, (pattern, starts, stops, offsets) = expanded.presolved, expanded.flows, expanded.graph
     periods, width, discount = presolved.periods, expanded.now.shape[1], presolved.problem.discount
     totals = sparse.csr_array(

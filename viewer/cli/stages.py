@@ -116,6 +116,8 @@ def _write_program(source: str, mps: Path) -> None:
     printing.print_warnings(plan.warnings)
     for key in pushback_keys(project.settings):
         click.echo(f"Warning: {key} is set, but the integer program has no rule on pushbacks.", err=True)
+    if inputs.piles_are_left_out:
+        click.echo("Warning: stockpiles are set, but the integer program has none.", err=True)
     ground = f"{blocks:,} of the model's {len(project.model):,} blocks"
     if inputs.confinement.keys:
         ground += f", within {inputs.confinement.words}"

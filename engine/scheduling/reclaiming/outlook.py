@@ -10,7 +10,7 @@ from engine.scheduling.reclaiming.ledger import FEED, GAIN, Books
 
 
 def values_with_piles(presolved: Presolved, earlier: Candidate, books: Books, prices: Floats) -> Floats:
-    """By `[block, destination]`, with a unit in a pile worth what it was, on average, when the earlier plan piled it."""
+    """By `[block, destination]`, with a unit in a pile at its mean worth when the earlier plan piled it."""
     ledger, periods = presolved.ledger, presolved.periods
     worth = books.worth[:-1].copy()
     worth[:, :, FEED] -= prices @ ledger.holds.T

@@ -54,10 +54,6 @@ def solve(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, coverage:
 
 def write_mps(problem: Problem, pit: Mask, path: Path) -> int:
     """Write the integer program that "mip" solves, which maximises the NPV. Returns how many blocks it is on."""
-    if problem.stockpiles:
-        raise InputError(
-            "An MPS file cannot hold a stockpile, because mixing is not linear. Remove [stockpiles] to write one."
-        )
     presolved = _reduced(problem, pit, problem.periods)
     _whole_model(presolved, Incumbent(problem)).lp.writeMPS(str(path), with_objsense=True)
     return len(presolved)
