@@ -5,7 +5,9 @@ import engine
 import sample_models
 
 
-@pytest.mark.parametrize(("name", "grade", "blocks"), [("porphyry", "cu", 100_000), ("gold", "au", 11_000)])
+@pytest.mark.parametrize(
+    ("name", "grade", "blocks"), [("porphyry", "cu", 100_000), ("gold", "au", 11_000), ("study", "cu", 27_000)]
+)
 def test_the_synthetic_deposits_repeat_and_look_real(tmp_path, name, grade, blocks):
     written = sample_models.write(name, tmp_path).with_suffix(".csv")
     assert written.read_bytes() == sample_models.project_file(name).with_suffix(".csv").read_bytes()

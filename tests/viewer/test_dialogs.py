@@ -69,7 +69,7 @@ def opened(project, path, tab=None, **texts):
 
 def test_every_key_of_the_economics_and_the_schedule_has_an_editor(full):
     project = full.with_settings(processes={"mill": {"cost": "hard"}})
-    paths = [*fields(project), *((*OPENING[:-1], *box.path) for box in opened(project, OPENING).boxes())]
+    paths = [*fields(project), *((*OPENING[:-1], *box.path) for box in opened(project, OPENING).boxes()[:-1])]
     shown = {key_at(path).dotted for path in paths}
     for method in ("two-stage", "rolling", "sequence"):
         shown |= {key_at(path).dotted for path in fields(full.with_settings(schedule={"method": method}))}
@@ -184,6 +184,17 @@ def test_a_limit_is_added_aimed_at_a_zone_and_kept_by_the_schedule(plain):
     assert again.applied() is None and "already" in again.refusal
 
 
+def test_a_limit_that_names_a_missing_column_can_be_mended_before_there_are_periods(plain):
+    curve = {"column": "haul", "points": [[0, 1], [1, 2]]}
+    limit = {"use": curve, "where": {"pit": "west"}, "capacity": 1}
+    project = plain.with_settings(schedule={"periods": None, "limits": {"hours": limit}})
+    where = fields(project)["schedule", "limits", "hours", "where"]
+    assert [where.choices[value] for value in where.text(project)] == ["pit: west"]
+    dialog = opened(project, ("schedule", "limits", "hours", "use"), Point_2_at="1e999")
+    assert (dialog.summary(), len(dialog.plot()["dots"])) == ("The model has no numbers in haul.", 1)
+    assert fill(dialog, "column", Column="hard").applied().settings.schedule.limits["hours"].use == "hard"
+
+
 def test_limits_follow_a_pile_that_is_renamed_or_removed(full):
     destinations = ("schedule", "limits", "hours", "destinations")
     project = fill(NameDialog(typed(full, destinations, ["mill", "low"]), STOCKPILES, "low"), Name="lean").applied()
@@ -206,11 +217,31 @@ def test_opening_stock_asks_for_the_columns_that_value_it(full):
         schedule={"limits": {"hours": {"use": "hard", "destinations": ["mill"]}}},
     )
     dialog = opened(project, OPENING, Tonnes="2k", cu_grade="1")
-    assert [box.label for box in dialog.boxes()] == ["Tonnes", "cu grade", "rock", "hard"]
+    assert [box.label for box in dialog.boxes()] == ["Tonnes", "cu grade", "rock", "hard", "Add a column"]
     assert dialog.applied() is None and "rock" in dialog.refusal
     stocked = fill(dialog, rock="Oxide", hard="11").applied()
     assert stocked.problem.stockpiles[0].opening_gain == pytest.approx(20 * 0.8 * 10_000 - 2_000 * 4)
     assert opened(stocked, OPENING, Tonnes="").applied().settings == project.settings
+
+
+def test_opening_stock_never_bars_an_edit_that_needs_more_of_it(full):
+    stocked = opened(full, OPENING, Tonnes="1k", cu_grade="1").applied()
+    dialog = opened(stocked, COST, "column", Column="hard")
+    assert dialog.applied() is None and "opening stock of pile low lacks" in dialog.refusal
+    project = fill(dialog, hard_of_the_opening_stock_in_low="30").applied()
+    assert project.problem.stockpiles[0].opening_gain == pytest.approx(80_000 - 30_000)
+    assert len(opened(stocked, ("economics", "mining_cost"), "column", Column="hard").boxes()) == 1
+
+    session = Session(engine.Plan(stocked.with_settings(schedule={"limits": {"hours": {"use": "hard"}}})))
+    session.type_in(("schedule", "limits", "hours", "destinations"), ["mill"])
+    assert session.rejected
+    session.take(opened(session.project, OPENING, Add_a_column="hard", hard="30").applied(), OPENING)
+    assert not session.rejected and session.project.settings.schedule.limits["hours"].destinations == ["mill"]
+
+    for column, grade in (("hard", 30), ("share", 0)):
+        sold = forms.edited(project, forms.new_product(project, column))
+        assert sold.settings.stockpiles["low"].opening.grades == {"cu": 1, column: grade}
+        assert forms.edited(sold, forms.without_product(sold, column)).settings == project.settings
 
 
 def test_capital_has_a_row_for_each_period_and_holds_the_horizon(plain):

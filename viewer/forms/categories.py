@@ -30,14 +30,15 @@ def own_name(project: Project, column: str) -> str:
     return find_column(project.model.table, column) or column
 
 
-def column_range(project: Project, column: str) -> tuple[float, float]:
-    """The least and the greatest number in a column, or of a coordinate."""
+def column_range(project: Project, column: str) -> tuple[float, float] | None:
+    """The least and the greatest number in a column, or of a coordinate; None if there is no number."""
     model = project.model
     if (axis := Lookup(model, {}, project.settings).axis_of(column)) is None:
-        numbers = model.table.numbers(column, blanks=True)
+        numbers = model.table.numeric.get(column, np.empty(0))
     else:
         numbers = model.grid.centres(model.cells)[:, axis]
-    return (0.0, 0.0) if np.isnan(numbers).all() else (float(np.nanmin(numbers)), float(np.nanmax(numbers)))
+    numbers = numbers[np.isfinite(numbers)]
+    return (float(numbers.min()), float(numbers.max())) if len(numbers) else None
 
 
 def category_columns(project: Project) -> dict[str, dict[str, int]]:
@@ -51,10 +52,14 @@ def category_columns(project: Project) -> dict[str, dict[str, int]]:
 
 
 def categories(project: Project, column: str) -> dict[str, int]:
-    """The block count of each category, in any column that the settings may name."""
-    table = project.model.table
-    name = table.resolve(column)
-    return category_columns(project).get(name) or _counts(table.columns[name])
+    """The block count of each category, in any column that the settings may name.
+
+    Limits are not checked until there are periods, so one may name a column that the model lacks. That has none.
+    """
+    columns, name = project.model.table.columns, own_name(project, column)
+    if name not in columns:
+        return {}
+    return category_columns(project).get(name) or _counts(columns[name])
 
 
 def as_in_model(name: Label, known: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from engine import InputError, Project
 from engine.model.settings import Key
 from engine.model.settings.fields import FRACTION, Box
 from engine.model.settings.varying import ByCategory, Curve, Varying, column_of
-from viewer.forms.categories import as_in_model, categories
+from viewer.forms.categories import as_in_model, categories, own_name
 from viewer.forms.edits import Changes, setting_changes
 from viewer.wording import Units, plain
 
@@ -186,7 +186,7 @@ def chosen_categories(project: Project, where: dict[str, Any]) -> dict[str, str]
     for column, names in where.items():
         known = categories(project, column)
         for name in names if isinstance(names, list) else [names]:
-            chosen.append(category_choice(project.model.table.resolve(column), as_in_model(name, known)))
+            chosen.append(category_choice(own_name(project, column), as_in_model(name, known)))
     return dict(chosen)
 
 

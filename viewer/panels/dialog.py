@@ -54,6 +54,7 @@ class DialogPanel(Panel[DialogState]):
         )
         attributes = [_TAKE_FOCUS, f'@keydown.stop="{keys}"', 'tabindex="-1"', f':aria-label="{name.title}"']
         classes = (f"['hw-dialog', {name.tab}, {{plotted: {name.tab} == 'curve'}}]",)
+        head_key = f"{name.head}.length + field.path.join()"
         veil = html.Div(v_if=name.title, classes="hw-veil hw-dialog-veil")
         with veil, html.Section(classes=classes, role="dialog", raw_attrs=attributes):
             with html.Header():
@@ -64,7 +65,7 @@ class DialogPanel(Panel[DialogState]):
                     show("tab.title"), v_for=f"tab in {name.tabs}", click=(self._choose_tab, "[tab.value]"),
                     classes=(f"['hw-tab', {{chosen: {name.tab} == tab.value}}]",),
                 )  # fmt: skip
-            with html.Div(classes="hw-form"), html.Template(v_for=f"field in {name.head}", key=self._key()):
+            with html.Div(classes="hw-form"), html.Template(v_for=f"field in {name.head}", key=head_key):
                 self._box(label=("field.label",), classes=("{wide: field.wide}",))
             with html.Div(v_if=f"{name.rows}.length", classes="hw-dialog-body"):
                 self._table()
@@ -75,9 +76,6 @@ class DialogPanel(Panel[DialogState]):
                 v3.VBtn("Cancel", variant="text", click=self._close)
                 v3.VBtn("Apply", color="primary", variant="flat", click=self._apply)
 
-    def _key(self) -> str:
-        return f"{self.name.layout} + field.path.join()"
-
     def _table(self) -> None:
         name = self.name
         with html.Div(classes="hw-dialog-rows"), html.Table():
@@ -85,7 +83,7 @@ class DialogPanel(Panel[DialogState]):
                 html.Th(show("title"), v_for=f"title in {name.header}")
             with html.Tbody(), html.Tr(v_for=f"(row, place) in {name.rows}"):
                 html.Td(show("text"), v_for="text in row.texts")
-                with html.Td(v_for="field in row.boxes", key=self._key(), classes="box"):
+                with html.Td(v_for="field in row.boxes", key=f"{name.layout} + field.path.join()", classes="box"):
                     self._box(raw_attrs=[':aria-label="field.label"'])
                 with html.Td(v_if=f"{name.tab} == 'curve'", classes="buttons"):
                     icon_button("mdi-plus", "Add a point after this", (self._add_point, "[place]"), size="x-small")

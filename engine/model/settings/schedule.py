@@ -75,13 +75,13 @@ class LimitSettings(Section):
     use: VaryingAmount = setting(
         "Use",
         "How much of the limited quantity a tonne uses. With 1, the limit is on tonnes.",
-        Box("Limits", 10, label="Use by a tonne", unit=f"/{MASS}", group="{name}", wide=True),
+        Box("Limits", 10, label="Use by a tonne", unit=f"/{MASS}", group="{name}"),
         default=1.0,
     )
     destinations: Labels | None = setting(
         "Destinations",
         'The processes and stockpiles that count, and `"waste"` for the dump. By default, all do.',
-        Box("Limits", 20, hint="all", group="{name}"),
+        Box("Limits", 20, hint="all", group="{name}", wide=False),
     )
     where: dict[str, OneOrMoreLabels] = setting(
         "Where",

@@ -22,10 +22,11 @@ class CurvePlot(TypedDict):
     up_title: str
 
 
-def curve_plot(points: list[Point], in_model: Point, across_title: str, up_title: str) -> CurvePlot:
+def curve_plot(points: list[Point], in_model: Point | None, across_title: str, up_title: str) -> CurvePlot:
     """The line is level beyond its ends, over as much of the column's range `in_model` as leaves the points clear."""
     xs, ys = [x for x, _ in points], [y for _, y in points]
-    room = max(xs) - min(xs) or math.inf
+    in_model = in_model or (min(xs), max(xs))
+    room = (max(xs) - min(xs)) / 4 or math.inf
     left = min(*xs, max(in_model[0], min(xs) - room))
     right = max(*xs, min(in_model[1], max(xs) + room))
     across, up = _round_steps(left, right), _round_steps(min(ys), max(ys))

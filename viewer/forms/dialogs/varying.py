@@ -8,12 +8,14 @@ from engine.model.settings.varying import column_of
 from viewer.forms.categories import as_in_model, categories, category_columns, column_range, number_columns, own_name
 from viewer.forms.dialogs.base import Dialog, Place, Row
 from viewer.forms.dialogs.curve_plot import CurvePlot, Point, curve_plot
+from viewer.forms.dialogs.opening import column_box, piles_lacking
 from viewer.forms.edits import Changes, replaced
 from viewer.forms.fields import Field, form_of
 from viewer.wording import number
 
 _FORMS = {"number": "Number", "column": "Column", "table": "By category", "curve": "Curve"}
 _NUMBER, _DEFAULT = ("number",), ("default",)
+_LARGEST_PLOTTED = 1e15
 
 
 class VaryingDialog(Dialog):
@@ -29,7 +31,7 @@ class VaryingDialog(Dialog):
         self._points_made = 0
         self._given_names: dict[str, list[str]] = {}
         """By column, the categories that the project's table has, whether or not the model does."""
-        self._ranges: dict[str, Point] = {}
+        self._ranges: dict[str, Point | None] = {}
         self._start_from(given)
 
     def _start_from(self, given: Any) -> None:
@@ -57,7 +59,7 @@ class VaryingDialog(Dialog):
     def enter(self, place: Place, text: Any) -> None:
         super().enter(place, text)
         if place == ("curve", "column") and not self._points:
-            for x in self._range_in_model():
+            for x in self._range_in_model() or (0, 1):
                 self._insert_point(len(self._points), number(x), self.typed[_NUMBER])
 
     def head(self) -> list[Field]:
@@ -67,7 +69,20 @@ class VaryingDialog(Dialog):
         if self.tab == "curve" and own_name(self.project, "z") not in self.project.model.table.columns:
             names.append("z")  # The elevation, for a cost by bench.
         choices = {name: name for name in (*names, self._column) if name}
-        return [Field((self.tab, "column"), "Column", "", "choice", choices=choices)] if choices else []
+        if not choices:
+            return []
+        return [Field((self.tab, "column"), "Column", "", "choice", choices=choices), *self._opening_boxes().values()]
+
+    def _opening_boxes(self) -> dict[str, Field]:
+        """By pile, a box for what its opening stock holds in the column, where it must say so and does not yet."""
+        if not (column := self._column):
+            return {}
+        boxes = {}
+        for pile in piles_lacking(self.project, self._field.path, column):
+            label = f"{column} of the opening stock in {pile}"
+            box = column_box(self.project, ("opening", self.tab, pile, column), label, column, self.tab == "table")
+            boxes[pile] = replace(box, wide=True)
+        return boxes
 
     def header(self) -> list[str]:
         if self.tab == "table" and self._column:
@@ -127,7 +142,7 @@ class VaryingDialog(Dialog):
     def _read_points(self) -> list[list[Any]]:
         return [[self.value(box) for box in row.boxes] for row in self.rows()]
 
-    def _range_in_model(self) -> Point:
+    def _range_in_model(self) -> Point | None:
         column = self._column or ""
         if column not in self._ranges:  # It is asked for at every key that is pressed.
             self._ranges[column] = column_range(self.project, column)
@@ -141,7 +156,9 @@ class VaryingDialog(Dialog):
             return f"Choose a column of {kind}." if self.head() else f"The model has no column of {kind}."
         if self.tab == "table":
             return self._table_summary(self._column)
-        low, high = self._range_in_model()
+        if not (in_model := self._range_in_model()):
+            return f"The model has no numbers in {self._column}."
+        low, high = in_model
         spread = f"In the model, {self._column} runs from {number(low)} to {number(high)}."
         if self.tab == "curve":
             return f"{spread} The curve is straight between its points, and level beyond them."
@@ -166,11 +183,16 @@ class VaryingDialog(Dialog):
             return None
         scale = 100 if self._field.kind == "percent" else 1
         points = [(x, scale * y) for x, y in self._read_points() if x is not None and y is not None]
+        points = [point for point in points if max(map(abs, point)) < _LARGEST_PLOTTED]
         title = f"{self._field.label} ({self._field.unit})" if self._field.unit else self._field.label
         return curve_plot(points, self._range_in_model(), self._column, title) if points else None
 
     def changes(self) -> Changes:
-        return replaced(self.project, self._field.path, self._setting())
+        changes = replaced(self.project, self._field.path, self._setting())
+        for pile, box in self._opening_boxes().items():
+            if (held := self.value(box)) is not None:
+                changes.setdefault("stockpiles", {}).setdefault(pile, {})["opening"] = {"columns": {self._column: held}}
+        return changes
 
     def _setting(self) -> Any:
         if self.tab == "number":
