@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 
 
 def _irr(flows, _guess):
-    return brentq(lambda rate: sum(flow / (1 + rate) ** place for place, flow in enumerate(flows)), -0.9, 50)
+    bracket = (0, 50) if sum(flows) > 0 else (-0.9, 0)
+    return brentq(lambda rate: sum(flow / (1 + rate) ** place for place, flow in enumerate(flows)), *bracket)
 
 
 def _if_error(value, otherwise):

@@ -108,7 +108,7 @@ class CashFlowSheet:
         for row, (title, result, formula, number_format) in enumerate(self._results(), 9):
             sheet.write_string(row - 1, 0, title)
             put(row, 1, result, self._filled(formula, 0), {"bold": True, "num_format": number_format})
-        doubt = "The cash flow changes sign more than once, so it may have several rates of return, or none."
+        doubt = "The cash flow changes sign more than once, so the NPV may be zero at more than one rate."
         formula = self._filled(f'=IF({{changes.last}}>1,"{doubt}"," ")', 0)
         sheet.write_formula(10, 2, formula, None, doubt if self._signs()[1][-1] > 1 else " ")
 
@@ -148,7 +148,12 @@ class CashFlowSheet:
         """A spreadsheet's IRR finds a rate even where there are several, so it is asked only where one is likely."""
         finance, irr, payback = self._finance, self._finance["irr"], self._finance["payback"]
         flows = "{timed.whole}" if self._is_start else "{after_tax.whole}"
-        has_one_rate = "{changes.last}=1" if irr is None else "MOD({changes.last},2)=1"
+        signs, changes = self._signs()
+        is_odd = "MOD({changes.last},2)=1"
+        crosses_once = f"OR({is_odd},{{running_total.last}}>=0)"
+        if irr is None and (changes[-1] % 2 or self._rows[-1]["running_total"] >= 0) and min(signs) < 0:
+            crosses_once = "{changes.last}=1"  # That sign of a single rate is known to mislead for these cash flows.
+        has_one_rate = f"AND({{sign.last}}*IF({is_odd},-1,1)<0,{crosses_once})"
         return [
             ("NPV before tax", finance["npv_before_tax"], "SUMPRODUCT({before_tax.whole},{factor.whole})", _MONEY),
             ("NPV after tax", finance["npv_after_tax"], "{npv.last}", _MONEY),

@@ -61,7 +61,7 @@ class _Mined:
         feed = total(valuation.feed[self.destination, self.blocks])
         in_ore = {name: total(ore_by_block * product.grade[self.blocks]) for name, product in products.items()}
         in_rock = {name: total(rock_by_block * product.grade[self.blocks]) for name, product in products.items()}
-        for place in np.flatnonzero(counts):
+        for place in np.flatnonzero(counts).tolist():
             yield {
                 "by": by,
                 "name": names[place],

@@ -23,6 +23,9 @@ class Figure(NamedTuple):
 def rate_of_return(flows: Floats) -> Figure:
     """`flows[k]` is discounted over k periods.
 
+    A last period that pays for closure adds a second rate, far under zero, at which the NPV is zero too. Nobody
+    discounts at such a rate, so a negative one counts only where there is no other.
+
     >>> round(rate_of_return(np.array([-100.0, 0, 121])).value, 9)
     0.1
     >>> rate_of_return(np.array([-100.0, 230, -132])).note
@@ -31,14 +34,16 @@ def rate_of_return(flows: Floats) -> Figure:
     flows = _without_rounding(flows)
     if not (flows > 0).any():
         return Figure(None, "There is no rate of return, because the cash flow is never positive.")
-    if not (flows < 0).any():
-        return Figure(None, "There is no rate of return, because there is no net outlay to earn it on.")
-    rates = _break_even_rates(np.trim_zeros(flows))
+    flows = np.trim_zeros(flows)
+    if flows[0] > 0:
+        return Figure(None, "There is no rate of return, because no net outlay comes before the first earnings.")
+    rates = _break_even_rates(flows)
+    rates = [rate for rate in rates if rate > -1e-9] or rates
     if len(rates) == 1:
         return Figure(rates[0])
     if not rates:
-        side = "positive" if flows.sum() > 0 else "negative"
-        return Figure(None, f"There is no rate of return, because the NPV is {side} at every discount rate.")
+        reason = "the outlay is too small beside the earnings" if flows.sum() > 0 else "no discount rate makes it pay"
+        return Figure(None, f"There is no rate of return, because {reason}.")
     listed = " and at ".join(f"{rate:z,.1%}".replace("-", "−") for rate in rates)
     return Figure(None, f"There is no single rate of return, because the NPV is zero at {listed}.")
 

@@ -63,7 +63,7 @@ class Finance(TypedDict):
     Attributes:
         npv_before_tax: The schedule's NPV, less discounted capital and closure.
         npv_after_tax: The same, less discounted tax.
-        irr: The one discount rate at which that is zero, as a fraction.
+        irr: The one discount rate at which that is zero, as a fraction. It is negative only if no other is.
         irr_note: If there is none, a sentence on why.
         payback: The periods after which the undiscounted running total never again falls under zero.
         payback_note: If there is none, a sentence on why.

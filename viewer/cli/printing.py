@@ -15,9 +15,9 @@ from engine.pipeline import Event
 from engine.results.json_text import to_json
 from engine.results.rows import PitRow
 from engine.results.study_rows import Finance
-from viewer import text_tables
+from viewer import study_tables, text_tables
 from viewer.balance_words import left_sentence
-from viewer.wording import Units, bound_notes, headline, number, pit_bound_sentence
+from viewer.wording import Units, bound_notes, headline, npv_name, number, pit_bound_sentence, rate_text
 
 if TYPE_CHECKING:
     from engine.scheduling.checker.minability import Minability
@@ -46,8 +46,9 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 def print_table(text_table: text_tables.TextTable) -> None:
     table = Table(title=text_table.title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
-    for name in text_table.header:
-        table.add_column(name.replace(" (", "\n("), justify="right", overflow="fold")
+    for place, name in enumerate(text_table.header):
+        is_name = text_table.named_rows and place == 0
+        table.add_column(name.replace(" (", "\n("), justify="left" if is_name else "right", overflow="fold")
     for row in text_table.rows:
         table.add_row(*row)
     _console().print("", table)
@@ -86,8 +87,9 @@ def _print_schedule(plan: Plan) -> None:
     money = units.money_in_full
     npv, bound = plan.checked.npv, plan.schedule.bound
     print_table(text_tables.periods(plan))
+    _print_study_tables(plan)
     verdict = "the checker passed it" if plan.life else "the schedule mines nothing"
-    click.echo(f"NPV: {money(npv)} by method {plan.schedule.method}; {verdict}")
+    click.echo(f"{npv_name(plan)}: {money(npv)} by method {plan.schedule.method}; {verdict}")
     if left := left_sentence(plan):
         click.echo(f"  {left}")
     if plan.minability and plan.minability.most_benches:
@@ -101,6 +103,16 @@ def _print_schedule(plan: Plan) -> None:
     if plan.is_study:
         for line in (*_life_lines(plan), *(finance_lines(plan.finance, plan.project) if plan.finance else ())):
             click.echo(line)
+
+
+def _print_study_tables(plan: Plan) -> None:
+    """The cash flow has a column for each period, so it is cut to fit the terminal."""
+    if plan.life and not study_tables.why_not("feed-table", plan):
+        print_table(study_tables.feed(plan))
+    if plan.finance:
+        most_columns = max((_console().width - 24) // 10, 2) + 1
+        for part in study_tables.in_parts(study_tables.cash_flow(plan), most_columns):
+            print_table(part)
 
 
 def _life_lines(plan: Plan) -> Iterator[str]:
@@ -124,7 +136,7 @@ def finance_lines(finance: Finance, project: Project) -> Iterator[str]:
     money = Units.of(project).money_in_full
     figures = [f"NPV {money(finance['npv_before_tax'])} before tax and {money(finance['npv_after_tax'])} after"]
     if finance["irr"] is not None:
-        figures.append(f"rate of return {finance['irr']:z.1%}".replace("-", "−"))
+        figures.append(f"rate of return {rate_text(finance['irr'])}")
     if finance["payback"] is not None:
         figures.append(f"payback in {finance['payback']:.2f} periods")
     yield f"Finance: {', '.join(figures)}"

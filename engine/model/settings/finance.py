@@ -15,7 +15,7 @@ class FinanceSettings(Section):
     )
     depreciation_periods: Count | None = setting(
         "Depreciation periods",
-        "Each sum of capital is written off evenly over this many periods after it.",
+        "Each sum of capital is written off evenly over this many periods after it. Without it, none is written off.",
         Box("Finance", 20, label="Depreciation", unit="periods"),
         example=5,
     )

@@ -31,6 +31,8 @@ def rows_of(sheet):
         lambda folder: column_study(folder, finance=None),
         lambda folder: column_study(folder, schedule={"periods": 6, "discounting": "start"}),
         lambda folder: column_study(folder, finance={"closure_cost": 1_500_000}),
+        lambda folder: piled_study(folder, finance={"closure_cost": 2000}),
+        lambda folder: piled_study(folder, finance={"capital": [], "closure_cost": 2000}),
         lambda folder: scheduled(column_study(folder).project, [0] * 4, ["waste"] * 4),
     ],
 )
@@ -52,6 +54,7 @@ def test_each_formula_gives_the_engines_value_that_is_stored_with_it(tmp_path, m
         ("Depreciation periods (0 for none)", "B", 1, {"depreciation_periods": 1}),
         ("Depreciation periods (0 for none)", "B", 0, {"depreciation_periods": None}),
         ("Closure cost", "B", 1_500_000, {"closure_cost": 1_500_000}),
+        ("Capital spent", "H", 100_000, {"capital": [900_000, 0, 100_000, 0, 0, 100_000]}),
         ("Capital spent", "C", 3_000_000, {"capital": [3_000_000, 0, 100_000]}),
         ("Capital spent", "G", 200_000, {"capital": [900_000, 0, 100_000, 0, 200_000]}),
     ],

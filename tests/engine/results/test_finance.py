@@ -87,9 +87,11 @@ def test_with_no_finance_the_table_ends_at_the_schedules_npv(tmp_path):
         ([-100, -5], "never positive"),
         ([0, 0], "never positive"),
         ([0, 5, 5], "no net outlay"),
-        ([-100, 150, -100], "negative at every discount rate"),
+        ([-100, 150, -100], "no discount rate makes it pay"),
         ([-1000, 3600, -4310, 1716], "zero at 10.0% and at 20.0% and at 30.0%"),
-        ([-100, 130, -12], "zero at −90.0% and at 20.0%"),
+        ([-100, 130, -12], 0.2),
+        ([-100, 130, -40], "zero at −50.0% and at −20.0%"),
+        ([100, 100, -20], "no net outlay"),
     ],
 )
 def test_a_rate_of_return_or_the_reason_for_none(flows, expected):
@@ -98,8 +100,9 @@ def test_a_rate_of_return_or_the_reason_for_none(flows, expected):
 
 
 @given(strategies.lists(strategies.integers(-60, 200), min_size=1, max_size=4, unique=True))
-def test_every_rate_that_was_built_into_the_flows_is_found(percentages):
-    rate, note = rate_of_return(-np.poly([1 + each / 100 for each in percentages]))
+def test_every_rate_that_was_built_into_the_flows_is_found(built_in):
+    rate, note = rate_of_return(-np.poly([1 + each / 100 for each in built_in]))
+    percentages = [each for each in built_in if each >= 0] or built_in
     if len(percentages) == 1:
         assert rate == pytest.approx(percentages[0] / 100, abs=1e-9)
     else:

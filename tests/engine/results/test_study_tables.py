@@ -171,3 +171,15 @@ def test_each_table_is_exported_or_its_lack_is_explained(tmp_path, piled):
         assert pl.read_csv(tmp_path / "table.csv")[key].sum() == approx(total)
     with pytest.raises(engine.InputError, match=r"no \[stockpiles.NAME\] table"):
         engine.export(column_study(tmp_path), tmp_path / "table.csv", table="stockpiles")
+
+
+def test_a_schedule_that_cannot_pay_its_fixed_cost_is_told_so(piled):
+    idle = scheduled(piled.project.with_settings(economics={"fixed_cost": 1e6}), [0] * 5, ["waste"] * 5)
+    proved = replace(idle, schedule=replace(idle.schedule, bound=0.0))
+    assert any("mines nothing" in each and "economics.fixed_cost" in each for each in proved.warnings)
+
+
+def test_grade_shells_count_the_feed_of_the_ore_above_their_cutoff(piled):
+    project = piled.project.with_settings(shells={"method": "grade", "cutoff": 1.5})
+    outermost = engine.plan(project, "shells").shell_rows[-1]
+    assert (outermost["ore_tonnes"], outermost["feed_tonnes"]) == approx((200, 216))
