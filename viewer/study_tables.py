@@ -7,7 +7,7 @@ from engine import Plan
 from engine.results.cash_flow import TITLES, line_of, lines_shown
 from engine.results.study_rows import InventoryRow
 from viewer.text_tables import Columns, TextTable
-from viewer.wording import NOTHING, Units, cutoff_name, feed_is_ore, number, payback_text, rate_text
+from viewer.wording import NOTHING, Units, cutoff_name, feed_is_ore, has_revenue, number, payback_text, rate_text
 
 _SUMS = ("operating", "before_tax", "after_tax", "npv")
 """The lines of the cash flow that sum those above them."""
@@ -72,7 +72,7 @@ def in_parts(table: TextTable, most_columns: int) -> list[TextTable]:
 
 
 def feed(plan: Plan) -> TextTable:
-    project, rows = plan.project, plan.period_rows
+    project, rows = plan.project, plan.period_rows[: plan.life or 1]
     columns = Columns(project)
     columns.count("Period", [row["period"] for row in rows])
     if project.settings.stockpiles:
@@ -175,13 +175,18 @@ TABLES: dict[str, Callable[[Plan], TextTable]] = {
 
 def why_not(name: str, plan: Plan) -> str:
     """Why a plan lacks one of the `TABLES`, or nothing if it has it."""
+    settings = plan.project.settings
     if name == "inventory":
+        if not (settings.products or settings.model.resource_class):
+            return "This project has values but no grades."
         if plan.schedule is None:
             return "" if plan.pit is not None and plan.pit.any() else "There is no pit, or it is empty."
         return "" if plan.schedule.period.any() else "The schedule mines nothing."
     if plan.schedule is None:
         return "There is no schedule yet. Set the periods under Schedule, and run."
-    if name == "stockpile-table" and not plan.project.settings.stockpiles:
+    if name == "cash-table" and not (has_revenue(plan) or plan.is_study):
+        return "The values of this project are ready-made, so its cash flow has only one line. The view cash shows it."
+    if name == "stockpile-table" and not settings.stockpiles:
         return "This project has no stockpile."
     if name == "feed-table" and feed_is_ore(plan):
         return "With no stockpile, dilution or ore loss, the feed is the ore."

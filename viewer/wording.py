@@ -10,9 +10,7 @@ _MASS_STEPS = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MONEY_STEPS = ((1e9, " bn"), (1e6, " M"), (1e3, " k"))
 _COUNT_STEPS = ((1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 NOTHING = "–"
-FINANCE_DOES_NOT_STEER = (
-    "The schedule is chosen for its operating NPV. Capital, closure and tax follow from it, and do not steer it."
-)
+FINANCE_DOES_NOT_STEER = "The schedule is chosen for its operating NPV. Capital, closure and tax do not steer it."
 AXES = ("Easting", "Northing", "Elevation")
 
 
@@ -59,8 +57,8 @@ def mass_scale(largest: float, unit: str) -> tuple[float, str]:
 
 
 def count_scale(largest: float) -> tuple[float, str]:
-    """What to divide figures of no known unit by, and the word for that."""
-    return _scale(largest, _COUNT_STEPS)
+    """What to divide figures of no known unit by, and the word for that. Four digits are left as they are."""
+    return _scale(largest / 10, _COUNT_STEPS)
 
 
 def mass(value: float, unit: str) -> str:
@@ -131,6 +129,11 @@ def feed_is_ore(plan: Plan) -> bool:
     """Whether the processes are fed just the ore that each period mines, so that the two need no telling apart."""
     settings = plan.project.settings
     return not (settings.stockpiles or settings.economics.dilution or settings.economics.ore_loss)
+
+
+def has_revenue(plan: Plan) -> bool:
+    """Ready-made values do not say what is revenue and what is cost."""
+    return any(process.recovery for process in plan.project.settings.processes.values())
 
 
 def cutoff_name(project: Project) -> str:

@@ -2,13 +2,12 @@
 
 from itertools import accumulate
 
-from engine import Plan
 from viewer.figures.chart_parts import BLUE, GREEN, NO_SCHEDULE, NOTHING_MINED, by_step, from_time_zero, scaled
 from viewer.figures.shapes import INK, Absent, Chart, Series, Waterfall, WaterfallBar
 from viewer.scene import palette
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
-from viewer.wording import Units
+from viewer.wording import Units, has_revenue
 
 
 def cash_flow(scene: Scene, view: View) -> Chart | Absent:
@@ -44,12 +43,8 @@ def _after_tax(scene: Scene, view: View) -> Chart:
         Series("Running total", "line", scaled([row["running_total"] for row in rows], size), BLUE),
         Series("NPV so far", "line", scaled([row["npv"] for row in rows], size), INK),
     ]
-    return from_time_zero(by_step(scene, view, "period", "Cash flow after tax, by period", f"Cash ({money})", series))
-
-
-def has_revenue(plan: Plan) -> bool:
-    """Ready-made values do not say what is revenue and what is cost."""
-    return any(process.recovery for process in plan.project.settings.processes.values())
+    y_title = f"Cash after tax ({money})"
+    return from_time_zero(by_step(scene, view, "period", "Cash flow after tax, by period", y_title, series))
 
 
 def waterfall(scene: Scene, view: View) -> Waterfall | Absent:

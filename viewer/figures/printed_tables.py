@@ -9,7 +9,7 @@ from viewer.figures.matplotlib_figures import FAINT, sheet
 from viewer.study_tables import in_parts
 from viewer.text_tables import TextTable
 
-_MOST_COLUMNS = 13
+_MOST_COLUMNS = 16
 _ROW_INCHES = 0.235
 _LINE_LENGTH = 140
 """About so many characters fit across the sheet at the usual size of type."""

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from engine import Plan
 from viewer import study_tables
-from viewer.figures.cash_charts import has_revenue
-from viewer.wording import feed_is_ore
+from viewer.wording import feed_is_ore, has_revenue
 
 
 @dataclass(frozen=True)
@@ -67,10 +66,10 @@ def _grade(plan: Plan) -> Tab:
 
 
 def _cash(plan: Plan) -> Tab:
-    if not plan.schedule:
-        return alone("cash", "Cash")
-    views = {"cash": "by period", "cash-table": "as a table"}
-    if has_revenue(plan):
+    views = {"cash": "by period"}
+    if not study_tables.why_not("cash-table", plan):
+        views["cash-table"] = "as a table"
+    if plan.schedule and has_revenue(plan):
         views["waterfall"] = "from revenue to NPV"
     return Tab("Cash", views, "Cash flow")
 

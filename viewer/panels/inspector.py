@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
+from engine import Project
 from viewer.block_value import Part, account_of
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, icon_button, show
@@ -19,6 +20,7 @@ class InspectorState:
 
     strip: str = ""
     go_on: bool = False
+    grades: str = ""
     account: list[Part] = field(default_factory=list)
     facts: list[list[str]] = field(default_factory=list)
 
@@ -47,6 +49,12 @@ def block_facts(scene: Scene, block: int, *, cone: bool) -> list[list[str]]:
     return found
 
 
+def _grades(project: Project, block: int) -> str:
+    """For the card's header, which stays in sight while the rest scrolls."""
+    grade = Units.of(project).grade
+    return " · ".join(f"{name} {grade(each.grade[block], each.unit)}" for name, each in project.products.items())
+
+
 class Inspector(Panel[InspectorState]):
     state_type = InspectorState
 
@@ -54,6 +62,7 @@ class Inspector(Panel[InspectorState]):
         with html.Div(v_if=f"{self.name.facts}.length", classes="hw-card hw-inspector"):
             with html.Header():
                 html.B("Block")
+                html.Span(show(self.name.grades), classes="hw-grades")
                 icon_button(
                     "mdi-close",
                     "Close the block's data",
@@ -63,11 +72,13 @@ class Inspector(Panel[InspectorState]):
             button = {"size": "small", "variant": "tonal", "color": "primary", "block": True, "classes": "mb-1"}
             v3.VBtn(show(self.name.strip), v_if=self.name.strip, click=self._strip, **button)
             v3.VBtn("Go on", v_if=self.name.go_on, click=self.page.runner.run, **button)
-            with html.Div(v_for=f"part in {self.name.account}", classes=("['hw-value', {'hw-sum': part.is_sum}]",)):
-                html.H4(show("part.heading"))
-                facts("part.facts")
-                html.P(show("part.note"), v_if="part.note")
-            facts(self.name.facts)
+            with html.Div(classes="hw-block"):
+                classes = ("['hw-value', {'hw-sum': part.is_sum}]",)
+                with html.Div(), html.Div(v_for=f"part in {self.name.account}", classes=classes):
+                    html.H4(show("part.heading"))
+                    facts("part.facts")
+                    html.P(show("part.note"), v_if="part.note")
+                facts(self.name.facts)
 
     def _strip(self) -> None:
         """Name the block for the stripping module of Djilani's scheduler, or take it off the list."""
@@ -92,6 +103,7 @@ class Inspector(Panel[InspectorState]):
         scene, view = self.session.scene, self.session.view
         self.data.strip = self._strip_offer()
         self.data.go_on = bool(self.data.strip and self.session.stale())
+        self.data.grades = "" if view.picked is None else _grades(scene.plan.project, view.picked)
         self.data.account = self.memo(
             "account", (scene, view.picked), lambda: [] if view.picked is None else account_of(scene.plan, view.picked)
         )

@@ -51,20 +51,18 @@ def _mined_and_fed(row: PeriodRow, units: Units) -> list[str]:
     if row["head_grade"] is not None:
         feed += f" at {units.grade(row['head_grade'])}"
     if row["feed_from_stockpiles"]:
-        feed += f", {row['feed_from_stockpiles'] / row['feed_tonnes']:.0%} from piles"
+        feed += f", {row['feed_from_stockpiles'] / row['feed_tonnes']:.0%} from stock"
     return [f"{units.mass(row['tonnes'])} mined" if row["blocks"] else "no mining", feed]
 
 
 def _period_figures(plan: Plan, period: int) -> list[str]:
     row = plan.period_rows[period - 1]
     units = Units.of(plan.project)
-    if plan.is_study and period > (plan.life or 0):
+    cash = plan.finance["cash_flows"][period] if plan.finance else row["cash_flow"]
+    if plan.is_study and period > (plan.life or 0) and not cash:
         return ["After the mine's life"]
     figures = _ore_and_waste(row, units) if feed_is_ore(plan) else _mined_and_fed(row, units)
-    if plan.finance:
-        figures.append(f"after tax {units.money(plan.finance['cash_flows'][period])}")
-    else:
-        figures.append(f"cash {units.money(row['cash_flow'])}")
+    figures.append(f"{'after tax' if plan.finance else 'cash'} {units.money(cash)}")
     exposure = plan.project.problem.exposure
     if period < len(plan.period_rows) and (exposure.required or feed_is_ore(plan)):
         exposed = f"exposed {mass(row['exposed'], exposure.unit)}"

@@ -15,6 +15,7 @@ from viewer.scene.fitting import first_view, fitted
 from viewer.scene.layers import shown_meshes
 from viewer.scene.scene import Scene
 from viewer.scene.view import LayerState
+from viewer.study_tables import TABLES
 
 
 @pytest.fixture(scope="module")
@@ -50,10 +51,10 @@ def test_the_format_follows_the_extension(cli, result, tmp_path):
     for name in ("a.png", "a.pdf", "a.csv"):
         assert cli("export", result, tmp_path / name).exit_code == 0
     assert len(np.unique(np.asarray(Image.open(tmp_path / "a.png")).reshape(-1, 4), axis=0)) > 500
-    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 15
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) == 17
     saved = pl.read_csv(result / "blocks.csv")
     assert pl.read_csv(tmp_path / "a.csv")[:, : saved.width].equals(saved)
-    assert set(VIEWS) == {"all", "ground", "surface", "solid", *CHARTS, *drawings.DRAWINGS}
+    assert set(VIEWS) == {"all", "ground", "surface", "solid", *CHARTS, *TABLES, *drawings.DRAWINGS}
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from tests.viewer.quarry import quarry
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
 from viewer.figures.plotly_figures import to_plotly
+from viewer.figures.shapes import Absent
 from viewer.scene.fitting import first_view
 from viewer.scene.scene import Scene
 
@@ -62,8 +63,10 @@ def test_every_figure_copes_with_pushbacks_that_have_no_boundaries(source):
     scene = Scene(quarry(source))
     view = replace(first_view(scene), family="pushback", step=2, colour="pushback")
     figures = {name: draw(scene, view) for name, draw in (CHARTS | DRAWINGS).items()}
-    absent = {name for name, figure in figures.items() if not to_plotly(figure, dark=True)["data"]}
-    assert absent == {"pits", "search", "tornado", "spread"}
+    absent = {name for name, figure in figures.items() if isinstance(figure, Absent)}
+    assert absent == {"pits", "search", "tornado", "spread", "feed", "stockpiles", "limits", "waterfall"}
+    figures["cutoff"] = figures["cutoff"].charts["all the feed"]
+    assert {name for name, figure in figures.items() if not to_plotly(figure, dark=True)["data"]} == absent
 
 
 def test_the_report_gives_minability_the_bounds_cover_and_both_charts(tmp_path):
