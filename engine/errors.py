@@ -42,4 +42,5 @@ def quantity(number: float, unit: str) -> str:
     >>> quantity(12345.6, "t"), quantity(0.51234, "%")
     ('12,346 t', '0.5123 %')
     """
-    return f"{number:,.0f} {unit}" if abs(number) >= 1000 else f"{number:.4g} {unit}"
+    digits = f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.4g}"
+    return f"{digits} {unit}" if unit else digits

@@ -24,7 +24,12 @@ from engine.model.precedence import Precedence
 from engine.model.products import Product, read_products
 from engine.model.settings import Settings, validate
 from engine.model.slopes import TOLERANCE
-from engine.model.study_checks import check_names, empty_pile_warnings, refuse_factors_for_minelib
+from engine.model.study_checks import (
+    check_names,
+    empty_pile_warnings,
+    refuse_factors_for_minelib,
+    unused_category_warnings,
+)
 from engine.model.valuing import value_blocks
 from engine.model.walls import DEFAULT_SLOPE, EVERYWHERE, wall_patterns
 from engine.pits.drawn import Drawn, PitSurface, from_column, from_surfaces
@@ -246,6 +251,7 @@ class Project:
         ]
         slopes = self.settings.slopes
         found += grade_warnings(self.products, self.model.table, self.settings)
+        found += unused_category_warnings(self.model, self.settings)
         if self.settings.stockpiles:
             found += empty_pile_warnings(self.valuation)
         if self._seems_ore_only():

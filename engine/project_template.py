@@ -23,6 +23,8 @@ _ADVICE = {
     "products": "No column is named like a grade.",
     "economics": "To value the blocks, give each product its price, and fill in these costs.",
     "schedule": "To schedule the pit, fill these in. A process can have a capacity too.",
+    "stockpiles": "To set low grade aside and process it later, fill these in.",
+    "finance": "To see the NPV after capital and tax, fill these in.",
 }
 _WORKING_WIDTH = 70.0
 """Metres: room for a shovel and for a truck to turn beside it."""
@@ -36,7 +38,7 @@ _WIDTHS_ACROSS = 5
 _USUAL_BLOCK = (25.0, 25.0, 15.0)
 """Metres. Unit cubes stand for blocks of unknown size, which are taken to be like this."""
 
-_EXAMPLE_NAMES = {"products": "cu", "processes": "mill"}
+_EXAMPLE_NAMES = {"products": "cu", "processes": "mill", "stockpiles": "low"}
 
 
 def guess_economics(project: Project) -> Document:
@@ -146,7 +148,7 @@ def _absent_tables(project: Project, document: Document) -> list[str]:
     """Each table that has examples and is not written, as comments."""
     written = set(document)
     if project.has_values or "economics" in document:
-        written |= {"products", *_PRICING}
+        written |= {"products", "stockpiles", *_PRICING}
     products = list(document.get("products", [_EXAMPLE_NAMES["products"]]))
     tables = dict.fromkeys(key.table for key in KEYS.values() if key.example is not None)
     lines = []

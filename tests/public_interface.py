@@ -92,7 +92,7 @@ def accepts(settings, key, value):
     *tables, last = key.split(".")
     table = document
     for name in tables:
-        table = next(iter(table.values())) if name == "NAME" else table.setdefault(name, {})
+        table = table.setdefault(next(iter(table), "new") if name == "NAME" else name, {})
     table[last] = value
     try:
         type(settings).model_validate(document)

@@ -99,13 +99,17 @@ def _waste_columns(
     """What the added waste holds in each column; in a column of text, its code."""
     roles = blocks.roles
     waste: dict[str, Floats | float] = {}
+    nearest = _nearest_blocks(blocks, cells, np.arange(len(blocks.cells))) if roles.slopes else None
     for name, column in blocks.table.columns.items():
-        if name in roles.slopes:
-            entries = column.codes if isinstance(column, Category) else column
-            waste[name] = entries[_nearest_blocks(blocks, cells)]
+        entries = column.codes if isinstance(column, Category) else column
+        if nearest is not None and name in roles.slopes:
+            waste[name] = entries[nearest]
+        elif name in roles.of_all_rock:
+            is_known = (entries >= 0 if isinstance(column, Category) else ~np.isnan(entries)) & (blocks.tonnes > 0)
+            waste[name] = entries[_nearest_blocks(blocks, cells, np.flatnonzero(is_known))]
         elif isinstance(column, Category):
             waste[name] = -1
-        elif name in roles.codes:
+        elif name in roles.codes | roles.rates:
             waste[name] = np.nan
         elif name == roles.tonnes:
             waste[name] = block_tonnes * share
@@ -133,12 +137,12 @@ def _value_of_a_waste_block(blocks: BlockParts, settings: ModelSettings) -> floa
     return float(np.median(best[losing] / blocks.rock[losing]))
 
 
-def _nearest_blocks(blocks: BlockParts, cells: Ints) -> Ints:
+def _nearest_blocks(blocks: BlockParts, cells: Ints, among: Ints) -> Ints:
     from scipy.ndimage import distance_transform_edt
 
     grid = blocks.grid
     block_at = np.full(grid.cell_count, -1)
-    block_at[blocks.cells] = np.arange(len(blocks.cells))
+    block_at[blocks.cells[among]] = among
     block_at = block_at.reshape(grid.array_shape)
     nearest = distance_transform_edt(block_at < 0, grid.block_size[::-1], return_distances=False, return_indices=True)
     iz, iy, ix = nearest.reshape(3, -1)[:, cells]

@@ -10,6 +10,7 @@ from engine.blockmodel.column_roles import ColumnRoles
 from engine.blockmodel.placement import make_grid
 from engine.model import names
 from engine.model.blocks import ReconciliationStep
+from engine.model.by_block import merge_spellings
 from engine.model.codes import without_codes
 from engine.model.economics import FORBIDDEN
 from engine.model.grid import Grid
@@ -85,6 +86,14 @@ class BlockParts:
     def _grade_weights(self) -> Floats:
         return self.table.numbers(self.roles.ore) if self.roles.ore else self.tonnes
 
+    def _rate_weights(self, name: str) -> Floats:
+        """What a rate is paid on, so that merging keeps the sum that is paid."""
+        if name in self.roles.of_all_rock:
+            return self.tonnes
+        if grade := self.roles.by_metal.get(name):
+            return self._grade_weights * np.nan_to_num(self.table.numbers(grade, blanks=True))
+        return self._grade_weights
+
     def merged(self) -> "BlockParts":
         """With the parts in each cell made one. A blank grade counts as barren, unless the whole block's is blank."""
         cells, first_part, block = np.unique(self.cells, return_index=True, return_inverse=True)
@@ -97,16 +106,25 @@ class BlockParts:
             weighted = total(np.nan_to_num(values) * weights) / total(weights)
             return np.where(total(~np.isnan(values)), weighted, np.nan)
 
+        def mean_of_known(values: Floats, weights: Floats) -> Floats:
+            is_known = ~np.isnan(values)
+            weights = np.where(total(weights * is_known)[block] > 0, weights, 1.0) * is_known
+            known = total(weights)
+            return total(np.nan_to_num(values) * weights) / np.where(known > 0, known, np.nan)
+
         columns: dict[str, Column] = {}
         for name, column in self.table.columns.items():
             if isinstance(column, Category):
-                columns[name] = Category(column.codes[_heaviest(block, column.codes, self.tonnes)], column.names)
+                alike = merge_spellings(column) if name in self.roles.categories else column
+                columns[name] = Category(column.codes[_heaviest(block, alike.codes, self.tonnes)], column.names)
             elif name in self.roles.codes:
                 _, codes = np.unique(column, return_inverse=True)
                 codes = np.where(np.isnan(column), -1, codes)
                 columns[name] = column[_heaviest(block, codes, self.tonnes)]
             elif name in self.roles.sums:
                 columns[name] = total(column)
+            elif name in self.roles.rates:
+                columns[name] = mean_of_known(column, self._rate_weights(name))
             elif name == self.roles.density or name in self.roles.slopes:
                 columns[name] = mean(column, self.rock)
             else:

@@ -22,7 +22,10 @@ def equivalent_grade(model: BlockModel, products: dict[str, Product], settings: 
     if len(sold) < 2 or main.name not in sold:
         return None
     terms = Terms(Lookup(model, grades_of(products), settings))
-    earns = {name: terms.sale(process, name).earns for name in sold}
+    earns = {}  # From a tonne of ore at a grade of 1.
+    for name in sold:
+        sale = terms.sale(process, name)
+        earns[name] = sale.recovery * (sale.price - sale.selling_cost) * sale.metal * sale.share_paid
     unit = np.atleast_1d(earns[main.name])
     if not (unit > 0).any():
         return None

@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.errors import InputError, suggest
 from engine.model.blocks import BlockModel
-from engine.model.by_block import names_in_use
+from engine.model.by_block import categories, find_column, names_in_use
 from engine.model.economics import Valuation
 from engine.model.lookup import Lookup
-from engine.model.settings import Settings
+from engine.model.settings import ByCategory, Settings
 from engine.model.settings.economics import MODIFYING_KEYS
+from engine.model.settings.fields import Section
 from engine.model.settings.varying import Label, category_key
 from engine.model.table import Category
 
@@ -44,6 +45,31 @@ def refuse_factors_for_minelib(settings: Settings) -> None:
                 f"economics.{key} cannot change a MineLib problem's own values. Remove it, or value the blocks with "
                 "[products.NAME] and [processes.NAME] tables."
             )
+
+
+def unused_category_warnings(model: BlockModel, settings: Settings) -> Iterator[str]:
+    """A misspelt category is an error elsewhere, unless a default takes its blocks."""
+    for key, given in _tables_by_category(settings):
+        if given.default is None or find_column(model.table, given.column) is None:
+            continue
+        names = names_in_use(categories(model.table, given.column))
+        listed = set(map(category_key, given.values))
+        defaulted = [name for name in names if category_key(name) not in listed]
+        unused = listed - set(map(category_key, names))
+        for name in given.values:
+            if defaulted and category_key(name) in unused:
+                yield (
+                    f"{key} gives a value for {name!r}, which no block has in column {given.column!r}, while other "
+                    f"categories take its default. {suggest(name, defaulted)}"
+                )
+
+
+def _tables_by_category(found: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, ByCategory]]:
+    if isinstance(found, ByCategory):
+        yield ".".join(path), found
+    elif isinstance(found, Section | dict):
+        for name, inner in dict(found).items():
+            yield from _tables_by_category(inner, (*path, name))
 
 
 def empty_pile_warnings(valuation: Valuation) -> Iterator[str]:

@@ -27,9 +27,13 @@ class Sale(NamedTuple):
     royalty: Rate
 
     @property
+    def share_paid(self) -> Rate:
+        return self.payable * (1 - self.royalty)
+
+    @property
     def earns(self) -> Rate:
         """From a tonne of ore at a grade of 1."""
-        return self.metal * self.recovery * (self.price - self.selling_cost) * (self.payable * (1 - self.royalty))
+        return self.metal * self.recovery * (self.price - self.selling_cost) * self.share_paid
 
 
 class Terms:

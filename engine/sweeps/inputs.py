@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Ints
 from engine.errors import InputError
 from engine.project import Project
 from engine.results.archive import is_zipped_result, unzipped
@@ -17,6 +17,7 @@ from engine.results.schedule_file import read_schedule
 from engine.results.sweep import REALISATION
 from engine.results.tables import pit_row
 from engine.scheduling.problem import Schedule
+from engine.sweeps.fixed_schedule import FixedSchedule
 from engine.sweeps.realisations import Realisations, read_realisations
 from engine.sweeps.scenarios import Scenario
 
@@ -49,7 +50,7 @@ class SweepInputs:
 
     project: Project
     realisations: Realisations
-    schedule: Schedule | None
+    schedule: FixedSchedule | None
 
     @classmethod
     def of(cls, project: Project, schedule: str | PathLike[str] | None) -> "SweepInputs":
@@ -58,9 +59,10 @@ class SweepInputs:
             _ = project.valuation
         fixed = None
         if schedule is not None:
-            fixed = _schedule_in(Path(schedule), project)
-            if fixed.period.min() < 0 or fixed.period.max() > project.problem.periods:
+            read = _schedule_in(Path(schedule), project)
+            if read.period.min() < 0 or read.period.max() > project.problem.periods:
                 raise InputError(f"{schedule} has periods outside the project's 1 to {project.problem.periods}.")
+            fixed = FixedSchedule.of(project, read)
         # A copy leaves behind what the project has worked out, which a worker does not need.
         return cls(replace(project, sources=None, inputs=()), read_realisations(project), fixed)
 
@@ -83,7 +85,7 @@ class SweepInputs:
             "strip_ratio": row["strip_ratio"],
         }
         if self.schedule is not None:
-            cash_flows = _cash_flows(project, self.schedule)
+            cash_flows = self.schedule.cash_flows(project)
             figures["npv"] = float(cash_flows @ project.problem.discount)
             figures["cash_flows"] = cash_flows.tolist()
         return Finished(figures, np.packbits(pit))
@@ -117,16 +119,3 @@ def _as_tables(dotted_key: str, level: Level) -> dict[str, Any]:
     """
     table, dot, rest = dotted_key.partition(".")
     return {table: _as_tables(rest, level) if dot else level}
-
-
-def _cash_flows(project: Project, schedule: Schedule) -> Floats:
-    """Each block keeps its period and destination. Under ready-made values it has only the one that they imply."""
-    mined = np.flatnonzero(schedule.period)
-    valuation = project.valuation.of(mined)
-    as_scheduled = valuation.values[schedule.destination[mined], np.arange(len(mined))]
-    value = np.where(np.isfinite(as_scheduled), as_scheduled, valuation.value)
-    periods = project.problem.periods
-    cash_flows = np.bincount(schedule.period[mined] - 1, value, periods)
-    if len(cash_flows) > periods or not np.isfinite(cash_flows).all():
-        raise InputError("The schedule mines a block or a period that this scenario does not allow.")
-    return cash_flows

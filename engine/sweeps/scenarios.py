@@ -24,6 +24,11 @@ def scenarios_of(settings: Settings, realisations: Sequence[str]) -> list[Scenar
             f"{giving[0]} cannot be varied, because a sweep finds pits and follows no pushbacks. Schedule each set of "
             "pushbacks, and value each result with --schedule."
         )
+    if reporting := [axis for axis in axes if axis.startswith("finance.")]:
+        raise InputError(
+            f"{reporting[0]} cannot be varied, because a sweep gives pits and NPVs before capital and tax. "
+            "Change it in the project instead; the schedule stays as it is."
+        )
     if realisations:
         axes[REALISATION] = list(realisations)
     if not axes:

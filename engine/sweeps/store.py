@@ -33,14 +33,15 @@ def _digest(*parts: object) -> str:
 def _shared_digest(inputs: SweepInputs) -> str:
     """Of all that every scenario depends on. That leaves out the levels of the sweep, and the realisations."""
     project, model = inputs.project, inputs.project.model
-    settings = project.settings.model_dump(exclude={"sweep", "name"})
+    settings = project.settings.model_dump(exclude={"sweep", "name", "finance"})
     parts: list[object] = [NEWEST_FORMAT, settings, model.grid, model.cells, model.tonnes, model.barred]
     if project.instance:
         parts += project.instance
     if project.arcs:
         parts += [project.arcs.starts, project.arcs.heads]
     if inputs.schedule:
-        parts += [inputs.schedule.period, inputs.schedule.destination]
+        fixed = inputs.schedule
+        parts += [fixed.schedule.period, fixed.schedule.destination, *fixed.shares.values()]
     for name, column in model.table.columns.items():
         if isinstance(column, Category):
             parts += [name, column.codes, column.names]

@@ -25,7 +25,9 @@ class SweepSettings(Section):
         "Price factors", "Factors on every price; for ready-made values, on the gains.", default=[]
     )
     costs: list[Amount] = setting(
-        "Cost factors", "Factors on every mining and processing cost; for ready-made values, on the losses.", default=[]
+        "Cost factors",
+        "Factors on every mining, processing, rehandling and fixed cost; for ready-made values, on the losses.",
+        default=[],
     )
     slopes: list[float] = setting(
         "Wall angles", "Wall angles, in place of the project's zones and azimuths.", default=[], unit=DEGREES

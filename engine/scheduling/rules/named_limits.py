@@ -30,12 +30,13 @@ def use_of(inputs: RuleInputs, name: str) -> tuple[Floats, dict[str, float]]:
     inside = _inside(key, limit, lookup)
     if not inside.any():
         raise InputError(f"No block meets every condition of {key}.where. Drop one, or make each a limit of its own.")
-    tonnes = valuation.feed if limit.counts_feed else inputs.model.tonnes
-    needed = Terms(lookup).has_product if limit.counts_feed else inputs.model.tonnes > 0
+    on_feed = limit.counts_feed and not inputs.instance  # A MineLib problem's dump has a number for its name.
+    tonnes = valuation.feed if on_feed else inputs.model.tonnes
+    needed = Terms(lookup).has_product if on_feed else inputs.model.tonnes > 0
     use = counts[:, None] * (tonnes * _per_tonne(key, limit, lookup, inside, needed))
     piles = {}
     for place, pile in enumerate(valuation.piles, valuation.direct):
-        if limit.counts_feed and counts[pile.process] and not counts[place]:
+        if on_feed and counts[pile.process] and not counts[place]:
             piles[pile.name] = pile.opening_feed and pile.opening_feed * _of_opening(inputs, name, pile.name)
     return use, piles
 
