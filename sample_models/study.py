@@ -37,7 +37,7 @@ def blocks(seed: int = 23) -> pl.DataFrame:
 
     # Drilling is closest over the middle of the lenses, and thins out to the sides and with depth.
     spacing = np.sqrt((across / 170) ** 2 + ((y - 550) / 370) ** 2 + (depth / 250) ** 2) + 0.05 * site.noise(60, 40)
-    resource_class = np.select([spacing < 0.6, spacing < 0.92, spacing < 1.25], range(3), default=3)
+    resource_class = np.select([spacing < 0.58, spacing < 0.83, spacing < 1.15], range(3), default=3)
 
     columns = {
         "x": x + _ORIGIN[0],

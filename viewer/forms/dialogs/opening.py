@@ -76,7 +76,8 @@ def column_box(project: Project, place: Place, label: str, column: str, by_categ
     """For what opening stock holds in a column: a menu of its categories, or a number."""
     if not by_category and not isinstance(project.model.table.columns.get(column), Category):
         return Field(place, label, "", "number", wide=False)
-    choices = {None: "Not set", **{name: name for name in categories(project, column)}}
+    choices: dict[Any, str] = {None: "Not set"}
+    choices |= {name: name for name in categories(project, column)}
     return Field(place, label, "", "choice", choices=choices, wide=False)
 
 
