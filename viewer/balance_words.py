@@ -56,6 +56,8 @@ def _left_in_the_ground(plan: Plan) -> str:
     if not (pit and left and left["blocks"]):
         return ""
     units, periods = Units.of(plan.project), len(plan.period_rows)
+    if plan.is_study and plan.life:  # Its fixed cost may end the mine before the horizon does.
+        periods = plan.life
     if plan.project.model.weighed and pit["tonnes"]:
         amount, share = (
             f"{units.mass(left['tonnes'])} of the pit's {units.mass(pit['tonnes'])}",

@@ -43,7 +43,9 @@ def cash_flow(plan: Plan) -> TextTable:
     first = 0 if rows[0]["capital"] else 1
     last = max([1, plan.life or 0, *(row["period"] for row in rows if row["after_tax"])])
     lines = {key: line_of(rows[first : last + 1], key) for key in lines_shown(rows)}
-    size, money = Units.of(plan.project).money_scale(max(map(abs, lines["operating"] + lines.get("capital", []))))
+    # A period of 1.4 million is given in thousands, so that its smaller lines keep some digits.
+    greatest_flow = max(map(abs, lines["operating"] + lines.get("capital", [])))
+    size, money = Units.of(plan.project).money_scale(greatest_flow / 10)
     largest = max(abs(amount) for line in lines.values() for amount in line) / size
     decimals = len(number(largest, 4).partition(".")[2])
 

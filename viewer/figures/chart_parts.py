@@ -22,12 +22,16 @@ def scaled(values: Iterable[float | None], size: float = 1.0) -> list[float | No
 
 
 def by_step(scene: Scene, view: View, family: str, title: str, y_title: str, series: list[Series]) -> Chart:
-    """A chart with the shells or the periods along its x axis."""
+    """A chart with the shells or the periods along its x axis. A study that ends early has that marked."""
     labelling = scene.labellings[family]
     steps = [float(number) for number in range(1, labelling.count + 1)]
     tints = scene.label_colours(family)[: len(steps)]
     selected = view.step if view.family == family else 0
-    return Chart(title, labelling.title, y_title, steps, series, family=family, tints=tints, selected=selected)
+    chart = Chart(title, labelling.title, y_title, steps, series, family=family, tints=tints, selected=selected)
+    plan = scene.plan
+    if family == "period" and plan.is_study and plan.life and plan.life < labelling.count:
+        return replace(chart, dividers={plan.life + 0.5: "Mine ends"})
+    return chart
 
 
 def from_time_zero(chart: Chart) -> Chart:

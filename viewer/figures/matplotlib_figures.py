@@ -108,7 +108,7 @@ def print_chart_set(chart_set: ChartSet, subtitle: str) -> Figure:
     height = 0.8 + each * len(charts)
     figure = sheet(chart_set.title, subtitle, height)
     for place, chart in enumerate(reversed(charts)):
-        figure.text(0.08, (each * place + 3.15) / height, chart.title, fontsize=11, fontweight="bold")
+        figure.text(0.08, (each * place + 3.18) / height, chart.title, fontsize=11, fontweight="bold")
         _plot_chart(figure, chart, bottom=each * place + 0.66, height=2.0)
     return figure
 
@@ -158,7 +158,7 @@ def _plot_chart(figure: Figure, chart: Chart, bottom: float, height: float) -> N
         axes.bar(steps, strip, 1, -strip, color=tints, transform=axes.get_xaxis_transform(), clip_on=False)
     columns = 12 if sum(map(len, names[:12])) <= 48 else 6  # Pushbacks have short names, and share one row.
     spacing = 1.2 if columns > 6 else 2.0
-    corner = 0.07, (bottom + 1.037 * height) * inch
+    corner = 0.07, (bottom + height + 0.15) * inch
     figure.legend(
         handles, names, loc="lower left", bbox_to_anchor=corner, ncols=columns, columnspacing=spacing, frameon=False
     )

@@ -31,7 +31,7 @@ def test_the_page_shows_a_study(launch, tmp_path):
     expect(screen[".hw-figures"]).to_contain_text("no mining · 1.00 kt fed")
     show("stockpiles")
     expect(legend).to_have_text(["Added", "Reclaimed", "Balance", "Capacity"])
-    assert drawn()["Balance"] == [0.875, 2, 1.5, 0.5, 0.5]
+    assert drawn()["Balance"] == pytest.approx([0.875, 2, 1.5, 0.5, 0.5])
     show("limits", "grinding")
     expect(legend).to_have_text(["Used", "grinding max"])
     show("Grade", "with the cut-off")

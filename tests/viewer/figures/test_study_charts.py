@@ -41,7 +41,7 @@ def figures(chart):
 
 def test_the_cash_chart_starts_at_time_zero_and_its_bars_add_up_to_the_running_total(plan):
     chart = chart_of(plan, "cash")
-    assert (chart.x, chart.y_title) == ([0, 1, 2, 3, 4], "Cash after tax ($ k)")
+    assert (chart.x, chart.y_title, chart.dividers) == ([0, 1, 2, 3, 4], "Cash after tax ($ k)", {3.5: "Mine ends"})
     assert figures(chart) == {
         "Operating": [0, 82.726, 38.402, 7.328, 0],
         "Capital": [-90, 0, 0, 0, 0],
