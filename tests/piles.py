@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from tests.deposits import write_project
 import engine
+from tests.deposits import write_project
 
 MINING, MILLING, PRICE = 1.0, 6.0, 10.0
 """A tonne of grade 1 earns the price."""
@@ -24,7 +24,9 @@ class Tiny:
         self.fixed_cost, self.capacity, self.opening, self.periods = fixed_cost, capacity, opening, periods
 
     def project(self, folder, **schedule):
-        rows = [(x + 0.5, 0.5, z + 0.5, *each) for (x, z), *each in zip(self.cells, self.tonnes, self.grade, strict=True)]
+        rows = [
+            (x + 0.5, 0.5, z + 0.5, *each) for (x, z), *each in zip(self.cells, self.tonnes, self.grade, strict=True)
+        ]
         piles = {f"pile{n}": {"process": "mill", "rehandling_cost": cost} for n, cost in enumerate(self.rehandling)}
         if self.capacity:
             piles["pile0"]["capacity"] = self.capacity

@@ -62,4 +62,7 @@ def keeps_limits(presolved: Presolved, candidate: Candidate) -> bool:
 def npv(presolved: Presolved, candidate: Candidate) -> float:
     discount = np.append(presolved.problem.discount, 0)[candidate.period]
     mined = float((discount * presolved.values[np.arange(len(presolved)), candidate.destination]).sum())
-    return mined if presolved.problem.is_blocks_alone else mined + _reclaim(presolved, candidate).value
+    if presolved.problem.is_blocks_alone:
+        return mined
+    reclaim = _reclaim(presolved, candidate)
+    return mined + reclaim.gain - reclaim.fixed_cost

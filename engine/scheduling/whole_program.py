@@ -1,5 +1,7 @@
 """The whole problem as one integer program, for a few blocks."""
 
+from collections.abc import Callable
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -9,13 +11,19 @@ from engine.scheduling.bound.expanded import Expanded
 from engine.scheduling.candidates import Candidate, keeps_limits, npv
 from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.linear import differences, is_optimal, maximise, run
+from engine.scheduling.problem import Schedule
 from engine.scheduling.reclaiming.finishing import as_schedule, finished
 
-_NODES_OF_ALL_TRIES = 4000
+Offer = Callable[[Schedule], object]
+
+_NODES_OF_ALL_TRIES = 2000
+"""A program of so many nodes is solved once, and a smaller one more often."""
 
 
-def solve_whole(method: str, expanded: Expanded, incumbent: Incumbent, branches: int) -> float | None:
-    """Offer its best schedule. If that is proved, returns the least bound on every schedule of these blocks.
+def solve_whole(
+    method: str, expanded: Expanded, incumbent: Incumbent, branches: int, offer: Offer | None = None
+) -> float | None:
+    """Offer its best schedule, to the incumbent by default. If that is proved best, returns the bound that shows it.
 
     The program lets a stockpile be sorted, so a mixed pile may earn less than it promised. Its answer is then valued
     truly and ruled out, and the next best is asked for, until none is left that could beat the incumbent.
@@ -33,7 +41,7 @@ def solve_whole(method: str, expanded: Expanded, incumbent: Incumbent, branches:
         candidate = finished(presolved, Candidate(*expanded.decoded(chosen)))
         is_better = npv(presolved, candidate) - 1e-7 * scale > incumbent.npv  # The plain schedule wins a tie.
         if is_better and (keeps_limits(presolved, candidate) or not incumbent.best()):
-            incumbent.offer(as_schedule(presolved, method, candidate))
+            (offer or incumbent.offer)(as_schedule(presolved, method, candidate))
         best = solver.getInfo().mip_dual_bound * scale - paid
         if not is_optimal(solver):
             return None

@@ -172,5 +172,5 @@ def _bin_gains(gains: Floats) -> Floats:
     distinct, paying = np.unique(gains), gains[gains > 0]
     if len(distinct) <= _BINS:
         return distinct
-    inner = np.quantile(paying, np.linspace(0, 1, _BINS - 1) ** 1.3) if len(paying) else []
+    inner = np.quantile(paying, np.linspace(0, 1, _BINS - 1) ** 1.3) if len(paying) else paying
     return np.unique([distinct[0], *inner, distinct[-1]])

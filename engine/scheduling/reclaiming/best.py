@@ -23,13 +23,14 @@ class Reclaim(NamedTuple):
     Attributes:
         stock: By `[period, pile, item]`, what lies there when the period begins.
         over: By `[period, row]`, the load of blocks and piles together, less the cap.
-        value: The present value of what is reclaimed, less that of the mine's fixed costs.
+        gain: The present value of what is reclaimed, and `fixed_cost` is that of all the mine's fixed costs.
     """
 
     tonnes: Floats
     stock: Floats
     over: Floats
-    value: float
+    gain: float
+    fixed_cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Reclaiming:
     def taking(self, asked: Floats) -> Reclaim:
         """As much of what is asked as the piles hold and the limits have room for."""
         problem, ledger = self.presolved.problem, self.presolved.ledger
-        tonnes, stock, over, value = np.zeros(asked.shape), np.zeros(self.added.shape), self.over.copy(), 0.0
+        tonnes, stock, over, gain = np.zeros(asked.shape), np.zeros(self.added.shape), self.over.copy(), 0.0
         held = ledger.opening
         for now in range(problem.periods if ledger.piles else 0):
             stock[now] = held
@@ -68,12 +69,12 @@ class Reclaiming:
                 part *= part > 1e-9
                 share, load = part * share, part * load
             tonnes[:, now] = share * held[:, FEED]
-            value += problem.discount[now] * share @ held[:, GAIN]
+            gain += problem.discount[now] * share @ held[:, GAIN]
             held = held * (1 - share[:, None])
             over[now] += load + held[:, FEED] @ ledger.holds
             held = held + self.added[now]
         life = max(self.mine_life, int(np.flatnonzero(tonnes.any(axis=0)).max(initial=-1)) + 1)
-        return Reclaim(tonnes, stock, over, float(value - problem.fixed_costs[:life] @ problem.discount[:life]))
+        return Reclaim(tonnes, stock, over, float(gain), float(problem.fixed_costs[:life] @ problem.discount[:life]))
 
     def best(self, start: Floats | None = None) -> Reclaim:
         """It breaks the limits as little as it can, and ends with the last period that pays its fixed cost."""
@@ -97,7 +98,7 @@ class Reclaiming:
         if not self.presolved.problem.fixed_costs.any():
             return best
         endings = [self.taking(best.tonnes * (np.arange(periods) < life)) for life in range(self.mine_life, periods)]
-        return max([*endings, best], key=self._merit)
+        return max([*endings, best], key=lambda each: self._merit(each) - each.fixed_cost)
 
     @cached_property
     def _all(self) -> Floats:
@@ -115,7 +116,7 @@ class Reclaiming:
 
     def _merit(self, reclaim: Reclaim) -> float:
         breach = reclaim.over.sum(where=reclaim.over > 1e-11 * (1 + np.abs(self.presolved.cap)))
-        return reclaim.value - _BREACH * self._money * float(breach + 1e-3 * (breach > 0))
+        return reclaim.gain - _BREACH * self._money * float(breach + 1e-3 * (breach > 0))
 
     def _step(self, near: Reclaim, reach: float) -> Floats:
         """The best tonnes within `reach` of these, in shares of each pile, if the mixes were linear around them."""

@@ -14,6 +14,7 @@ from engine.scheduling.methods.minable.search import Search
 from engine.scheduling.presolve import FEW_BLOCKS, Presolved, pit_suffices, reachable_blocks
 from engine.scheduling.reclaiming import steering
 from engine.scheduling.shaping.budget import Budget
+from engine.scheduling.shaping.exact import offer_free_optimum
 from engine.scheduling.shaping.site import Draft, Practice, Site, square_of, square_within
 
 METHOD = "minable"
@@ -69,6 +70,8 @@ def attempt(
             incumbent.stop()
         return is_kept
 
+    if problem.stockpiles and not stops_at_first:
+        offer_free_optimum(METHOD, site.presolved, incumbent, upper_bound.coverage)
     Search(site, floors, budget, offer).run()
 
 
