@@ -50,7 +50,7 @@ class Tiny:
                 yield np.array(period)
 
     def best(self, allows=lambda period: True):
-        """Each period reclaims all that the mill has room for, from the piles in either order, until the mine closes."""
+        """Until the mine closes, each period reclaims all that the mill has room for, in either order of piles."""
         routes = np.array(list(itertools.product(range(2 + len(self.rehandling)), repeat=6)))
         orders = list(itertools.permutations(range(len(self.rehandling))))
         return max(

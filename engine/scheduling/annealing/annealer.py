@@ -69,6 +69,7 @@ class Annealer:
             values=presolved.values,
             use=presolved.use,
             content=presolved.ledger.content,
+            only_stores=presolved.ledger.only_stores,
             cap=presolved.cap,
             discount=np.append(presolved.problem.discount, 0),
             exposure_row=-1 if presolved.exposure_row is None else presolved.exposure_row,

@@ -20,12 +20,13 @@ class Arrays(NamedTuple):
     """The fixed arrays of a `Presolved`. `discount` ends with a 0 for never.
 
     `exposure_row` is -1 if there is none. A block's `needs` are its predecessors, and its `feeds` its successors.
-    `content` is that of the stockpiles' ledger.
+    `content` and `only_stores` are those of the stockpiles' ledger.
     """
 
     values: Floats
     use: Floats
     content: Floats
+    only_stores: bool
     cap: Floats
     discount: Floats
     exposure_row: int
@@ -72,13 +73,22 @@ def _change(state: State, period: int, row: int, added: float, spring: float, ha
 
 
 @inlined
-def _worth(arrays: Arrays, state: State, block: int, where: int, when: int) -> float:
-    """The block's present value there, with what it adds to a stockpile."""
-    worth = arrays.discount[when] * arrays.values[block, where]
+def _stored(arrays: Arrays, state: State, block: int, where: int, when: int) -> float:
+    """The present value of what the block adds to a stockpile."""
+    worth = 0.0
     for pile in range(arrays.content.shape[2]):
         for item in range(arrays.content.shape[3]):
             worth += arrays.content[block, where, pile, item] * state.pile_worth[when, pile, item]
     return worth
+
+
+@inlined
+def _spoils(arrays: Arrays, block: int, where: int, stored: float) -> bool:
+    """A block that adds nothing to a pile is kept off it. Heat alone would otherwise fill the pile with waste."""
+    is_piled = False
+    for pile in range(arrays.content.shape[2]):
+        is_piled |= arrays.content[block, where, pile, 0] > 0
+    return is_piled and stored <= 0 and arrays.only_stores
 
 
 @inlined
@@ -129,7 +139,7 @@ def sweep(
     Throughout, the slopes hold, and `above`, `below`, `over` and the NPV are those of the state.
     After each sweep, a penalty is multiplied by `growth[0]` if its row is broken, and by `growth[1]` if not.
     """
-    values, use, cap = arrays.values, arrays.use, arrays.cap
+    values, use, cap, discount = arrays.values, arrays.use, arrays.cap, arrays.discount
     period, destination, above, below, over = state.period, state.destination, state.above, state.below, state.over
     never, rows, reserve = len(cap), cap.shape[1], arrays.exposure_row
     exposure = reserve >= 0
@@ -148,7 +158,7 @@ def sweep(
 
             # What leaving costs, and what it does to the exposure of the blocks below.
             was = destination[block]
-            was_worth = _worth(arrays, state, block, was, old)
+            was_worth = discount[old] * values[block, was] + _stored(arrays, state, block, was, old)
             gain, freed, buried, free = -was_worth, 0.0, 0.0, False
             if exposure:
                 freed = -use[block, was, reserve] * (above[block] == 0)
@@ -168,7 +178,10 @@ def sweep(
             for where in range(values.shape[1] if new < never else 0):
                 if values[block, where] == -np.inf or (new == old and where == was):
                     continue
-                worth = _worth(arrays, state, block, where, new)
+                stored = _stored(arrays, state, block, where, new)
+                if _spoils(arrays, block, where, stored):
+                    continue
+                worth = discount[new] * values[block, where] + stored
                 for row in range(rows):
                     added = use[block, where, row] - (use[block, was, row] if new == old else 0.0)
                     if added and row != reserve:
@@ -181,7 +194,8 @@ def sweep(
             if gain + best < -temperature * noise[(random >> np.uint64(40)) & np.uint64(4095)]:
                 continue
 
-            state.worth[0] += _worth(arrays, state, block, chosen, new) - was_worth
+            stored = _stored(arrays, state, block, chosen, new)
+            state.worth[0] += discount[new] * values[block, chosen] + stored - was_worth
             for row in range(rows):
                 if row == reserve:
                     over[old, row] += freed

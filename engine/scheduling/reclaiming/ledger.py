@@ -20,6 +20,7 @@ class Ledger(NamedTuple):
         opening: By `[pile, item]`, and `typical` is the same for a tonne of the blocks that the pile takes.
         loads: By `[pile, item, row]`, the load of reclaiming one unit, in the row's own scale.
         holds: By `[pile, row]`, the load of keeping a tonne for another period.
+        only_stores: Whether the dump is as cheap as any pile under every limit, so that only reclaim can make one pay.
     """
 
     content: Floats
@@ -27,6 +28,7 @@ class Ledger(NamedTuple):
     typical: Floats
     loads: Floats
     holds: Floats
+    only_stores: bool
 
     @property
     def piles(self) -> int:
@@ -65,9 +67,12 @@ def ledger_of(problem: Problem, blocks: Ints, rows: tuple[Row, ...], scale: Floa
     piles, most_items = problem.stockpiles, 2 + len(rows)
     brought = np.zeros((len(blocks), len(piles), most_items))
     opening, loads = np.zeros((len(piles), most_items)), np.zeros((len(piles), most_items, len(rows)))
-    holds, items = np.zeros((len(piles), len(rows))), 0
+    holds, items, only_stores = np.zeros((len(piles), len(rows))), 0, True
     for place, pile in enumerate(piles):
         is_taken = np.isfinite(problem.values[pile.destination, blocks])
+        taken = blocks[is_taken]
+        only_stores &= (problem.values[0, taken] >= problem.values[pile.destination, taken]).all()
+        only_stores &= all((row.use[0, taken] <= row.use[pile.destination, taken]).all() for row in rows)
         brought[:, place, FEED], brought[:, place, GAIN] = pile.feed[blocks] * is_taken, pile.gain[blocks] * is_taken
         opening[place, FEED], opening[place, GAIN] = pile.opening_feed, pile.opening_gain
         feed, item = np.append(brought[:, place, FEED], pile.opening_feed), 2
@@ -91,4 +96,4 @@ def ledger_of(problem: Problem, blocks: Ints, rows: tuple[Row, ...], scale: Floa
         content[:, pile.destination, place] = brought[:, place, :items]
         paying = brought[brought[:, place, GAIN] > 0, place, :items].sum(axis=0)
         typical[place] = paying / (paying[FEED] or 1.0)
-    return Ledger(content, opening[:, :items].copy(), typical, loads[:, :items].copy(), holds)
+    return Ledger(content, opening[:, :items].copy(), typical, loads[:, :items].copy(), holds, bool(only_stores))

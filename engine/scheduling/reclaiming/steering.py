@@ -59,7 +59,7 @@ class Steering:
 def compile_kernel() -> None:
     """So that no run spends its time limit compiling."""
     by_row, by_period, blocks = np.zeros((1, 1)), np.zeros(1), np.zeros(1, np.int32)
-    ledger = Ledger(np.zeros((1, 1, 1, 2)), np.zeros((1, 2)), np.zeros((1, 2)), np.zeros((1, 2, 1)), by_row)
+    ledger = Ledger(np.zeros((1, 1, 1, 2)), np.zeros((1, 2)), np.zeros((1, 2)), np.zeros((1, 2, 1)), by_row, True)
     terms, limits = _Terms(by_row, by_row, by_period, by_period), Limits(by_row, by_row, by_row, by_period, 0.0)
     _update(ledger, terms, Books.blank(ledger, 1), by_row, blocks, blocks, limits, 1.0)
 

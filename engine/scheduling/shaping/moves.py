@@ -26,7 +26,7 @@ class Ground(NamedTuple):
     """The fixed arrays of a `Site`. `discount` ends with a 0 for never.
 
     Attributes:
-        content: That of the stockpiles' ledger.
+        content: That of the stockpiles' ledger, as is `only_stores`.
         exposure_row: -1 if there is none.
         steps: From a cell to those beside it (four), diagonal to it (four), and above and below it.
         rock: For each cell, how much is not air of the square that has its first corner there.
@@ -39,6 +39,7 @@ class Ground(NamedTuple):
     values: Floats
     use: Floats
     content: Floats
+    only_stores: bool
     cap: Floats
     discount: Floats
     exposure_row: int
@@ -165,6 +166,15 @@ def _stored(ground: Ground, state: State, block: int, where: int, period: int) -
 
 
 @bare_step
+def _spoils(ground: Ground, block: int, where: int, stored: float) -> bool:
+    """A block that adds nothing to a pile is kept off it. Heat alone would otherwise fill the pile with waste."""
+    is_piled = False
+    for pile in range(ground.content.shape[2]):
+        is_piled |= ground.content[block, where, pile, 0] > 0
+    return is_piled and stored <= 0 and ground.only_stores
+
+
+@bare_step
 def _load(ground: Ground, state: State, block: int, period: int, sign: float, charges: Charges) -> float:
     """Add the block to a period, or take it out. Returns the gain."""
     if period == len(ground.cap):
@@ -186,7 +196,10 @@ def _best_destination(ground: Ground, state: State, block: int, period: int, cha
     for where in range(ground.values.shape[1] if period < len(ground.cap) else 0):
         if ground.values[block, where] == -np.inf:
             continue
-        worth = ground.discount[period] * ground.values[block, where] + _stored(ground, state, block, where, period)
+        stored = _stored(ground, state, block, where, period)
+        if _spoils(ground, block, where, stored):
+            continue
+        worth = ground.discount[period] * ground.values[block, where] + stored
         for row in range(ground.cap.shape[1]):
             added = ground.use[block, where, row]
             if added and (row != ground.exposure_row or state.covered_by[block] == 0):
@@ -437,10 +450,11 @@ def _reroute(ground: Ground, state: State, block: int, random: int, slack: float
     """Offer a mined block another destination."""
     was, period, choices = state.destination[block], state.label[block, BY_PERIOD], ground.values.shape[1]
     where = (was + 1 + random % (choices - 1)) % choices
-    if ground.values[block, where] == -np.inf:
+    stored = _stored(ground, state, block, where, period)
+    if ground.values[block, where] == -np.inf or _spoils(ground, block, where, stored):
         return
     worth = ground.discount[period] * (ground.values[block, where] - ground.values[block, was])
-    worth += _stored(ground, state, block, where, period) - _stored(ground, state, block, was, period)
+    worth += stored - _stored(ground, state, block, was, period)
     gain, is_exposed = worth + slack * state.scale[period], state.covered_by[block] == 0
     for row in range(ground.cap.shape[1]):
         added = ground.use[block, where, row] - ground.use[block, was, row]
