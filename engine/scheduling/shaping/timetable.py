@@ -16,6 +16,11 @@ _STAGES = 30
 _EXPOSED_SHARE = 0.85
 """About how much of the bench under a working floor stands clear of the walls."""
 
+_STRICTER = 30
+"""A small excess is left for the shaper to mend. It may be unable to on a region's limit, because the blocks at fault
+can lie above a bench that has been begun elsewhere.
+"""
+
 
 @dataclass(frozen=True, eq=False)
 class Timetable:
@@ -136,6 +141,7 @@ class Timetabler:
                 np.add.at(by_bench[:, :, len(trials) + column], (pushback, site.bench + 1), share * loads[:, row])
                 cap[:, column] = presolved.cap[:, row]
         unit = np.maximum(np.abs(np.where(np.isfinite(cap), cap, 0)).max(axis=0), 1.0)
+        unit[:-1] /= [_STRICTER if self._is_regional(row) else 1 for row in self._fixed_rows]
         credit = np.where(trials[None] > 0, presolved.cap[:, None], 0.0)
         needs, extent = self._needs(pushback)
         reach = (needs[..., None] <= np.arange(site.benches + 1)).sum(axis=3) - 1
@@ -151,6 +157,12 @@ class Timetabler:
             extent=STEPS * extent,
             max_benches=site.practice.max_benches,
         )
+
+    def _is_regional(self, row: int) -> bool:
+        """Whether it is a limit of the planner's own that passes over some blocks."""
+        presolved = self.site.presolved
+        is_named = any(key.startswith("schedule.limits.") for key in presolved.rows[row].rule.set_by)
+        return is_named and not presolved.use[self.site.weight > 0, 0, row].all()
 
     def _needs(self, pushback: Ints) -> tuple[Ints, Ints]:
         """`Benches.needs`, and each pushback's first bench and the one past its last."""
