@@ -133,7 +133,8 @@ def inventory(plan: Plan) -> TextTable:
     table = columns.table(f"Tonnes, grade and metal {'mined by the schedule' if plan.schedule else 'in the pit'}")
 
     *parts, total = table.rows
-    cells, strong = [], []
+    cells: list[list[str]] = []
+    strong = []
     for split in splits:
         strong.append(len(cells))
         cells.append([f"By {split}", *[""] * (len(total) - 1)])

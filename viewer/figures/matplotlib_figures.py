@@ -138,7 +138,7 @@ def _plot_chart(figure: Figure, chart: Chart, bottom: float, height: float) -> N
             above, below = above + np.fmax(heights, 0), below + np.fmin(heights, 0)
     for place, name in chart.dividers.items():
         axes.axvline(place, color=_INK, linestyle=":", linewidth=1)
-        axes.text(place, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", fontsize=9)
+        axes.text(place, 1.003, name, transform=axes.get_xaxis_transform(), ha="center", va="bottom", fontsize=9)
     if chart.starts_at_zero:
         for each in {axes, right_axes}:
             low, high = each.get_ylim()
