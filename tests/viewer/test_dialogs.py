@@ -11,7 +11,7 @@ from engine.results.project_file import project_text
 from tests.viewer import four_blocks
 from tests.viewer.four_blocks import HOSTILE
 from viewer import forms
-from viewer.forms.dialogs import NameDialog, dialog_of
+from viewer.forms.dialogs import NameDialog, ProductDialog, dialog_of, piles_without_grade
 from viewer.forms.named_tables import LIMITS, STOCKPILES, without_table
 from viewer.session import Session
 
@@ -238,10 +238,21 @@ def test_opening_stock_never_bars_an_edit_that_needs_more_of_it(full):
     session.take(opened(session.project, OPENING, Add_a_column="hard", hard="30").applied(), OPENING)
     assert not session.rejected and session.project.settings.schedule.limits["hours"].destinations == ["mill"]
 
-    for column, grade in (("hard", 30), ("share", 0)):
-        sold = forms.edited(project, forms.new_product(project, column))
-        assert sold.settings.stockpiles["low"].opening.grades == {"cu": 1, column: grade}
-        assert forms.edited(sold, forms.without_product(sold, column)).settings == project.settings
+    assert not piles_without_grade(project, "hard")
+    sold = forms.edited(project, forms.new_product(project, "hard"))
+    assert sold.settings.stockpiles["low"].opening.grades == {"cu": 1, "hard": 30}
+    assert forms.edited(sold, forms.without_product(sold, "hard")).settings == project.settings
+
+
+def test_a_new_product_asks_for_its_grade_in_the_opening_stock(full):
+    assert not piles_without_grade(full, "share")
+    stocked = opened(full, OPENING, Tonnes="1k", cu_grade="1").applied()
+    with pytest.raises(engine.InputError, match="needs the share grade of the opening stock"):
+        forms.edited(stocked, forms.new_product(stocked, "share"))
+    dialog = ProductDialog(stocked, "share")
+    assert dialog.applied() is None and "or 0 if it has none" in dialog.refusal
+    sold = fill(dialog, share_grade_of_the_opening_stock_in_low="0.4").applied()
+    assert sold.settings.stockpiles["low"].opening.grades == {"cu": 1, "share": 0.4}
 
 
 def test_capital_has_a_row_for_each_period_and_holds_the_horizon(plain):

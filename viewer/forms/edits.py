@@ -74,7 +74,7 @@ def usual_price_unit(column: str, unit: str) -> str:
 def new_product(project: Project, column: str, name: str | None = None) -> Changes:
     """Sell the metal in this column: at no price until the user gives one, and through a mill if there is none.
 
-    Opening stock has none of it until the user gives its grade, unless the stock has that column already.
+    Opening stock that has the column already takes its grade from there. Any other must be given one as well.
     """
     settings = project.settings
     name = name or column
@@ -89,8 +89,8 @@ def new_product(project: Project, column: str, name: str | None = None) -> Chang
         return changes
     changes["economics"] = {}
     for title, pile in settings.stockpiles.items():
-        if pile.opening.tonnes and name not in pile.opening.grades:
-            opening = {"grades": {name: pile.opening.columns.get(column, 0.0)}}
+        if column in pile.opening.columns and name not in pile.opening.grades:
+            opening = {"grades": {name: pile.opening.columns[column]}}
             changes.setdefault("stockpiles", {})[title] = {"opening": opening}
     if not settings.economics.waste_value and settings.economics.mining_cost is None:
         changes["economics"]["mining_cost"] = 0.0

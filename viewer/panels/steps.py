@@ -12,7 +12,7 @@ from engine import Project
 from engine.loading import is_bare_model
 from engine.model.walls import DEFAULT_SLOPE
 from viewer import forms, text_tables
-from viewer.forms.dialogs import NameDialog, dialog_of
+from viewer.forms.dialogs import NameDialog, ProductDialog, dialog_of, piles_without_grade
 from viewer.forms.fields import form_of
 from viewer.forms.named_tables import LIMITS, STOCKPILES, without_table
 from viewer.importing import Import
@@ -169,7 +169,10 @@ class Steps(Panel[StepsState]):
         self.page.runner.edit(partial(self.page.uploads.with_pit_surfaces, batch, self.session.project))
 
     def _add(self, column: str) -> None:
-        self._apply(lambda project: forms.new_product(project, column))
+        if piles_without_grade(self.session.project, column):
+            self._dialog.open(ProductDialog(self.session.project, column))
+        else:
+            self._apply(lambda project: forms.new_product(project, column))
 
     def _remove(self, name: str) -> None:
         self._apply(lambda project: forms.without_product(project, name))

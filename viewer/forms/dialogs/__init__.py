@@ -5,10 +5,11 @@ from viewer.forms.dialogs.base import Dialog
 from viewer.forms.dialogs.capital import CapitalDialog
 from viewer.forms.dialogs.naming import NameDialog
 from viewer.forms.dialogs.opening import OpeningDialog
+from viewer.forms.dialogs.product import ProductDialog, piles_without_grade
 from viewer.forms.dialogs.varying import VaryingDialog
 from viewer.forms.fields import Field
 
-__all__ = ["Dialog", "NameDialog", "VaryingDialog", "dialog_of"]
+__all__ = ["Dialog", "NameDialog", "ProductDialog", "VaryingDialog", "dialog_of", "piles_without_grade"]
 
 
 def dialog_of(project: Project, field: Field) -> Dialog:
