@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
-from engine.exports.formats import BLOCKS, PIT, SOLUTION, TABLES, Kind
+from engine import Plan
+from engine.exports.formats import BLOCKS, PIT, SOLUTION, TABLES, Kind, TableName
 from viewer.exports.formats import ANIMATION, PICTURE, REPORT, extensions_of
 from viewer.panels.base import Panel
 from viewer.panels.chart_tabs import EXPORT_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
 from viewer.session import Session
+from viewer.study_tables import why_not
 
 
 @dataclass
@@ -35,13 +37,25 @@ def menu_rows(session: Session) -> list[MenuRow]:
     if has_pit:
         rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section"), _row(PIT)]
     rows += [_row(BLOCKS), _row(REPORT), _row(TABLES)]
-    if session.plan.schedule:
-        rows.append(MenuRow("Pushbacks by bench and period", "benches", [".csv", ".parquet"]))
+    rows += [MenuRow(title, name, [".csv", ".parquet"]) for name, title in _tables_of(session.plan).items()]
     if has_pit:
         rows.append(_row(SOLUTION))
     rows.append(MenuRow("Result folder", "result", [".zip"]))
     rows.append(MenuRow("Project and model", "project", [".zip"]))
     return rows
+
+
+def _tables_of(plan: Plan) -> dict[TableName, str]:
+    """The titles of those that can be had one at a time."""
+    settings, is_scheduled = plan.project.settings, plan.schedule is not None
+    tables: list[tuple[TableName, str, object]] = [
+        ("benches", "Pushbacks by bench and period", is_scheduled),
+        ("cash-flow", "Cash flow", not why_not("cash-table", plan)),
+        ("feed", "Feed by process", settings.processes and not why_not("feed-table", plan)),
+        ("stockpiles", "Stockpile balances", not why_not("stockpile-table", plan)),
+        ("inventory", "Tonnes and metal", not why_not("inventory", plan)),
+    ]
+    return {name: title for name, title, has_it in tables if has_it}
 
 
 def _row(kind: Kind, title: str | None = None, name: str | None = None) -> MenuRow:

@@ -13,7 +13,7 @@ from aiohttp import web
 
 import engine
 from engine import Plan, Project
-from engine.exports.formats import PIT
+from engine.exports.formats import PIT, TABLE_NAMES
 from engine.results.project_file import input_files, project_text
 from viewer.exports.files import export
 from viewer.exports.formats import ANIMATION, DRAWN_KINDS, PICTURE, REPORT, all_formats
@@ -79,8 +79,9 @@ def _writer(session: Session, name: str) -> _Write | None:
         return partial(_zip_result, session.plan)
     if name == "project.zip":
         return partial(_zip_project, session.project)
-    if name in ("benches.csv", "benches.parquet"):
-        return partial(export, session.plan, table="benches")
+    for table in TABLE_NAMES:
+        if name in (f"{table}.csv", f"{table}.parquet"):
+            return partial(export, session.plan, table=table)
     stem, dot, extension = name.partition(".")
     file_format = all_formats().get(dot + extension)
     if file_format is None:

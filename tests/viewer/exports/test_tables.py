@@ -7,6 +7,7 @@ import pytest
 
 import engine
 from tests.viewer.exports.test_format_table import RESULT, download
+from tests.viewer.piled import piled
 from tests.viewer.quarry import quarry
 from viewer.panels.export_menu import menu_rows
 from viewer.session import Session
@@ -46,6 +47,19 @@ def test_the_menu_offers_it_once_there_is_a_schedule(tmp_path):
     status, body = download(session, row.name + row.extensions[0], tmp_path)
     assert status == 200
     assert_is_the_quarrys(pl.read_csv(io.BytesIO(body)))
+
+
+def test_the_menu_offers_each_table_of_a_study(tmp_path):
+    session = Session(piled())
+    tables = {}
+    for row in menu_rows(session):
+        if row.extensions == [".csv", ".parquet"]:
+            status, body = download(session, f"{row.name}.csv", tmp_path)
+            assert status == 200
+            tables[row.name] = pl.read_csv(io.BytesIO(body))
+    assert list(tables) == ["benches", "cash-flow", "feed", "stockpiles", "inventory"]
+    assert tables["stockpiles"]["closing"].to_list() == pytest.approx([2000, 1500, 500, 500])
+    assert "stockpiles" not in {row.name for row in menu_rows(Session(quarry()))}
 
 
 def test_the_command_writes_any_table(cli, tmp_path):
