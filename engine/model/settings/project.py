@@ -1,5 +1,6 @@
 """The whole project file: its top, `[sweep]`, and the checks that span tables."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -44,6 +45,12 @@ class SweepSettings(Section):
         if bare := [key for key in self.vary if "." not in key]:
             raise ValueError(f"vary needs whole keys such as economics.mining_cost, and {bare[0]!r} is not one")
         return self
+
+
+def _in_period_1(capacity: float | list[float] | None) -> float:
+    if isinstance(capacity, list):
+        return capacity[0] if capacity else math.inf
+    return math.inf if capacity is None else capacity
 
 
 class Settings(Section):
@@ -122,6 +129,17 @@ class Settings(Section):
                 cure = suggest(pile.process, self.processes) if self.processes else f"Add [processes.{pile.process}]."
                 raise ValueError(f"stockpiles.{name}.process names an unknown process, {pile.process!r}. {cure}")
             taken.add(name.lower())
+        return self
+
+    @model_validator(mode="after")
+    def _opening_stock_fits(self) -> Self:
+        for name, pile in self.stockpiles.items():
+            room, fed = _in_period_1(pile.capacity), _in_period_1(self.processes[pile.process].capacity)
+            if pile.opening.tonnes > room + fed:
+                raise ValueError(
+                    f"stockpiles.{name}.opening.tonnes is {pile.opening.tonnes:,.0f}, but {pile.process} takes only "
+                    f"{fed:,.0f} in period 1, and the pile may then hold {room:,.0f}. Raise stockpiles.{name}.capacity"
+                )
         return self
 
     @model_validator(mode="after")

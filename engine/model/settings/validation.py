@@ -34,9 +34,13 @@ def _path(problem: ErrorDetails) -> list[str]:
 def _cure(problem: ErrorDetails, document: dict[str, Any]) -> str:
     """How to write a number that was not clear, or a percentage that was given for a fraction."""
     path, given = _path(problem), problem["input"]
+    if problem["type"] == "missing" and path[0] == "stockpiles":
+        return _process_to_feed(document)
     key = key_at(tuple(path))
     if key is None or key.values.kind not in NUMERIC_KINDS:
         return ""
+    if isinstance(given, int | float) and (cure := _for_bare_number(problem, path, document)):
+        return cure
     if key.unit == FRACTION and isinstance(given, int | float) and 1 < given <= 100:
         return f" For {given:g}%, write: {path[-1]} = {given / 100:g}"
     texts = [each for each in (given if isinstance(given, list) else [given]) if isinstance(each, str)]
@@ -50,6 +54,26 @@ def _cure(problem: ErrorDetails, document: dict[str, Any]) -> str:
     ways = [str(number) if is_in_list else f"{path[-1]} = {number}" for number in numbers]
     brackets = " A list goes in square brackets." if key.values.lists != "never" and not is_in_list else ""
     return f"{brackets} For {texts[0]!r}, write: {'   or   '.join(ways)}"
+
+
+def _names_under(table: str, document: dict[str, Any]) -> list[str]:
+    return list(found) if isinstance(found := document.get(table), dict) else []
+
+
+def _process_to_feed(document: dict[str, Any]) -> str:
+    if names := _names_under("processes", document):
+        return f' Name the process that the pile feeds, as: process = "{names[0]}"'
+    return " A pile must feed a process. Add a [processes.NAME] table, and name it there."
+
+
+def _for_bare_number(problem: ErrorDetails, path: list[str], document: dict[str, Any]) -> str:
+    """For one that stands where a list belongs, or a table by product."""
+    if problem["type"] == "list_type":
+        return f" A list goes in square brackets: {path[-1]} = [{problem['input']}]"
+    if problem["type"] == "dict_type" and path[-1] in ("recovery", "min_grade", "max_grade", "grades"):
+        product = next(iter(_names_under("products", document)), "NAME")
+        return f" Give it by product: {path[-1]} = {{ {product} = {problem['input']} }}"
+    return ""
 
 
 def _is_list(text: str) -> bool:

@@ -124,7 +124,13 @@ BY_ROCK = {"column": "rock", "values": {"oxide": 0.8, "fresh": 0.9}}
         ({"model": {"resource_class": "klass"}}, "model.resource_class names column 'klass' … mean 'class'?"),
         ({"finance": {"capital": [1] * 6}}, "finance.capital lists 6 sums … room for 5. Shorten the list"),
         ({"stockpiles": {"low": {"process": "mil"}}}, "stockpiles.low.process … 'mil'. Did you mean 'mill'?"),
-        ({"stockpiles": {"low": {"capacity": 5}}}, "'stockpiles.low.process' is required"),
+        ({"stockpiles": {"low": {"capacity": 5}}}, "'stockpiles.low.process' is required … process = \"mill\""),
+        ({"stockpiles": {"low": {"process": "mill", "min_grade": 0.2}}}, "by product: min_grade = { cu = 0.2 }"),
+        ({"finance": {"capital": 900}}, "finance.capital … square brackets: capital = [900]"),
+        (
+            {"stockpiles": {"low": {"process": "mill", "capacity": 5, "opening": {"tonnes": 9}}}} | mill(capacity=3),
+            "stockpiles.low.opening.tonnes is 9, but mill takes only 3 … Raise stockpiles.low.capacity",
+        ),
         ({"stockpiles": {"Mill": {"process": "mill"}}}, "stockpiles.Mill has the name of another destination. Rename"),
         (
             {"stockpiles": {"low": {"process": "mill"}}, "economics": {"value": "cu"}},
