@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from engine import Plan
+from engine.model.units import GRAMS
 from engine.results.cash_flow import TITLES, line_of, lines_shown
 from engine.results.study_rows import InventoryRow
 from viewer.text_tables import Columns, TextTable
@@ -126,10 +127,10 @@ def inventory(plan: Plan) -> TextTable:
     columns.mass("Waste", [row["waste_tonnes"] for row in rows])
     for name, product in project.products.items():
         columns.ratio(f"{name} ({product.unit})", [row["grades"][name] for row in rows])
-        columns.mass(f"{name} in ore", [row["metals"][name] for row in rows], product.metal_unit)
-    for name, product in project.products.items():
+        columns.mass(f"{name} in ore", *_as_stated(plan, name, [row["metals"][name] for row in rows]))
+    for name in project.products:
         in_waste = [row["rock_metals"][name] - row["metals"][name] for row in rows]
-        columns.mass(f"{name} in waste", in_waste, product.metal_unit)
+        columns.mass(f"{name} in waste", *_as_stated(plan, name, in_waste))
     table = columns.table(f"Tonnes, grade and metal {'mined by the schedule' if plan.schedule else 'in the pit'}")
 
     *parts, total = table.rows
@@ -140,6 +141,14 @@ def inventory(plan: Plan) -> TextTable:
         cells.append([f"By {split}", *[""] * (len(total) - 1)])
         cells += [part for part, row in zip(parts, rows, strict=False) if row["by"] == split]
     return replace(table, rows=[*cells, total], named_rows=True, strong=(*strong, len(cells)))
+
+
+def _as_stated(plan: Plan, product: str, metals: list[float]) -> tuple[list[float], str]:
+    """The metal and its unit. A study states ounces of what is sold by the ounce, though its grade is in g/t."""
+    unit, sold = plan.project.products[product].metal_unit, plan.project.settings.products.get(product)
+    if unit == "g" and sold and sold.per == "oz":
+        return [grams / GRAMS["oz"] for grams in metals], "oz"
+    return metals, unit
 
 
 def _total(plan: Plan, rows: list[InventoryRow]) -> InventoryRow:

@@ -112,6 +112,8 @@ def shells(plan: Plan) -> TextTable:
     title = "Pit by pit"
     if plan.shells and plan.shells.cutoff is not None:
         title += f", at a cut-off of {Units.of(plan.project).grade(plan.shells.cutoff)}"
+    if plan.project.settings.economics.fixed_cost:
+        title += ", before fixed costs"
     return columns.table(title)
 
 

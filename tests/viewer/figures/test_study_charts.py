@@ -11,7 +11,7 @@ import engine
 import viewer
 from tests.viewer.piled import AFTER_TAX, PILE, piled
 from tests.viewer.quarry import quarry
-from viewer import study_tables
+from viewer import study_tables, text_tables
 from viewer.balance_words import left_sentence
 from viewer.comparison import differences
 from viewer.figures.charts import CHARTS
@@ -152,6 +152,20 @@ def test_the_tables(plan):
 
     assert study_tables.stockpiles(plan).rows[2] == ["", "2", "0.000", "0.500", "1.500", "0.400"]
     assert study_tables.feed(plan).rows[1] == ["2", "1.125", "0.500", "1.625", "0.677", "1.00"]
+
+
+def test_metal_that_is_sold_by_the_ounce_is_stated_in_ounces():
+    gold = piled(products={"cu": {"column": "cu", "unit": "g/t", "price": 2000, "per": "oz"}})
+    mined = study_tables.inventory(gold)
+    assert mined.header[-2:] == ["cu in ore (oz)", "cu in waste (oz)"]
+    assert mined.rows[-1][-2:] == ["112.5", "35.37"]  # 3,500 g and 1,100 g.
+
+
+def test_the_pit_by_pit_table_says_that_it_leaves_out_the_fixed_cost(plan):
+    shelled = engine.plan(plan.project, "shells")
+    assert text_tables.shells(shelled).title == "Pit by pit, before fixed costs"
+    free = engine.plan(plan.project.with_settings(economics={"fixed_cost": None}), "shells")
+    assert text_tables.shells(free) == replace(text_tables.shells(shelled), title="Pit by pit")
 
 
 def test_the_page_offers_just_the_views_that_mean_something(plan):
