@@ -238,6 +238,16 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
             yield replace(current, schedule=replace(step, pushback=None))
 
 
+def _require_room_for_opening_stock(project: Project) -> None:
+    """A method that reclaims nothing leaves all of it in its pile."""
+    for pile in project.problem.stockpiles:
+        if pile.opening_feed > pile.capacity.min():
+            raise InputError(
+                f"stockpiles.{pile.name}.capacity is under the opening stock, and method "
+                f"{project.settings.schedule.method} cannot reclaim any. Raise it, or use method optimise."
+            )
+
+
 def question(current: Plan) -> tuple[Problem, ScheduleInputs]:
     """What the project's method is given: the rules that it keeps, on the ground that it may use."""
     project = current.project
@@ -247,6 +257,7 @@ def question(current: Plan) -> tuple[Problem, ScheduleInputs]:
     method = METHODS[project.settings.schedule.method]
     problem = project.problem_with(start.label).keeping(method.keeps)
     if piles_are_left_out := bool(problem.stockpiles) and not method.uses_stockpiles:
+        _require_room_for_opening_stock(project)
         problem = problem.without_stockpiles()
     ultimate, pushback = current.pit, start.label
     confinement, allowed = _confinement(current, start, problem)

@@ -39,9 +39,10 @@ def idle_warnings(
     if schedule.notes:
         return ["The schedule mines nothing, because the search ended before it had found a plan that pays."]
     advice = METHODS[schedule.method].advice if schedule.method in METHODS else "method optimise"
+    cure = "check economics.fixed_cost, or allow" if problem.fixed_costs.any() else "allow more periods or"
     return [
         f"The schedule mines nothing: method {schedule.method} found no plan that pays, though one may exist. Try "
-        f"{advice}. Failing that, allow more periods or more capacity{f', or loosen {keys}' if keys else ''}."
+        f"{advice}. Failing that, {cure} more capacity{f', or loosen {keys}' if keys else ''}."
     ]
 
 

@@ -124,6 +124,12 @@ def test_a_swept_schedule_reclaims_and_pays_its_fixed_cost():
     assert fixed.cash_flows(richer) - CASH == pytest.approx([0, 0, 0, more], abs=0.01)
 
 
+def test_a_method_that_cannot_reclaim_refuses_an_overfull_pile():
+    project = with_pile(opening=OPENING, capacity=[2000, 2000, 500, 500]).with_settings(schedule={"method": "greedy"})
+    with pytest.raises(InputError, match=r"stockpiles\.low\.capacity is under the opening stock, and method greedy"):
+        engine.plan(project)
+
+
 def test_a_sweep_refuses_to_vary_finance():
     with pytest.raises(InputError, match=r"finance\.tax_rate cannot be varied"):
         scenarios_of(study_blocks(sweep={"vary": {"finance.tax_rate": [0.1, 0.2]}}).settings, [])
