@@ -67,6 +67,7 @@ def _program(expanded: Expanded, branches: int) -> tuple[highspy.Highs, float]:
     gain = np.append(discount @ totals[::width], flows.gain @ discount)
     period, row = np.nonzero(np.isfinite(flows.cap))
     loads = sparse.hstack([totals[period * width + 1 + row], flows.loads[period * (width - 1) + row]])
+    ties = sparse.hstack([sparse.csr_array((len(flows.tie_cap), len(pattern))), flows.ties])
     heads = [node + offsets[starts[own] : stops[own]] for node, own in enumerate(pattern)]
     tails = np.repeat(np.arange(len(pattern)), [len(each) for each in heads])
     upper = np.append(np.ones(len(pattern)), flows.upper)
@@ -75,8 +76,8 @@ def _program(expanded: Expanded, branches: int) -> tuple[highspy.Highs, float]:
     solver = maximise(
         gain / scale,
         upper,
-        sparse.vstack([loads, differences(tails, np.concatenate(heads), len(gain))]),
-        np.concatenate([flows.cap[period, row], np.zeros(len(tails))]),
+        sparse.vstack([loads, ties, differences(tails, np.concatenate(heads), len(gain))]),
+        np.concatenate([flows.cap[period, row], flows.tie_cap, np.zeros(len(tails))]),
         integers=len(pattern),
         mip_max_nodes=branches,
         mip_rel_gap=0.0,

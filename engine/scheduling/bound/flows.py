@@ -1,13 +1,15 @@
 """Stockpiles and fixed costs, relaxed into a few continuous variables and rows beside the closure.
 
-A pile is kept as several *bins*, by gain per tonne, that may be reclaimed in any order. A block between two bins is
-shared between them so that its tonnes and its gain are both kept. Whatever a mixed pile can do, the bins can do too.
+A pile is kept as several *bins*, by gain per tonne, that are reclaimed separately. A block between two bins is shared
+between them so that its tonnes and its gain are both kept. Whatever a mixed pile can do, the bins can do too,
+and they can also give up their richest ore first.
 
 Each period has a variable for "the mine has closed", which saves its fixed cost and takes up all its capacities.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -40,13 +42,14 @@ class Bins:
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """Rows are those of the presolved problem, followed by the added ones. Each variable runs from 0 to its `upper`.
+    """Rows are those of the presolved problem, then the added ones. Each variable runs from 0 to its `upper`.
 
     Attributes:
         use: By `[block, destination, added row]`.
         cap: By `[period, row]`, and `scale` is by row.
         gain: By `[variable, period]`, undiscounted.
         loads: By `[period * rows + row, variable]`.
+        ties: More rows, by `[tie, variable]`, in which no block has a part. Each is at most its `tie_cap`.
         fixed_costs: By period, paid in full; the variables for closing give them back.
         closed: Each period's variable for closing, if there is a fixed cost.
     """
@@ -57,6 +60,8 @@ class Flows:
     gain: Floats
     upper: Floats
     loads: sparse.csr_array
+    ties: sparse.csr_array
+    tie_cap: Floats
     fixed_costs: Floats
     closed: Ints
     bins: tuple[Bins, ...]
@@ -67,10 +72,22 @@ class Flows:
         bins = tuple(filter(None, map(builder.add_pile, presolved.problem.stockpiles)))
         return builder.built(builder.add_closing(), bins)
 
-    def best_gain(self, discount: Floats, prices: Floats) -> float:
-        """The most that the variables add when the rows are priced, and not enforced."""
-        reduced = self.gain @ discount - self.loads.T @ prices.ravel()
-        return float(np.maximum(reduced, 0) @ self.upper - self.fixed_costs @ discount)
+    def best_gain(self, discount: Floats, prices: Floats, tie_prices: Floats) -> float:
+        """The most that the variables add when the rows and the ties are priced, and not enforced."""
+        reduced = self.gain @ discount - self.loads.T @ prices.ravel() - self.ties.T @ tie_prices
+        return float(np.maximum(reduced, 0) @ self.upper + tie_prices @ self.tie_cap - self.fixed_costs @ discount)
+
+
+class _Bin(NamedTuple):
+    """All the `tonnes` that it could ever hold; and for one of them, the `gain` and the least use of each row.
+
+    `row` is where blocks bring their tonnes. The opening stock is a bin that has none.
+    """
+
+    tonnes: float
+    gain: float
+    uses: dict[int, float]
+    row: int | None
 
 
 @dataclass(eq=False)
@@ -81,6 +98,7 @@ class _Builder:
     scales: list[float] = field(default_factory=list)
     variables: list[tuple[int, float, float]] = field(default_factory=list)
     entries: list[tuple[int, int, int, float]] = field(default_factory=list)
+    ties: list[tuple[list[int], list[int], float]] = field(default_factory=list)
 
     def _row(self, cap: Floats, scale: float = 1.0) -> int:
         self.uses.append(np.zeros(self.presolved.values.shape))
@@ -92,41 +110,46 @@ class _Builder:
         self.variables.append((period, gain, upper))
         return len(self.variables) - 1
 
+    def _tie(self, some: list[int], others: list[int], more: float = 0.0) -> None:
+        """The total of some variables is at most that of others, and so much more."""
+        self.ties.append((some, others, more))
+
     def add_pile(self, pile: Stockpile) -> Bins | None:
         """The bins span every block of the model that the pile takes, so that more blocks may join later."""
         presolved, periods = self.presolved, self.presolved.periods
         counted = [(place, row) for place, row in enumerate(presolved.rows) if pile.name in row.piles]
-        if pile.opening_feed > 0:
-            unit = pile.opening_feed / 100
-            row = self._row(np.where(np.arange(periods) == 0, 100.0, 0.0), unit)
-            uses = {place: each.piles[pile.name] / pile.opening_feed for place, each in counted}
-            self._add_bin(pile, row, 0, pile.opening_feed, pile.opening_gain / pile.opening_feed, uses)
-
         taken = np.flatnonzero(np.isfinite(presolved.problem.values[pile.destination]) & (pile.feed > 0))
-        if not len(taken):
-            return None
-        feed = pile.feed[taken]
-        bins = Bins(pile, _bin_gains(pile.gain[taken] / feed), len(presolved.rows) + len(self.caps))
-        per_tonne = {place: each.use[pile.process, taken] / feed for place, each in counted}
-        cap, unit = np.where(np.arange(periods) < periods - 1, 0, np.inf), float(feed.mean())
-        for gain, of_all, of_own in zip(bins.gains, bins.shares(taken), bins.shares(presolved.blocks), strict=True):
-            row = self._row(cap, unit)
-            self.uses[-1][:, pile.destination] = -of_own / unit
-            least_uses = {place: use[of_all > 0].min() if of_all.any() else 0.0 for place, use in per_tonne.items()}
-            self._add_bin(pile, row, 1, float(of_all.sum()), gain, least_uses)
+        feed, bins, found = pile.feed[taken], None, []
+        unit = float(feed.mean()) if len(taken) else pile.opening_feed
+        if pile.opening_feed > 0:
+            uses = {place: each.piles[pile.name] / pile.opening_feed for place, each in counted}
+            found.append(_Bin(pile.opening_feed, pile.opening_gain / pile.opening_feed, uses, None))
+        if len(taken):
+            bins = Bins(pile, _bin_gains(pile.gain[taken] / feed), len(presolved.rows) + len(self.caps))
+            per_tonne = {place: each.use[pile.process, taken] / feed for place, each in counted}
+            for gain, of_all, of_own in zip(bins.gains, bins.shares(taken), bins.shares(presolved.blocks), strict=True):
+                row = self._row(np.where(np.arange(periods) < periods - 1, 0, np.inf), unit)
+                self.uses[-1][:, pile.destination] = -of_own / unit
+                uses = {place: use[of_all > 0].min() if of_all.any() else 0.0 for place, use in per_tonne.items()}
+                found.append(_Bin(float(of_all.sum()), gain, uses, row))
+        for each in found:
+            self._add_bin(pile, each, unit)
         return bins
 
-    def _add_bin(self, pile: Stockpile, row: int, lag: int, tonnes: float, gain: float, uses: dict[int, float]) -> None:
-        """What a period reclaims and what it keeps are together no more than was kept before, or added `lag` before."""
-        presolved, unit = self.presolved, self.scales[-1]
+    def _add_bin(self, pile: Stockpile, own: _Bin, unit: float) -> None:
+        """What a period reclaims and keeps is no more than the one before kept and added, in `unit` tonnes."""
+        presolved, size = self.presolved, own.tonnes / unit
         holding = [place for place, each in enumerate(presolved.rows) if each.holds is pile]
-        for period in range(lag, presolved.periods):
-            reclaimed, kept = (self._variable(period, each, tonnes / unit) for each in (gain * unit, 0.0))
-            self.entries += [(period - lag, row, reclaimed, 1.0), (period - lag, row, kept, 1.0)]
-            if period + 1 < presolved.periods:
-                self.entries.append((period + 1 - lag, row, kept, -1.0))
-            self.entries += [(period, at, reclaimed, use * unit / presolved.scale[at]) for at, use in uses.items()]
+        at_start: list[int] = []
+        for period in range(presolved.periods):
+            reclaimed, kept = self._variable(period, own.gain * unit, size), self._variable(period, 0, size)
+            self._tie([reclaimed, kept], at_start, size if period == 0 and own.row is None else 0.0)
+            self.entries += [(period, at, reclaimed, use * unit / presolved.scale[at]) for at, use in own.uses.items()]
             self.entries += [(period, at, kept, unit / presolved.scale[at]) for at in holding]
+            at_start = [kept]
+            if own.row is not None and period + 1 < presolved.periods:
+                at_start.append(self._variable(period, 0, size))
+                self.entries.append((period, own.row, at_start[-1], 1.0))
 
     def add_closing(self) -> Ints:
         presolved, periods = self.presolved, self.presolved.periods
@@ -135,7 +158,6 @@ class _Builder:
         blocks = len(presolved) if pit_suffices(presolved.problem) else presolved.problem.values.shape[1]
         work = self._row(np.full(periods, float(blocks)))
         self.uses[-1][:] = 1
-        stays_closed = self._row(np.where(np.arange(periods) > 0, 0, np.inf))
         closed = [self._variable(t, fixed_costs[t], float(t >= presolved.shortest_life)) for t in range(periods)]
         for period, variable in enumerate(closed):
             self.entries.append((period, work, variable, blocks))
@@ -143,7 +165,7 @@ class _Builder:
                 if 0 < cap < np.inf and not presolved.rows[place].holds:
                     self.entries.append((period, place, variable, cap))
             if period:
-                self.entries += [(period, stays_closed, closed[period - 1], 1), (period, stays_closed, variable, -1)]
+                self._tie([closed[period - 1]], [variable])
         return np.array(closed)
 
     def built(self, closed: Ints, bins: tuple[Bins, ...]) -> Flows:
@@ -154,6 +176,9 @@ class _Builder:
         gain[np.arange(count), when.astype(int)] = gains
         period, row, variable, amount = np.reshape(self.entries, (-1, 4)).T
         places = (period * cap.shape[1] + row).astype(int), variable.astype(int)
+        ties = sparse.lil_array((len(self.ties), count))
+        for place, (some, others, _) in enumerate(self.ties):
+            ties[place, some + others] = [1] * len(some) + [-1] * len(others)
         return Flows(
             use=np.stack(self.uses, axis=2) if self.uses else np.zeros((*presolved.values.shape, 0)),
             cap=cap,
@@ -161,6 +186,8 @@ class _Builder:
             gain=gain,
             upper=upper,
             loads=sparse.csr_array((amount, places), (cap.size, count)),
+            ties=sparse.csr_array(ties),
+            tie_cap=np.array([more for _, _, more in self.ties]),
             fixed_costs=presolved.problem.fixed_costs,
             closed=closed,
             bins=bins,

@@ -44,12 +44,13 @@ class Solution:
 
 
 class _Master(NamedTuple):
-    """The best value with each group moving as one; each group's share; each row's excess and price; the life."""
+    """The best value with each group moving as one; each group's share; each row's excess and price; and so on."""
 
     value: float
     shares: Floats
     excess: Floats
     prices: Floats
+    tie_prices: Floats
     life: float
 
 
@@ -66,12 +67,12 @@ def relax(
     period_of = np.repeat(np.arange(len(cap)), expanded.slots)
     group = period_of if start is None else _by_value(start.ravel())
     best, best_prices = np.inf, prices
-    solution, merged_at = None, -np.inf
+    solution, merged_at, tie_prices = None, -np.inf, np.zeros(len(expanded.flows.tie_cap))
     while True:
         weights = expanded.weights(np.column_stack([discount, -prices]))
         closure = solver.solve(weights)
         bound = float(weights[closure].sum() + prices[limited] @ cap[limited])
-        if (bound := bound + expanded.flows.best_gain(discount, prices)) < best:
+        if (bound := bound + expanded.flows.best_gain(discount, prices, tie_prices)) < best:
             best, best_prices = bound, prices
         before = int(group.max()) + 1
         group = _renumbered(2 * group + closure)
@@ -83,7 +84,7 @@ def relax(
             nothing = Solution(best, best_prices, -np.inf, no_share, np.zeros(cap.shape), len(cap))
             yield replace(solution or nothing, bound=best, prices=best_prices)
             return
-        value, shares, excess, prices, life = master
+        value, shares, excess, prices, tie_prices, life = master
         has_met = best - value <= TOLERANCE * abs(best)
         solution = Solution(best, best_prices, value, shares[group].reshape(len(cap), -1), excess, life, has_met)
         yield solution
@@ -112,14 +113,15 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
     unit = 1e-4 * (np.abs(gain).max() or penalty.max(initial=0) or 1.0)
     of_groups = sparse.csr_array(totals[:, :, 1:][:, limited].T)
     loads = sparse.hstack([of_groups, -sparse.eye_array(rows), flows.loads[np.flatnonzero(limited)]])
+    ties = sparse.hstack([sparse.csr_array((len(flows.tie_cap), count + rows)), flows.ties])
     most_excess = np.where(np.nonzero(limited)[1] < len(expanded.presolved.rows), np.inf, 0)
     most = np.ones(count)
     most[group[expanded.barred]] = 0
     solver = maximise(
         np.concatenate([gain, -penalty[limited], flows.gain @ discount]) / unit,
         np.concatenate([most, most_excess, flows.upper]),
-        sparse.vstack([loads, differences(tails, heads, loads.shape[1])]),
-        np.concatenate([cap[limited], np.zeros(len(tails))]),
+        sparse.vstack([loads, ties, differences(tails, heads, loads.shape[1])]),
+        np.concatenate([cap[limited], flows.tie_cap, np.zeros(len(tails))]),
     )
     run(solver)
     if not is_optimal(solver):
@@ -132,7 +134,8 @@ def _master(expanded: Expanded, group: Ints, discount: Floats, penalty: Floats) 
     columns = np.array(found.col_value)
     excess, prices = np.zeros((2, *cap.shape))
     excess[limited] = columns[count : count + rows]
-    prices[limited] = np.maximum(np.array(found.row_dual)[:rows], 0) * unit
+    duals = np.maximum(np.array(found.row_dual), 0) * unit
+    prices[limited], tie_prices = duals[:rows], duals[rows : rows + len(flows.tie_cap)]
     value = solver.getObjectiveValue() * unit - flows.fixed_costs @ discount
     life = len(cap) - columns[count + rows + flows.closed].sum()
-    return _Master(float(value), columns[:count], excess, prices, float(life))
+    return _Master(float(value), columns[:count], excess, prices, tie_prices, float(life))

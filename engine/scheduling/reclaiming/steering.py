@@ -16,7 +16,7 @@ from engine.kernels import inlined, kernel
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.reclaiming.ledger import FEED, GAIN, Books, Ledger
 
-_FIRST_RATE, _LAST_RATE = 0.2, 0.03
+_FIRST_RATE, _LAST_RATE = 0.1, 0.01
 """How far the worth moves toward each new estimate. Many blocks answer a small change at once, so it moves slowly."""
 
 

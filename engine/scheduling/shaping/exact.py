@@ -32,9 +32,10 @@ def schedule_exactly(method: str, presolved: Presolved, incumbent: Incumbent) ->
 
 
 def offer_free_optimum(method: str, presolved: Presolved, incumbent: Incumbent, coverage: Coverage) -> None:
-    """Annealing is a poor judge of a pile of a few blocks. The best schedule with no pushbacks is often minable.
+    """On a few blocks, annealing is a poor judge of a pile or of the mine's life.
 
-    It is tried as one pushback, as one for each period, and in those of the best plan so far.
+    The best schedule with no pushbacks is often minable. It is tried as one pushback, as one for each period, and in
+    those of the best plan so far.
     """
     if len(presolved) * presolved.periods > _MOST_NODES:
         return

@@ -70,7 +70,7 @@ def attempt(
             incumbent.stop()
         return is_kept
 
-    if problem.stockpiles and not stops_at_first:
+    if not problem.is_blocks_alone and not stops_at_first:
         offer_free_optimum(METHOD, site.presolved, incumbent, upper_bound.coverage)
     Search(site, floors, budget, offer).run()
 
