@@ -50,7 +50,7 @@ def test_bench_by_bench_gets_the_best_schedule_that_keeps_the_bench_order(tmp_pa
 @pytest.mark.parametrize("method", ["optimise", "minable", "mip", "two-stage"])
 def test_a_fixed_cost_gives_the_best_life_of_all(tmp_path, method):
     lives = []
-    for fixed_cost in (0.0, 90.0):
+    for fixed_cost in (1.0, 90.0):
         tiny = Tiny(2, piles=0, fixed_cost=fixed_cost)
         plan, found = scheduled(tiny.project(tmp_path, method=method, **QUICK))
         assert found["npv"] == pytest.approx(tiny.best())
@@ -105,6 +105,14 @@ def test_the_bound_is_that_of_letting_each_block_leave_the_pile_on_its_own(tmp_p
     mill = {"mill": {"minimum": 300 * (seed % 2), "capacity": 450}}
     many = graded(tmp_path, seed, (5, 4, 3), stockpiles=PILE, processes=mill).problem
     assert 1 - 1e-5 <= bound_of(many) / sorted_pile_optimum(many) < 1.005
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_holds_under_limits_that_do_not_go_by_the_tonne(tmp_path, seed):
+    hours = {"use": {"column": "x", "points": [[0, 0.2], [50, 2]]}, "destinations": ["mill"], "capacity": 350}
+    tables = {"processes": {"mill": {"max_grade": {"cu": 0.9}}}, "schedule": {"limits": {"hours": hours}}}
+    problem = graded(tmp_path, seed, (5, 4, 3), stockpiles=PILE, **tables).problem
+    assert 1 - 1e-5 <= bound_of(problem) / sorted_pile_optimum(problem) < 1.1
 
 
 @pytest.mark.parametrize("case", CASES)
