@@ -21,6 +21,7 @@ from engine.scheduling.incumbent import OVERTIME, Incumbent
 from engine.scheduling.inputs import Confinement, ScheduleInputs
 from engine.scheduling.methods import METHODS
 from engine.scheduling.problem import BoundTerms, Problem, Schedule
+from engine.scheduling.reclaiming import steering
 from engine.scheduling.reclaiming.floor import search_without_piles
 from engine.scheduling.rules import Capacity
 
@@ -46,6 +47,8 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
     module = importlib.import_module(method.module)
     if hasattr(module, "prepare"):
         module.prepare(settings)
+    if problem.stockpiles:
+        steering.compile_kernel()
     _refuse_reserve_over_capacity(problem)
 
     seconds = settings.time_limit or (math.inf if settings.effort else LONGEST_DEFAULT)

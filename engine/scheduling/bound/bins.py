@@ -9,6 +9,7 @@ A tonne from a bin loads each limit as little as any block in that bin would. Wh
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ from engine.scheduling.stockpile import Stockpile
 
 _MOST_BINS, _FEWEST_BINS = 12, 6
 """Several piles share the most between them, since each then spans less, and every bin slows the bound."""
+
+_MOST_DEBTS = 24
+"""Each bin owes separately, so that worthless tonnes cannot account for the debt of ore. Past this many, they share."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +79,16 @@ def add_pile(sheet: Sheet, pile: Stockpile) -> Bins | None:
         own = _Bin(float(of_all.sum()), gain, dict(zip(counted, least[-1], strict=True)), row)
         kept.append(_add_bin(sheet, pile, own, unit))
 
-    for place, use, low, high in zip(counted, per_tonne, np.transpose(least), np.transpose(most), strict=True):
-        if (high - low).max() > 1e-9 * np.abs(use).max():
+    ranges = zip(counted, per_tonne, np.transpose(least), np.transpose(most), strict=True)
+    varying = [(place, use, low, high) for place, use, low, high in ranges if np.ptp(use) > 1e-9 * np.abs(use).max()]
+    groups = max(_MOST_DEBTS // max(len(varying) * len(problem.stockpiles), 1), 1)
+    group_of = np.arange(len(kept)) * groups // len(kept)
+    for (place, use, low, high), group in product(varying, np.unique(group_of)):
+        is_in = 1.0 * (group_of == group)
+        if (spread := (high - low) * is_in).max() > 1e-9 * np.abs(use).max():
             debt = np.zeros(len(pile.feed))
-            debt[taken] = np.maximum(use * feed - bins.credit(low, taken), 0)
-            _add_debt(sheet, pile, place, debt, np.transpose(kept), (high - low) * unit)
+            debt[taken] = np.maximum(use * bins.credit(is_in, taken) - bins.credit(low * is_in, taken), 0)
+            _add_debt(sheet, pile, place, debt, np.transpose(kept), spread * unit)
     return bins
 
 

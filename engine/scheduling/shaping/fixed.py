@@ -12,7 +12,6 @@ from engine.scheduling.incumbent import Incumbent
 from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Problem
-from engine.scheduling.reclaiming import steering
 from engine.scheduling.rules import BenchLead, Capacity, SinkingRate
 from engine.scheduling.searching import WORKERS, on_all_cores
 from engine.scheduling.shaping.budget import Budget
@@ -49,8 +48,6 @@ def schedule_fixed(inputs: ScheduleInputs, incumbent: Incumbent) -> None:
     site = Site.in_model(Presolved.of(problem, is_used), practice, inputs.model)
     if schedule_exactly(_METHOD, site.presolved, incumbent):
         return
-    if problem.stockpiles:
-        steering.compile_kernel()
     search = _Search(site, pushback.astype(np.int32), incumbent, budget)
     usual_rounds = 10 if site.is_tiny else 3 if len(site) < 3000 else 1
     best: Outcome | None = None

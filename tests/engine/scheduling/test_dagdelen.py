@@ -35,11 +35,10 @@ def dagdelen(folder, benches=100, **tables):
     return engine.load(path, **tables)
 
 
-@pytest.mark.slow
 def test_the_npv_is_lanes_and_the_cut_off_falls(tmp_path):
-    plan = engine.plan(dagdelen(tmp_path, schedule={"effort": 0.2}))
+    plan = engine.plan(dagdelen(tmp_path, schedule={"effort": 0.4}))
     assert plan.summary()["schedule"]["npv"] == pytest.approx(LANE, rel=0.01)
     assert 9 <= plan.life <= 11
     cutoffs = [row["cutoff"] for row in plan.period_rows[: plan.life]]
-    assert cutoffs[0] >= 0.09 > 0.08 > cutoffs[-1]
-    assert np.mean(cutoffs[:3]) >= np.mean(cutoffs[3:-3]) > np.mean(cutoffs[-3:])
+    assert cutoffs[0] > 0.1 > 0.08 > cutoffs[-1]
+    assert np.mean(cutoffs[:3]) > np.mean(cutoffs[3:-3]) > np.mean(cutoffs[-3:])

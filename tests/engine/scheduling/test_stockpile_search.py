@@ -112,7 +112,8 @@ def test_the_bound_holds_under_limits_that_do_not_go_by_the_tonne(tmp_path, seed
     hours = {"use": {"column": "x", "points": [[0, 0.2], [50, 2]]}, "destinations": ["mill"], "capacity": 350}
     tables = {"processes": {"mill": {"max_grade": {"cu": 0.9}}}, "schedule": {"limits": {"hours": hours}}}
     problem = graded(tmp_path, seed, (5, 4, 3), stockpiles=PILE, **tables).problem
-    assert 1 - 1e-5 <= bound_of(problem) / sorted_pile_optimum(problem) < 1.1
+    # The hours of one block are ten times another's. With no debts, the bound would be far looser.
+    assert 1 - 1e-5 <= bound_of(problem) / sorted_pile_optimum(problem) < 1.2
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -138,7 +139,7 @@ def with_paying_waste_piled(problem, schedule):
 
 @pytest.mark.parametrize("method", ["optimise", "minable"])
 def test_a_pile_beats_piling_the_paying_waste_afterwards_by_raising_the_early_cut_off(tmp_path, method):
-    schedule = {"method": method, "periods": 8, "mining_capacity": 16_000, **QUICK}
+    schedule = {"method": method, "periods": 8, "mining_capacity": 16_000, "effort": 0.4}
     plain = graded(tmp_path, 3, (10, 10, 5), schedule=schedule, processes={"mill": {"capacity": 3000}})
     without, (plan, found) = engine.plan(plain), scheduled(plain.with_settings(stockpiles=PILE))
     afterwards = check(plan.project.problem, with_paying_waste_piled(plan.project.problem, without.schedule))

@@ -12,7 +12,6 @@ from engine.scheduling.inputs import ScheduleInputs
 from engine.scheduling.methods.minable.floors import Floors
 from engine.scheduling.methods.minable.search import Search
 from engine.scheduling.presolve import FEW_BLOCKS, Presolved, pit_suffices, reachable_blocks
-from engine.scheduling.reclaiming import steering
 from engine.scheduling.shaping.budget import Budget
 from engine.scheduling.shaping.exact import offer_free_optimum
 from engine.scheduling.shaping.site import Draft, Practice, Site, square_of, square_within
@@ -61,8 +60,6 @@ def attempt(
     site = Site.in_model(Presolved.of(problem, chosen), practice, model)
     floors = Floors(site, model, terms.min_bottom) if terms.min_bottom else None
     must_pay = pit_suffices(problem)
-    if problem.stockpiles:
-        steering.compile_kernel()
 
     def offer(draft: Draft) -> bool:
         is_kept = (site.npv(draft) > 0 or not must_pay) and incumbent.offer(site.schedule(METHOD, draft))

@@ -27,7 +27,6 @@ from engine.scheduling.methods.optimise.life import best_life
 from engine.scheduling.methods.optimise.rounding import rounded
 from engine.scheduling.presolve import FEW_BLOCKS, Presolved, blocks_to_schedule, suffice
 from engine.scheduling.problem import Problem
-from engine.scheduling.reclaiming import steering
 from engine.scheduling.reclaiming.finishing import as_schedule, finished
 from engine.scheduling.rules import Capacity
 from engine.scheduling.searching import WORKERS, effort_of, on_all_cores
@@ -76,8 +75,6 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
         return
     # A run cools by the clock if that is ahead of its sweeps, so compiling within one would change the schedule.
     compile_kernels()
-    if incumbent.problem.stockpiles:
-        steering.compile_kernel()
     search = _Search(incumbent, pit, upper_bound.guide, upper_bound.coverage).with_best_life(random, effort)
     if search.nodes * incumbent.problem.periods <= _EXACT_SIZE:
         annealed = search.run(random, min(effort, 1))
