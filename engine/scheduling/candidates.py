@@ -50,19 +50,24 @@ def reclaiming(presolved: Presolved, candidate: Candidate) -> Reclaiming:
     return Reclaiming.of(presolved, candidate.period, candidate.destination, overloads(presolved, candidate))
 
 
-def _reclaim(presolved: Presolved, candidate: Candidate) -> Reclaim:
+def reclaim_of(presolved: Presolved, candidate: Candidate) -> Reclaim:
     books = candidate.books or Books.blank(presolved.ledger, presolved.periods)
     return reclaiming(presolved, candidate).taking(books.reclaimed)
 
 
 def keeps_limits(presolved: Presolved, candidate: Candidate) -> bool:
-    return bool((_reclaim(presolved, candidate).over <= 1e-9).all())
+    return bool((reclaim_of(presolved, candidate).over <= 1e-9).all())
 
 
 def npv(presolved: Presolved, candidate: Candidate) -> float:
     discount = np.append(presolved.problem.discount, 0)[candidate.period]
     mined = float((discount * presolved.values[np.arange(len(presolved)), candidate.destination]).sum())
+    return mined + beside_mining(presolved, candidate)
+
+
+def beside_mining(presolved: Presolved, candidate: Candidate) -> float:
+    """The present value of its reclaim, less that of its fixed costs."""
     if presolved.problem.is_blocks_alone:
-        return mined
-    reclaim = _reclaim(presolved, candidate)
-    return mined + reclaim.gain - reclaim.fixed_cost
+        return 0.0
+    reclaim = reclaim_of(presolved, candidate)
+    return reclaim.gain - reclaim.fixed_cost

@@ -112,6 +112,14 @@ class Presolved:
             return np.zeros(self.values.shape, bool)
         return np.isfinite(self.values) & (self.use[:, :, self.exposure_row] < 0)
 
+    def is_breach(self, over: Floats) -> Mask:
+        """By `[period, row]`, whether a load that is so far over its cap is more than rounding."""
+        return np.asarray(over > 1e-11 * (1 + np.abs(self.cap)))
+
+    def life(self, period: Ints) -> int:
+        """How many periods there are up to the last that mines."""
+        return int(period.max(initial=-1, where=period < self.periods)) + 1
+
     def needs_reserve_after(self, period: int) -> bool:
         row = self.exposure_row
         return row is not None and period + 1 < self.periods and bool(np.isfinite(self.cap[period + 1, row]))

@@ -60,7 +60,7 @@ def solve(problem: Problem, inputs: ScheduleInputs, cancel: threading.Event) -> 
 
     def search() -> bool:
         """Returns whether it was cut short."""
-        if problem.stockpiles and not settings.time_limit:
+        if problem.stockpiles:
             search_without_piles(module.run, inputs, incumbent, upper_bound)
         module.run(inputs, incumbent, upper_bound)
         return incumbent.stopped or incumbent.was_hurried

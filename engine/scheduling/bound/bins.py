@@ -1,15 +1,16 @@
 """Relaxes a stockpile into *bins*, by gain per tonne, that are reclaimed separately.
 
 A block between two bins is shared between them so that its tonnes and its gain are both kept. Whatever a mixed pile
-can do, the bins can do too, and they can also give up their richest ore first.
+can do, the bins can do too, and they can also give up their richest ore first, or throw stock away.
 
-A tonne from a bin loads each limit as little as any block in that bin would. What a block loads beyond that is a
-*debt*, which the pile must pay in some period that it chooses, unless it still holds tonnes that could account for it.
+The sharing also keeps any load that is a straight line in the gain, as a grade often is. Beside that line, a tonne from
+a bin loads a limit as little as any block in the bin would. What a block loads beyond that is a *debt*, which the pile
+must pay in some period that it chooses, unless it still holds tonnes that could account for it.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -70,17 +71,20 @@ def add_pile(sheet: Sheet, pile: Stockpile) -> Bins | None:
     feed, count = pile.feed[taken], max(_MOST_BINS // len(problem.stockpiles), _FEWEST_BINS)
     bins = Bins(pile, _bin_gains(pile.gain[taken] / feed, count), len(presolved.rows) + len(sheet.caps))
     per_tonne = np.reshape([row.use[pile.process, taken] / feed for row in counted.values()], (-1, len(taken)))
+    slopes = _slopes(pile.gain[taken] / feed, per_tonne)
+    sizes = np.abs(per_tonne).max(axis=1)
+    per_tonne -= np.outer(slopes, pile.gain[taken] / feed)
     unit, least, most, kept = float(feed.mean()), [], [], []
     for gain, of_all, of_own in zip(bins.gains, bins.shares(taken), bins.shares(presolved.blocks), strict=True):
         its_uses = per_tonne[:, of_all > 0] if of_all.any() else per_tonne
         least.append(its_uses.min(axis=1))
         most.append(its_uses.max(axis=1))
         row = sheet.add_row(pile.destination, -of_own, _until_last(presolved.periods), unit)
-        own = _Bin(float(of_all.sum()), gain, dict(zip(counted, least[-1], strict=True)), row)
+        own = _Bin(float(of_all.sum()), gain, dict(zip(counted, least[-1] + slopes * gain, strict=True)), row)
         kept.append(_add_bin(sheet, pile, own, unit))
 
     ranges = zip(counted, per_tonne, np.transpose(least), np.transpose(most), strict=True)
-    varying = [(place, use, low, high) for place, use, low, high in ranges if np.ptp(use) > 1e-9 * np.abs(use).max()]
+    varying = list(compress(ranges, np.ptp(per_tonne, axis=1) > 1e-9 * sizes))
     groups = max(_MOST_DEBTS // max(len(varying) * len(problem.stockpiles), 1), 1)
     group_of = np.arange(len(kept)) * groups // len(kept)
     for (place, use, low, high), group in product(varying, np.unique(group_of)):
@@ -90,6 +94,14 @@ def add_pile(sheet: Sheet, pile: Stockpile) -> Bins | None:
             debt[taken] = np.maximum(use * bins.credit(is_in, taken) - bins.credit(low * is_in, taken), 0)
             _add_debt(sheet, pile, place, debt, np.transpose(kept), spread * unit)
     return bins
+
+
+def _slopes(gains: Floats, uses: Floats) -> Floats:
+    """For each row of uses, that of the straight line which fits them best; or 0 if it explains under half."""
+    gains, centred = gains - gains.mean(), uses - uses.mean(axis=1, keepdims=True)
+    slopes = centred @ gains / (gains @ gains or 1.0)
+    is_fit = slopes**2 * (gains @ gains) > 0.5 * (centred**2).sum(axis=1)
+    return np.where(is_fit, slopes, 0.0)
 
 
 def _until_last(periods: int) -> Floats:

@@ -150,7 +150,8 @@ class UpperBound:
 
         Under these prices no schedule gains by leaving that pit, so a bound on blocks that hold it is a bound
         on the whole model. This is the usual argument for the ultimate pit, with the prices in the values.
-        It holds under a sinking rate too, because a block waits only for blocks of its own cone.
+        It holds under a sinking rate too, because a block waits only for blocks of its own cone. Of the added
+        rows, only the bins' are priced: the others could only charge a block, so leaving them out is safe.
         """
         problem = self._problem
         uses = [row.use for row in rows_of(problem)]

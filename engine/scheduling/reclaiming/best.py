@@ -50,8 +50,8 @@ class Reclaiming:
 
     @classmethod
     def of(cls, presolved: Presolved, period: Ints, destination: Ints, over: Floats) -> "Reclaiming":
-        mine_life = int(period.max(initial=-1, where=period < presolved.periods)) + 1
-        return cls(presolved, presolved.ledger.added(period, destination, presolved.periods), over, mine_life)
+        added = presolved.ledger.added(period, destination, presolved.periods)
+        return cls(presolved, added, over, presolved.life(period))
 
     def taking(self, asked: Floats) -> Reclaim:
         """As much of what is asked as the piles hold and the limits have room for."""
@@ -115,7 +115,7 @@ class Reclaiming:
         return float(self._all[:, GAIN].sum() + problem.fixed_costs.sum()) or 1.0
 
     def _merit(self, reclaim: Reclaim) -> float:
-        breach = reclaim.over.sum(where=reclaim.over > 1e-11 * (1 + np.abs(self.presolved.cap)))
+        breach = reclaim.over.sum(where=self.presolved.is_breach(reclaim.over))
         return reclaim.gain - _BREACH * self._money * float(breach + 1e-3 * (breach > 0))
 
     def _step(self, near: Reclaim, reach: float) -> Floats:

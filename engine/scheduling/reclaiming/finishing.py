@@ -6,12 +6,13 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.closure.solver import ClosureSolver
-from engine.scheduling.candidates import Candidate, keeps_limits, npv, reclaiming
+from engine.scheduling.candidates import Candidate, keeps_limits, npv, reclaim_of, reclaiming
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Schedule
 from engine.scheduling.reclaiming.ledger import FEED, GAIN, Books
 
 _WASTE = 0
+_TRIES_ON_SURPLUS = 4
 _LEFT_OUT = (0.0, 0.25, 0.5, 0.75)
 """The poorest shares of the paying waste that `with_waste_piled` tries leaving on the dump."""
 
@@ -25,40 +26,62 @@ def with_best_reclaim(presolved: Presolved, candidate: Candidate) -> Candidate:
 
 
 def finished(presolved: Presolved, candidate: Candidate) -> Candidate:
-    """With its best reclaim. Blocks that overfill a pile, or come after its last reclaim, go to the dump instead."""
-    candidate, ledger = with_best_reclaim(presolved, candidate), presolved.ledger
-    if not ledger.piles or candidate.books is None:
+    """With its best reclaim, and with the blocks that a pile has no room or no use for sent to the dump."""
+    if not presolved.ledger.piles:
         return candidate
-    for _ in range(2 * ledger.piles * presolved.periods):
-        assert candidate.books is not None
-        over = reclaiming(presolved, candidate).taking(candidate.books.reclaimed).over
-        is_overfull = (over > 1e-11 * (1 + np.abs(presolved.cap)))[:, None] & (ledger.holds > 0)
-        if not is_overfull.any():
+    candidate = _within_capacities(presolved, with_best_reclaim(presolved, candidate))
+    for pile in range(presolved.ledger.piles):
+        candidate = _without_late_blocks(presolved, _without_surplus(presolved, candidate, pile), pile)
+    return candidate
+
+
+def _within_capacities(presolved: Presolved, candidate: Candidate) -> Candidate:
+    holds = presolved.ledger.holds
+    for _ in range(2 * len(holds) * presolved.periods):
+        over = reclaim_of(presolved, candidate).over
+        if not (is_overfull := presolved.is_breach(over)[:, None] & (holds > 0)).any():
             break
         period, pile, row = np.argwhere(is_overfull)[0]
-        dumped = _poorest(presolved, candidate, pile, period, over[period, row] / ledger.holds[pile, row])
-        if not dumped.any():
+        if not (dumped := _poorest(presolved, candidate, pile, period, over[period, row] / holds[pile, row])).any():
             break
-        candidate = replace(candidate, destination=np.where(dumped, _WASTE, candidate.destination))
-        candidate = with_best_reclaim(presolved, candidate)
+        candidate = _dumping(presolved, candidate, dumped)
+    return candidate
 
-    assert candidate.books is not None
-    destination = candidate.destination.copy()
-    for pile, tonnes in zip(presolved.problem.stockpiles, candidate.books.reclaimed, strict=True):
-        is_late = (destination == pile.destination) & (candidate.period >= np.flatnonzero(tonnes).max(initial=0))
-        is_no_loss = presolved.values[:, _WASTE] >= presolved.values[:, pile.destination]
-        destination[is_late & is_no_loss & _fits_on_dump(presolved, pile.destination)] = _WASTE
-    return replace(candidate, destination=destination)
+
+def _without_surplus(presolved: Presolved, candidate: Candidate, pile: int) -> Candidate:
+    """Stock that is never reclaimed only dilutes the rest, so its poorest blocks are dumped while that gains."""
+    share = 1.0
+    for _ in range(_TRIES_ON_SURPLUS):
+        reclaim = reclaim_of(presolved, candidate)
+        if (surplus := reclaim.stock[-1, pile, FEED] - reclaim.tonnes[pile, -1]) <= 0.01 * reclaim.tonnes[pile].sum():
+            break
+        if not (dumped := _poorest(presolved, candidate, pile, presolved.periods - 2, share * surplus)).any():
+            break
+        leaner = _dumping(presolved, candidate, dumped)
+        if keeps_limits(presolved, leaner) and npv(presolved, leaner) >= npv(presolved, candidate):
+            candidate = leaner
+        else:
+            share /= 2
+    return candidate
+
+
+def _without_late_blocks(presolved: Presolved, candidate: Candidate, pile: int) -> Candidate:
+    """Those that reach the pile after its last reclaim."""
+    destination = presolved.problem.stockpiles[pile].destination
+    last_reclaim = np.flatnonzero(reclaim_of(presolved, candidate).tonnes[pile]).max(initial=0)
+    is_late = (candidate.destination == destination) & (candidate.period >= last_reclaim)
+    is_no_loss = presolved.values[:, _WASTE] >= presolved.values[:, destination]
+    is_no_heavier = (presolved.use[:, _WASTE] <= presolved.use[:, destination]).all(axis=1)
+    return replace(candidate, destination=np.where(is_late & is_no_loss & is_no_heavier, _WASTE, candidate.destination))
+
+
+def _dumping(presolved: Presolved, candidate: Candidate, blocks: Mask) -> Candidate:
+    return with_best_reclaim(presolved, replace(candidate, destination=np.where(blocks, _WASTE, candidate.destination)))
 
 
 def as_schedule(presolved: Presolved, method: str, candidate: Candidate) -> Schedule:
     schedule = presolved.schedule(method, candidate.period, candidate.destination)
     return replace(schedule, reclaimed=candidate.books.reclaimed) if candidate.books else schedule
-
-
-def _fits_on_dump(presolved: Presolved, destination: int) -> Mask:
-    is_no_heavier = (presolved.use[:, _WASTE] <= presolved.use[:, destination]).all(axis=1)
-    return np.asarray(is_no_heavier & np.isfinite(presolved.values[:, _WASTE]))
 
 
 def _poorest(presolved: Presolved, candidate: Candidate, pile: int, period: int, tonnes: float) -> Mask:
@@ -96,20 +119,24 @@ def with_waste_piled(presolved: Presolved, candidate: Candidate) -> Candidate:
     return _best_of(presolved, options)
 
 
-def closed_in_time(presolved: Presolved, candidate: Candidate, shortest_life: int = 0) -> Candidate:
-    """Without its last periods, and the stripping done for them, if they do not pay their fixed costs."""
+def closed_in_time(
+    presolved: Presolved, candidate: Candidate, *, not_before: int = 0, drops_stripping: bool = False
+) -> Candidate:
+    """Without its last periods, if they do not pay their fixed costs. It still mines for `not_before` periods.
+
+    With `drops_stripping`, what earlier periods mined only for those goes too, which may break a rule on benches.
+    """
     problem, never = presolved.problem, presolved.periods
     if not problem.fixed_costs.any():
         return candidate
-    solver, options = ClosureSolver(presolved.arcs.graph()), [candidate]
-    worth = presolved.values[np.arange(len(presolved)), candidate.destination]
-    last = int(candidate.period.max(initial=-1, where=candidate.period < never))
-    for life in range(last, max(shortest_life, presolved.shortest_life) - 1, -1):
+    worth, options = presolved.values[np.arange(len(presolved)), candidate.destination], [candidate]
+    for life in reversed(range(max(not_before, presolved.shortest_life), presolved.life(candidate.period))):
         period = np.where(candidate.period < life, candidate.period, never)
         options.append(finished(presolved, replace(candidate, period=period)))
-        if not presolved.ledger.piles and not shortest_life:
+        if drops_stripping:
             mined, period = np.flatnonzero(period < never), period.copy()
-            period[mined[~solver.solve(worth[mined] * problem.discount[period[mined]], mined)]] = never
+            pays = ClosureSolver(presolved.arcs.graph()).solve(worth[mined] * problem.discount[period[mined]], mined)
+            period[mined[~pays]] = never
             options.append(replace(candidate, period=period))
     return _best_of(presolved, options)
 

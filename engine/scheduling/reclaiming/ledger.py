@@ -20,7 +20,7 @@ class Ledger(NamedTuple):
         opening: By `[pile, item]`, and `typical` is the same for a tonne of the blocks that the pile takes.
         loads: By `[pile, item, row]`, the load of reclaiming one unit, in the row's own scale.
         holds: By `[pile, row]`, the load of keeping a tonne for another period.
-        only_stores: Whether the dump is as cheap as any pile under every limit, so that only reclaim can make one pay.
+        only_stores: Whether reclaim is the only reason to pile a block. A dear or limited dump is another.
     """
 
     content: Floats

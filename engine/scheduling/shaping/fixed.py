@@ -81,8 +81,9 @@ class _Search:
             recipe = Recipe.for_tiny_site(random)._replace(period_narrow=0)
         sweeps = min(max(_VISITS / len(site), 300), 2000) * min(rounds, 4)
         found = shaper.run(start, recipe, random, sweeps, self._budget.going, self._budget.seconds_until(0.8))
-        if found.merit > self._to_beat or not found.is_sound:
-            self._incumbent.offer(site.schedule(_METHOD, found.draft))
+        for draft in site.endings(found.draft):
+            if site.npv(draft) > self._to_beat or not found.is_sound:
+                self._incumbent.offer(site.schedule(_METHOD, draft))
         return found
 
 

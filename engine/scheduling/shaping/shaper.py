@@ -213,7 +213,7 @@ class Shaper:
         over = overloads(presolved, draft.candidate)
         steering, life = Steering(presolved, draft.books), site.periods
         if presolved.problem.fixed_costs.any():
-            life = int(draft.period.max(initial=0, where=draft.period < site.periods)) + 1
+            life = max(presolved.life(draft.period), 1)
         covered_by = np.zeros(len(site), np.int32)
         if presolved.exposure_row is not None:
             covered_by = same_period(presolved, draft.period)[0]

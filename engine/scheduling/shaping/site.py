@@ -11,10 +11,10 @@ from engine.arrays import Floats, Ints, Mask
 from engine.kernels import kernel
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
-from engine.scheduling.candidates import Candidate, keeps_limits, npv
+from engine.scheduling.candidates import Candidate, beside_mining, keeps_limits
 from engine.scheduling.presolve import Presolved
 from engine.scheduling.problem import Schedule
-from engine.scheduling.reclaiming.finishing import as_schedule, finished
+from engine.scheduling.reclaiming.finishing import as_schedule, closed_in_time, finished
 from engine.scheduling.reclaiming.ledger import Books
 
 NO_LEAD = -1
@@ -177,10 +177,18 @@ class Site:
         return self.presolved.values.max(axis=1)
 
     def npv(self, draft: Draft) -> float:
-        if not self.presolved.problem.is_blocks_alone:
-            return npv(self.presolved, draft.candidate)
         discount = np.append(self.presolved.problem.discount, 0)[draft.period]
-        return float(discount @ self.presolved.values[np.arange(len(self)), draft.destination])
+        mined = float(discount @ self.presolved.values[np.arange(len(self)), draft.destination])
+        return mined + beside_mining(self.presolved, draft.candidate)
+
+    def endings(self, draft: Draft) -> list[Draft]:
+        """The draft; and the same without a last period or two, if those do not pay their fixed costs."""
+        sooner = closed_in_time(
+            self.presolved, draft.candidate, not_before=max(self.presolved.life(draft.period) - 2, 1)
+        )
+        if sooner.period is draft.period:
+            return [draft]
+        return [draft, replace(draft, period=sooner.period, destination=sooner.destination, books=sooner.books)]
 
     def without_idle_periods(self, draft: Draft) -> Draft:
         """With no discount they cost nothing, so a search may leave some. They stay if the limits need them."""

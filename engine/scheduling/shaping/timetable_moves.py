@@ -27,7 +27,7 @@ class Benches(NamedTuple):
         credit: By `[period, trial]`, the price of the period's capacities.
         cap: By `[period, column]`, for the columns after the trials.
         unit: For each of those columns, the load whose excess costs one `stiffness`.
-        fixed_costs: By period. One that mines nothing pays only if its reclaim is worth more.
+        fixed_costs: By period. Those after the last that mines are paid only if their reclaim is worth more.
         needs: By `[lag, pushback, other, benches]`: to work in its first so many benches, a pushback needs the
             other to have finished this many, by the end of the same period or with a lag of the one before.
         reach: The reverse: how many it may work in, when the other has finished so many.
@@ -77,11 +77,22 @@ def _worth(benches: Benches, depth: Ints, period: int, totals: Floats, stiffness
     cash = np.inf
     for trial in range(trials):
         cash = min(cash, totals[trial] + benches.credit[period, trial])
-    cash -= min(max(cash, 0.0), benches.fixed_costs[period]) if is_idle else benches.fixed_costs[period]
+    cash -= min(max(cash, 0.0), benches.fixed_costs[period]) * is_idle
     for column in range(benches.cap.shape[1]):
         excess = max(totals[trials + column] - benches.cap[period, column], 0.0) / benches.unit[column]
         cash -= stiffness * excess * excess
     return benches.discount[period] * cash
+
+
+@bare_step
+def _fixed_cost(benches: Benches, depth: Ints) -> float:
+    """Discounted, of the periods up to the last that mines."""
+    total, is_open = 0.0, False
+    for period in range(len(benches.discount) - 1, -1, -1):
+        for pushback in range(0 if is_open else len(depth)):
+            is_open |= depth[pushback, period + 1] > depth[pushback, period]
+        total += is_open * benches.discount[period] * benches.fixed_costs[period]
+    return total
 
 
 @bare_step
@@ -138,6 +149,10 @@ def _propose(benches: Benches, depth: Ints, random: int) -> None:
     elif kind == 1:  # It does two periods' work in one.
         for each in range(end, periods):
             depth[pushback, each] = depth[pushback, each + 1]
+    elif kind == 2 and random >> 42 & 3 == 0 and benches.fixed_costs[min(end, periods - 1)] > 0:  # The mine closes.
+        for each in range(len(depth)):
+            for later in range(end, periods):
+                depth[each, later + 1] = depth[each, end]
     elif kind == 3:  # It goes on to its end, however much stripping that takes.
         last, steps = end, benches.extent[pushback, 1]
         _shift(benches, depth, pushback, end, end, steps)
@@ -173,7 +188,7 @@ def anneal(
         for pushback in range(len(depth) - 1, -1, -1):
             _make_way(benches, depth, pushback, end)
     _hold_back(benches, depth, 0)
-    state = np.uint64(seed)
+    state, paid = np.uint64(seed), _fixed_cost(benches, depth)
     for stage in range(len(temperatures)):
         for period in range(periods):
             worths[0, period] = _worth(benches, depth, period, totals[period], stiffnesses[stage])
@@ -185,6 +200,8 @@ def anneal(
             _propose(benches, trial, int(np.int64(state >> np.uint64(16))))
             state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
             gain, changed_before = temperatures[stage] * noise[state >> np.uint64(52)], False
+            would_pay = _fixed_cost(benches, trial)
+            gain += paid - would_pay
             for period in range(periods):
                 changed = False
                 for pushback in range(len(depth)):
@@ -194,11 +211,12 @@ def anneal(
                     worths[1, period] = _worth(benches, trial, period, totals[period], stiffnesses[stage])
                     gain += worths[1, period] - worths[0, period]
                 changed_before = changed
+            paid = would_pay if gain >= 0 else paid
             for period in range(periods if gain >= 0 else 0):
                 worths[0, period] = worths[1, period]
                 for pushback in range(len(depth)):
                     depth[pushback, period + 1] = trial[pushback, period + 1]
-    worth = 0.0
+    worth = -paid
     for period in range(periods):
         worth += _worth(benches, depth, period, totals[period], stiffnesses[-1])
     return worth

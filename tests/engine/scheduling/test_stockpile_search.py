@@ -66,6 +66,19 @@ def test_every_other_method_closes_the_mine_once_a_period_no_longer_pays(tmp_pat
     assert (plan.life, found["npv"]) == (2, pytest.approx(6 / 1.1 + 3 / 1.21))
 
 
+@pytest.mark.parametrize("method", ["optimise", "minable", "pushbacks"])
+def test_the_mine_closes_before_a_period_whose_fixed_cost_the_rest_cannot_repay(tmp_path, method):
+    schedule = {"method": method, "periods": 6, "mining_capacity": 6000, **QUICK}
+    project = graded(tmp_path, 3, (9, 8, 4), schedule=schedule, processes={"mill": {"capacity": 2000}})
+    assert engine.plan(project).life > 3
+    assert engine.plan(project.with_settings(economics={"fixed_cost": [0, 0, 150_000, 0, 0, 0]})).life == 2
+
+
+def test_minable_mines_nothing_rather_than_make_a_loss(tmp_path):
+    tables = {"economics": {"fixed_cost": 90_000}, "processes": {"mill": {"max_grade": {"cu": 1.5}}}}
+    assert scheduled(graded(tmp_path, 3, schedule={"method": "minable", **QUICK}, **tables))[1]["npv"] == 0
+
+
 def sorted_pile_optimum(problem):
     """The plain linear program in which each block is mined, routed and reclaimed in fractions, on its own."""
     pile, periods, blocks = problem.stockpiles[0], problem.periods, problem.values.shape[1]
@@ -114,6 +127,11 @@ def test_the_bound_holds_under_limits_that_do_not_go_by_the_tonne(tmp_path, seed
     problem = graded(tmp_path, seed, (5, 4, 3), stockpiles=PILE, **tables).problem
     # The hours of one block are ten times another's. With no debts, the bound would be far looser.
     assert 1 - 1e-5 <= bound_of(problem) / sorted_pile_optimum(problem) < 1.2
+
+
+def test_the_bound_counts_the_grade_that_leaves_a_pile(tmp_path):
+    problem = graded(tmp_path, 0, (5, 4, 3), stockpiles=PILE, processes={"mill": {"max_grade": {"cu": 0.55}}}).problem
+    assert 1 - 1e-5 <= bound_of(problem) / sorted_pile_optimum(problem) < 1.02
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -167,10 +185,12 @@ def test_a_pile_keeps_the_mill_at_its_minimum_in_a_period_that_may_not_mine(tmp_
 
 
 @pytest.mark.parametrize("method", ["optimise", "minable", "pushbacks"])
-def test_opening_stock_is_reclaimed_though_no_block_pays(tmp_path, method):
+@pytest.mark.parametrize("minimum", [None, [10, 0, 0]])
+def test_opening_stock_is_reclaimed_though_no_block_pays(tmp_path, method, minimum):
     tiny = Tiny(0, opening=(30, 2.0), fixed_cost=100.0)
     tiny.grade[:], tiny.mill = 0.1, 13.0
-    plan, found = scheduled(tiny.project(tmp_path, method=method, **QUICK))
+    project = tiny.project(tmp_path, method=method, time_limit=20, **QUICK)
+    plan, found = scheduled(project.with_settings(processes={"mill": {"minimum": minimum}}))
     assert plan.schedule.reclaimed[0] == pytest.approx([13, 13, 0])
     assert found["npv"] == pytest.approx(tiny.best())
 

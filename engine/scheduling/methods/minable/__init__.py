@@ -14,6 +14,7 @@ from engine.scheduling.methods.minable.attempt import METHOD, Terms, attempt
 from engine.scheduling.methods.minable.coarse import Coarse
 from engine.scheduling.methods.minable.remedies import remedy
 from engine.scheduling.problem import Schedule
+from engine.scheduling.reclaiming.floor import piled
 from engine.scheduling.shaping.budget import Budget
 from engine.scheduling.shaping.fixed import compile_kernels, toy_site
 
@@ -25,7 +26,7 @@ def prepare(settings: ScheduleSettings) -> None:
 
 
 def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -> None:
-    """Mining nothing is offered only when no looser rule would let a plan pay.
+    """Mining nothing is offered last: against the plan that was found, or when no looser rule would let one pay.
 
     Raises:
         NoPlanError: No plan was found, but one was under a looser rule, which the message names.
@@ -36,12 +37,12 @@ def run(inputs: ScheduleInputs, incumbent: Incumbent, upper_bound: UpperBound) -
     terms, budget = Terms.of(inputs), Budget.of(inputs.settings, incumbent)
     budget.insists = True
     attempt(terms, inputs, incumbent, upper_bound, budget)
-    if incumbent.best():
-        return
-    deadline = incumbent.deadline + 0.75 * OVERTIME
-    if message := remedy(terms, inputs, incumbent, upper_bound, deadline):
-        raise NoPlanError(message)
-    if time.monotonic() < deadline and not incumbent.given_up.is_set():
-        nothing, near_miss = np.zeros(len(inputs.model), np.int32), incumbent.near_miss
-        incumbent.offer(Schedule(METHOD, nothing, nothing, pushback=nothing))
-        incumbent.near_miss = near_miss or incumbent.near_miss
+    if not incumbent.best():
+        deadline = incumbent.deadline + 0.75 * OVERTIME
+        if message := remedy(terms, inputs, incumbent, upper_bound, deadline):
+            raise NoPlanError(message)
+        if time.monotonic() >= deadline or incumbent.given_up.is_set():
+            return
+    nothing, near_miss = np.zeros(len(inputs.model), np.int32), incumbent.near_miss
+    incumbent.offer(piled(incumbent.problem, Schedule(METHOD, nothing, nothing, pushback=nothing)))
+    incumbent.near_miss = near_miss or incumbent.near_miss

@@ -62,7 +62,8 @@ def attempt(
     must_pay = pit_suffices(problem)
 
     def offer(draft: Draft) -> bool:
-        is_kept = (site.npv(draft) > 0 or not must_pay) and incumbent.offer(site.schedule(METHOD, draft))
+        paying = [each for each in site.endings(draft) if site.npv(each) > 0 or not must_pay]
+        is_kept = sum(incumbent.offer(site.schedule(METHOD, each)) for each in paying) > 0
         if is_kept and stops_at_first:
             incumbent.stop()
         return is_kept

@@ -78,7 +78,7 @@ def optimise(pit: Mask, settings: ScheduleSettings, incumbent: Incumbent, upper_
     search = _Search(incumbent, pit, upper_bound.guide, upper_bound.coverage).with_best_life(random, effort)
     if search.nodes * incumbent.problem.periods <= _EXACT_SIZE:
         annealed = search.run(random, min(effort, 1))
-        settled = search.solve_whole(annealed, branches=int(min(10_000 * effort, 1e9)))
+        settled = search.solve_exactly(annealed, branches=int(min(10_000 * effort, 1e9)))
         if settled or effort <= 1:
             return
     search.run(random, effort)
@@ -199,7 +199,7 @@ class _Search:
             found = self.anneal(annealer, reheated, length, min(share * seconds, incumbent.remaining), span)
             best = self._better(best, found)
             spent += length
-            if best is None and run == 2 and self.nodes <= _RESCUE_NODES and self.solve_whole(None, branches=300):
+            if best is None and run == 2 and self.nodes <= _RESCUE_NODES and self.solve_exactly(None, branches=300):
                 break
         return best
 
@@ -261,11 +261,14 @@ class _Search:
         self._offer(best)
         return best
 
-    def solve_whole(self, start: Candidate | None, branches: int) -> bool:
+    def solve_exactly(self, start: Candidate | None, branches: int) -> bool:
         """Solve the whole integer program, and say whether that settled the matter."""
         incumbent, presolved = self._incumbent, self.presolved
         if not incumbent.problem.is_blocks_alone:
-            return solve_whole(METHOD, Expanded(self._whole), incumbent, branches) is not None
+            is_proved = solve_whole(METHOD, Expanded(self._whole), incumbent, branches) is not None
+            # With no schedule and no pile, the program on the blocks alone may yet prove that there is none.
+            if incumbent.best() or presolved.ledger.piles or presolved.periods < self._whole.periods:
+                return is_proved
         nothing = Candidate(np.full(len(presolved), presolved.periods), presolved.values.argmax(axis=1))
         outcome = neighbourhood.improve(
             self._expanded, start or nothing, np.arange(self.nodes), incumbent, incumbent.remaining / 2, branches

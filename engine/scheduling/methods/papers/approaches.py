@@ -81,7 +81,7 @@ def _greedy(method: str, presolved: Presolved, settings: ScheduleSettings, run: 
     by_periods = settings.greedy == "periods"
     found = [greedy_by_periods(presolved, run, share)] if by_periods else greedy_by_cones(presolved, run, share)
     for period, destination in found:
-        plan = closed_in_time(presolved, Candidate(period, destination)).period, destination
+        plan = closed_in_time(presolved, Candidate(period, destination), drops_stripping=True).period, destination
         schedule = presolved.schedule(method, *plan)
         if run.incumbent.offer(schedule) or check(presolved.problem, schedule).feasible:
             return plan

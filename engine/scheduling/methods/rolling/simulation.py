@@ -55,7 +55,8 @@ class Simulation:
             presolved = Presolved.of(problem, self._period > 0)
             whole = Candidate(self._period[presolved.blocks] - 1, self._destination[presolved.blocks])
             last_asked = max((period for period, _ in self._settings.strip), default=0)
-            incumbent.offer(as_schedule(presolved, "rolling", closed_in_time(presolved, whole, last_asked)))
+            closed = closed_in_time(presolved, whole, not_before=last_asked, drops_stripping=not last_asked)
+            incumbent.offer(as_schedule(presolved, "rolling", closed))
 
     def _mine_period(self, now: int) -> None:
         """If the program has no solution, control goes back to the stripping module, as in the thesis."""
