@@ -13,10 +13,11 @@ LONG = ("view", "gold", "--set", "schedule.time_limit=600")
 
 @pytest.mark.slow
 def test_the_search_is_watched_live_and_cancelling_keeps_its_best(launch):
-    screen = launch("view", "gold", "--set", "schedule.method=pushbacks", "--set", "schedule.time_limit=300")
+    screen = launch("view", "gold", "--set", "schedule.method=pushbacks", "--set", "schedule.time_limit=4")
     picture, conventional = screen.wait_for_plan(), screen[".hw-headline"].inner_text()
     screen.unfold("Schedule")
     screen.choose("Method", "Optimise")
+    screen.fill("Time limit", "300")
     screen.button("Run").click()
     expect(screen[".hw-headline"]).to_contain_text(re.compile(r"gap 0\.\d%"))
     expect(screen[".hw-doing"]).to_have_text("Scheduling")
