@@ -188,8 +188,7 @@ def _earned_later(checked: Check | None) -> Floats | None:
         return None
     earned = np.zeros(len(checked.exposed))
     for mixing in checked.stockpiles:
-        at_start = np.append(mixing.pile.opening_feed, mixing.tonnes.closing[:-1])
-        stays = 1 - mixing.tonnes.reclaimed / np.where(at_start > 0, at_start, np.inf)
+        stays = 1 - mixing.shares
         stays_to_the_end = np.append(np.cumprod(stays[::-1])[::-1], 1.0)  # Of what is added in period 0, 1 and so on.
         earned[mixing.blocks] = mixing.pile.gain[mixing.blocks] * (1 - stays_to_the_end[mixing.period])
     return earned
@@ -254,12 +253,9 @@ def _limits_used(project: Project, schedule: Schedule, checked: Check) -> dict[s
     """For each of `schedule.limits`, what each period mines and reclaims of it."""
     used = {}
     for limit in project.problem.limits:
-        if any(key.startswith("schedule.limits.") for key in limit.set_by):
-            load = np.bincount(schedule.period, schedule.pick(limit.use), project.problem.periods + 1)[1:]
-            for mixing in checked.stockpiles:
-                if mixing.pile.name in limit.piles:
-                    load = load + mixing.flow(limit.use[mixing.pile.process], limit.piles[mixing.pile.name]).reclaimed
-            used[limit.name] = load.astype(float)
+        if limit.is_named_limit:
+            mined = np.bincount(schedule.period, schedule.pick(limit.use), project.problem.periods + 1)[1:]
+            used[limit.name] = sum((mixing.load(limit) for mixing in checked.stockpiles), mined.astype(float))
     return used
 
 

@@ -29,9 +29,7 @@ class FixedSchedule:
         shares = {}
         for pile, asked in zip(project.problem.stockpiles, schedule.reclaimed, strict=True):
             blocks = np.flatnonzero((schedule.period > 0) & (schedule.destination == pile.destination))
-            tonnes = Mixing(pile, blocks, schedule.period[blocks], asked).tonnes
-            at_start = np.append(pile.opening_feed, tonnes.closing[:-1])
-            shares[pile.name] = tonnes.reclaimed / np.where(at_start > 0, at_start, 1)
+            shares[pile.name] = Mixing(pile, blocks, schedule.period[blocks], asked).shares
         return cls(schedule, shares)
 
     def cash_flows(self, project: Project) -> Floats:

@@ -82,7 +82,7 @@ def pit_by_pit(scene: Scene, view: View) -> Chart | Absent:
 def _capacity_lines(plan: Plan, size: float) -> list[Series]:
     """Those that count tonnes as they are mined. Named limits, and capacities that count feed, have other charts."""
     limits = plan.project.problem.limits
-    capacities = [limit for limit in limits if limit.per is None and not feed_charts.is_named(limit)]
+    capacities = [limit for limit in limits if limit.per is None and not limit.is_named_limit]
     if not feed_is_ore(plan):
         capacities = [limit for limit in capacities if not limit.process]
     spare_colours = palette.distinct(len(limits) + 1)

@@ -4,18 +4,13 @@ import numpy as np
 
 from engine import Plan
 from engine.arrays import Floats
-from engine.scheduling.rules import Capacity, Limit
+from engine.scheduling.rules import Capacity
 from viewer.figures.chart_parts import BLUE, NO_SCHEDULE, by_step, from_time_zero, limit_lines, scaled
 from viewer.figures.shapes import INK, Absent, Chart, ChartSet, Series
 from viewer.scene import palette
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
 from viewer.wording import count_scale, cutoff_name, feed_is_ore, mass_scale
-
-
-def is_named(limit: Limit) -> bool:
-    """Whether it is one of `[schedule.limits]`."""
-    return any(key.startswith("schedule.limits.") for key in limit.set_by)
 
 
 def _largest(*amounts: Floats | list[float]) -> float:
@@ -86,7 +81,7 @@ def limits(scene: Scene, view: View) -> ChartSet | Absent:
     if not rows:
         return NO_SCHEDULE
     charts = {}
-    for limit in filter(is_named, plan.project.problem.limits):
+    for limit in (each for each in plan.project.problem.limits if each.is_named_limit):
         name = limit.name
         used = [row["limits"][name] for row in rows]
         largest = _largest(used, limit.lower, limit.upper)

@@ -119,7 +119,7 @@ class Annealer:
             sweep(self._arrays, state, batch, temperature, spring, hardness, growth, NOISE)
             done += batch
             progress = max(done / sweeps, (time.monotonic() - started) / max(seconds, 1e-3))
-        books = steering.books if has_piles else None
+        books = steering.books_if_any
         best = Candidate(state.best[0], state.best[1], books) if state.worth[1] > -np.inf else None
         return Outcome(best, Candidate(state.period, state.destination, books), state.price)
 

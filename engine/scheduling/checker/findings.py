@@ -94,11 +94,7 @@ class Mined:
 
     def load(self, limit: Limit) -> Floats:
         """By period, the use of what is mined and of what is reclaimed."""
-        load = self.totals(limit.use)
-        for mixing in self.stockpiles:
-            if mixing.pile.name in limit.piles:
-                load += mixing.flow(limit.use[mixing.pile.process], limit.piles[mixing.pile.name]).reclaimed
-        return load
+        return sum((mixing.load(limit) for mixing in self.stockpiles), self.totals(limit.use))
 
 
 def about(blocks: Ints, describe: Callable[[int], str], fault: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import quantity
+from engine.scheduling.rules import Limit
 from engine.scheduling.stockpile import Stockpile
 
 _TOLERANCE = 1e-9
@@ -38,7 +39,7 @@ class Mixing:
     asked: Floats
 
     @cached_property
-    def _shares(self) -> Floats:
+    def shares(self) -> Floats:
         """By period, the share of the pile that is reclaimed."""
         shares, held = np.zeros(len(self.asked)), self.pile.opening_feed
         for place, added in enumerate(self._added(self.pile.feed)):
@@ -53,7 +54,7 @@ class Mixing:
     def flow(self, by_block: Floats, opening: float = 0.0) -> Flow:
         """That of anything which each block of the model brings so much of, and the opening stock has so much of."""
         flow, held = Flow(self._added(by_block), *np.zeros((2, len(self.asked)))), opening
-        for place, share in enumerate(self._shares):
+        for place, share in enumerate(self.shares):
             flow.reclaimed[place] = share * held
             flow.closing[place] = held = held * (1 - share) + flow.added[place]
         return flow
@@ -65,6 +66,12 @@ class Mixing:
     @cached_property
     def gain(self) -> Flow:
         return self.flow(self.pile.gain, self.pile.opening_gain)
+
+    def load(self, limit: Limit) -> Floats:
+        """By period, what the reclaimed feed uses of a limit."""
+        if self.pile.name not in limit.piles:
+            return np.zeros(len(self.asked))
+        return self.flow(limit.use[self.pile.process], limit.piles[self.pile.name]).reclaimed
 
     def faults(self) -> Iterator[tuple[int, str]]:
         """Each period in which the pile is overdrawn or overfilled, with a message."""

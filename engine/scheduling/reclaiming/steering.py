@@ -48,6 +48,11 @@ class Steering:
         self._load, self._is_new = np.zeros(presolved.cap.shape), books is None
         self.books = books.copy() if books else Books.blank(presolved.ledger, presolved.periods)
 
+    @property
+    def books_if_any(self) -> Books | None:
+        """As a candidate holds them: None in a problem with no stockpile."""
+        return self.books if self._ledger.piles else None
+
     def update(self, period: Ints, destination: Ints, limits: Limits, progress: float) -> float:
         """Returns the state's NPV. Once the limits harden, the worth is left as it is."""
         rate = 0.0 if limits.hardness else _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** min(progress, 1)

@@ -103,6 +103,11 @@ class Rule(ABC):
         return not self.obstacle
 
     @property
+    def is_named_limit(self) -> bool:
+        """Whether it is one of `[schedule.limits]`."""
+        return any(key.startswith("schedule.limits.") for key in self.set_by)
+
+    @property
     def required(self) -> bool:
         """Whether it asks anything of a schedule."""
         return True

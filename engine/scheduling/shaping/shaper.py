@@ -12,7 +12,6 @@ from scipy import ndimage
 from engine.arrays import Floats
 from engine.scheduling.candidates import overloads, same_period
 from engine.scheduling.reclaiming.finishing import with_best_reclaim
-from engine.scheduling.reclaiming.ledger import Books
 from engine.scheduling.reclaiming.steering import Limits, Steering
 from engine.scheduling.searching import NOISE
 from engine.scheduling.shaping import moves
@@ -188,7 +187,7 @@ class Shaper:
         site = self.site
         if _has_best(state):
             pushback, period, destination = state.best
-            best = Draft(pushback, period, destination, state.price, self._books(steering))
+            best = Draft(pushback, period, destination, state.price, steering.books_if_any)
             best = site.without_idle_periods(
                 replace(best, books=with_best_reclaim(site.presolved, best.candidate).books)
             )
@@ -199,12 +198,9 @@ class Shaper:
         charge = np.maximum(site.worth, 0).sum() * (0.001 + 0.5 * too_narrow + 0.5 * overload)
         return Outcome(last, False, site.npv(last) - charge)
 
-    def _books(self, steering: Steering) -> Books | None:
-        return steering.books if self.site.presolved.ledger.piles else None
-
     def _draft(self, state: State, steering: Steering) -> Draft:
         pushback, period = state.label[:-2].T.astype(np.int32, order="C")
-        return Draft(pushback, period, state.destination.copy(), state.price.copy(), self._books(steering))
+        return Draft(pushback, period, state.destination.copy(), state.price.copy(), steering.books_if_any)
 
     def _state(self, draft: Draft, scale: Floats, random: np.random.Generator) -> tuple[State, Steering]:
         site, presolved, count = self.site, self.site.presolved, self.site.practice.pushbacks

@@ -161,8 +161,7 @@ class Timetabler:
     def _is_regional(self, row: int) -> bool:
         """Whether it is a limit of the planner's own that passes over some blocks."""
         presolved = self.site.presolved
-        is_named = any(key.startswith("schedule.limits.") for key in presolved.rows[row].rule.set_by)
-        return is_named and not presolved.use[self.site.weight > 0, 0, row].all()
+        return presolved.rows[row].rule.is_named_limit and not presolved.use[self.site.weight > 0, 0, row].all()
 
     def _needs(self, pushback: Ints) -> tuple[Ints, Ints]:
         """`Benches.needs`, and each pushback's first bench and the one past its last."""
