@@ -1,0 +1,1 @@
+"""From a shell to a pit that can be built: benches, berms and a haul road."""
