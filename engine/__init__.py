@@ -19,6 +19,7 @@ __all__ = [
     "Progress",
     "Project",
     "StageDone",
+    "design_pit",
     "export",
     "load",
     "open_result",

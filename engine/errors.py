@@ -6,11 +6,21 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file or setting cannot be used. The message names the cause and, where there is one, the cure."""
+    """A file or setting cannot be used. The message names the cause and, where there is one, the cure.
+
+    If it stops a design, `plan` holds the stages that were finished.
+    """
+
+    plan: Any = None
 
 
 class NoPlanError(RuntimeError):
-    """The input is sound, but no schedule that meets its limits was found."""
+    """The input is sound, but no schedule that meets its limits, or no design, was found.
+
+    If it stops a design, `plan` holds the stages that were finished.
+    """
+
+    plan: Any = None
 
 
 class FaultError(RuntimeError):

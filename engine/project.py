@@ -11,6 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.blockmodel.build import Sources, build_model, reweighed
 from engine.closure.graph import Arcs
+from engine.design.asked import Asked, asked_of
 from engine.errors import InputError
 from engine.model.blocks import BlockModel
 from engine.model.by_block import columns_read
@@ -49,7 +50,7 @@ def _column_uses(settings: Settings) -> set[tuple[str, str]]:
     uses: dict[str, Iterable[str | None]] = {
         "value": settings.value_columns,
         "grade": [product.column for product in settings.products.values()],
-        "slope": [settings.slopes.zone, settings.slopes.column],
+        "slope": [settings.slopes.zone, settings.slopes.column, settings.design.zone],
         "pushback": [settings.pushbacks.column],
         "category": read.categories,
         "rate": read.numbers,
@@ -211,6 +212,16 @@ class Project:
         """The scheduling problem with every rule, given each block's pushback."""
         return with_pushback_rules(self.problem, self._rule_inputs(pushback))
 
+    @cached_property
+    def design_asked(self) -> Asked:
+        """The `criteria` of a design, from [design] or its defaults, with their `assumptions` and `warnings`."""
+        if not self.has_values:
+            raise InputError(
+                "A design is searched for value, and this project gives its blocks none. Give prices and costs, or "
+                "name a column with economics.value."
+            )
+        return asked_of(self.model, self.settings, has_arcs=self.arcs is not None)
+
     def _rule_inputs(self, pushback: Ints | None = None) -> RuleInputs:
         instance = None if has_economics(self.settings) else self.instance
         return RuleInputs(self.model, self.measures, self.valuation, self.settings, instance, self.arcs, pushback)
@@ -222,12 +233,14 @@ class Project:
     cases = pit_by_pit  # Its name in format 1's release.
 
     def check(self) -> None:
-        """Raise now any InputError that the slopes, the economics, given pushbacks or the limits would raise later."""
+        """Raise now any InputError that the slopes, the economics, pushbacks, limits or [design] would raise later."""
         _ = self.products, self.precedence, self.drawn_pushbacks
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
         else:
             check_names(self.model, self.settings)
+        if self.has_values and self.settings.has_design:
+            _ = self.design_asked
 
     @property
     def input_warnings(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The four stages. Each takes the plan so far, and yields the fraction done or a plan with its result."""
+"""The stages. Each takes the plan so far, and yields the fraction done or a plan with its result."""
 
 import threading
 from collections.abc import Generator, Iterator
@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Ints, Mask
+from engine.design.designs import Designs
+from engine.design.pit_design import PitDesign
 from engine.errors import FaultError, InputError, quantity
 from engine.model.economics import ore_in_blocks
 from engine.model.settings import ScheduleSettings, Settings
@@ -233,7 +235,8 @@ def schedule(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
         terms = step.bound_terms and replace(step.bound_terms, relaxes=(*step.bound_terms.relaxes, *ignored))
         step = replace(step, keeps=keeps, bound_terms=terms)
         if reshapes and step.pushback is not None:
-            yield replace(current, pushbacks=Pushbacks(step.pushback, (), source="optimised"), schedule=step)
+            shaped = Pushbacks(step.pushback, (), source="optimised")
+            yield replace(current, pushbacks=shaped, schedule=step, design=None, design_schedule=None)
         else:
             yield replace(current, schedule=replace(step, pushback=None))
 
@@ -299,3 +302,26 @@ def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[Con
     if not keys:
         return Confinement(), None
     return Confinement("the final pit", tuple(keys)), current.pit if start.source == "given" else start.label > 0
+
+
+def design(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    from engine.design.designer import design_pits  # Shapely and SciPy would slow the start of every other stage.
+
+    project, pushbacks = current.project, current.pushbacks
+    assert pushbacks is not None
+    numbers = np.unique(pushbacks.label[pushbacks.label > 0]).tolist()
+    if not numbers:
+        raise InputError("The pit is empty, so there is nothing to design. Check the prices and costs.")
+    wanted = numbers if project.settings.design.pushbacks == "all" else numbers[-1:]
+    shells = {number: pushbacks.mined_by(number) for number in wanted}
+    valuation, criteria = project.valuation, project.design_asked.criteria
+    pits, warnings = [], []
+    for step in design_pits(project.model, shells, valuation.value, valuation.ore_tonnes, criteria):
+        if isinstance(step, PitDesign):
+            pits.append(step)
+        elif isinstance(step, str):
+            warnings.append(step)
+        else:
+            yield step
+    pits.sort(key=lambda pit: pit.pushback)
+    yield replace(current, design=Designs(tuple(pits), tuple(warnings)), design_schedule=None)

@@ -62,7 +62,7 @@ class ColumnRoles:
         values = columns(*settings.value_columns)
         named_like_sums = columns(*map(table.find, (names.VALUE, names.TONNES, names.ORE_TONNES, names.VOLUME)))
         sums = values | columns(tonnes, ore) | (named_like_sums - grades)
-        labels = columns(settings.slopes.zone, settings.pushbacks.column)
+        labels = columns(settings.slopes.zone, settings.design.zone, settings.pushbacks.column)
         read = columns_read(settings)
         has_role = sums | grades | columns(density, settings.slopes.column)
         categories = own_names(table, read.categories) - has_role
@@ -70,7 +70,7 @@ class ColumnRoles:
         rates = own_names(table, read.numbers) - has_role - labels
         measured = sums | grades | columns(density) | rates
         coded = {name for name, numbers in table.numeric.items() if name not in measured and _are_codes(name, numbers)}
-        slopes = columns(settings.slopes.zone, settings.slopes.column)
+        slopes = columns(settings.slopes.zone, settings.slopes.column, settings.design.zone)
         return cls(
             tonnes=column(tonnes),
             density=column(density),

@@ -36,7 +36,7 @@ def unused_columns(rows: Rows, settings: Settings) -> dict[str, Floats]:
     grades = [product.column for product in settings.products.values()]
     named = [tonnes, density, given.tonnage_factor, given.fill, given.ore_tonnes, *(given.sizes or ()), *grades]
     named += [*settings.value_columns, *given.air, settings.slopes.zone, settings.slopes.column]
-    named += columns_read(settings).all
+    named += [settings.design.zone, *columns_read(settings).all]
     used = {rows.table.find([name.lower()]) for name in named if isinstance(name, str)}
     used |= {rows.table.find(sizes) for sizes in names.SIZES.values()}
     return {name: each for name, each in rows.table.numeric.items() if name not in used and not names.grade_unit(name)}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from engine.model.settings import FILE_KEYS
+from engine.model.settings.design import with_zones_spelt_out
 from engine.model.settings.economics import RIVALS_OF_VALUE
 from engine.model.settings.varying import is_whole_form
 
@@ -30,7 +31,7 @@ def overlay(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
 
     A whole curve or table by category takes the place of the one before, and is not merged with it.
     """
-    document = dict(document)
+    document, changes = with_zones_spelt_out(document), with_zones_spelt_out(changes)
     for table, change in changes.items():
         given = document.get(table)
         if isinstance(change, Mapping) and isinstance(given, Mapping):

@@ -86,16 +86,32 @@ def fixed_pattern(grid: Grid, name: str) -> SlopePattern:
     return _measured(grid, np.array(offsets), 1)
 
 
-def _measured(
-    grid: Grid, offsets: Ints, benches: int, angle_towards: Callable[[Floats, Floats], Floats] | None = None
-) -> SlopePattern:
+def angles_by_azimuth(grid: Grid, offsets: Ints) -> Floats:
+    """Rows of azimuth and the overall angle of a high wall that these offsets give there.
+
+    >>> grid = Grid((9, 9, 9), (10, 10, 10))
+    >>> angles_by_azimuth(grid, fixed_pattern(grid, "1:5").offsets)[[0, 90]].round(1).tolist()
+    [[0.0, 45.0], [45.0, 54.7]]
+    """
+    directions = _wall_directions(grid)
+    azimuths = (np.degrees(np.arctan2(*directions.T)) + grid.rotation) % 360
+    return np.column_stack([azimuths, _achieved(grid, offsets, directions)])
+
+
+def _achieved(grid: Grid, offsets: Ints, directions: Floats) -> Floats:
     """Chains of offsets fill the convex hull of their runs per unit of rise, so its radius gives the angle."""
     scaled = offsets * grid.block_size
     hull = _convex_hull(scaled[:, :2] / scaled[:, 2:])
-    directions = _wall_directions(grid)
     is_section = min(grid.shape[:2]) == 1
     runs = (directions @ hull.T).max(axis=1) if is_section else _radii(hull, directions)
-    achieved = np.degrees(np.arctan2(1, runs)).round(9)
+    return np.degrees(np.arctan2(1, runs)).round(9)
+
+
+def _measured(
+    grid: Grid, offsets: Ints, benches: int, angle_towards: Callable[[Floats, Floats], Floats] | None = None
+) -> SlopePattern:
+    directions = _wall_directions(grid)
+    achieved = _achieved(grid, offsets, directions)
     wanted = angle_towards(*directions.T) if angle_towards else achieved
     error = achieved - wanted
     return SlopePattern(

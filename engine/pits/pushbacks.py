@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.model.settings import PushbackSettings
 from engine.pits.shells import Shells
@@ -29,6 +29,10 @@ class Pushbacks:
 
     def __len__(self) -> int:
         return len(self.boundaries) if self.source == "shells" else int(self.label.max(initial=0))
+
+    def mined_by(self, number: int) -> Mask:
+        """The blocks that are mined by the end of this pushback."""
+        return (self.label > 0) & (self.label <= number)
 
 
 def choose_pushbacks(shells: Shells, tonnes: Floats, value: Floats | None, settings: PushbackSettings) -> Pushbacks:

@@ -27,9 +27,10 @@ from engine.provenance import InputFile, changed
 from engine.results import archive, atomic
 from engine.results.json_text import from_json, to_json
 from engine.results.plan import Plan
+from engine.results.saved_designs import design_arrays, design_record, read_designs
 from engine.results.sheets import guarded, sheets
 from engine.results.sweep import Sweep
-from engine.results.versions import NEWEST_FORMAT, result_format
+from engine.results.versions import NEWEST_FORMAT
 from engine.scheduling.faults import fault_message, is_fault, with_bound_checked
 from engine.scheduling.problem import BoundTerms, Schedule
 
@@ -37,7 +38,8 @@ _RECORD, _ARRAYS, _MODEL = archive.RECORD, "plan.npz", "model.parquet"
 _USUAL = (_RECORD, _ARRAYS, _MODEL, "summary.json", "blocks.csv", "shells.csv", "pushbacks.csv", "periods.csv")
 SWEEP_FILES = ("scenarios.csv", "tornado.png")
 _STUDY_FILES = ("cash_flow.csv", "feed.csv", "stockpiles.csv", "inventory.csv")
-FILES = (*_USUAL, "added_blocks.csv", "pushback_benches.csv", *_STUDY_FILES, *SWEEP_FILES)
+_DESIGN_FILES = ("design.csv", "design_benches.csv", "design_walls.csv", "design_periods.csv")
+FILES = (*_USUAL, "added_blocks.csv", "pushback_benches.csv", *_STUDY_FILES, *_DESIGN_FILES, *SWEEP_FILES)
 
 
 def is_result(path: Path) -> bool:
@@ -86,7 +88,7 @@ def save_with(plan: Plan, folder: Path, pictures: Mapping[str, bytes]) -> None:
 def _record(plan: Plan) -> dict[str, Any]:
     project, model = plan.project, plan.project.model
     record = {
-        "format": result_format(project.settings, plan.schedule),
+        "format": plan.format,
         "name": project.name,
         "settings": project.settings.model_dump(exclude_unset=True),
         "grid": asdict(model.grid),
@@ -117,6 +119,10 @@ def _record(plan: Plan) -> dict[str, Any]:
         }
     if plan.schedule is not None:
         record["schedule"] = _schedule_record(plan.schedule)
+    if plan.design is not None:
+        record["design"] = design_record(plan.design)
+    if plan.design_schedule is not None:
+        record["design_schedule"] = _schedule_record(plan.design_schedule)
     if plan.sweep is not None:
         record["sweep"] = {"base": plan.sweep.base, "rows": plan.sweep.rows}
     return record
@@ -157,10 +163,13 @@ def _arrays(plan: Plan) -> dict[str, np.ndarray]:
         arrays["shells"] = np.stack([each.label for each in (plan.shells, *plan.shells.rivals)])
     if plan.pushbacks is not None:
         arrays["pushback"] = plan.pushbacks.label
-    if plan.schedule is not None:
-        arrays |= {"period": plan.schedule.period, "destination": plan.schedule.destination}
-        if plan.schedule.reclaimed is not None and project.settings.stockpiles:
-            arrays["reclaimed"] = plan.schedule.reclaimed
+    for prefix, schedule in (("", plan.schedule), ("design_", plan.design_schedule)):
+        if schedule is not None:
+            arrays |= {f"{prefix}period": schedule.period, f"{prefix}destination": schedule.destination}
+            if schedule.reclaimed is not None and project.settings.stockpiles:
+                arrays[f"{prefix}reclaimed"] = schedule.reclaimed
+    if plan.design is not None:
+        arrays |= design_arrays(plan.design)
     if plan.sweep is not None:
         arrays["probability"] = plan.sweep.probability
     return arrays
@@ -312,7 +321,7 @@ def _project(record: dict[str, Any], arrays: dict[str, np.ndarray], frame: pl.Da
 
 def _require_sound(grid: Grid, cells: Ints, arcs: Arcs | None, arrays: dict[str, np.ndarray]) -> None:
     """Kernels index with these arrays, and check no bounds."""
-    names = ("tonnes", "pit", "pushback", "period", "barred", "probability")
+    names = ("tonnes", "pit", "pushback", "period", "barred", "probability", "design_period", "design_destination")
     per_block = [*(arrays[name] for name in names if name in arrays), *arrays.get("shells", ())]
     cells_fit = cells.min() >= 0 and cells.max() < grid.cell_count
     arcs_fit = arcs is None or arcs.is_sound(len(cells))
@@ -321,7 +330,7 @@ def _require_sound(grid: Grid, cells: Ints, arcs: Arcs | None, arrays: dict[str,
 
 
 def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray]) -> Plan:
-    shells = pushbacks = schedule = sweep = None
+    shells = pushbacks = schedule = sweep = design = design_schedule = None
     if entries := record.get("shells"):
         first, *rivals = (
             Shells(entry["method"], label, tuple(entry["parameters"]), entry["cutoff"])
@@ -332,23 +341,14 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         source, notes = entry.get("source", "shells"), tuple(entry.get("notes", ()))
         pushbacks = Pushbacks(arrays["pushback"], tuple(entry["boundaries"]), entry["width_cost"], source, notes)
     if entry := record.get("schedule"):
-        search, reclaimed = entry.get("on_pushbacks", entry), arrays.get("reclaimed")
-        if reclaimed is not None and reclaimed.shape != (len(project.problem.stockpiles), project.problem.periods):
-            raise ValueError("what it reclaims does not fit its stockpiles and periods.")
-        schedule = Schedule(
-            entry["method"],
-            arrays["period"],
-            arrays["destination"],
-            search["bound"],
-            history=tuple(map(tuple, search["history"])),
-            keeps=_rules_kept(entry),
-            pushback=pushbacks.label if pushbacks is not None and pushbacks.source == "optimised" else None,
-            bound_covers=entry.get("bound_covers"),
-            bound_terms=_bound_terms(entry.get("bound_terms")),
-            notes=tuple(entry.get("notes", ())),
-            fault=entry.get("fault", ""),
-            reclaimed=reclaimed,
-        )
+        schedule = _schedule(project, entry, arrays)
+        if pushbacks is not None and pushbacks.source == "optimised":
+            schedule = replace(schedule, pushback=pushbacks.label)
+    if "design" in record:
+        design = read_designs(record["design"], arrays, project.model.grid, arrays["pushback"])
+        _ = project.design_asked
+        if entry := record.get("design_schedule"):
+            design_schedule = _schedule(project, entry, arrays, "design_")
     if entry := record.get("sweep"):
         sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])
     return Plan(
@@ -362,6 +362,27 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         pit_bound=record["pit_bound"],
         sweep=sweep,
         pit_bound_converged=record.get("pit_bound_converged"),
+        design=design,
+        design_schedule=design_schedule,
+    )
+
+
+def _schedule(project: Project, entry: dict[str, Any], arrays: dict[str, np.ndarray], prefix: str = "") -> Schedule:
+    search, reclaimed = entry.get("on_pushbacks", entry), arrays.get(f"{prefix}reclaimed")
+    if reclaimed is not None and reclaimed.shape != (len(project.problem.stockpiles), project.problem.periods):
+        raise ValueError("what it reclaims does not fit its stockpiles and periods.")
+    return Schedule(
+        entry["method"],
+        arrays[f"{prefix}period"],
+        arrays[f"{prefix}destination"],
+        search["bound"],
+        history=tuple(map(tuple, search["history"])),
+        keeps=_rules_kept(entry),
+        bound_covers=entry.get("bound_covers"),
+        bound_terms=_bound_terms(entry.get("bound_terms")),
+        notes=tuple(entry.get("notes", ())),
+        fault=entry.get("fault", ""),
+        reclaimed=reclaimed,
     )
 
 

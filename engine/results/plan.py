@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.arrays import Mask
+from engine.design.designs import Designs
 from engine.pits.limited import escape_warnings
 from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import bound_words, cash_flow, tables
+from engine.results.design_result import DesignResult
 from engine.results.finance import Accounts, accounts_of
 from engine.results.idle_warnings import idle_warnings
 from engine.results.inventory import inventory_rows
@@ -21,11 +24,14 @@ from engine.results.rows import BenchRow, MaterialRow, PeriodRow, PitRow, Pushba
 from engine.results.study_rows import CashFlowRow, Finance, InventoryRow, WaterfallStep
 from engine.results.summary import ModelSummary, ScheduleSummary, StageSummary, Summary, UnitSummary
 from engine.results.sweep import Sweep
-from engine.results.versions import result_format
+from engine.results.versions import has_study_economics, result_format
 from engine.scheduling.checker import Check, check
 from engine.scheduling.checker.minability import Minability, measure
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rule_warnings import with_warnings
+
+if TYPE_CHECKING:
+    from engine.results.after_design import AfterDesign
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,8 @@ class Plan:
         seconds: How long each stage took.
         sweep: The scenarios' `rows`, and each block's `probability` of being mined.
         pit_bound_converged: Whether more time could not lower `pit_bound`. None if that was not recorded.
+        design: The designed `pits`, the final one last. `design_results` checks and reconciles them.
+        design_schedule: The schedule of the designed pushbacks. `after_design` has its figures.
     """
 
     project: Project
@@ -55,13 +63,47 @@ class Plan:
     pit_bound: float | None = None
     sweep: Sweep | None = None
     pit_bound_converged: bool | None = None
+    design: Designs | None = None
+    design_schedule: Schedule | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
         on_rules = self.checked.warnings if self.checked else ()
         on_shells = () if self.shells is None else escape_warnings(self.project.settings.pit, self.pit, self.shells)
         on_pushbacks = () if self.pushbacks is None else self.pushbacks.notes
-        return (*self.project.warnings, *self.notes, *on_shells, *on_pushbacks, *on_rules, *self._schedule_warnings)
+        earlier = (*self.project.warnings, *self.notes, *on_shells, *on_pushbacks, *on_rules, *self._schedule_warnings)
+        after_design = () if self.after_design is None else self.after_design.warnings
+        news = (f"After design: {warning}" for warning in after_design if warning not in earlier)
+        return (*earlier, *self.design_warnings, *news)
+
+    @cached_property
+    def design_warnings(self) -> tuple[str, ...]:
+        """Those of `warnings` that are on the designs. One that is not sound is named so, with its first fault."""
+        if self.design is None:
+            return ()
+        found = [*self.project.design_asked.warnings, *self.design.warnings]
+        for result in self.design_results:
+            name, faults = self.design_name(result), result.check.faults
+            if faults:
+                more = f" It has {len(faults)} faults in all." if len(faults) > 1 else ""
+                found.append(f"The design of {name} is not sound. {faults[0]}{more}")
+            found += [f"Design of {name}: {warning}" for warning in result.warnings if warning not in faults]
+        return tuple(found)
+
+    def design_name(self, result: DesignResult) -> str:
+        """As a sentence names it: "the final pit", or "pushback 2"."""
+        return "the final pit" if result is self.design_results[-1] else f"pushback {result.design.pushback}"
+
+    @cached_property
+    def design_results(self) -> list[DesignResult]:
+        """Each design with its check and its reconciliation against its shell, the final pit last."""
+        if self.design is None or self.pushbacks is None:
+            return []
+        pits, criteria = self.design.pits, self.project.design_asked.criteria
+        return [
+            DesignResult(self.project, pit, self.pushbacks.mined_by(pit.pushback), criteria, inside)
+            for pit, inside in zip(pits, (*pits[1:], None), strict=True)
+        ]
 
     @cached_property
     def _schedule_warnings(self) -> list[str]:
@@ -191,10 +233,25 @@ class Plan:
         """The steps from revenue to NPV."""
         return cash_flow.waterfall(self.cash_flow_rows) if self.cash_flow_rows else []
 
+    @cached_property
+    def after_design(self) -> "AfterDesign | None":
+        """The figures of `design_schedule`, of which `npv` is the NPV after design."""
+        if self.design_schedule is None or self.pushbacks is None:
+            return None
+        from engine.results.after_design import AfterDesign
+
+        npv_before = self.checked.npv if self.checked else None
+        return AfterDesign(self.project, self.design_results, self.design_schedule, npv_before, self.pushbacks.label)
+
     @property
     def is_study(self) -> bool:
         """Whether the project uses a study's economics. Its summary and its folder then hold a study's tables."""
-        return result_format(self.project.settings, self.schedule) >= 3
+        return has_study_economics(self.project.settings)
+
+    @property
+    def format(self) -> int:
+        """The version of the result folder's layout that holds it."""
+        return result_format(self.project.settings, self.schedule, is_designed=self.design is not None)
 
     @property
     def gap(self) -> float | None:
@@ -223,12 +280,12 @@ class Plan:
     def _model_summary(self) -> ModelSummary:
         project, model, grid = self.project, self.project.model, self.project.model.grid
         summary: ModelSummary = {
-            "format": result_format(project.settings, self.schedule),
+            "format": self.format,
             "name": project.name,
             "blocks": len(model),
             "tonnes": float(model.tonnes.sum()),
             "warnings": list(self.warnings),
-            "assumptions": list(model.assumptions),
+            "assumptions": [*model.assumptions, *(project.design_asked.assumptions if self.design else ())],
             "units": self._units(),
             "grid": {
                 "shape": list(grid.shape),
@@ -269,6 +326,10 @@ class Plan:
             summary["cash_flow"], summary["waterfall"] = self.cash_flow_rows, self.waterfall
         if self.is_study and self.inventory_rows:
             summary["inventory"] = self.inventory_rows
+        if self.design:
+            summary["design"] = [result.row for result in self.design_results]
+        if self.after_design:
+            summary["after_design"] = self.after_design.row
         if self.sweep:
             summary["sweep"] = self.sweep.summary()
         return summary

@@ -59,7 +59,7 @@ def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:
         if isinstance(value, dict):
             if isinstance(table.get(key), MutableMapping):
                 _update(table[key], value)
-            elif value:
+            elif value or key == "design":  # An empty [design] asks for one with the defaults.
                 is_inline = inline or key in _INLINE or is_whole_form(value)
                 fresh = tomlkit.inline_table() if is_inline else tomlkit.table()
                 _update(fresh, value)

@@ -192,6 +192,27 @@ def study_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     return found
 
 
+def design_sheets(plan: Plan) -> dict[str, pl.DataFrame]:
+    """The designs in total, by bench and by wall, each row with its verdict; and the periods after design."""
+    if plan.design is None:
+        return {}
+    totals: list[Mapping[str, object]] = []
+    benches: list[Mapping[str, object]] = []
+    walls: list[Mapping[str, object]] = []
+    for result in plan.design_results:
+        which = {"pushback": result.row["pushback"], "sound": result.row["sound"]}
+        figures = {key: figure for key, figure in result.row.items() if not isinstance(figure, list)}
+        totals.append(figures | {"warnings": " ".join(result.warnings) or None})
+        benches += [{**which, **row} for row in result.bench_rows]
+        walls += [{**which, **row} for row in result.row["walls"]]
+    found = {"design": table_sheet(totals), "design_benches": table_sheet(benches)}
+    if walls:
+        found["design_walls"] = table_sheet(walls)
+    if plan.after_design:
+        found["design_periods"] = _stage_sheet("period", plan.after_design.period_rows)
+    return found
+
+
 def sheets(plan: Plan) -> dict[str, pl.DataFrame]:
     """Every CSV file of a result folder, by name."""
-    return _row_sheets(plan) | stage_sheets(plan) | (study_sheets(plan) if plan.is_study else {})
+    return _row_sheets(plan) | stage_sheets(plan) | (study_sheets(plan) if plan.is_study else {}) | design_sheets(plan)

@@ -1,12 +1,16 @@
 """The layout of `summary.json`, which `Plan.summary` returns as plain dicts, lists and numbers."""
 
-from typing import Generic, NotRequired, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Generic, NotRequired, TypedDict, TypeVar
 
+from engine.results.design_rows import DesignRow
 from engine.results.ore_balance import FeedBalance, OreBalance
 from engine.results.reconciliation import ReconciliationRow
 from engine.results.rows import Level, MaterialRow, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
 from engine.results.study_rows import CashFlowRow, Finance, InventoryRow, WaterfallStep
 from engine.scheduling.checker.minability import MinabilitySummary
+
+if TYPE_CHECKING:
+    from engine.results.after_design import AfterDesignRow
 
 _Figure = TypeVar("_Figure")
 
@@ -171,6 +175,8 @@ class StageSummary(TypedDict, total=False):
         cash_flow: A row for time 0 and for each period. This and the next two are there only if `Plan.is_study`.
         waterfall: The steps from revenue to NPV.
         inventory: What is mined by class, by pushback and by destination.
+        design: A row for each designed pit, the final one last.
+        after_design: Only if the designed pushbacks were scheduled again.
         sweep: The sweep.
     """
 
@@ -185,6 +191,8 @@ class StageSummary(TypedDict, total=False):
     cash_flow: list[CashFlowRow]
     waterfall: list[WaterfallStep]
     inventory: list[InventoryRow]
+    design: list[DesignRow]
+    after_design: "AfterDesignRow"
     sweep: SweepSummary
 
 

@@ -33,7 +33,7 @@ def _digest(*parts: object) -> str:
 def _shared_digest(inputs: SweepInputs) -> str:
     """Of all that every scenario depends on. That leaves out the levels of the sweep, and the realisations."""
     project, model = inputs.project, inputs.project.model
-    settings = project.settings.model_dump(exclude={"sweep", "name", "finance"})
+    settings = project.settings.model_dump(exclude={"sweep", "name", "finance", "design"})
     parts: list[object] = [NEWEST_FORMAT, settings, model.grid, model.cells, model.tonnes, model.barred]
     if project.instance:
         parts += project.instance

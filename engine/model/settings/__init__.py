@@ -4,6 +4,7 @@ Each key is declared once, by `setting` on its field. The page's forms, the flag
 and the manual's tables all read it from `KEYS`.
 """
 
+from engine.model.settings.design import DesignSettings
 from engine.model.settings.economics import EconomicSettings, ProcessSettings, ProductSettings
 from engine.model.settings.finance import FinanceSettings
 from engine.model.settings.keys import NAME, Key
@@ -31,6 +32,7 @@ __all__ = [
     "Angles",
     "ByCategory",
     "Curve",
+    "DesignSettings",
     "EconomicSettings",
     "ExposureSettings",
     "FinanceSettings",

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from engine.errors import suggest
+from engine.model.settings.design import DesignSettings
 from engine.model.settings.economics import EconomicSettings, ProcessSettings, ProductSettings
 from engine.model.settings.fields import DEGREES, Section, setting
 from engine.model.settings.finance import FinanceSettings
@@ -69,8 +70,14 @@ class Settings(Section):
     shells: ShellSettings = ShellSettings()
     pushbacks: PushbackSettings = PushbackSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    design: DesignSettings = DesignSettings()
     finance: FinanceSettings = FinanceSettings()
     sweep: SweepSettings = SweepSettings()
+
+    @property
+    def has_design(self) -> bool:
+        """Whether there is a [design] table. An empty one asks for a design too."""
+        return "design" in self.model_fields_set
 
     @property
     def value_columns(self) -> list[str]:

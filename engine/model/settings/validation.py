@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.errors import InputError, suggest
+from engine.model.settings.design import with_zones_spelt_out
 from engine.model.settings.fields import FRACTION
 from engine.model.settings.project import FORMAT, Settings
 from engine.model.settings.typed import NUMERIC_KINDS, key_at, mass_unit_of, read_number, with_values_read
@@ -14,7 +15,7 @@ from engine.model.settings.typed import NUMERIC_KINDS, key_at, mass_unit_of, rea
 
 def validate(document: dict[str, Any]) -> Settings:
     """Turn a parsed project file into settings, or raise an InputError that names the key at fault."""
-    document = with_values_read(document)
+    document = with_values_read(with_zones_spelt_out(document))
     version = document.get("format", FORMAT)
     if isinstance(version, int) and version != FORMAT:
         cure = " Upgrade Highwall to open it." if version > FORMAT else ""
