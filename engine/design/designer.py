@@ -1,0 +1,94 @@
+"""Designs the pit at the end of each pushback."""
+
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from engine.arrays import Floats, Mask
+from engine.design.checker import check_design
+from engine.design.criteria import Criteria
+from engine.design.drafting import limits
+from engine.design.drafting.benches import Drafter
+from engine.design.drafting.draft import Blocked, Draft
+from engine.design.drafting.finishing import finished, notes_on
+from engine.design.drafting.search import Search
+from engine.design.drafting.site import Contents, Site
+from engine.design.pit_design import PitDesign
+from engine.errors import InputError, NoPlanError
+from engine.model.blocks import BlockModel
+
+_DRAFTS_TO_CHECK = 5
+_EFFORT_ON_EARLIER = 0.6
+
+
+def design_pits(
+    model: BlockModel, shells: Mapping[int, Mask], value: Floats, ore_tonnes: Floats, criteria: Criteria
+) -> Iterator[float | PitDesign | str]:
+    """Yields the fraction done, each design, and a warning for each earlier pushback that has none.
+
+    `shells` has, by pushback, all that is mined by its end. The last is designed first, and each of the others inside
+    the one after it, so the final pit is the same whether or not they are designed.
+
+    Raises:
+        InputError: The final shell is empty or a mere section, or the road is wider than it.
+        NoPlanError: No road could be taken out of the final pit.
+    """
+    final, *earlier = sorted(shells, reverse=True)
+    _require_room(model, shells[final], criteria, "the pit")
+    site = Site(model, shells[final], criteria)
+    contents = Contents(site, value, ore_tonnes)
+    bounds, later = limits.of_boundaries(site, np.isneginf(value)), None
+    for place, number in enumerate([final, *earlier]):
+        try:
+            _require_room(model, shells[number], criteria, "it")
+            search = Search(site, contents, shells[number], bounds, 1.0 if number == final else _EFFORT_ON_EARLIER)
+            yield from ((place + 0.9 * fraction) / len(shells) for fraction in search.run())
+            draft, later = _best_sound(search, number, later)
+        except (InputError, NoPlanError) as error:
+            if number == final:
+                raise
+            yield f"Pushback {number} has no design of its own, so it is mined with the next. {error}"
+            continue
+        yield later
+        bounds = limits.of_later_pit(site, {bench.level: bench.wall for bench in draft.benches}, number)
+
+
+def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) -> None:
+    if not shell.any():
+        raise InputError("There is no pit to design: nothing is mined.")
+    grid, unit = model.grid, criteria.unit
+    if min(grid.shape[:2]) == 1:
+        raise InputError("The model is a single section, one block thick, and a design needs a pit with room for a road.")
+    footprint = np.pad(model.on_grid(shell).any(axis=0), 1)
+    widest = 2 * ndimage.distance_transform_edt(footprint, grid.block_size[1::-1]).max() - min(grid.block_size[:2])
+    for key, width, what in (
+        ("design.ramp_width", criteria.ramp_width, "road"),
+        ("pushbacks.min_bottom", criteria.min_bottom, "floor"),
+    ):
+        if width > widest:
+            cure = "Set a smaller width" if model.sized else "The blocks have no size: give model.block_size"
+            raise InputError(
+                f"The {what} is wider than {pit}: {key} is {width:,.10g} {unit}, and the shell is at most "
+                f"{widest:,.0f} {unit} wide. {cure}."
+            )
+
+
+def _best_sound(search: Search, pushback: int, later: PitDesign | None) -> tuple[Draft, PitDesign]:
+    """The best draft that passes the checker; or if none does, the best of all, which the plan will show as unsound."""
+    site = search.site
+    if not search.ranked:
+        raise NoPlanError(
+            f"No design was found: {search.furthest}. Try a narrower or steeper road, a single lane for the last "
+            "benches, or lower benches."
+        )
+    first = None
+    for trial in search.ranked[:_DRAFTS_TO_CHECK]:
+        design = replace(finished(site, trial.draft, search.outlines, pushback), notes=notes_on(search, trial))
+        first = first or (trial.draft, design)
+        if check_design(design, site.criteria, site.model, later).is_sound:
+            return trial.draft, design
+    assert first is not None
+    return first

@@ -1,0 +1,104 @@
+"""The choices that a search varies, and the pit that they give."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.design.drafting.landings import Arrival
+from engine.design.drafting.ramps import Climb
+from engine.design.drafting.shapes import Shape
+
+
+@dataclass(frozen=True)
+class FloorChoice:
+    """How one bottom of the shell is entered.
+
+    Attributes:
+        raised: How many benches that could be its floor are left in the ground.
+        entry: Where its ramp starts, as a share of the way round the floor.
+        turn: 1 if the ramp climbs anticlockwise, and -1 if clockwise.
+        leg: The benches between switchbacks; 0 for a spiral.
+    """
+
+    raised: int = 0
+    entry: float = 0.0
+    turn: int = 1
+    leg: int = 0
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The insets and the margin are in road widths.
+
+    Attributes:
+        low_inset, high_inset: How far inside the shell the wall starts, at the bottom and at the top of the pit.
+        margin: The room left for the road along a limit.
+        turns_early: Whether a road that nears a limit turns back while it still has the room.
+        floors: By the number of the bottom. One that is not listed takes `usual`.
+    """
+
+    low_inset: float = 0.3
+    high_inset: float = 0.4
+    margin: float = 0.0
+    turns_early: bool = False
+    usual: FloorChoice = FloorChoice()
+    floors: tuple[tuple[int, FloorChoice], ...] = ()
+
+    def floor(self, bottom: int) -> FloorChoice:
+        return dict(self.floors).get(bottom, self.usual)
+
+
+@dataclass(eq=False)
+class Route:
+    """A road as it is laid, from the floor over one `bottom`. It has an `arrival` until it ends.
+
+    `pieces` have rows of x, y, height and width.
+    """
+
+    bottom: int
+    first_level: int
+    pieces: list[Floats] = field(default_factory=list)
+    arrival: Arrival | None = None
+    switchbacks: int = 0
+    last_turn_level: int = 0
+    reaches_ground: bool = False
+
+    @property
+    def line(self) -> Floats:
+        return np.concatenate(self.pieces)
+
+    def add(self, points: Floats, heights: Floats | float, width: float) -> None:
+        """The first of the points is the last of those before, if there are any."""
+        piece = np.column_stack([points, np.broadcast_to(heights, len(points)), np.full(len(points), width)])
+        self.pieces.append(piece[1:] if self.pieces else piece)
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """`wall` is the crest as it would be with no shelf cut into it."""
+
+    level: int
+    toe: Shape
+    wall: Shape
+    crest: Shape
+    climbs: tuple[Climb, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A pit in plan, not yet cut against the ground. `floors` has the level of each bottom that got its own."""
+
+    choices: Choices
+    benches: tuple[Bench, ...]
+    routes: tuple[Route, ...]
+    floors: Mapping[int, int]
+
+
+class Blocked(Exception):
+    """These choices give no pit. The message names the bench and the reason."""
+
+    def __init__(self, message: str, level: int) -> None:
+        super().__init__(message)
+        self.level = level

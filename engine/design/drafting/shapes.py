@@ -1,0 +1,166 @@
+"""Areas and rings in plan."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import contourpy
+import numpy as np
+import shapely
+
+from engine.arrays import Floats
+
+Shape: TypeAlias = Any
+NOTHING: Shape = shapely.Polygon()
+
+
+def parts(shape: Shape) -> list[Shape]:
+    """Its polygons, without any stray lines or points."""
+    if shape.geom_type == "Polygon":
+        return [] if shape.is_empty else [shape]
+    return [polygon for part in getattr(shape, "geoms", ()) for polygon in parts(part)]
+
+
+def joined(shapes: Iterable[Shape]) -> Shape:
+    whole = NOTHING
+    for shape in shapes:
+        if not shape.is_empty:
+            whole = shape if whole.is_empty else whole.union(shape)
+    return whole if whole.geom_type.endswith("Polygon") else shapely.MultiPolygon(parts(whole))
+
+
+def rings_of(shape: Shape) -> list[Floats]:
+    """Closed lines with the area on their left."""
+    rings = shapely.get_rings(shapely.orient_polygons(parts(shape)))
+    return [shapely.get_coordinates(ring) for ring in rings]
+
+
+def enclosed(ring: Floats) -> Shape:
+    """The area inside a line, even if that crosses itself."""
+    polygon = shapely.Polygon(ring)
+    return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+
+
+def opened(shape: Shape, width: float) -> Shape:
+    """Without the parts that are narrower than this."""
+    return shape.buffer(-width / 2, quad_segs=4).buffer(width / 2, quad_segs=8)
+
+
+def with_hollows_filled(shape: Shape, radius: float) -> Shape:
+    """What a circle of this radius cannot reach from outside. It may fall a little short of the shape itself."""
+    return shape.buffer(radius, quad_segs=8).buffer(-radius, quad_segs=10)
+
+
+def where_above(x: Floats, y: Floats, heights: Floats, least: float) -> Shape:
+    """The area over which heights on a lattice, by `[iy, ix]`, exceed a value."""
+    generator = contourpy.contour_generator(x, y, heights, fill_type="OuterOffset")
+    polygons = []
+    for points, starts in zip(*generator.filled(least, np.inf), strict=True):
+        outer, *holes = np.split(np.asarray(points), np.asarray(starts)[1:-1])
+        if len(outer) >= 4:
+            polygons.append(shapely.Polygon(outer, [hole for hole in holes if len(hole) >= 4]))
+    area = shapely.MultiPolygon(polygons)
+    return area if area.is_valid else area.buffer(0)
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+
+
+def to_right(headings: Floats) -> Floats:
+    return headings[..., ::-1] * [1, -1]
+
+
+def distances_along(line: Floats) -> Floats:
+    return np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1))])
+
+
+class Ring:
+    """The outer edge of a polygon. Distances along it run anticlockwise, and may go round more than once.
+
+    >>> ring = Ring(shapely.box(0, 0, 4, 2), 1.0)
+    >>> ring.outward(np.array([ring.nearest(np.array([2, -1]))])).round(6).tolist()
+    [[0.0, -1.0]]
+    """
+
+    def __init__(self, polygon: Shape, step: float) -> None:
+        line = polygon.exterior if polygon.exterior.is_ccw else polygon.exterior.reverse()
+        self.line = line
+        self.step = step
+        self.points = shapely.get_coordinates(line.segmentize(step))
+        self.along = distances_along(self.points)
+        self.length = float(self.along[-1])
+
+    def at(self, along: Floats) -> Floats:
+        along = along % self.length
+        return np.column_stack([np.interp(along, self.along, axis) for axis in self.points.T])
+
+    def outward(self, along: Floats) -> Floats:
+        """Square to the ring's course over a step each way, so that it turns evenly through the corners."""
+        chords = self.at((along[:, None] + np.array([-1, -0.5, 0.5, 1]) * self.step).ravel()).reshape(-1, 4, 2)
+        return to_right(unit(chords[:, 3] - chords[:, 0] + 2 * (chords[:, 2] - chords[:, 1])))
+
+    def nearest(self, point: Floats) -> float:
+        return float(self.line.project(shapely.Point(point)))
+
+    def corners_from(self, start: float, turn: int, most: float) -> Floats:
+        """The start, and then the corners that follow within `most` of it; anticlockwise if `turn` is 1."""
+        ahead = np.sort((turn * (self.along[:-1] - start)) % self.length)
+        ahead = ahead[ahead <= most]
+        ahead = ahead[np.diff(ahead, prepend=0) > self.step / 12]
+        return start + turn * np.concatenate([[0], ahead])
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a wall steps back. `at` gives that for points on it and their outward normals, if it varies."""
+
+    least: float
+    most: float
+    at: Callable[[Floats, Floats], Floats]
+    blend: float
+    """The length of wall over which one distance gives way to another."""
+
+    def plus(self, other: "Reach | float") -> "Reach":
+        if isinstance(other, Reach):
+            both = lambda *wall: self.at(*wall) + other.at(*wall)  # noqa: E731
+            return Reach(self.least + other.least, self.most + other.most, both, self.blend)
+        return Reach(self.least + other, self.most + other, lambda *wall: self.at(*wall) + other, self.blend)
+
+    def reversed(self) -> "Reach":
+        """For growing the rock, in place of the pit."""
+        return Reach(self.least, self.most, lambda points, normals: self.at(points, -normals), self.blend)
+
+    def along(self, points: Floats, normals: Floats, *, closed: bool) -> Floats:
+        """The distances along a line. They change gradually, and never fall under what is asked."""
+        if self.least == self.most:
+            return np.full(len(points), self.most)
+        along = distances_along(points)
+        apart = np.abs(along[:, None] - along)
+        if closed:
+            apart = np.minimum(apart, along[-1] - apart)
+        fading = np.clip(1.25 - apart / self.blend, 0, 1)
+        return np.asarray(self.least + ((self.at(points, normals) - self.least) * fading).max(axis=1))
+
+
+def grown(shape: Shape, reach: Reach, *, square: bool = False) -> Shape:
+    """Stepped back all round. With `square` corners, each side stays a single straight side, as a face's crest is."""
+    if square:
+        least = shape.buffer(reach.least, join_style="mitre", mitre_limit=1.5)
+    else:
+        least = shape.buffer(reach.least, quad_segs=8)
+    if reach.least == reach.most:
+        return least
+    polygons = []
+    for polygon in parts(shape if square else least):
+        points = rings_of(shapely.Polygon(polygon.exterior).segmentize(reach.blend / 2))[0]
+        sides = to_right(unit(np.diff(points, axis=0)))
+        before, after = np.concatenate([sides[-1:], sides]), np.concatenate([sides, sides[:1]])
+        normals = unit(before + after)
+        mitres = normals / np.maximum((normals * after).sum(axis=1, keepdims=True), 0.7)
+        done = 0 if square else reach.least
+        distances = reach.along(points - normals * done, normals, closed=True) - done
+        outer = enclosed(points + mitres * distances[:, None])
+        islands = [shapely.Polygon(hole).buffer(done - reach.most) for hole in polygon.interiors]
+        polygons.append(outer.difference(joined(islands)) if islands else outer)
+    return joined([*polygons, least.buffer(-0.02 * reach.least)])

@@ -1,0 +1,65 @@
+"""Turns a draft's lines into one triangulated surface."""
+
+import numpy as np
+import shapely
+
+from engine.arrays import Floats, Ints
+from engine.design.drafting.draft import Bench, Draft
+from engine.design.drafting.ramps import Climb
+from engine.design.drafting.shapes import Shape, joined, rings_of
+from engine.design.drafting.site import Site
+
+
+def level_lines(site: Site, shape: Shape, level: int) -> list[Floats]:
+    """The rings of a toe, or with the next level those of a crest."""
+    rings = rings_of(shapely.remove_repeated_points(shape, site.tolerance / 3).segmentize(site.criteria.ramp_width / 2))
+    return [np.column_stack([ring, np.full(len(ring), site.floors[level])]) for ring in rings]
+
+
+def triangulated(site: Site, draft: Draft) -> tuple[Floats, Ints, list[Floats], list[Floats]]:
+    """Points, triangles, toes and crests. Every toe, crest and edge of a shelf is made of the triangles' sides."""
+    toes, crests, shelves = [], [], []
+    for bench in draft.benches:
+        its_toes, its_crests = level_lines(site, bench.toe, bench.level), level_lines(site, bench.crest, bench.level + 1)
+        for climb in bench.climbs:
+            shelves += _shelf_lines(site, bench, climb, np.concatenate(its_toes), np.concatenate(its_crests))
+        toes += its_toes
+        crests += its_crests
+    lines = [*toes, *crests, *shelves]
+    sides = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
+    noded = shapely.union_all([shapely.LineString(line[:, :2]) for line in lines], grid_size=site.tolerance / 500)
+    cells = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
+    pit = joined(bench.crest for bench in draft.benches)
+    cells = cells[shapely.contains(pit, shapely.point_on_surface(cells))]
+    corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(cells)).reshape(-1, 4, 2)[:, :3]
+    plan, triangles = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
+    points = np.column_stack([plan, _heights_on(sides, plan)])
+    return points, facing_up(points, triangles.reshape(-1, 3)), toes, crests
+
+
+def facing_up(points: Floats, triangles: Ints) -> Ints:
+    first, second = (points[triangles[:, corner], :2] - points[triangles[:, 0], :2] for corner in (1, 2))
+    is_clockwise = first[:, 0] * second[:, 1] < first[:, 1] * second[:, 0]
+    return np.where(is_clockwise[:, None], triangles[:, ::-1], triangles)
+
+
+def _shelf_lines(site: Site, bench: Bench, climb: Climb, toe_points: Floats, crest_points: Floats) -> list[Floats]:
+    """The two edges of a shelf and the lines across it. The toe and the crest themselves close its ends."""
+    heights = site.floors[bench.level] + climb.risen * site.criteria.bench_height
+    face = site.face(bench.level)
+    runs = face.along(climb.toe, climb.outward, closed=False)
+    inner = np.column_stack([climb.toe + climb.outward * (1.01 * runs * climb.risen)[:, None], heights])
+    outer = np.column_stack([climb.outer, heights])
+    for edge in (inner, outer):
+        for end, points in ((0, toe_points), (-1, crest_points)):
+            edge[end] = points[np.linalg.norm(points[:, :2] - edge[end, :2], axis=1).argmin()]
+    return [inner, outer, *np.stack([inner, outer], axis=1)[1:-1]]
+
+
+def _heights_on(sides: Floats, plan: Floats) -> Floats:
+    """Each point lies on one of the sides, and takes its height from it."""
+    tree = shapely.STRtree(shapely.linestrings(sides[:, :, :2]))
+    first, last = sides[tree.nearest(shapely.points(plan))].swapaxes(0, 1)
+    step = (last - first)[:, :2]
+    share = ((plan - first[:, :2]) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-18)
+    return first[:, 2] + share.clip(0, 1) * (last - first)[:, 2]

@@ -1,0 +1,123 @@
+"""Cuts a surface and its lines where they meet the ground."""
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from engine.arrays import Floats, Ints
+from engine.design.drafting.shapes import Shape
+from engine.design.drafting.site import Site
+from engine.model.surfaces import renumber_points
+
+
+def under_ground(site: Site, points: Floats, triangles: Ints) -> tuple[Floats, Ints]:
+    """Sides near the ground are first halved until they are short enough to follow it."""
+    shortest = min(min(site.window.block_size[:2]) / 2, site.criteria.ramp_width / 2)
+    for _ in range(12):
+        sides = _sides(triangles)
+        first, last = points[sides[:, 0]], points[sides[:, 1]]
+        lengths = np.linalg.norm((last - first)[:, :2], axis=1)
+        probes = np.array([_depths(site, first + share * (last - first)) for share in np.linspace(0, 1, 7)])
+        spread = np.ptp(probes, axis=0)
+        is_near = (np.abs(probes).min(axis=0) <= spread / 2) & (spread > 0)
+        is_long = lengths > 4 * shortest
+        halved = (is_near & (lengths > shortest)) | (is_long & (np.abs(probes).min(axis=0) < lengths / 8))
+        if not halved.any():
+            break
+        points, triangles = _split(points, triangles, sides[halved], (first + last)[halved] / 2)
+
+    sides, depths = _sides(triangles), _depths(site, points)
+    sides = sides[depths[sides].prod(axis=1) < 0]
+    sides = np.where(depths[sides[:, :1]] > 0, sides, sides[:, ::-1])
+    crossings = site.daylight(points[sides[:, 0]], points[sides[:, 1]])
+    points, triangles = _split(points, triangles, np.sort(sides, axis=1), crossings)
+    depths = np.concatenate([depths, np.zeros(len(crossings))])
+    used, triangles = renumber_points(triangles[(depths[triangles] > 0).any(axis=1)], len(points))
+    return points[used], triangles.astype(np.int64)
+
+
+def without_scrapes(site: Site, points: Floats, triangles: Ints, shell: Shape) -> tuple[Floats, Ints]:
+    """Walls drawn on through the air may graze other ground. Only pieces with some of the shell's columns stay."""
+    sides = _sides(triangles)
+    graph = coo_array((np.ones(len(sides)), sides.T), shape=(len(points), len(points)))
+    count, piece = connected_components(graph, directed=False)
+    if count == 1:
+        return points, triangles
+    tree = shapely.STRtree(shapely.polygons(points[triangles][:, :, :2]))
+    _, over_shell = tree.query(shapely.get_parts(shell), predicate="intersects")
+    deep = piece[_depths(site, points) > site.criteria.bench_height / 10]
+    kept = np.intersect1d(piece[triangles[over_shell, 0]], deep)
+    used, triangles = renumber_points(triangles[np.isin(piece[triangles[:, 0]], kept)], len(points))
+    return points[used], triangles.astype(np.int64)
+
+
+def lines_under_ground(site: Site, rings: list[Floats], *, keeps_level: bool) -> list[Floats]:
+    """A crest that is level with the ground is the pit's rim, and is kept. A toe there has no face above it."""
+    lines = []
+    for ring in rings:
+        depths = _depths(site, ring)
+        is_in = depths >= 0 if keeps_level else depths > 0
+        if is_in.all():
+            lines.append(ring)
+            continue
+        order = np.roll(np.arange(len(ring) - 1), -int(np.argmin(is_in)))
+        order = np.append(order, order[0])
+        ring, is_in = ring[order], is_in[order]
+        for first, last in np.flatnonzero(np.diff(is_in)).reshape(-1, 2):
+            ends = site.daylight(ring[[first + 1, last]], ring[[first, last + 1]], keeps_level=keeps_level)
+            line = np.concatenate([ends[:1], ring[first + 1 : last + 1], ends[1:]])
+            line = line[np.linalg.norm(np.diff(line, axis=0, prepend=np.inf), axis=1) > site.tolerance / 10]
+            if len(line) > 1:
+                lines.append(line)
+    return lines
+
+
+def lying_on(lines: list[Floats], points: Floats, triangles: Ints, tolerance: float) -> list[Floats]:
+    """Those whose middle is on the surface."""
+    if not lines:
+        return lines
+    tree = shapely.STRtree(shapely.polygons(points[triangles][:, :, :2]))
+    middles = shapely.line_interpolate_point([shapely.LineString(line) for line in lines], 0.5, normalized=True)
+    return [lines[place] for place in np.unique(tree.query(middles, "dwithin", tolerance)[0])]
+
+
+def _depths(site: Site, points: Floats) -> Floats:
+    """Below the ground; exactly 0 for a point that is as good as on it."""
+    depths = site.ground_at(points) - points[:, 2]
+    return np.where(np.abs(depths) <= site.same_height, 0.0, depths)
+
+
+def _sides(triangles: Ints) -> Ints:
+    """Each once, with its lower-numbered end first."""
+    ends = np.sort(np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    keys = np.unique(_keys(ends))
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
+
+
+def _keys(ends: Ints) -> Ints:
+    return (ends[..., 0].astype(np.int64) << 32) + ends[..., 1]
+
+
+def _split(points: Floats, triangles: Ints, sides: Ints, added: Floats) -> tuple[Floats, Ints]:
+    """Put a new point on each of these sides. Each triangle is cut in two, from its longest such side first."""
+    if not len(sides):
+        return points, triangles
+    order = np.argsort(_keys(sides))
+    keys, first_added = _keys(sides)[order], len(points)
+    points = np.concatenate([points, added[order]])
+    done = []
+    while len(triangles):
+        ends = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2)
+        wanted = _keys(np.sort(ends, axis=2))
+        places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        is_split = keys[places] == wanted
+        to_cut = is_split.any(axis=1)
+        done.append(triangles[~to_cut])
+        lengths = np.linalg.norm(points[ends[to_cut, :, 0]] - points[ends[to_cut, :, 1]], axis=2)
+        side = np.where(is_split[to_cut], lengths, -1).argmax(axis=1)
+        rows = np.flatnonzero(to_cut)
+        first, second, third = (triangles[rows, (side + step) % 3] for step in range(3))
+        middle = first_added + places[rows, side]
+        triangles = np.concatenate([np.column_stack([first, middle, third]), np.column_stack([middle, second, third])])
+    return points, np.concatenate(done)
