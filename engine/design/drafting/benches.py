@@ -28,6 +28,7 @@ from engine.design.drafting.shapes import (
     grown,
     joined,
     parts,
+    thinned,
     with_hollows_filled,
 )
 from engine.design.drafting.site import Site
@@ -52,7 +53,7 @@ class Drafter:
         self.slope_cone = NOTHING
         # What this level has so far:
         self.level = 0
-        self.taken = NOTHING
+        self.taken: list[Shape] = []
         self.above: list[Shape] = []
 
     def draft(self) -> Draft:
@@ -70,19 +71,18 @@ class Drafter:
 
     def _bench(self) -> Bench | None:
         site, level = self.site, self.level
-        wanted = self._wanted_parts()
+        sloping = joined([self.slope_cone, *self._wanted_parts()])
         last_stretches = joined(self._last_stretch(route) for route in self.routes if route.arrival)
         behind = self.with_berm.difference(last_stretches) if not last_stretches.is_empty else self.with_berm
-        guide = self._smoothed(self._bridged(joined([*wanted, self.slope_cone, self.stepped_guide, behind])))
+        guide = self._smoothed(self._bridged(joined([sloping, self.stepped_guide, behind])))
         guides = [part for part in parts(guide) if part.intersects(site.rock(level)) or self._arrivals_in(part)]
         if not guides:
             self.hole = self.with_berm = self.stepped_guide = self.slope_cone = NOTHING
             return None
 
-        sloping = joined([self.slope_cone, *wanted])
         self.above = [self._shell_toe(level + 1), grown(sloping, site.slope(level))]
         recent = self.with_berm.intersection(last_stretches.buffer(4 * site.tolerance, quad_segs=1))
-        self.taken = joined([*guides, recent])
+        self.taken = [*guides, recent]
         kept, pads, climbs, new_floors = [], [], [], []
         for part in sorted(guides, key=lambda part: not part.intersects(self.hole)):
             is_floor = not part.intersects(self.hole)
@@ -95,7 +95,7 @@ class Drafter:
             if landing and climb:
                 pads.append(landing.pad)
                 climbs.append(climb)
-                self.taken = joined([self.taken, part, landing.pad, climb.cut])
+                self.taken += [part, landing.pad, climb.cut]
             if is_floor:
                 new_floors += [part, landing.pad] if landing else [part]
         if not kept:
@@ -108,11 +108,11 @@ class Drafter:
         if self.limits.crests[level].intersects(crest):
             raise self._blocked(f"the wall would reach {self.limits.name}", crest, self.limits.crests[level])
         self.hole = crest
-        self.with_berm = grown(crest, site.berm(level)).simplify(site.tolerance / 3)
+        self.with_berm = thinned(grown(crest, site.berm(level)), site.tolerance / 3)
         self.stepped_guide = grown(guide, site.run(level)) if climbs else NOTHING
         is_as_foreseen = not new_floors and len(kept) == len(guides)
         cone = self.above[1] if is_as_foreseen else grown(joined([sloping, *new_floors]), site.slope(level))
-        self.slope_cone = cone.simplify(site.tolerance / 2)
+        self.slope_cone = thinned(cone, site.tolerance / 2)
         return Bench(level, toe, wall, crest, tuple(climbs))
 
     def _floor_width(self) -> float:
@@ -172,7 +172,7 @@ class Drafter:
         if barred.intersects(filled):
             filled = filled.difference(barred)
         kept = [part for part in parts(joined([shape, filled])) if part.intersects(shape)]
-        return _without_pinholes(shapely.MultiPolygon(kept), self.width).simplify(self.site.tolerance)
+        return thinned(_without_pinholes(shapely.MultiPolygon(kept), self.width), self.site.tolerance)
 
     def _arrivals_in(self, guide: Shape) -> list[Route]:
         """The roads that have climbed to this part of the level, that from the deepest floor first."""
@@ -279,8 +279,8 @@ class Drafter:
         is_clear_of_landing = distances_along(climb.outer) > 3 * face
         inner = climb.toe + climb.outward * 5 * site.tolerance
         shelf = shapely.Polygon(np.concatenate([inner, climb.outer[::-1]]))
-        opened = [self.taken, guide, landing.pad]
-        if shelf.is_valid and sum(shapely.area(shapely.intersection(shelf, opened))) < 0.002 * width**2:
+        opened = [guide, landing.pad, *(shape for shape in self.taken if shape is not guide)]
+        if shelf.is_valid and _overlap(shelf, opened) < 0.002 * width**2:
             far_edge = shapely.multipoints(climb.outer[is_clear_of_landing])
             if not shapely.dwithin(far_edge, opened, min(2.5 * face, 0.9 * width)).any():
                 return True
@@ -318,6 +318,11 @@ class Drafter:
     def _blocked(self, reason: str, what: Shape, where: Shape) -> Blocked:
         point = shapely.get_coordinates(shapely.shortest_line(what, where))[0]
         return Blocked(f"on {self.site.name(self.level)}, near {self.site.place(point)}, {reason}", self.level)
+
+
+def _overlap(shape: Shape, others: list[Shape]) -> float:
+    shapely.prepare(shape)
+    return sum(shape.intersection(other).area for other in others if shape.intersects(other))
 
 
 def _without_pinholes(shape: Shape, width: float) -> Shape:

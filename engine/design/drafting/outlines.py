@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from engine.arrays import Floats, Mask
 from engine.design.drafting.limits import Limits
-from engine.design.drafting.shapes import NOTHING, Shape, opened, parts, where_above
+from engine.design.drafting.shapes import NOTHING, Shape, opened, parts, thinned, where_above
 from engine.design.drafting.site import Site
 
 
@@ -40,10 +40,10 @@ class Outlines:
 
     def _toe(self, level: int, inset: float, width: float, limits: Limits, margin: float) -> Shape:
         """The toe of a face that would halve the shell's step, moved inward, where it is at least so wide."""
-        toe = self._outline(level, inset + self._site.face(level).least / 2)
+        toe = thinned(self._outline(level, inset + self._site.face(level).least / 2), self._site.tolerance / 2)
         if limits.are_set:
             toe = toe.difference(limits.toes(level, margin))
-        return opened(toe, width).simplify(self._site.tolerance)
+        return thinned(opened(toe, width), self._site.tolerance)
 
     def _outline(self, level: int, inset: float) -> Shape:
         site = self._site

@@ -12,6 +12,7 @@ from engine.arrays import Floats
 
 Shape: TypeAlias = Any
 NOTHING: Shape = shapely.Polygon()
+_PROBES, _WEIGHTS = np.array([-1, -0.5, 0.5, 1]), np.array([-1, -2, 2, 1])
 
 
 def parts(shape: Shape) -> list[Shape]:
@@ -39,6 +40,11 @@ def enclosed(ring: Floats) -> Shape:
     """The area inside a line, even if that crosses itself."""
     polygon = shapely.Polygon(ring)
     return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+
+
+def thinned(shape: Shape, tolerance: float) -> Shape:
+    """With fewer corners. Its edge moves by at most the tolerance."""
+    return shape.simplify(tolerance, preserve_topology=False)
 
 
 def opened(shape: Shape, width: float) -> Shape:
@@ -92,13 +98,16 @@ class Ring:
         self.length = float(self.along[-1])
 
     def at(self, along: Floats) -> Floats:
-        along = along % self.length
-        return np.column_stack([np.interp(along, self.along, axis) for axis in self.points.T])
+        return self._complex_at(along).view(float).reshape(-1, 2)
 
     def outward(self, along: Floats) -> Floats:
         """Square to the ring's course over a step each way, so that it turns evenly through the corners."""
-        chords = self.at((along[:, None] + np.array([-1, -0.5, 0.5, 1]) * self.step).ravel()).reshape(-1, 4, 2)
-        return to_right(unit(chords[:, 3] - chords[:, 0] + 2 * (chords[:, 2] - chords[:, 1])))
+        course = self._complex_at(along[:, None] + _PROBES * self.step) @ _WEIGHTS
+        return (course * -1j / np.abs(course)).view(float).reshape(-1, 2)
+
+    def _complex_at(self, along: Floats) -> np.ndarray:
+        """As x + iy, which takes one interpolation for both."""
+        return np.interp(along % self.length, self.along, self.points.view(complex)[:, 0])
 
     def nearest(self, point: Floats) -> float:
         return float(self.line.project(shapely.Point(point)))
