@@ -38,13 +38,16 @@ def rings_of(shape: Shape) -> list[Floats]:
 
 def enclosed(ring: Floats) -> Shape:
     """The area inside a line, even if that crosses itself."""
-    polygon = shapely.Polygon(ring)
-    return polygon if polygon.is_valid else shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+    return _valid(shapely.Polygon(ring))
+
+
+def _valid(shape: Shape) -> Shape:
+    return shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
 
 
 def thinned(shape: Shape, tolerance: float) -> Shape:
     """With fewer corners. Its edge moves by at most the tolerance."""
-    return shape.simplify(tolerance, preserve_topology=False)
+    return _valid(shape.simplify(tolerance, preserve_topology=False))
 
 
 def opened(shape: Shape, width: float) -> Shape:
@@ -65,8 +68,7 @@ def where_above(x: Floats, y: Floats, heights: Floats, least: float) -> Shape:
         outer, *holes = np.split(np.asarray(points), np.asarray(starts)[1:-1])
         if len(outer) >= 4:
             polygons.append(shapely.Polygon(outer, [hole for hole in holes if len(hole) >= 4]))
-    area = shapely.MultiPolygon(polygons)
-    return area if area.is_valid else area.buffer(0)
+    return _valid(shapely.MultiPolygon(polygons))
 
 
 def unit(vectors: Floats) -> Floats:
@@ -155,7 +157,7 @@ class Reach:
 def grown(shape: Shape, reach: Reach, *, square: bool = False) -> Shape:
     """Stepped back all round. With `square` corners, each side stays a single straight side, as a face's crest is."""
     if square:
-        least = shape.buffer(reach.least, join_style="mitre", mitre_limit=1.5)
+        least = _valid(shape.buffer(reach.least, join_style="mitre", mitre_limit=1.5))
     else:
         least = shape.buffer(reach.least, quad_segs=8)
     if reach.least == reach.most:
