@@ -31,17 +31,17 @@ def check_faces(survey: Survey) -> float | None:
             f"{survey.area(patch_area[i])} of it is too steep"
         ),
     )
-    slivers = steep[~in_patch]
-    are_too_many = area[slivers].sum() > max(tolerances.ALL_SLIVERS * area.sum(), sliver)
-    if are_too_many:
-        worst = slivers[area[slivers].argmax()]
+    is_unusual = angle > asked + tolerances.USUAL_FACE_ANGLE
+    unusual_share = area[is_unusual].sum() / area.sum()
+    if unusual_share <= tolerances.UNUSUAL_FACES:
+        area[steep[~in_patch]] = 0
+    elif not in_patch.any():
+        worst = np.argmax(area * (angle - asked))
         survey.fault(
             centres[worst],
-            f"a sliver of the face stands at {angle[worst]:.1f}°, and {asked[worst]:.1f}° is asked; such slivers add "
-            f"up to {survey.area(area[slivers].sum())}",
+            f"the face stands at {angle[worst]:.1f}°, and {asked[worst]:.1f}° is asked; {unusual_share:.0%} of all the "
+            "faces' area is too steep",
         )
-    else:
-        area[slivers] = 0
     steepest_first = np.argsort(-angle)
     return float(angle[steepest_first[np.argmax(np.cumsum(area[steepest_first]) >= min(sliver, area.sum() / 2))]])
 

@@ -15,14 +15,17 @@ BOUNDARY = 0.01
 OVERLAP = 0.001
 """The area in plan, in squares of a bench's height, that may be covered twice or face down."""
 
-FACE_ANGLE = 0.5
-"""The degrees by which a face may be too steep."""
+FACE_ANGLE = 1.0
+"""The degrees by which a patch of a face may be too steep. Flat triangles stand for curved faces."""
 
 STEEP_PATCH = 0.05
 """The area, in squares of a bench's height, under which a patch that is too steep is a sliver."""
 
-ALL_SLIVERS = 0.005
-"""The share of all the faces' area that such slivers may add up to."""
+USUAL_FACE_ANGLE = 0.25
+"""The degrees by which the faces at large may be too steep."""
+
+UNUSUAL_FACES = 0.01
+"""The share of all the faces' area that may be steeper than that, slivers included."""
 
 WIDTH = 0.02
 """The share by which a berm, a road or a floor may be too narrow. Straight pieces stand for curves."""
