@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
@@ -222,9 +222,10 @@ def design_pit(start: Project | Plan, **design: Any) -> Plan:
 def design_run(start: Project | Plan, changes: dict[str, Any]) -> tuple[Plan, Stage]:
     """The plan that `design_pit` goes on from under these changes to the settings, and its last stage."""
     done = start if isinstance(start, Plan) else Plan(start)
-    project = done.project.with_settings(**changes)
-    if "pushbacks" not in (changes.get("design") or {}):
-        project = project.with_settings(design={"pushbacks": "final"})
+    design = changes.get("design", {})
+    if isinstance(design, Mapping):  # Anything else is refused when it is validated.
+        design = {"pushbacks": "final", **design}
+    project = done.project.with_settings(**changes | {"design": design})
     return still_valid(done, project), "design_schedule" if project.settings.design.reschedule else "design"
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import tomlkit
 
+from engine.design.asked import usual_berm, usual_ramp_width
 from engine.model import names
 from engine.model.documents import overlay, with_files
 from engine.model.products import guessed_unit
@@ -24,6 +25,7 @@ _ADVICE = {
     "economics": "To value the blocks, give each product its price, and fill in these costs.",
     "schedule": "To schedule the pit, fill these in. A process can have a capacity too.",
     "stockpiles": "To set low grade aside and process it later, fill these in.",
+    "design": "To design the pit, with benches, berms and a haul road, fill these in.",
     "finance": "To see the NPV after capital and tax, fill these in.",
 }
 _WORKING_WIDTH = 70.0
@@ -128,7 +130,16 @@ def _offers(project: Project, table: str, entries: Document) -> Document:
     offers = {name: example for name, example in _examples(table).items() if name not in entries}
     if table == "model" and project.model.weighed:
         offers.pop("density", None)
+    if table == "design":
+        offers |= {name: example for name, example in _design_examples(project).items() if name in offers}
     return {} if table in _PRICING else offers
+
+
+def _design_examples(project: Project) -> Document:
+    """The defaults, which suit the model's own blocks and unit."""
+    unit = project.settings.model.length_unit
+    height = project.settings.design.bench_height or float(f"{project.model.grid.block_size[2]:.12g}")
+    return {"bench_height": height, "berm": usual_berm(height, unit), "ramp_width": usual_ramp_width(unit)}
 
 
 def _product_lines(project: Project, name: str, product: Document) -> list[str]:
@@ -163,6 +174,8 @@ def _absent_tables(project: Project, document: Document) -> list[str]:
             examples = {"column": products[0], "unit": "%", **examples}
         if top == "processes":
             examples["recovery"] = dict.fromkeys(products, examples["recovery"])
+        if top == "design":
+            examples |= _design_examples(project)
         advice = _ADVICE.get(table.removesuffix(f".{NAME}"))
         lines += ["", f"# {advice}"] if advice else [""]
         lines += [f"# [{table.replace(NAME, _EXAMPLE_NAMES.get(top, ''))}]", *_commented(project, table, examples)]

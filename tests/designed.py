@@ -20,7 +20,9 @@ def designed_plan():
     """Two pushbacks and their sound designs, with no schedule."""
     first, final = spiral_results()
     label = np.where(final.shell, np.where(first.shell, 1, 2), 0).astype(np.int32)
-    plan = engine.plan(spiral_project().with_settings(design=DESIGN, schedule={"method": "greedy"}), "shells")
+    plan = engine.plan(
+        spiral_project().with_settings(design=DESIGN, schedule={"method": "pushbacks", "effort": 0.01}), "shells"
+    )
     pushbacks = Pushbacks(label, (1, len(plan.shells)))
     return replace(plan, pushbacks=pushbacks, design=Designs((first.design, final.design)))
 

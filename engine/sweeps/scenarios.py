@@ -33,6 +33,11 @@ def scenarios_of(settings: Settings, realisations: Sequence[str]) -> list[Scenar
         axes[REALISATION] = list(realisations)
     if not axes:
         raise InputError("Nothing is varied. Give --prices, --costs, --slopes, --vary or --realisations, or [sweep].")
+    if unused := [axis for axis in axes if axis.startswith("design.")]:
+        raise InputError(
+            f"A sweep finds ultimate pits, which {unused[0]} does not move. Leave it out, and run `highwall design` "
+            f"with --set {unused[0]}=VALUE for each level."
+        )
     count = math.prod(len(levels) for levels in axes.values())
     if count > MOST_SCENARIOS:
         raise InputError(f"That is {count:,} scenarios, and the limit is {MOST_SCENARIOS:,}.")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from engine.scheduling.checker.minability import Minability
     from viewer.figures.shapes import Tornado
 
+_BAR_TITLES = {"design_schedule": "reschedule"}
 _BAR_WIDTH = 30
 """The characters between the least and the greatest value of a tornado."""
 
@@ -158,7 +159,7 @@ def minability_line(minability: "Minability", project: Project) -> str:
 
 
 def print_plan(plan: Plan, stages: Iterable[str]) -> None:
-    """The shells and the pushbacks are printed only if they are among the `stages`."""
+    """The shells, the pushbacks and the schedule are printed only if they are among the `stages`."""
     if plan.project.model.reconciliation:
         print_table(text_tables.reconciliation(plan.project))
     if plan.pit_row:
@@ -167,7 +168,8 @@ def print_plan(plan: Plan, stages: Iterable[str]) -> None:
         _print_shells(plan)
     if "pushbacks" in stages and plan.pushback_rows:
         print_table(text_tables.pushbacks(plan))
-    _print_schedule(plan)
+    if "schedule" in stages:
+        _print_schedule(plan)
 
 
 def _print_tornado(tornado: "Tornado") -> None:
@@ -235,7 +237,9 @@ def progress_bars() -> Iterator[Callable[[Event], None]]:
                 bars.update(tasks["schedule"], headline=headline(event.plan))
             elif isinstance(event, Progress | StageDone):
                 if event.stage not in tasks:
-                    tasks[event.stage] = bars.add_task(event.stage, total=None, headline="")
+                    tasks[event.stage] = bars.add_task(
+                        _BAR_TITLES.get(event.stage, event.stage), total=None, headline=""
+                    )
                 done = event.fraction if isinstance(event, Progress) else 1.0
                 if done:  # Until then the bar has no total, and pulses.
                     bars.update(tasks[event.stage], completed=done, total=1.0)

@@ -1,9 +1,5 @@
-"""`pit`, `shells`, `pushbacks`, `schedule` and `run`: one pipeline, stopped at different stages."""
+"""`pit`, `shells`, `pushbacks`, `schedule`, `design` and `run`: one pipeline, stopped at different stages."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,6 +32,27 @@ _schedule_options = options.combine(
     choice("--greedy", "schedule.greedy"),
     setting("--solver", "schedule.solver", metavar="NAME"),
     options.schedule_options,
+)
+
+
+def _azimuth_or_point(text: str) -> float | list[float]:
+    try:
+        numbers = [float(part) for part in text.strip("[] ").replace(",", " ").split()]
+    except ValueError:
+        raise ValueError(f"{text!r} is neither an azimuth, such as 90, nor a point, such as 4500,7200.") from None
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
+_design_options = options.combine(
+    setting("--bench-height", "design.bench_height", type=float, metavar="H"),
+    setting("--face-angle", "design.face_angle", type=float, metavar="DEGREES"),
+    setting("--berm", "design.berm", type=float, metavar="W"),
+    setting("--ramp-width", "design.ramp_width", type=float, metavar="W"),
+    setting("--ramp-gradient", "design.ramp_gradient", type=options.toml_value, metavar="G"),
+    setting("--ramp-exit", "design.ramp_exit", type=_azimuth_or_point, metavar="AZIMUTH|E,N"),
+    choice("--ramp-turn", "design.ramp_turn"),
+    setting("--min-bottom", "pushbacks.min_bottom", type=float, metavar="W"),
+    setting("--reschedule", "design.reschedule", is_flag=True),
 )
 
 
@@ -125,61 +142,50 @@ def _write_program(source: str, mps: Path) -> None:
 
 
 @click.command()
+@setting("--all", "design.pushbacks", flag_value="all", help="Design the pit at the end of each pushback.")
+@_design_options
 @_schedule_options
 @_common
+def design(source: str, out: Path | None, as_json: bool) -> None:
+    """Design the final pit with benches, berms and a haul road, check it, and reconcile it against its shell.
+
+    It needs no schedule. If INPUT is a result, its pushbacks and its schedule are kept.
+    """
+    import engine
+    from engine.pipeline import design_run
+    from engine.results.archive import holds_result
+    from engine.results.folder import check_writable
+    from viewer.cli.running import run_stages
+
+    if out:
+        check_writable(out)
+    changes = options.changes()
+    if holds_result(Path(source)):
+        start, until = design_run(options.open_result(Path(source)), changes)
+    else:
+        start, until = design_run(engine.load(source, **changes), {"design": changes.get("design", {})})
+    run_stages(start, until, out, as_json)
+    if not (out or as_json):
+        click.echo("Nothing was saved. To keep the design for `highwall export`, add --out DIR.", err=True)
+
+
+@click.command()
+@_schedule_options
+@_design_options
+@_common
 def run(source: str, out: Path | None, as_json: bool) -> None:
-    """Run every stage, as the project file says."""
+    """Run every stage, as the project file says. With [design], or a flag of it, each pushback is designed too."""
     _compute(source, None, out, as_json)
 
 
-COMMANDS = (pit, shells, pushbacks, schedule, run)
-
-
-@contextmanager
-def _cancelled_by_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C asks the pipeline to stop; a second does what it usually does."""
-    cancel = threading.Event()
-
-    def interrupted(*_: object) -> None:
-        cancel.set()
-        signal.signal(signal.SIGINT, before)
-
-    before = signal.signal(signal.SIGINT, interrupted)
-    try:
-        yield cancel
-    finally:
-        signal.signal(signal.SIGINT, before)
+COMMANDS = (pit, shells, pushbacks, schedule, design, run)
 
 
 def _compute(source: str, until: "Stage | None", out: Path | None, as_json: bool) -> None:
     import engine
-    from engine.errors import FaultError
-    from engine.pipeline import STAGES
     from engine.results.folder import check_writable
-    from viewer.cli import printing
+    from viewer.cli.running import run_stages
 
     if out:
         check_writable(out)
-    plan = engine.Plan(options.open_project(source))
-    fault = None
-    with printing.progress_bars() as show, _cancelled_by_interrupt() as cancel:
-        try:
-            for event in engine.stream(plan, until, cancel):
-                show(event)
-                if isinstance(event, engine.StageDone):
-                    plan = event.plan
-        except FaultError as error:
-            plan, fault = error.plan, error
-    if cancel.is_set() and plan.schedule is None:
-        raise KeyboardInterrupt
-    printing.print_warnings(plan.warnings)
-    if out:
-        engine.save(plan, out)
-        click.echo(f"Wrote {out}", err=True)
-    if as_json:
-        printing.print_json(plan.summary())
-    else:
-        printing.print_plan(plan, [until] if until else STAGES)
-    if fault:
-        click.echo(f"Error: {fault}", err=True)
-        raise SystemExit(options.FAILED)
+    run_stages(engine.Plan(options.open_project(source)), until, out, as_json)
