@@ -121,6 +121,12 @@ class Valuation:
         """With these blocks allowed at no destination, so that no pit takes them."""
         return self._with(np.where(blocks, -np.inf, self.values), self.revenue, self.piles)
 
+    def of_parts(self, share: Floats) -> "Valuation":
+        """For so much of each block, which must be more than none."""
+        piles = tuple(replace(pile, gain=pile.gain * share, revenue=pile.revenue * share) for pile in self.piles)
+        values, revenue, processed = (each * share for each in (self.values, self.revenue, self.processed))
+        return Valuation(self.destinations, values, revenue, processed, self._kept, self._feed_per_ore, piles)
+
     def _with(self, values: Floats, revenue: Floats, piles: tuple[PileValues, ...]) -> "Valuation":
         return Valuation(self.destinations, values, revenue, self.processed, self._kept, self._feed_per_ore, piles)
 
