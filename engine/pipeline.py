@@ -10,6 +10,7 @@ from engine import stages
 from engine.errors import FaultError, InputError, NoPlanError
 from engine.pits.limited import escape_warnings
 from engine.project import Project
+from engine.rescheduling import schedule_designs
 from engine.results.family_table import family_rows
 from engine.results.plan import Plan
 from engine.results.rows import FamilyRow
@@ -170,8 +171,6 @@ def _work_of(stage: Stage, reshapes: bool) -> _Work:
 
 
 def _schedule_designs(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
-    from engine.rescheduling import schedule_designs
-
     assert current.pushbacks is not None
     for step in schedule_designs(current.project, current.design_results, cancel, current.pushbacks.label):
         yield replace(current, design_schedule=step) if isinstance(step, Schedule) else step

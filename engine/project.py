@@ -232,14 +232,17 @@ class Project:
 
     cases = pit_by_pit  # Its name in format 1's release.
 
-    def check(self) -> None:
-        """Raise now any InputError that the slopes, the economics, pushbacks, limits or [design] would raise later."""
+    def check(self, *, design: bool = True) -> None:
+        """Raise now any InputError that the slopes, the economics, given pushbacks or the limits would raise later.
+
+        So too for [design], unless `design` is false.
+        """
         _ = self.products, self.precedence, self.drawn_pushbacks
         if self.has_values:
             _ = self.problem if self.has_periods else self.valuation
         else:
             check_names(self.model, self.settings)
-        if self.has_values and self.settings.has_design:
+        if design and self.has_values and self.settings.has_design:
             _ = self.design_asked
 
     @property

@@ -182,6 +182,8 @@ def after_design_sentence(plan: Plan) -> str:
     sentence = f"{npv_name(plan)} after design: {units.money_in_full(npv)}"
     if plan.checked:
         sentence += f", against {units.money_in_full(plan.checked.npv)} before ({change(plan.checked.npv, npv)})"
-    if not all(result.check.is_sound for result in plan.design_results):
+    if plan.after_design.checked.violations:
+        sentence += "; its schedule is NOT SOUND"
+    elif not plan.after_design.row["sound"]:
         sentence += "; it rests on a design that is NOT SOUND"
     return sentence

@@ -39,7 +39,8 @@ class WallRule:
 
     def figures(self) -> list[Floats]:
         """The face angle, the berm and the slope at the `azimuths`."""
-        return [np.interp(self.azimuths, *table.T, period=360) for table in (self.face, self.berm, self.slope)]
+        tables = self.face, self.berm, self.slope
+        return [np.interp(self.azimuths, table[:, 0], table[:, 1], period=360) for table in tables]
 
     def where(self, place: int) -> str:
         zone = "" if self.slope_zone is None else f" in zone {self.slope_zone}"

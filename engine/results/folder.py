@@ -205,6 +205,10 @@ def made_under(folder: Path) -> MadeUnder:
         raise InputError(f"{folder / _RECORD} is damaged.") from None
 
 
+def has_designs(folder: Path) -> bool:
+    return "design" in _read_record(folder)
+
+
 def saved_bound(folder: Path) -> float | None:
     """The schedule's bound, as the result gives it when it is reopened."""
     entry = _read_record(folder).get("schedule") or {}
@@ -263,6 +267,8 @@ def _read_folder(folder: Path, home: Path) -> Plan:
         if plan.schedule and plan.checked and (plan.gap or 0) < 0:
             plan = replace(plan, schedule=with_bound_checked(plan.schedule, plan.checked.npv, plan.problem))
         plan = _with_pit_bound_checked(plan)
+        if plan.after_design:
+            _ = plan.after_design.row  # Damage is found here. A rule that it breaks only makes it unsound.
     except (
         OSError,
         ValueError,
@@ -349,6 +355,8 @@ def _plan(project: Project, record: dict[str, Any], arrays: dict[str, np.ndarray
         _ = project.design_asked
         if entry := record.get("design_schedule"):
             design_schedule = _schedule(project, entry, arrays, "design_")
+            if design_schedule.period.min() < 0 or design_schedule.period.max() > project.problem.periods:
+                raise ValueError("its schedule after design does not fit its periods.")
     if entry := record.get("sweep"):
         sweep = Sweep(entry["base"], entry["rows"], arrays["probability"])
     return Plan(

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from engine.pits.pushbacks import Pushbacks
 from engine.pits.shells import Shells
 from engine.project import Project
 from engine.results import bound_words, cash_flow, tables
+from engine.results.after_design import AfterDesign
 from engine.results.design_result import DesignResult
 from engine.results.finance import Accounts, accounts_of
 from engine.results.idle_warnings import idle_warnings
@@ -29,9 +29,6 @@ from engine.scheduling.checker import Check, check
 from engine.scheduling.checker.minability import Minability, measure
 from engine.scheduling.problem import Problem, Schedule
 from engine.scheduling.rule_warnings import with_warnings
-
-if TYPE_CHECKING:
-    from engine.results.after_design import AfterDesign
 
 
 @dataclass(frozen=True, eq=False)
@@ -234,12 +231,10 @@ class Plan:
         return cash_flow.waterfall(self.cash_flow_rows) if self.cash_flow_rows else []
 
     @cached_property
-    def after_design(self) -> "AfterDesign | None":
+    def after_design(self) -> AfterDesign | None:
         """The figures of `design_schedule`, of which `npv` is the NPV after design."""
         if self.design_schedule is None or self.pushbacks is None:
             return None
-        from engine.results.after_design import AfterDesign
-
         npv_before = self.checked.npv if self.checked else None
         return AfterDesign(self.project, self.design_results, self.design_schedule, npv_before, self.pushbacks.label)
 

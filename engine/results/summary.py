@@ -1,16 +1,14 @@
 """The layout of `summary.json`, which `Plan.summary` returns as plain dicts, lists and numbers."""
 
-from typing import TYPE_CHECKING, Generic, NotRequired, TypedDict, TypeVar
+from typing import Generic, NotRequired, TypedDict, TypeVar
 
+from engine.results.after_design import AfterDesignRow
 from engine.results.design_rows import DesignRow
 from engine.results.ore_balance import FeedBalance, OreBalance
 from engine.results.reconciliation import ReconciliationRow
 from engine.results.rows import Level, MaterialRow, PeriodRow, PitRow, PushbackRow, ScenarioRow, ShellRow, TornadoBar
 from engine.results.study_rows import CashFlowRow, Finance, InventoryRow, WaterfallStep
 from engine.scheduling.checker.minability import MinabilitySummary
-
-if TYPE_CHECKING:
-    from engine.results.after_design import AfterDesignRow
 
 _Figure = TypeVar("_Figure")
 
@@ -192,7 +190,7 @@ class StageSummary(TypedDict, total=False):
     waterfall: list[WaterfallStep]
     inventory: list[InventoryRow]
     design: list[DesignRow]
-    after_design: "AfterDesignRow"
+    after_design: AfterDesignRow
     sweep: SweepSummary
 
 

@@ -45,7 +45,7 @@ def sweep(
     from engine.sweeps.store import Store
     from engine.sweeps.tally import Tally
 
-    project.check()
+    project.check(design=False)
     inputs = SweepInputs.of(project, schedule)
     scenarios = scenarios_of(project.settings, list(inputs.realisations))
     store = Store(inputs, None if folder is None else Path(folder))

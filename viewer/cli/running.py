@@ -81,9 +81,11 @@ def _skipped(plan: Plan, until: Stage | None) -> str:
 
 
 def _exit_on_failure(plan: Plan, failure: Exception | None) -> None:
-    unsound = [plan.design_name(result) for result in plan.design_results if not result.check.is_sound]
+    unsound = [f"design of {plan.design_name(each)}" for each in plan.design_results if not each.check.is_sound]
+    if plan.after_design and plan.after_design.checked.violations:
+        unsound.append("schedule after design")
     for name in unsound:
-        click.echo(f"Error: The design of {name} failed its check, and must not be built as it is.", err=True)
+        click.echo(f"Error: The {name} failed its check, and must not be used as it is.", err=True)
     if failure:
         click.echo(f"Error: {failure}", err=True)
     if failure or unsound:

@@ -165,7 +165,8 @@ def test_a_result_reopens_with_its_designs_and_their_tables_add_up(whole, folder
     for column in ("tonnes", "ore_tonnes", "metal", "value", "shell_value"):
         assert summed[column].to_list() == pytest.approx(totals[column].to_list())
     assert pl.read_csv(folder / "design_walls.csv")["angle"].to_list() == saved["design"][-1]["overall_angles"]
-    assert pl.read_csv(folder / "design_periods.csv")["npv"][-1] == pytest.approx(saved["after_design"]["npv"])
+    before_charge = pl.read_csv(folder / "design_periods.csv")["npv"][-1]
+    assert before_charge - saved["after_design"]["waste_charge"] == pytest.approx(saved["after_design"]["npv"])
     engine.save(replace(whole, design=None, design_schedule=None), folder)
     assert not list(folder.glob("design*"))
 
@@ -175,6 +176,13 @@ def rewrite(folder, name, change):
         arrays = dict(stored)
     arrays[name] = change(arrays[name])
     np.savez(folder / "plan.npz", **{key: array for key, array in arrays.items() if array is not None})
+
+
+def test_the_schedule_after_design_is_checked_again_when_it_is_opened(whole, folder):
+    rewrite(folder, "design_period", lambda period: period.clip(0, 1))
+    opened = engine.open_result(folder)
+    assert whole.summary()["after_design"]["sound"] and not opened.summary()["after_design"]["sound"]
+    assert any(warning.startswith("After design: The schedule is not sound") for warning in opened.warnings)
 
 
 def test_a_design_is_checked_again_when_it_is_opened(folder):
@@ -196,8 +204,7 @@ def test_a_design_is_checked_again_when_it_is_opened(folder):
         ("design_2_roads", lambda rows: rows * [1, 1, 1, -1], "the roads of pushback 2's design"),
         ("pushback", lambda label: label.clip(0, 1), "its designs do not match its pushbacks"),
         ("design_period", lambda period: period[1:], "do not fit its grid"),
-        ("design_period", lambda period: period + 90, "(damaged|breaks a rule)"),
-        ("design_period", lambda period: period.clip(0, 1), "schedule after design .* breaks a rule"),
+        ("design_period", lambda period: period + 90, "its schedule after design does not fit its periods"),
     ],
 )
 def test_a_damaged_design_is_named(folder, name, change, words):

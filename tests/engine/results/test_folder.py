@@ -65,7 +65,7 @@ def test_a_newer_or_damaged_result_is_refused(tmp_path, plan):
     (tmp_path / "plan.npz").write_bytes(b"PK\x03\x04 cut short")
     with pytest.raises(engine.InputError, match="damaged"):
         engine.open_result(tmp_path)
-    (tmp_path / "plan.json").write_text('{"format": 4}')
+    (tmp_path / "plan.json").write_text('{"format": 5}')
     with pytest.raises(engine.InputError, match="Upgrade"):
         engine.open_result(tmp_path)
 

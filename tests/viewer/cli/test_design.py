@@ -23,10 +23,10 @@ def mine(tmp_path_factory):
     return folder / "mine.toml"
 
 
-def test_the_designer_draws_a_sound_pit_from_the_defaults_and_says_which_they_are(cli, mine, tmp_path):
-    result = cli("design", mine, "--ramp-exit", 90, "--ramp-turn", "clockwise", "--out", tmp_path / "out")
+def test_the_designer_draws_a_sound_pit_and_the_defaults_are_stated(cli, mine, tmp_path):
+    result = cli("design", mine, "--ramp-width", 12, "--berm", 5, "--out", tmp_path / "out")
     assert result.exit_code == 0, result.output
-    assert "takes defaults" in result.stdout and "berm 7 m, ramp_width 30 m" in result.stdout
+    assert "takes defaults" in result.stdout and "face_angle 70°, ramp_gradient 0.10" in result.stdout
     assert "by bench" in result.stdout and "Design of the final pit: sound" in result.stdout
     plan = engine.open_result(tmp_path / "out")
     (row,) = plan.summary()["design"]
