@@ -75,12 +75,25 @@ class Format:
 
 
 PIT_OPTIONS = ("shell", "pushback", "period", "each")
-TableName = Literal["shells", "pushbacks", "benches", "periods", "cash-flow", "feed", "stockpiles", "inventory"]
+TableName = Literal[
+    "shells",
+    "pushbacks",
+    "benches",
+    "periods",
+    "cash-flow",
+    "feed",
+    "stockpiles",
+    "inventory",
+    "design",
+    "design-benches",
+    "design-walls",
+    "design-periods",
+]
 TABLE_NAMES: tuple[TableName, ...] = get_args(TableName)
 """The tables that CSV and Parquet can hold in place of the blocks."""
 
 BLOCKS = Kind("blocks", "Blocks")
-PIT = Kind("pit", "Pit on show", PIT_OPTIONS)
+PIT = Kind("pit", "Pit on show", (*PIT_OPTIONS, "design"))
 SOLUTION = Kind("solution", "MineLib solution", PIT_OPTIONS)
 TABLES = Kind("tables", "Tables")
 
@@ -90,7 +103,7 @@ FORMATS = {
         "Parquet", BLOCKS, "the blocks, or a table", "engine.exports.blocks:write_parquet", more_options=("table",)
     ),
     ".omf": Format(
-        "OMF", BLOCKS, "the blocks and a pit surface", "engine.exports.omf:write_omf", more_options=PIT_OPTIONS, rank=1
+        "OMF", BLOCKS, "the blocks and a pit surface", "engine.exports.omf:write_omf", more_options=PIT.options, rank=1
     ),
     ".dxf": Format("DXF", PIT, "a pit surface and bench lines", "engine.exports.cad:write_dxf"),
     ".str": Format("Surpac strings", PIT, "bench lines", "engine.exports.surpac:write_strings"),
@@ -104,6 +117,16 @@ FORMATS = {
     ".sol": Format("MineLib", SOLUTION, "a schedule or a pit", "engine.exports.minelib:write_solution"),
     ".xlsx": Format("Excel", TABLES, "the tables and settings", "engine.exports.workbook:write_workbook"),
 }
+
+
+def require_design_format(file_format: Format, formats: Mapping[str, Format]) -> None:
+    """Raise an error, with those among `formats` that would do, if the format cannot hold a designed pit."""
+    if "design" not in file_format.options:
+        able = [extension for extension, other in formats.items() if "design" in other.options]
+        raise InputError(
+            f"{file_format.title} holds {file_format.holds}, and cannot hold a designed pit. End the name with one of "
+            f"{', '.join(able)}. The design's figures are in the workbook, and in the tables design and design-benches."
+        )
 
 
 def format_of(file: Path, formats: Mapping[str, Format]) -> Format:

@@ -14,12 +14,14 @@ import numpy as np
 import shapely
 
 from engine.errors import InputError
+from engine.exports.designs import DesignedPit, raster_over
 from engine.exports.pits import Pit
 from engine.exports.request import Request
 from engine.model.crs import parse_crs
 
 _NO_DATA = -9999.0
 _GEOMETRY_TYPES = {"contour": "LineString Z", "outline": "MultiPolygon Z", "limit": "MultiPolygon"}
+"""Every other kind of feature is a design's line."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,27 @@ class _Feature:
     properties: dict[str, str | float]
 
 
-def _features_by_kind(pits: list[Pit]) -> dict[str, list[_Feature]]:
+def _features_by_kind(request: Request) -> dict[str, list[_Feature]]:
+    return _design_features(request.designs()) if request.design else _pit_features(request.pits())
+
+
+def _design_features(designs: list[DesignedPit]) -> dict[str, list[_Feature]]:
+    found: dict[str, list[_Feature]] = {}
+    for design in designs:
+        result = design.result
+        about: dict[str, str | float] = {"pit": design.name, "pushback": result.design.pushback}
+        about["check"] = design.warning or "sound"
+        for line in design.lines():
+            properties: dict[str, str | float] = {"road": line.number}
+            if line.is_level:
+                properties = {"bench": line.number, "elevation": float(line.points[0, 2])}
+            kind = line.kind.lower()
+            found.setdefault(kind, []).append(_Feature(shapely.LineString(line.points), about | properties))
+        found.setdefault("limit", []).append(_Feature(design.limit(), about | {"tonnes": result.row["tonnes"]}))
+    return found
+
+
+def _pit_features(pits: list[Pit]) -> dict[str, list[_Feature]]:
     contours, outlines, limits = [], [], []
     for pit in pits:
         for bench in pit.benches():
@@ -47,7 +69,7 @@ def write_geojson(request: Request, path: Path) -> None:
         name = re.sub(r"(?i)^epsg:(\d+)$", r"urn:ogc:def:crs:EPSG::\1", request.crs)
         document["crs"] = {"type": "name", "properties": {"name": name}}
     document["features"] = []
-    for kind, features in _features_by_kind(request.pits()).items():
+    for kind, features in _features_by_kind(request).items():
         for feature in features:
             properties = {"kind": kind, **feature.properties}
             geometry = shapely.geometry.mapping(feature.geometry)
@@ -67,14 +89,14 @@ def _parsed_crs(crs: str | None, format_title: str) -> Any:
 
 
 def write_geopackage(request: Request, path: Path) -> None:
-    """The layers are `contours`, `outlines` and `limits`."""
+    """The layers are `contours`, `outlines` and `limits`; or `toes`, `crests`, `ramps`, `road_edges` and `limits`."""
     import pyogrio.raw
 
-    pits = request.pits()
+    features_by_kind = _features_by_kind(request)
     crs = _parsed_crs(request.crs, "GeoPackage")
     # For this module alone. `catch_warnings` would swap the filters of every thread.
     warnings.filterwarnings("ignore", "'crs' was not provided", module=__name__)
-    for kind, features in _features_by_kind(pits).items():
+    for kind, features in features_by_kind.items():
         geometries = shapely.to_wkb([feature.geometry for feature in features])
         fields = {}
         for name in features[0].properties:
@@ -88,7 +110,7 @@ def write_geopackage(request: Request, path: Path) -> None:
                 list(fields),
                 layer=f"{kind}s",
                 driver="GPKG",
-                geometry_type=_GEOMETRY_TYPES[kind],
+                geometry_type=_GEOMETRY_TYPES.get(kind, "LineString Z"),
                 crs=crs.to_wkt() if crs else None,
             )
         except RuntimeError as error:
@@ -96,11 +118,15 @@ def write_geopackage(request: Request, path: Path) -> None:
 
 
 def write_geotiff(request: Request, path: Path) -> None:
-    """The ground once each pit is mined, a band to a pit and a pixel to a column. A rotated grid stays rotated."""
+    """The ground once each pit is mined, a band to a pit. A rotated grid stays rotated.
+
+    A pixel is a column of the model, or for a design a part of one.
+    """
     import rasterio
 
-    pits = request.pits()
-    grid = request.plan.project.model.grid
+    pits = request.pits_or_designs()
+    model = request.plan.project.model
+    grid = raster_over(request.designs(), model) if request.design else model.grid
     nx, ny, _ = grid.shape
     # An image starts at its top left corner, and its rows run south.
     corner, one_east, one_south = grid.to_world(np.array([[0, ny, 0], [1, ny, 0], [0, ny - 1, 0]]) * grid.block_size)
@@ -120,7 +146,7 @@ def write_geotiff(request: Request, path: Path) -> None:
             nodata=_NO_DATA,
         ) as image:
             for band, pit in enumerate(pits, 1):
-                elevation, _ = pit.ground()
+                elevation = pit.elevations(model, grid) if isinstance(pit, DesignedPit) else pit.ground()[0]
                 image.write(np.nan_to_num(elevation[::-1], nan=_NO_DATA).astype(np.float32), band)
-                image.set_band_description(band, pit.name)
+                image.set_band_description(band, f"{pit.name}. {pit.warning}" if pit.warning else pit.name)
         path.write_bytes(memory.read())

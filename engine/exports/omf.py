@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.exports.blocks import block_attributes
+from engine.exports.lines import Line, by_kind, words
 from engine.exports.request import Request
 from engine.model.blocks import BlockModel
 from engine.model.grid import turn
@@ -20,6 +21,7 @@ from engine.results.plan import Plan
 
 _BLOCK_COLOUR = (232, 150, 43)
 _SURFACE_COLOUR = (163, 171, 181)
+_LINE_COLOUR = (29, 43, 58)
 _WORLD_ORIGIN = (0.0, 0.0, 0.0)
 
 
@@ -58,10 +60,14 @@ def write_omf(request: Request, path: Path) -> None:
     with path.open("wb") as file:
         archive = _Archive(file)
         elements = [_add_volume(archive, request.plan)]
-        for pit in request.pits(required=False):
+        for pit in request.pits_or_designs(required=False):
             points, triangles = pit.surface()
             if len(triangles):
-                elements.append(_add_surface(archive, pit.name, points, triangles))
+                name = f"{pit.name} UNSOUND" if pit.warning else pit.name
+                elements.append(_add_surface(archive, name, pit.warning, points, triangles))
+            if request.design:
+                for kind, lines in by_kind(pit.lines()).items():
+                    elements.append(_add_lines(archive, f"{pit.name} {words(kind)}", pit.warning, lines))
         project_id = archive.add_named(
             "Project",
             project.name,
@@ -100,7 +106,7 @@ def _add_cell_data(archive: _Archive, model: BlockModel, name: str, column: Colu
     return archive.add_named("ScalarData", name, array=values, location="cells")
 
 
-def _add_surface(archive: _Archive, name: str, points: Floats, triangles: Ints) -> str:
+def _add_surface(archive: _Archive, name: str, description: str, points: Floats, triangles: Ints) -> str:
     geometry = archive.add(
         "SurfaceGeometry",
         origin=_WORLD_ORIGIN,
@@ -108,5 +114,27 @@ def _add_surface(archive: _Archive, name: str, points: Floats, triangles: Ints) 
         triangles=archive.add_array("Int3Array", triangles),
     )
     return archive.add_named(
-        "SurfaceElement", name, geometry=geometry, data=[], color=_SURFACE_COLOUR, subtype="surface", textures=[]
+        "SurfaceElement",
+        name,
+        description,
+        geometry=geometry,
+        data=[],
+        color=_SURFACE_COLOUR,
+        subtype="surface",
+        textures=[],
+    )
+
+
+def _add_lines(archive: _Archive, name: str, description: str, lines: list[Line]) -> str:
+    points = np.concatenate([line.points for line in lines])
+    last_points = np.cumsum([len(line.points) for line in lines]) - 1
+    starts = np.setdiff1d(np.arange(len(points)), last_points)
+    geometry = archive.add(
+        "LineSetGeometry",
+        origin=_WORLD_ORIGIN,
+        vertices=archive.add_array("Vector3Array", points),
+        segments=archive.add_array("Int2Array", np.column_stack([starts, starts + 1])),
+    )
+    return archive.add_named(
+        "LineSetElement", name, description, geometry=geometry, data=[], color=_LINE_COLOUR, subtype="line"
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import contourpy
 import numpy as np
@@ -10,6 +10,7 @@ import shapely
 
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
+from engine.exports.lines import Line
 from engine.model.blocks import BlockModel
 from engine.model.surfaces import ground_elevations, pit_surface
 from engine.results.labellings import labellings
@@ -42,6 +43,10 @@ class Bench:
 @dataclass(frozen=True, eq=False)
 class Pit:
     """The blocks with a label from 1 to `step`."""
+
+    line_kinds: ClassVar[tuple[str, ...]] = ("CONTOURS", "OUTLINES")
+    warning: ClassVar[str] = ""
+    """Only a design has one."""
 
     name: str
     model: BlockModel
@@ -80,6 +85,11 @@ class Pit:
                 outline=self._outline(mined[level], level),
                 contours=self._contours(mined[level], level),
             )
+
+    def lines(self) -> Iterator[Line]:
+        for bench in self.benches():
+            yield from (Line("CONTOURS", bench.number, line) for line in bench.contours)
+            yield from (Line("OUTLINES", bench.number, ring) for ring in bench.rings)
 
     def limit(self) -> Any:
         """The pit's outline seen from above."""

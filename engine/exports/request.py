@@ -1,5 +1,6 @@
 """What a format's writer is asked to write."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 from engine.results.plan import Plan
 
 if TYPE_CHECKING:
+    from engine.exports.designs import DesignedPit
     from engine.exports.pits import Pit
 
 
@@ -21,6 +23,7 @@ class Request:
     period: int | None = None
     each: str | None = None
     table: str | None = None
+    design: bool = False
 
     @property
     def crs(self) -> str | None:
@@ -40,3 +43,18 @@ class Request:
 
         steps = {"shell": self.shell, "pushback": self.pushback, "period": self.period}
         return chosen_pits(self.plan, steps, self.each, required=required)
+
+    def designs(self) -> list["DesignedPit"]:
+        """The designs that the request names, or else the final one.
+
+        Raises:
+            InputError: The plan has no such design.
+        """
+        from engine.exports.designs import DesignedPit, chosen_designs
+
+        results = chosen_designs(self.plan, self.shell, self.pushback, self.period, self.each)
+        return [DesignedPit(result, is_one_of_several=bool(self.each)) for result in results]
+
+    def pits_or_designs(self, *, required: bool = True) -> Sequence["Pit | DesignedPit"]:
+        """For a format that writes both alike, as a surface and lines."""
+        return self.designs() if self.design else self.pits(required=required)

@@ -1,7 +1,7 @@
 """Pits as Surpac's string files and DTMs, in text. `engine.readers.geometry.surpac` describes them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -9,11 +9,14 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError
+from engine.exports.designs import DesignedPit
+from engine.exports.lines import by_kind, words
 from engine.exports.pits import Pit
 from engine.exports.request import Request
 from engine.readers.side_files import string_files
 from engine.results.atomic import replacing
 
+_Pits = Sequence[Pit | DesignedPit]
 _SURFACE_STRING = 32000
 """The highest that Surpac allows, and the one that it gives the points of an imported surface."""
 
@@ -31,7 +34,7 @@ def write_strings(request: Request, path: Path) -> None:
         records = [*_surface_points(pits), *records]
         if _records_in(file) != records:
             raise _would_lose_points(file, dtms[0])
-    _write(path, _string_file(file, records))
+    _write(path, _string_file(file, records, pits))
 
 
 def write_dtm(request: Request, path: Path) -> None:
@@ -49,7 +52,7 @@ def write_dtm(request: Request, path: Path) -> None:
             )
     _write(path, _dtm(strings, pits))
     with replacing(strings) as draft:
-        _write(draft, _string_file(strings, records))
+        _write(draft, _string_file(strings, records, pits))
 
 
 def _dtms_on(strings: Path) -> list[Path]:
@@ -74,9 +77,9 @@ def _is_exported_with_a_dtm(records: list[str]) -> bool:
     return starts_with_surface and all(map(_EXPORTED_RECORD.fullmatch, records))
 
 
-def _pits(request: Request) -> list[Pit]:
-    pits = request.pits()
-    if 2 * pits[-1].step >= _SURFACE_STRING:
+def _pits(request: Request) -> _Pits:
+    pits = request.pits_or_designs()
+    if len(pits[-1].line_kinds) * pits[-1].step >= _SURFACE_STRING:
         raise InputError(f"Surpac has too few string numbers for {pits[-1].name}. Export it as DXF.")
     return pits
 
@@ -90,9 +93,15 @@ def _field(text: str) -> str:
     return re.sub(r"[,\r\n]", "_", text)
 
 
-def _string_file(file: Path, records: Iterable[str]) -> Iterator[str]:
+def _purpose(pits: _Pits) -> str:
+    """The field of a header that Surpac shows beside a file's name."""
+    unsound = [pit.name for pit in pits if pit.warning]
+    return f"UNSOUND: fails its check: {' and '.join(unsound)}" if unsound else ""
+
+
+def _string_file(file: Path, records: Iterable[str], pits: _Pits) -> Iterator[str]:
     today = date.today()
-    yield f"{_field(file.stem)},{today:%d}-{_MONTHS[3 * today.month - 3 :][:3]}-{today:%y},,"
+    yield f"{_field(file.stem)},{today:%d}-{_MONTHS[3 * today.month - 3 :][:3]}-{today:%y},{_purpose(pits)},"
     yield "0, 0.000, 0.000, 0.000, 0.000, 0.000, 0.000"
     yield from records
     yield _END
@@ -105,26 +114,27 @@ def _points(string: int, points: Floats, description: str = "") -> Iterator[str]
     return (f"{string}, {y:.{decimals}f}, {x:.{decimals}f}, {z:.{decimals}f}, {description}" for x, y, z in rows)
 
 
-def _surface_points(pits: list[Pit]) -> Iterator[str]:
+def _surface_points(pits: _Pits) -> Iterator[str]:
     """They come first and in one segment, so their numbers are the same whether a reader counts its ends or not."""
     for pit in pits:
         yield from _points(_SURFACE_STRING, pit.surface()[0])
     yield _SEGMENT_END
 
 
-def _bench_lines(pits: list[Pit]) -> Iterator[str]:
-    """Pit n has its contours in string 2n − 1 and its outlines in 2n. To Surpac, an area runs clockwise."""
+def _bench_lines(pits: _Pits) -> Iterator[str]:
+    """Each pit has a string for each kind of line, after those of the pit before. To Surpac, an area runs clockwise."""
     for pit in pits:
-        benches = list(pit.benches())
-        contours = [(bench, line) for bench in benches for line in bench.contours]
-        outlines = [(bench, ring) for bench in benches for ring in bench.rings]
-        for string, lines in ((2 * pit.step - 1, contours), (2 * pit.step, outlines)):
-            for bench, line in lines:
-                yield from _points(string, line[::-1], f"{pit.name},{bench.number}")
+        lines = by_kind(pit.lines())
+        for string, kind in enumerate(pit.line_kinds, len(pit.line_kinds) * (pit.step - 1) + 1):
+            name = f"{pit.name} {words(kind)}" if isinstance(pit, DesignedPit) else pit.name
+            if pit.warning:
+                name += " UNSOUND"
+            for line in lines.get(kind, []):
+                yield from _points(string, line.points[::-1] if line.is_level else line.points, f"{name},{line.number}")
                 yield _SEGMENT_END
 
 
-def _dtm(strings: Path, pits: list[Pit]) -> Iterator[str]:
+def _dtm(strings: Path, pits: _Pits) -> Iterator[str]:
     yield f"{_field(strings.name)},"
     yield _END
     first = 1

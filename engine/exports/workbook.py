@@ -11,12 +11,19 @@ import xlsxwriter
 from engine.exports.cash_flow_sheet import CashFlowSheet
 from engine.exports.request import Request
 from engine.results.plan import Plan
-from engine.results.sheets import bench_sheet, reconciliation_sheet, stage_sheets, study_sheets, table_sheet
+from engine.results.sheets import (
+    bench_sheet,
+    design_sheets,
+    reconciliation_sheet,
+    stage_sheets,
+    study_sheets,
+    table_sheet,
+)
 
 _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True, "in_memory": True}
 _NOT_IN_SUMMARY = (
     *("shells", "pushbacks", "periods", "reconciliation", "other_cutoffs", "seconds", "format"),
-    *("cash_flow", "waterfall", "inventory"),
+    *("cash_flow", "waterfall", "inventory", "design"),
 )
 
 
@@ -48,6 +55,7 @@ def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 def _sheets(plan: Plan) -> list[_Sheet]:
     summary: dict[str, Any] = {key: value for key, value in plan.summary().items() if key not in _NOT_IN_SUMMARY}
     summary.get("schedule", {}).pop("periods", None)
+    summary.get("after_design", {}).pop("periods", None)
     summary.get("sweep", {}).pop("scenarios", None)
     tables = stage_sheets(plan)
     if plan.schedule:
@@ -56,6 +64,7 @@ def _sheets(plan: Plan) -> list[_Sheet]:
         tables |= {name: table for name, table in study_sheets(plan).items() if name != "cash_flow"}
         if plan.waterfall:
             tables["waterfall"] = table_sheet(plan.waterfall).select(step="title", amount="amount", total="total")
+    tables |= {name.replace("_", " "): table for name, table in design_sheets(plan).items()}
     if plan.project.model.reconciliation:
         tables["reconciliation"] = reconciliation_sheet(plan)
     settings = plan.project.settings.model_dump(exclude_unset=True)
