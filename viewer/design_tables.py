@@ -1,14 +1,13 @@
 """A design's tables and verdicts as text, for the terminal, the page and the report alike."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from engine import Plan
 from engine.design.criteria import ByWall, Criteria
 from engine.results.design_result import DesignResult
 from engine.results.design_rows import Reconciled
 from viewer.text_tables import Columns, TextTable
-from viewer.wording import NOTHING, Units, design_name, mass, npv_name, number
+from viewer.wording import NOTHING, Units, design_name, mass, npv_name, number, plain
 
 _TURNS = {"best": "", "clockwise": ", climbing clockwise", "anticlockwise": ", climbing anticlockwise"}
 
@@ -29,7 +28,9 @@ def _range(figures: ByWall, unit: str) -> str:
 
 def criteria_sentence(criteria: Criteria) -> str:
     unit = criteria.unit
-    road = f"a {criteria.ramp_width:g} {unit} road at {100 * criteria.ramp_gradient:g}%{_TURNS[criteria.ramp_turn]}"
+    road = (
+        f"a road {criteria.ramp_width:g} {unit} wide at {100 * criteria.ramp_gradient:g}%{_TURNS[criteria.ramp_turn]}"
+    )
     if criteria.single_lane_benches:
         last = "bench" if criteria.single_lane_benches == 1 else f"{criteria.single_lane_benches} benches"
         road += f", narrowing to {criteria.single_lane_width:g} {unit} on the last {last}"
@@ -104,11 +105,10 @@ def exchange_sentence(result: DesignResult) -> str:
 
 
 def by_bench(result: DesignResult) -> TextTable:
-    """The reconciliation on each bench of the model, from the top down, and then in total."""
-    rows: list[Reconciled] = [*result.bench_rows, result.row]
+    """The reconciliation on each bench of the model, from the top down."""
+    rows = result.bench_rows
     columns, product = Columns(result.project), result.project.main_product
-    elevations = [f"{row['elevation']:,.6g}" for row in result.bench_rows]
-    columns.text(f"Bench ({result.criteria.unit})", [*elevations, "All"])
+    columns.text(f"Bench ({result.criteria.unit})", [plain(row["elevation"]) for row in rows])
     columns.mass("Shell ore", [row["shell_ore_tonnes"] for row in rows])
     columns.mass("Ore", [row["ore_tonnes"] for row in rows])
     columns.mass("Shell waste", [row["shell_waste_tonnes"] for row in rows])
@@ -118,7 +118,7 @@ def by_bench(result: DesignResult) -> TextTable:
         columns.mass(f"{product.name} metal", [row["metal"] or 0 for row in rows], product.metal_unit)
     columns.money("Shell value", [row["shell_value"] for row in rows])
     columns.money("Value", [row["value"] for row in rows])
-    return replace(columns.table(_titled(result, "by bench")), strong=(len(rows) - 1,))
+    return columns.table(_titled(result, "by bench"))
 
 
 def measures(result: DesignResult) -> TextTable:
