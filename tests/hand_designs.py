@@ -183,3 +183,33 @@ def spiral_results():
     x, y, z = model.grid.centres(model.cells).T
     shell = (z > GROUND - 20) & (np.hypot(x - MIDDLE[0], y - MIDDLE[1]) < 68 + (z - GROUND + 20) * 0.84)
     return [DesignResult(final.project, small.design(), shell, small.criteria(), inside=final.design), final]
+
+
+def cut_by_plane(design, point, fall):
+    """The part of a design under a hillside through `point`, which loses `fall` in a unit east and a unit north."""
+
+    def depth(points):
+        return point[2] - (points[..., :2] - point[:2]) @ fall - points[..., 2]
+
+    def runs(line):
+        """The parts of a line that lie under the hillside."""
+        parts = [[line[0]] if depth(line[0]) >= 0 else []]
+        for start, end in pairwise(line):
+            if (depth(start) >= 0) != (depth(end) >= 0):
+                if depth(start) < 0:
+                    parts.append([])
+                parts[-1].append(start + (end - start) * depth(start) / (depth(start) - depth(end)))
+            if depth(end) >= 0:
+                parts[-1].append(end)
+        if len(parts) > 1 and parts[0] and (line[0] == line[-1]).all():
+            parts = [parts[-1] + parts[0][1:], *parts[1:-1]]
+        return [np.array(part) for part in parts if len(part) > 1]
+
+    corners = design.points[design.triangles]
+    is_under = depth(corners) >= 0
+    cut = [part for each in corners[is_under.any(axis=1) & ~is_under.all(axis=1)] for part in runs(each[[0, 1, 2, 0]])]
+    fans = [part[[0, second, second + 1]] for part in cut for second in range(1, len(part) - 1)]
+    toes, crests = (tuple(part for line in lines for part in runs(line)) for lines in (design.toes, design.crests))
+    centres = [runs(road.centre)[0] for road in design.roads if depth(road.centre[0]) > 0]
+    roads = tuple(Road(centre, np.full(len(centre), design.roads[0].width[0])) for centre in centres)
+    return PitDesign(design.pushback, *welded(np.array([*corners[is_under.all(axis=1)], *fans])), toes, crests, roads)
