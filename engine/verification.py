@@ -1,4 +1,4 @@
-"""Rechecks a schedule from a file against a project."""
+"""Rechecks a schedule from a file, and a result's designs, against a project."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,8 @@ from engine.pipeline import plan
 from engine.pits.pushbacks import Pushbacks
 from engine.project import Project
 from engine.results.archive import is_zipped_result, unzipped
-from engine.results.folder import FILES, MadeUnder, is_result, made_under, saved_bound
+from engine.results.design_claims import with_designs_checked
+from engine.results.folder import FILES, MadeUnder, has_designs, is_result, made_under, read_result, saved_bound
 from engine.results.schedule_file import ScheduleFile, read_schedule
 from engine.results.study_claims import false_balances, false_finance
 from engine.scheduling.checker import Check, Violation, check
@@ -46,6 +47,10 @@ def verify(project: Project, schedule: str | PathLike[str], *, reclaim: str | Pa
     It has the columns `stockpile`, `period` and `reclaimed`. The mixing is worked out afresh, and each balance and
     figure of finance that the files give is held to it.
 
+    A result's designs are measured and reconciled again, and so is its schedule after design. Each fault, and each
+    false figure of its summary, is a violation of rule "design". What is returned then also has `designs`, as in
+    the summary, `npv_after_design` and `has_schedule`.
+
     Raises:
         InputError: The file is not a schedule for this project's blocks.
     """
@@ -57,6 +62,14 @@ def verify(project: Project, schedule: str | PathLike[str], *, reclaim: str | Pa
         origin = made_under(path)
     else:
         origin = MadeUnder(project.settings, METHODS[project.settings.schedule.method].keeps)
+    if not (is_result(path) and has_designs(path)):
+        return _check_schedule(project, path, origin, reclaim)
+    saved = read_result(path)
+    checked = None if saved.schedule is None else _check_schedule(project, path, origin, reclaim)
+    return with_designs_checked(checked, _with_pushback_rules_of(origin.settings, project), saved, path)
+
+
+def _check_schedule(project: Project, path: Path, origin: MadeUnder, reclaim: str | PathLike[str] | None) -> Check:
     ruled = _with_pushback_rules_of(origin.settings, project)
     problem = ruled.problem  # A mistake in the project is named before any in the file.
     file = read_schedule(project, path, None if reclaim is None else Path(reclaim))
