@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
+    "DesignReady",
     "Improved",
     "InputError",
     "NoPlanError",

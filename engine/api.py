@@ -4,7 +4,7 @@
 from engine.errors import InputError, NoPlanError
 from engine.exports import export
 from engine.loading import load
-from engine.pipeline import Improved, PeriodReady, Progress, StageDone, design_pit, plan, stream
+from engine.pipeline import DesignReady, Improved, PeriodReady, Progress, StageDone, design_pit, plan, stream
 from engine.project import Project
 from engine.results.folder import open_result, save
 from engine.results.plan import Plan

@@ -68,7 +68,14 @@ class Improved:
     plan: Plan
 
 
-Event = Progress | StageDone | Improved | PeriodReady
+@dataclass(frozen=True)
+class DesignReady:
+    """`plan` holds the design of the final pit. Those of the earlier pushbacks are still to come."""
+
+    plan: Plan
+
+
+Event = Progress | StageDone | Improved | PeriodReady | DesignReady
 _Work = Callable[[Plan, threading.Event], Iterator[float | Plan]]
 
 
@@ -99,7 +106,7 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
         current = replace(current, pushbacks=None)
     if current.schedule is None and _shells_leave_the_pit(current):
         current = replace(current, shells=None, pushbacks=None)
-    if current.pushbacks is None and current.design is not None:
+    if current.design and (current.pushbacks is None or ("design" in wanted and not current.design.is_whole)):
         current = replace(current, design=None, design_schedule=None)
     cancel = cancel or threading.Event()
     for stage in wanted:
@@ -118,6 +125,8 @@ def stream(start: Project | Plan, until: Stage | None = None, cancel: threading.
                 current = step
                 if is_news:
                     yield Improved(current)
+                elif stage == "design" and current.design and not current.design.is_whole:
+                    yield DesignReady(current)
             elif cancel.is_set() and stage not in _SEARCHES:
                 return
             else:

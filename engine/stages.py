@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Ints, Mask
-from engine.design.designs import Designs
+from engine.design.designs import UNFINISHED, Designs
 from engine.design.pit_design import PitDesign
 from engine.errors import FaultError, InputError, quantity
 from engine.model.economics import ore_in_blocks
@@ -305,6 +305,7 @@ def _confinement(current: Plan, start: Pushbacks, problem: Problem) -> tuple[Con
 
 
 def design(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
+    """The final pit is designed first, and is yielded at once if others are to follow."""
     from engine.design.designer import design_pits  # Shapely and SciPy would slow the start of every other stage.
 
     project, pushbacks = current.project, current.pushbacks
@@ -319,6 +320,8 @@ def design(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     for step in design_pits(project.model, shells, valuation.value, valuation.ore_tonnes, criteria):
         if isinstance(step, PitDesign):
             pits.append(step)
+            if len(pits) == 1 < len(shells):
+                yield replace(current, design=Designs((step,), (UNFINISHED,)), design_schedule=None)
         elif isinstance(step, str):
             warnings.append(step)
         else:

@@ -126,7 +126,7 @@ def inputs(tmp_path, monkeypatch):
 
 
 def test_the_public_api_is_no_larger_than_was_meant_and_is_documented(today):
-    assert today["python"].keys() == {*RELEASED["python"], "engine.design_pit"}
+    assert today["python"].keys() == {*RELEASED["python"], "engine.DesignReady", "engine.design_pit"}
     manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text("utf-8")
     for package in (engine, viewer):
         for name in package.__all__:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from engine.design.pit_design import PitDesign
 
+UNFINISHED = "The earlier pushbacks are not designed yet."
+
 
 @dataclass(frozen=True, eq=False)
 class Designs:
@@ -14,3 +16,8 @@ class Designs:
 
     pits: tuple[PitDesign, ...]
     warnings: tuple[str, ...] = ()
+
+    @property
+    def is_whole(self) -> bool:
+        """False for the final pit alone, as it is shown while the others are being designed."""
+        return UNFINISHED not in self.warnings

@@ -15,6 +15,7 @@ from engine.project import Project
 from engine.results import bound_words, cash_flow, tables
 from engine.results.after_design import AfterDesign
 from engine.results.design_result import DesignResult
+from engine.results.designs_reconciled import results_of
 from engine.results.finance import Accounts, accounts_of
 from engine.results.idle_warnings import idle_warnings
 from engine.results.inventory import inventory_rows
@@ -96,11 +97,7 @@ class Plan:
         """Each design with its check and its reconciliation against its shell, the final pit last."""
         if self.design is None or self.pushbacks is None:
             return []
-        pits, criteria = self.design.pits, self.project.design_asked.criteria
-        return [
-            DesignResult(self.project, pit, self.pushbacks.mined_by(pit.pushback), criteria, inside)
-            for pit, inside in zip(pits, (*pits[1:], None), strict=True)
-        ]
+        return results_of(self.design, self.project, self.pushbacks)
 
     @cached_property
     def _schedule_warnings(self) -> list[str]:

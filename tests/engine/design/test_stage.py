@@ -102,6 +102,24 @@ def test_a_failed_design_keeps_the_schedule_and_its_warning_goes_with_the_cause(
     assert engine.plan(kept).notes == scheduled.notes
 
 
+def test_the_final_pit_comes_first_and_a_plan_that_stopped_there_is_finished_later(monkeypatch, scheduled):
+    use_hand_designs(monkeypatch)
+    (early,) = [event.plan for event in engine.stream(scheduled) if isinstance(event, engine.DesignReady)]
+    assert [pit.pushback for pit in early.design.pits] == [3] and "not designed yet" in " ".join(early.warnings)
+    finished = engine.plan(early)
+    assert len(finished.design.pits) == 2 and "not designed yet" not in " ".join(finished.warnings)
+
+
+def test_designs_are_checked_again_only_under_settings_that_touch_them(whole):
+    def under(**change):
+        return replace(whole, project=whole.project.with_settings(**change)).design_results[-1]
+
+    final = under()
+    assert final.check.is_sound and under(finance={"tax_rate": 0.3}, schedule={"seed": 2}) is final
+    assert under(products={"cu": {"price": 7000}}).row["value"] > final.row["value"]
+    assert not under(design={"berm": 9}).check.is_sound
+
+
 def test_a_cancelled_design_leaves_none(monkeypatch, scheduled):
     use_hand_designs(monkeypatch)
     cancel, events = threading.Event(), []
