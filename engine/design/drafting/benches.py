@@ -128,7 +128,7 @@ class Drafter:
         lowest, choices = self.outlines.bottoms[0].level, self.choices
         height = np.clip((level - lowest) / max(self.outlines.top_level - lowest, 1), 0, 1)
         inset = choices.low_inset + (choices.high_inset - choices.low_inset) * height
-        return self.outlines.toe(level, inset * self.width, self._floor_width(), self.limits, choices.margin * self.width)
+        return self.outlines.toe(level, inset * self.width, choices.skew, self._floor_width(), self.limits, choices.margin * self.width)
 
     def _wanted_parts(self) -> list[Shape]:
         """Those of the shell's outline, less the floors that are raised."""

@@ -11,6 +11,10 @@ from engine.design.drafting.ramps import Climb
 from engine.design.drafting.shapes import Shape
 
 
+Skew = tuple[complex, ...]
+"""A Fourier series in a wall's direction, from the first harmonic: how much further out the wall stands that way."""
+
+
 @dataclass(frozen=True)
 class FloorChoice:
     """How one bottom of the shell is entered.
@@ -30,7 +34,7 @@ class FloorChoice:
 
 @dataclass(frozen=True)
 class Choices:
-    """The insets and the margin are in road widths.
+    """The insets, the skew and the margin are in road widths.
 
     Attributes:
         low_inset, high_inset: How far inside the shell the wall starts, at the bottom and at the top of the pit.
@@ -39,8 +43,9 @@ class Choices:
         floors: By the number of the bottom. One that is not listed takes `usual`.
     """
 
-    low_inset: float = 0.3
-    high_inset: float = 0.4
+    low_inset: float = 0.45
+    high_inset: float = 0.6
+    skew: Skew = (0j, 0j, 0j)
     margin: float = 0.0
     turns_early: bool = False
     usual: FloorChoice = FloorChoice()

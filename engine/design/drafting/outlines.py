@@ -8,6 +8,7 @@ import shapely
 from scipy import ndimage
 
 from engine.arrays import Floats, Mask
+from engine.design.drafting.draft import Skew
 from engine.design.drafting.limits import Limits
 from engine.design.drafting.shapes import NOTHING, Shape, opened, parts, thinned, where_above
 from engine.design.drafting.site import Site
@@ -19,6 +20,16 @@ class Bottom:
 
     point: Floats
     level: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Field:
+    """On a lattice: how far each point lies inside the shell, and as x + iy the way out, which fades at the middle."""
+
+    x: Floats
+    y: Floats
+    depths: Floats
+    outward: np.ndarray
 
 
 class Outlines:
@@ -38,27 +49,30 @@ class Outlines:
         self.top_level = int(np.searchsorted(site.floors, top)) - 1
         self.bottoms = self._bottoms()
 
-    def _toe(self, level: int, inset: float, width: float, limits: Limits, margin: float) -> Shape:
+    def _toe(self, level: int, inset: float, skew: Skew, width: float, limits: Limits, margin: float) -> Shape:
         """The toe of a face that would halve the shell's step, moved inward, where it is at least so wide."""
-        toe = thinned(self._outline(level, inset + self._site.face(level).least / 2), self._site.tolerance / 2)
+        tolerance = self._site.tolerance
+        toe = thinned(self._outline(level, inset + self._site.face(level).least / 2, skew), tolerance / 2)
         if limits.are_set:
             toe = toe.difference(limits.toes(level, margin))
-        return thinned(opened(toe, width), self._site.tolerance)
+        return thinned(opened(toe, width), tolerance)
 
-    def _outline(self, level: int, inset: float) -> Shape:
+    def _outline(self, level: int, inset: float, skew: Skew = ()) -> Shape:
         site = self._site
         block_height, bench_height = site.window.block_size[2], site.criteria.bench_height
         middle = min(site.floors[level] + bench_height / 2, site.model.grid.extent[2] - block_height / 2)
         block_level = int(middle / block_height - 1e-9)
         above_centre = site.floors[level] + bench_height / 2 - (block_level + 0.5) * block_height
-        depths = self._depths(block_level)
-        if depths is None:
+        field = self._depths(block_level)
+        if field is None:
             return NOTHING
+        width = site.criteria.ramp_width
+        depths = field.depths + sum(width * (term * field.outward**order).real for order, term in enumerate(skew, 1))
         flare = above_centre / bench_height * site.slope(level).least
-        return where_above(*depths, max(inset - flare, -2 * site.criteria.ramp_width))
+        return where_above(field.x, field.y, depths, max(inset - flare, -2 * width))
 
-    def _depths_inside(self, block_level: int) -> tuple[Floats, Floats, Floats] | None:
-        """On a lattice, how far each point lies inside the shell. Air counts as what is nearest, so no rim is left."""
+    def _depths_inside(self, block_level: int) -> _Field | None:
+        """Air counts as whichever is nearer, the shell or rock, so that no rim is left on a hillside."""
         site = self._site
         mined = site.in_window(self._shell, block_level)
         if not mined.any():
@@ -78,11 +92,16 @@ class Outlines:
         is_open = mined | (is_air & (ndimage.distance_transform_edt(~mined, size) < np.minimum(to_rock, reach)))
         inside, outside = (ndimage.distance_transform_edt(cells, size) for cells in (is_open, ~is_open))
         depths = np.where(is_open, inside - size.min() / 2, size.min() / 2 - outside)
-        depths = ndimage.gaussian_filter(depths, np.maximum(1.1, 0.8 * width / size), mode="nearest")
+        blur = np.maximum(1.4, width / size)
+        blurred = ndimage.gaussian_filter(depths, blur, mode="nearest")
+        # Blurring alone would shrink the narrow ends of a pit, where the ore often is. A second pass gives that back.
+        depths = blurred + ndimage.gaussian_filter(depths - blurred, blur, mode="nearest")
         finer = int(np.clip(np.ceil(3 * size.max() / width), 1, 4))
         depths = ndimage.zoom(depths, [((count - 1) * finer + 1) / count for count in depths.shape], mode="nearest")
-        x, y = site.x[columns], site.y[rows]
-        return np.linspace(x[0], x[-1], depths.shape[1]), np.linspace(y[0], y[-1], depths.shape[0]), depths
+        x = np.linspace(site.x[columns][0], site.x[columns][-1], depths.shape[1])
+        y = np.linspace(site.y[rows][0], site.y[rows][-1], depths.shape[0])
+        north, east = np.gradient(ndimage.gaussian_filter(depths, finer * blur, mode="nearest"), y, x)
+        return _Field(x, y, depths, -(east + 1j * north).astype(np.complex64))
 
     def _bottoms(self) -> list[Bottom]:
         found = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -72,17 +73,16 @@ class Search:
         return trial.merit - 4 * max(abs(trial.miss) - self.exit.near_enough, 0) / self.exit.perimeter
 
     def _first_drafts(self) -> Iterator[Choices]:
-        """Entries all round the floor. While none gets through, more room is left for the road, or the floor raised."""
+        """While none gets through, more room is left for the road, the wall is moved out, or the floor is raised."""
         for raised in (0, 2, 5):
             for margin in _MARGINS if self.limits.are_set else _MARGINS[:1]:
-                for place in range(8):
+                for place in (0, 5, 2, 7, 4, 1):
                     floor = FloorChoice(raised, entry=place / 8, turn=self.turns[place % len(self.turns)])
                     yield Choices(margin=margin, turns_early=self.limits.are_set and place % 4 >= 2, usual=floor)
-                if self.ranked:
-                    return
-            for inset in (0.0, -0.5):
-                for turn in self.turns:
-                    yield Choices(inset, inset, usual=FloorChoice(raised, turn=turn))
+                    if self.ranked:
+                        return
+            for inset, turn in product((0.0, -0.5), self.turns):
+                yield Choices(inset, inset, usual=FloorChoice(raised, turn=turn))
                 if self.ranked:
                     return
 
@@ -108,9 +108,14 @@ class Search:
         """Each is a list of ways to change some choices, of which at most one should help."""
         inset = 0.3 * step
         yield [lambda old, by=by: _inset(old, by, by) for by in (inset, -inset)]
-        yield [lambda old, by=by: _inset(old, by, -by / 3) for by in (1.5 * inset, -1.5 * inset)]
         floors = self.ranked[0].draft.floors
         main, *others = sorted(floors, key=lambda bottom: (floors[bottom] < 0, floors[bottom], bottom))
+        if step == 1:
+            for place in range(1, 8) if self.exit is None else (1,):
+                entry, turn = place * 3 / 8, self.turns[place % len(self.turns)]
+                yield [lambda old, entry=entry, turn=turn: _floor(old, main, entry=entry, turn=turn)]
+        yield [lambda old: self._skewed(old, inset)]
+        yield [lambda old, by=by: _inset(old, by, -by / 3) for by in (1.5 * inset, -1.5 * inset)]
         if step >= 0.5:
             yield [lambda old, by=by: _floor(old, main, raised=old.floor(main).raised + by) for by in (1, -1)]
         for bottom in others[:4] if step >= 0.5 else ():
@@ -122,11 +127,19 @@ class Search:
             yield [lambda old, by=by: replace(old, margin=max(old.margin + by * step, 0)) for by in (-0.5, 0.5)]
             yield [lambda old: replace(old, turns_early=not old.turns_early)]
         if self.exit is None:
-            yield from self._entries(main, 0.125 * step, flip=step == 1)
+            yield from self._entries(main, 0.08 * step, flip=False)
         if step == 0.5 and (len(self.turns) > 1 or self._misses_exit()):
             benches = len(self.ranked[0].draft.benches)
             legs = sorted({leg for leg in (benches // 2, benches // 3, benches // 5) if leg >= 2}, reverse=True)
             yield [lambda old, leg=leg: _floor(old, main, leg=leg) for leg in legs]
+
+    def _skewed(self, old: Choices, step: float) -> Choices:
+        """With the walls moved out where that pays, and in where it does not. Higher harmonics move less."""
+        harmonics = len(old.skew)
+        benches = self.ranked[0].draft.benches
+        pull = np.sum([self.contents.pull(bench.crest, bench.level, harmonics) for bench in benches], axis=0)
+        pull /= np.sqrt(np.arange(1, harmonics + 1))
+        return replace(old, skew=tuple((old.skew + step * pull / max(np.abs(pull).sum(), 1e-12)).round(4).tolist()))
 
     def _entries(self, bottom: int, by: float, *, flip: bool) -> Iterator[list[Any]]:
         yield [lambda old, by=by: _floor(old, bottom, entry=old.floor(bottom).entry + by) for by in (by, -by)]

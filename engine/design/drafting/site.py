@@ -174,6 +174,18 @@ class Contents:
             total += np.diff(cells[:, 1]) @ (sums[row, column] * (1 - part) + sums[row, column + 1] * part)
         return total
 
+    def pull(self, shape: Shape, level: int, harmonics: int) -> np.ndarray:
+        """What a step outward would earn along a shape's edge, as a Fourier series in the edge's direction."""
+        sums, window = self._sums[level], self._site.window
+        total = np.zeros(harmonics, complex)
+        for ring in rings_of(shape.segmentize(min(window.block_size[:2]) / 2)):
+            cells = ((ring[1:] + ring[:-1]) / 2 - self._site.corner) / window.block_size[:2]
+            column, row = cells.clip(0, np.subtract(window.shape[:2], 1)).astype(int).T
+            sides = np.diff(ring, axis=0) @ [-1j, 1]
+            earned = (sums[row, column + 1, 0] - sums[row, column, 0]) * np.abs(sides)
+            total += earned @ np.exp(-1j * np.outer(np.angle(sides), np.arange(1, harmonics + 1)))
+        return total
+
 
 def _runs(angles: ByWall, height: float, steeper: float = 0.0) -> ByWall:
     """The distance in plan that a bench takes at these angles, every five degrees of azimuth and at those given."""
