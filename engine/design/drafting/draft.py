@@ -44,7 +44,7 @@ class Choices:
     """
 
     low_inset: float = 0.45
-    high_inset: float = 0.6
+    high_inset: float = 0.9
     skew: Skew = (0j, 0j, 0j)
     margin: float = 0.0
     turns_early: bool = False

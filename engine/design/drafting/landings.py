@@ -1,7 +1,7 @@
 """The level parts of a road: across a berm or a flat, round a switchback, and over to another road."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -42,14 +42,14 @@ def onward(arrival: Arrival, ring: Ring, width: float, berm: float, below: Shape
     last_line = shapely.LineString(arrival.across)
     for _ in range(6):
         ahead = arrival.point + arrival.heading * max(length, width / 8)
-        start = _start_beside(ring, ahead, arrival.turn, width)
+        start = replace(_start_beside(ring, ahead, arrival.turn, width), verge=berm)
         shortfall = berm - last_line.distance(shapely.LineString(start.across))
         if shortfall <= 0:
             break
         length = max(length, width / 8) + shortfall * 1.1 + berm / 50
     aside = float(np.linalg.norm(start.centre - ahead))
     if shortfall <= 0 and aside <= 0.1 * max(length, width / 8) and start.heading @ arrival.heading > 0.75:
-        sides = arrival.point + np.outer([-half, half], arrival.outward)
+        sides = arrival.point + np.outer([-half, half + start.verge], arrival.outward)
         yield Landing(np.array([arrival.point, start.centre]), start, _hull(sides, start.across))
 
     targets = [start.along]

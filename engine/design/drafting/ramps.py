@@ -14,19 +14,27 @@ from engine.design.drafting.site import Site
 _STEEPEST_DRIFT = 0.15
 """How fast a shelf may draw away from its toe, to meet the wall of the bench above."""
 
+_VERGE_LENGTH = 1.5
+"""In road widths."""
+
 SHOULDER = 0.012
 """The spare width on each side of the road, as a share of it, which covers the chords of its bends."""
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Where a climb leaves the toe. `turn` is 1 for anticlockwise; `gap` lies between the toe and the road."""
+    """Where a climb leaves the toe. `turn` is 1 for anticlockwise.
+
+    The `gap` lies between the toe and the road. The `verge`, on its other side, is the end of the berm that arrives
+    there. It soon narrows to nothing, which eases the step that the wall above would have.
+    """
 
     ring: Ring
     along: float
     turn: int
     gap: float
     width: float
+    verge: float = 0.0
 
     @cached_property
     def toe(self) -> Floats:
@@ -47,7 +55,8 @@ class Start:
     @property
     def across(self) -> Floats:
         """The line across the shelf, from a little inside the toe."""
-        return np.array([self.toe - self.outward * self.width / 20, self.centre + self.outward * half_shelf(self.width)])
+        outer = self.centre + self.outward * (half_shelf(self.width) + self.verge)
+        return np.array([self.toe - self.outward * self.width / 20, outer])
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +99,12 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
     forward = -start.turn * to_right(outward)
     face = site.face(level).along(toe, outward, closed=False)
 
+    def verges(risen: Floats) -> Floats:
+        return start.verge * (1 - (risen * max(length / (_VERGE_LENGTH * start.width), 1)).clip(0, 1)) ** 2
+
     def rises(gaps: Floats, risen: Floats) -> Floats:
-        edges = np.diff([toe + outward * offsets[:, None] for offsets in (face * risen, gaps + 2 * half)], axis=1)
+        offsets = face * risen, gaps + 2 * half + verges(risen)
+        edges = np.diff([toe + outward * each[:, None] for each in offsets], axis=1)
         steps = np.minimum((edges * forward[1:]).sum(axis=2), (edges * forward[:-1]).sum(axis=2)).min(axis=0)
         return np.concatenate([[0], np.cumsum(steps)]) / length
 
@@ -117,7 +130,7 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
 
     toe, outward, gaps, risen = to_the_top(toe), unit(to_the_top(outward)), to_the_top(gaps), to_the_top(exact)
     centre = toe + outward * (gaps + half)[:, None]
-    outer = centre + outward * half
+    outer = centre + outward * (half + verges(risen))[:, None]
     upper_face = 1.01 * site.face(level).along(outer, outward, closed=False) * (1 - risen)
     crest = outer + outward * upper_face[:, None]
     cut = shapely.Polygon(np.concatenate([toe - outward * 3 * site.tolerance, crest[::-1]]))

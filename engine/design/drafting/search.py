@@ -131,7 +131,8 @@ class Search:
         if step == 0.5 and (len(self.turns) > 1 or self._misses_exit()):
             benches = len(self.ranked[0].draft.benches)
             legs = sorted({leg for leg in (benches // 2, benches // 3, benches // 5) if leg >= 2}, reverse=True)
-            yield [lambda old, leg=leg: _floor(old, main, leg=leg) for leg in legs]
+            may_help = self.limits.are_set or self._misses_exit()
+            yield [lambda old, leg=leg: _floor(old, main, leg=leg) for leg in (legs if may_help else legs[:1])]
 
     def _skewed(self, old: Choices, step: float) -> Choices:
         """With the walls moved out where that pays, and in where it does not. Higher harmonics move less."""
