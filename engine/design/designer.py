@@ -11,11 +11,11 @@ from engine.arrays import Floats, Mask
 from engine.design.checker import check_design
 from engine.design.criteria import Criteria
 from engine.design.drafting import limits
-from engine.design.drafting.benches import Drafter
-from engine.design.drafting.draft import Blocked, Draft
+from engine.design.drafting.contents import Contents
+from engine.design.drafting.draft import Draft
 from engine.design.drafting.finishing import finished, notes_on
 from engine.design.drafting.search import Search
-from engine.design.drafting.site import Contents, Site
+from engine.design.drafting.site import Site
 from engine.design.pit_design import PitDesign
 from engine.errors import InputError, NoPlanError
 from engine.model.blocks import BlockModel

@@ -6,7 +6,6 @@ so that the road climbs on along the same wall and not around its own end. The t
 the landings added.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -27,6 +26,7 @@ from engine.design.drafting.shapes import (
     distances_along,
     grown,
     joined,
+    opened,
     parts,
     thinned,
     with_hollows_filled,
@@ -40,10 +40,9 @@ class Drafter:
     def __init__(self, site: Site, outlines: Outlines, limits: Limits, choices: Choices) -> None:
         self.site, self.outlines, self.limits, self.choices = site, outlines, limits, choices
         self.width = site.criteria.ramp_width
-        self.nose_radius = 1.5 * (self.width + site.run(0).most)
+        self.nose_radius = float(__import__("os").environ.get("NR",1.5)) * (self.width + site.run(0).most)
         self.routes: list[Route] = []
         self.floors: dict[int, int] = {}
-        self.passed_over: Counter[int] = Counter()
         self.trouble = f"no bench of the shell has room for a floor {self._floor_width():,.10g} {site.criteria.unit} wide"
         self.trouble_level = 0
         # What the level below leaves to this one:
@@ -127,21 +126,39 @@ class Drafter:
             return NOTHING
         lowest, choices = self.outlines.bottoms[0].level, self.choices
         height = np.clip((level - lowest) / max(self.outlines.top_level - lowest, 1), 0, 1)
-        inset = choices.low_inset + (choices.high_inset - choices.low_inset) * height
-        return self.outlines.toe(level, inset * self.width, choices.skew, self._floor_width(), self.limits, choices.margin * self.width)
+        return self._toe_at(level, choices.low_inset + (choices.high_inset - choices.low_inset) * height)
+
+    def _toe_at(self, level: int, inset: float) -> Shape:
+        skew, margin = self.choices.skew, self.choices.margin * self.width
+        return self.outlines.toe(level, inset * self.width, skew, self._floor_width(), self.limits, margin)
 
     def _wanted_parts(self) -> list[Shape]:
-        """Those of the shell's outline, less the floors that are raised."""
+        """Those of the shell's outline, with each chosen floor on its level and none below."""
         wanted = []
         for part in parts(self._shell_toe(self.level)):
             if not part.intersects(self.with_berm):
                 bottom = self.outlines.bottom_under(part, self.level)
-                self.passed_over[bottom] += 1
                 self.floors.setdefault(bottom, -1)
-                if self.passed_over[bottom] <= self.choices.floor(bottom).raised:
+                if self.level < (self.choices.floor(bottom).level or 0):
                     continue
             wanted.append(part)
+        for bottom, choice in self.choices.floors:
+            if choice.level == self.level:
+                wanted.append(self._least_floor(bottom))
         return wanted
+
+    def _least_floor(self, bottom: int) -> Shape:
+        """The shell's outline over a bottom, moved out just so far that a ramp can climb around it."""
+        for inset in np.arange(2.0, -1.6, -0.125):
+            for part in parts(self._toe_at(self.level, float(inset))):
+                is_its_own = self.outlines.bottom_under(part, self.level) == bottom
+                if is_its_own and part.length >= 1.08 * self._least_perimeter():
+                    return NOTHING if part.intersects(self.with_berm) else part
+        return NOTHING
+
+    def _least_perimeter(self) -> float:
+        criteria = self.site.criteria
+        return criteria.bench_height / criteria.ramp_gradient + 1.5 * self._road_width(0)
 
     def _last_stretch(self, route: Route) -> Shape:
         """All round the end of a road's shelves, as far back as a smoothed wall would feel them."""
@@ -170,7 +187,9 @@ class Drafter:
         filled = with_hollows_filled(shape, self.nose_radius)
         barred = self.limits.toes(self.level, 0.0)
         if barred.intersects(filled):
-            filled = filled.difference(barred)
+            filled = opened(filled.difference(barred), self.width)
+        elif len(parts(shape)) > 1:
+            filled = opened(filled, self.width)  # Two pits that fail to meet would each grow a horn.
         kept = [part for part in parts(joined([shape, filled])) if part.intersects(shape)]
         return thinned(_without_pinholes(shapely.MultiPolygon(kept), self.width), self.site.tolerance)
 
@@ -190,7 +209,7 @@ class Drafter:
         first = ring.along[np.argmax(ring.points @ self.outlines.long_axis)]
         self.trouble_level = level
         self.trouble = f"the floor at {site.place(ring.points[0])} is too small for a ramp to climb one bench around it"
-        if ring.length < site.criteria.bench_height / site.criteria.ramp_gradient + 1.5 * width:
+        if ring.length < self._least_perimeter():
             return None
         for moved in (0, 0.25, 0.5, 0.75):
             start = Start(ring, first + (choice.entry + moved) * ring.length, choice.turn, 0.0, width)
@@ -204,8 +223,7 @@ class Drafter:
                 route = Route(bottom, level, last_turn_level=level)
                 self.routes.append(route)
                 self.floors[bottom] = level
-                self._drive(route, landing, climb)
-                return floor, landing, climb
+                return floor, landing, self._drive(route, landing, climb)
         return None
 
     def _on_berm(self, guide: Shape) -> tuple[Shape, Landing | None, Climb | None]:
@@ -220,8 +238,7 @@ class Drafter:
         for part, landing, needs_room_to_turn in self._ways_on(route, route.arrival, guide):
             climb = climb_from(self.site, self.level, landing.start, self.above)
             if climb and self._fits(part, landing, climb) and not (needs_room_to_turn and self._is_hemmed_in(climb)):
-                self._drive(route, landing, climb)
-                return part, landing, climb
+                return part, landing, self._drive(route, landing, climb)
         raise self._blocked(self.trouble, shapely.Point(route.arrival.point), guide.buffer(2 * self.width))
 
     def _ways_on(self, route: Route, arrival: Arrival, guide: Shape) -> Iterator[tuple[Shape, Landing, bool]]:
@@ -279,10 +296,10 @@ class Drafter:
         is_clear_of_landing = distances_along(climb.outer) > 3 * face
         inner = climb.toe + climb.outward * 5 * site.tolerance
         shelf = shapely.Polygon(np.concatenate([inner, climb.outer[::-1]]))
-        opened = [guide, landing.pad, *(shape for shape in self.taken if shape is not guide)]
-        if shelf.is_valid and _overlap(shelf, opened) < 0.002 * width**2:
+        mined = [guide, landing.pad, *(shape for shape in self.taken if shape is not guide)]
+        if shelf.is_valid and _overlap(shelf, mined) < 0.002 * width**2:
             far_edge = shapely.multipoints(climb.outer[is_clear_of_landing])
-            if not shapely.dwithin(far_edge, opened, min(2.5 * face, 0.9 * width)).any():
+            if not shapely.dwithin(far_edge, mined, min(2.5 * face, 0.9 * width)).any():
                 return True
         self.trouble = "the road would run into the pit's own benches"
         return False
@@ -294,7 +311,8 @@ class Drafter:
         room = radius + self.width / 2 + 2 * self.site.run(self.level).most
         return self.level + 1 < self.site.levels and shapely.dwithin(self.limits.crests[self.level + 1], middle, room)
 
-    def _drive(self, route: Route, landing: Landing, climb: Climb) -> None:
+    def _drive(self, route: Route, landing: Landing, climb: Climb) -> Climb:
+        """Add them to the road, and return as much of the climb as it needs to reach the ground."""
         floor, start = self.site.floors[self.level], climb.start
         if route.arrival and route.arrival.turn != start.turn:
             route.switchbacks += 1
@@ -304,6 +322,9 @@ class Drafter:
         across = np.array([climb.toe[-1], climb.outer[-1]])
         route.arrival = Arrival(climb.centre[-1], climb.heading, start.turn, across, start.width)
         self._end_at_ground(route)
+        if route.reaches_ground:
+            return climb.up_to((route.line[-1, 2] - floor) / self.site.criteria.bench_height)
+        return climb
 
     def _end_at_ground(self, route: Route) -> None:
         line = route.line

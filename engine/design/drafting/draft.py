@@ -1,7 +1,8 @@
 """The choices that a search varies, and the pit that they give."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,13 +21,13 @@ class FloorChoice:
     """How one bottom of the shell is entered.
 
     Attributes:
-        raised: How many benches that could be its floor are left in the ground.
+        level: That of its floor. With none, it is the first on which the shell's outline has room for a ramp.
         entry: Where its ramp starts, as a share of the way round the floor.
         turn: 1 if the ramp climbs anticlockwise, and -1 if clockwise.
         leg: The benches between switchbacks; 0 for a spiral.
     """
 
-    raised: int = 0
+    level: int | None = None
     entry: float = 0.0
     turn: int = 1
     leg: int = 0
@@ -53,6 +54,16 @@ class Choices:
 
     def floor(self, bottom: int) -> FloorChoice:
         return dict(self.floors).get(bottom, self.usual)
+
+    def with_floor(self, bottom: int, **changes: Any) -> "Choices":
+        floor = replace(self.floor(bottom), **changes)
+        floors = {**dict(self.floors), bottom: replace(floor, entry=round(floor.entry % 1, 6))}
+        return replace(self, floors=tuple(sorted(floors.items())))
+
+    def moved_in(self, low: float, high: float) -> "Choices | None":
+        """None if that puts the walls so far out that they no longer stand for the shell."""
+        low, high = round(self.low_inset + low, 6), round(self.high_inset + high, 6)
+        return replace(self, low_inset=low, high_inset=high) if min(low, high) >= -1.5 else None
 
 
 @dataclass(eq=False)
@@ -93,12 +104,17 @@ class Bench:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """A pit in plan, not yet cut against the ground. `floors` has the level of each bottom that got its own."""
+    """A pit in plan, not yet cut against the ground. `floors` has each bottom's level, or -1 if it was left."""
 
     choices: Choices
     benches: tuple[Bench, ...]
     routes: tuple[Route, ...]
     floors: Mapping[int, int]
+
+    @property
+    def deepest(self) -> int:
+        """The bottom with the lowest floor."""
+        return min((level, bottom) for bottom, level in self.floors.items() if level >= 0)[1]
 
 
 class Blocked(Exception):

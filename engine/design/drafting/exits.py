@@ -1,4 +1,4 @@
-"""Where a road leaves the pit, against where the planner wants it to."""
+"""Where a road leaves the pit."""
 
 import numpy as np
 import shapely
@@ -6,51 +6,62 @@ import shapely
 from engine.arrays import Floats
 from engine.design.drafting.draft import Draft, Route
 from engine.design.drafting.outlines import Outlines
-from engine.design.drafting.shapes import Ring, distances_along
+from engine.design.drafting.shapes import Ring, distances_along, to_right, unit
 from engine.design.drafting.site import Site
 
 
-class Exit:
-    """Places are compared along the convex hull of the shell, which stands for the rim of every draft."""
+class Rim:
+    """The convex hull of the shell stands for the rim of every draft. A *place* is a share of the way round it.
 
-    def __init__(self, site: Site, outlines: Outlines, wanted: float | tuple[float, float]) -> None:
-        grid, width = site.model.grid, site.criteria.ramp_width
-        self._rim = Ring(outlines.footprint.convex_hull.buffer(width), width)
-        self.near_enough = max(width, self._rim.length / 120)
-        if isinstance(wanted, tuple):
-            point = grid.to_local(np.array([*wanted, 0.0]))[:2]
-        else:
-            azimuth = np.radians(wanted - grid.rotation)
-            far = outlines.middle + self._rim.length * np.array([np.sin(azimuth), np.cos(azimuth)])
-            crossings = shapely.LineString([outlines.middle, far]).intersection(self._rim.line)
-            point = far if crossings.is_empty else shapely.get_coordinates(crossings)[-1]
-        self._along = self._rim.nearest(point)
-        self._middle = None if isinstance(wanted, tuple) else outlines.middle
+    Attributes:
+        wanted: The place of the planner's exit, if there is one.
+        lowest: The place where the ground is lowest, if that saves a bench or more.
+        near_enough: How far from a place an exit may be, and count as there.
+    """
 
-    @property
-    def perimeter(self) -> float:
-        return self._rim.length
+    def __init__(self, site: Site, outlines: Outlines) -> None:
+        grid, width, asked = site.model.grid, site.criteria.ramp_width, site.criteria.ramp_exit
+        self._ring = Ring(outlines.footprint.convex_hull.buffer(width), width)
+        self._middle = outlines.middle
+        self._is_by_azimuth = isinstance(asked, int | float)
+        self.length = self._ring.length
+        self.near_enough = max(width / self.length, 1 / 120)
+        self.wanted = None
+        if isinstance(asked, tuple):
+            self.wanted = self._place_of(grid.to_local(np.array([*asked, 0.0]))[:2])
+        elif asked is not None:
+            azimuth = np.radians(asked - grid.rotation)
+            self.wanted = self._place_of(self._middle + np.array([np.sin(azimuth), np.cos(azimuth)]))
+        ground = site.ground_at(self._ring.points)
+        self.lowest_ground = float(ground.min())
+        is_uneven = np.median(ground) - self.lowest_ground >= site.criteria.bench_height
+        low_points = self._ring.points[ground <= self.lowest_ground + site.same_height]
+        self.lowest = self._place_of(low_points[len(low_points) // 2]) if is_uneven else None
 
-    def miss(self, draft: Draft) -> float:
-        """How far anticlockwise the exit of the deepest road should move."""
-        if not draft.routes:
-            return 0.0
-        half = self._rim.length / 2
-        return (self._along - self._on_rim(draft.routes[0].line[-1, :2]) + half) % self._rim.length - half
+    def exit_of(self, draft: Draft) -> float | None:
+        """The place where the road from the deepest floor leaves."""
+        return self._place_of(draft.routes[0].line[-1, :2]) if draft.routes else None
 
-    def _on_rim(self, point: Floats) -> float:
-        if self._middle is not None:
-            far = self._middle + (point - self._middle) * self._rim.length
-            crossings = shapely.LineString([self._middle, far]).intersection(self._rim.line)
-            point = point if crossings.is_empty else shapely.get_coordinates(crossings)[-1]
-        return self._rim.nearest(point)
+    def miss(self, draft: Draft, place: float | None) -> float:
+        """How far anticlockwise its exit should move, to be at a place."""
+        leaves = self.exit_of(draft)
+        return 0.0 if leaves is None or place is None else (place - leaves + 0.5) % 1 - 0.5
+
+    def _place_of(self, point: Floats) -> float:
+        if self._is_by_azimuth:
+            ray = shapely.LineString([self._middle, self._middle + unit(point - self._middle) * self.length])
+            crossings = shapely.get_coordinates(ray.intersection(self._ring.line))
+            point = crossings[-1] if len(crossings) else point
+        return self._ring.nearest(point) / self.length
 
 
-def length_on_fill(site: Site, route: Route) -> float:
-    """How much of a road has an edge above the ground, as where it leaves along a side slope."""
+def lengths_on_fill(site: Site, route: Route) -> tuple[float, float]:
+    """How much of a road has an edge above the ground: in the stretch by which it leaves, and before that."""
     line = route.line
     along = distances_along(line[:, :2])
-    heading = np.gradient(line[:, :2], along, axis=0)
-    aside = heading[:, ::-1] * [1, -1] * line[:, 3:] / 2
+    aside = to_right(unit(np.gradient(line[:, :2], along, axis=0))) * line[:, 3:] / 2
     lowest = np.minimum(site.ground_at(line[:, :2] + aside), site.ground_at(line[:, :2] - aside))
-    return float(np.diff(along)[lowest[1:] < line[1:, 2] - site.tolerance].sum())
+    is_on_fill = (lowest < line[:, 2] - site.tolerance / 2)[1:]
+    is_on_fill[-1] = route.reaches_ground
+    is_last = np.logical_and.accumulate(is_on_fill[::-1])[::-1]
+    return float(np.diff(along)[is_last].sum()), float(np.diff(along)[is_on_fill & ~is_last].sum())

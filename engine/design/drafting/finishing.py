@@ -6,7 +6,8 @@ from engine.arrays import Floats
 from engine.design.drafting import trimming
 from engine.design.drafting.draft import Draft
 from engine.design.drafting.outlines import Outlines
-from engine.design.drafting.search import Search, Trial
+from engine.design.drafting.merit import Trial
+from engine.design.drafting.search import Search
 from engine.design.drafting.site import Site
 from engine.design.drafting.surface import triangulated
 from engine.design.pit_design import PitDesign, Road
@@ -38,11 +39,12 @@ def notes_on(search: Search, trial: Trial) -> tuple[str, ...]:
             "These bottoms of the shell are left in the ground, because a ramp would not fit or would not pay: "
             f"{'; '.join(left[:_MOST_NAMED])}{more}."
         )
-    if search.exit and not draft.routes:
+    miss = abs(search.rim.miss(draft, search.rim.wanted))
+    if search.rim.wanted is not None and not draft.routes:
         notes.append("design.ramp_exit is set, but the floor lies open to the hillside, so the pit has no ramp.")
-    elif search.exit and abs(trial.miss) > 2 * search.exit.near_enough:
+    elif miss > 2 * search.rim.near_enough:
         notes.append(
-            f"The road leaves the pit at {site.place(draft.routes[0].line[-1, :2])}, {abs(trial.miss):,.0f} "
+            f"The road leaves the pit at {site.place(draft.routes[0].line[-1, :2])}, {miss * search.rim.length:,.0f} "
             f"{site.criteria.unit} along the rim from design.ramp_exit. No road that was tried came nearer: one leaves "
             "where it first meets the ground."
         )

@@ -38,21 +38,20 @@ class Landing:
 
 def onward(arrival: Arrival, ring: Ring, width: float, berm: float, below: Shape) -> Iterator[Landing]:
     """Ways on in the same turn, the shortest first. `below` is the hole that the lower benches make."""
-    half, length = half_shelf(width), 0.0
     last_line = shapely.LineString(arrival.across)
-    for _ in range(6):
-        ahead = arrival.point + arrival.heading * max(length, width / 8)
-        start = replace(_start_beside(ring, ahead, arrival.turn, width), verge=berm)
+    beside = replace(_start_beside(ring, arrival.point, arrival.turn, width), verge=berm)
+    aside = float(np.linalg.norm(beside.centre - arrival.point))
+    length = max(berm, width / 8)
+    for _ in range(4 if aside <= 0.12 * length and beside.heading @ arrival.heading > 0.93 else 0):
+        start = replace(beside, along=beside.along + arrival.turn * length)
         shortfall = berm - last_line.distance(shapely.LineString(start.across))
         if shortfall <= 0:
+            path = _curve(arrival.point, arrival.heading, start.centre, start.heading, width)
+            yield Landing(path, start, _pad(path, start))
             break
-        length = max(length, width / 8) + shortfall * 1.1 + berm / 50
-    aside = float(np.linalg.norm(start.centre - ahead))
-    if shortfall <= 0 and aside <= 0.1 * max(length, width / 8) and start.heading @ arrival.heading > 0.75:
-        sides = arrival.point + np.outer([-half, half + start.verge], arrival.outward)
-        yield Landing(np.array([arrival.point, start.centre]), start, _hull(sides, start.across))
+        length += 1.2 * shortfall + berm / 50
 
-    targets = [start.along]
+    targets = [beside.along]
     if aside > width:
         ray = shapely.LineString([arrival.point, arrival.point + arrival.outward * ring.length])
         hits = shapely.get_coordinates(ray.intersection(ring.line))
@@ -60,8 +59,8 @@ def onward(arrival: Arrival, ring: Ring, width: float, berm: float, below: Shape
             targets.append(ring.nearest(hits[np.linalg.norm(hits - arrival.point, axis=1).argmin()]))
     for further in (0, 1, 2.5):
         for along in targets:
-            ahead_by = min(5 * aside, aside + 2 * width) + further * width + width / 8
-            start = Start(ring, along + arrival.turn * ahead_by, arrival.turn, 0.0, width)
+            ahead_by = max(min(5 * aside, aside + 2 * width), 1.2 * berm) + further * width
+            start = Start(ring, along + arrival.turn * ahead_by, arrival.turn, 0.0, width, berm)
             path = _curve(arrival.point, arrival.heading, start.centre, start.heading, width)
             is_clear = last_line.distance(shapely.LineString(start.across)) >= berm
             if is_clear and _tightest_bend(path) >= 0.7 * width and not _overhangs(path, arrival.width, below):
@@ -119,7 +118,7 @@ def _curve(first: Floats, leaving: Floats, last: Floats, entering: Floats, width
     """A cubic with these ends and headings."""
     distance = float(np.linalg.norm(last - first))
     handle = min(0.4 * distance, 3 * width)
-    t = np.linspace(0, 1, int(np.clip(4 * distance / width, 3, 60)))[:, None]
+    t = np.linspace(0, 1, int(np.clip(5 * distance / width + 1, 2, 60)))[:, None]
     second, third = first + leaving * handle, last - entering * handle
     return (1 - t) ** 3 * first + 3 * (1 - t) ** 2 * t * second + 3 * (1 - t) * t**2 * third + t**3 * last
 
@@ -162,9 +161,9 @@ def _pad(path: Floats, start: Start) -> Shape:
     """The ground under a path and between it and the toe, ending exactly on the first line of the climb."""
     half = half_shelf(start.width)
     outward = start.turn * to_right(unit(np.gradient(path, axis=0)))
-    lines = np.stack([path - outward * (half + start.width / 10), path + outward * half], axis=1)
+    lines = np.stack([path - outward * (half + start.width / 10), path + outward * (half + start.verge)], axis=1)
     lines[-1] = start.across
-    return shapely.union_all(shapely.convex_hull(shapely.multipoints(np.concatenate([lines[:-1], lines[1:]], axis=1))))
+    return joined(shapely.convex_hull(shapely.multipoints(np.concatenate([lines[:-1], lines[1:]], axis=1))))
 
 
 def strip(path: Floats, width: float) -> Shape:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from engine.arrays import Floats
-from engine.design.drafting.shapes import Ring, Shape, enclosed, to_right, unit
+from engine.design.drafting.shapes import Reach, Ring, Shape, distances_along, enclosed, to_right, unit
 from engine.design.drafting.site import Site
 
 _STEEPEST_DRIFT = 0.15
@@ -17,7 +17,9 @@ _STEEPEST_DRIFT = 0.15
 _VERGE_LENGTH = 1.5
 """In road widths."""
 
-SHOULDER = 0.012
+_SHARPEST_CORNER = np.cos(np.radians(32))
+
+SHOULDER = 0.005
 """The spare width on each side of the road, as a share of it, which covers the chords of its bends."""
 
 
@@ -65,22 +67,52 @@ class Climb:
 
     Attributes:
         toe: Where the line leaves the toe, in the direction `outward`.
-        outer: Its end at the foot of the face above.
-        risen: Its height, as a share of the bench's.
-        cut: All that the shelf and the face above it take, seen from above.
+        inner, outer: Its ends, at the top of the face below and at the foot of the face above.
+        risen: Its height, as a share of the bench's. The last is under 1 if the road has reached the ground.
     """
 
     start: Start
     toe: Floats
     outward: Floats
+    inner: Floats
     centre: Floats
     outer: Floats
     risen: Floats
-    cut: Shape
+    face: Reach
 
     @property
     def heading(self) -> Floats:
         return unit(self.centre[-1] - self.centre[-2])
+
+    @cached_property
+    def crest(self) -> Floats:
+        """That of the face above the shelf."""
+        runs = self.face.along(self.outer, self.outward, closed=False) * (1 - self.risen)
+        return self.outer + self.outward * (runs * _aslant(self.outer, self.outward))[:, None]
+
+    @property
+    def end_crest(self) -> Floats:
+        """The two ends of the crest of the face that closes a shelf which stops part way up."""
+        forward = -self.start.turn * to_right(self.outward[-1]) * self.face.most * (1 - self.risen[-1])
+        return np.array([self.toe[-1] + self.outward[-1] * self.face.least, self.crest[-1]]) + forward
+
+    @cached_property
+    def cut(self) -> Shape:
+        """All that the shelf and the faces above it take, seen from above."""
+        inside = self.toe - self.outward * self.start.width / 60
+        if self.risen[-1] > 1 - 1e-9:
+            return shapely.Polygon(np.concatenate([inside, self.crest[::-1]]))
+        corner = self.end_crest[1]
+        return shapely.Polygon(np.concatenate([inside, [inside[-1] + corner - self.crest[-1], corner], self.crest[::-1]]))
+
+    def up_to(self, risen: float) -> "Climb":
+        """As far as the first line that lies half a road's width beyond this height."""
+        along = distances_along(self.centre)
+        count = int(np.searchsorted(along, np.interp(risen, self.risen, along) + self.start.width / 2)) + 1
+        if count >= len(along) - 2:
+            return self
+        lines = self.toe, self.outward, self.inner, self.centre, self.outer, self.risen
+        return Climb(self.start, *(each[: max(count, 3)] for each in lines), face=self.face)  # type: ignore[misc]
 
 
 def half_shelf(width: float) -> float:
@@ -122,19 +154,35 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
     if end < 2 or (np.diff(exact[: end + 1]) < 0.1 * np.abs(np.diff(along[: end + 1])) / length).any():
         return None
 
+    if np.einsum("ij,ij->i", *_neighbours(unit(np.diff(toe[: end + 1], axis=0)))).min() < _SHARPEST_CORNER:
+        return None
+
     share = (1 - exact[end - 1]) / (exact[end] - exact[end - 1])
-    kept = end if share > 0.2 else end - 1
+    top = along[end - 1] + share * (along[end] - along[end - 1])
+    kept = max(np.count_nonzero(np.abs(along[:end] - top) > ring.step / 3), 2)
 
     def to_the_top(values: Floats) -> Floats:
         return np.concatenate([values[:kept], [values[end - 1] + share * (values[end] - values[end - 1])]])
 
     toe, outward, gaps, risen = to_the_top(toe), unit(to_the_top(outward)), to_the_top(gaps), to_the_top(exact)
-    centre = toe + outward * (gaps + half)[:, None]
-    outer = centre + outward * (half + verges(risen))[:, None]
-    upper_face = 1.01 * site.face(level).along(outer, outward, closed=False) * (1 - risen)
-    crest = outer + outward * upper_face[:, None]
-    cut = shapely.Polygon(np.concatenate([toe - outward * 3 * site.tolerance, crest[::-1]]))
-    return Climb(start, toe, outward, centre, outer, risen, cut) if cut.is_valid else None
+    inner = toe + outward * (to_the_top(face) * risen * _aslant(toe, outward))[:, None]
+    halves = half * _aslant(toe + outward * (gaps + half)[:, None], outward)
+    halves[0] = half
+    centre = toe + outward * (gaps + halves)[:, None]
+    outer = centre + outward * (halves + verges(risen))[:, None]
+    climb = Climb(start, toe, outward, inner, centre, outer, risen, site.face(level))
+    return climb if climb.cut.is_valid else None
+
+
+def _neighbours(rows: Floats) -> tuple[Floats, Floats]:
+    return rows[:-1], rows[1:]
+
+
+def _aslant(line: Floats, outward: Floats) -> Floats:
+    """By how much a step in these directions must be longer, to get as far from the line as one square to it."""
+    sides = to_right(unit(np.diff(line, axis=0)))
+    before, after = (np.abs(np.einsum("ij,ij->i", sides, ends)) for ends in _neighbours(outward))
+    return np.asarray(1 / np.minimum(np.append(before, 1), np.insert(after, 0, 1)).clip(0.7))
 
 
 def _gap_to(shapes: Sequence[Shape], toe: Floats, outward: Floats, least: float, spare: float) -> float:

@@ -1,208 +1,221 @@
-"""Searches the floors, the walls' position, and each ramp's entry and turn, for value."""
+"""Searches the floors, the walls' position, and each ramp's entry and turn, for value.
 
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass, replace
+It changes one thing at a time in the best draft so far, in smaller and smaller steps. It stops after a number of
+drafts and never by the clock, so the same input gives the same design.
+"""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
+from shapely.errors import GEOSException
 
-from engine.arrays import Floats, Mask
+from engine.arrays import Mask
 from engine.design.drafting.benches import Drafter
-from engine.design.drafting.draft import Blocked, Choices, Draft, FloorChoice
-from engine.design.drafting.exits import Exit, length_on_fill
+from engine.design.drafting.contents import Contents
+from engine.design.drafting.draft import Blocked, Choices, FloorChoice
+from engine.design.drafting.exits import Rim
 from engine.design.drafting.limits import Limits
+from engine.design.drafting.merit import Judge, Trial
 from engine.design.drafting.outlines import Outlines
-from engine.design.drafting.site import Contents, Site
+from engine.design.drafting.site import Site
 
-_BENCHES_TO_DRAW = 1300
-"""The search's length: about this many benches in all its drafts. It takes no clock, so a design can be repeated."""
-
+_BENCHES_TO_DRAW = 1250
 _FEWEST_DRAFTS, _MOST_DRAFTS = 36, 60
 _MARGINS = (0.0, 0.7, 1.4, 2.2, 3.2, 4.5)
+_MOST_BOTTOMS = 4
+"""How many bottoms beside the deepest have their floors and entries searched."""
+
 _LEFT = 10_000
-"""As `raised`, it leaves a bottom until it meets another."""
+"""As the level of a floor, it leaves a bottom in the ground up to where it meets another."""
 
-_FREE_CHANGE = np.array([0.02, 0.035])
-"""The shares by which the ore and the waste may differ from the shell's before a draft is marked down for it."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    """`merit` is the value as a share of the shell's, less marks against it. `miss` is along the rim."""
-
-    draft: Draft
-    merit: float
-    miss: float
+Steps = Generator[None, None, bool]
+"""Yields after each draft, and returns whether the best has changed."""
 
 
 class Search:
+    """`furthest` says what stopped the draft that got highest, of those that gave no pit."""
+
     def __init__(self, site: Site, contents: Contents, shell: Mask, limits: Limits, effort: float = 1.0) -> None:
         self.site, self.contents, self.limits = site, contents, limits
         self.outlines = Outlines(site, shell)
-        wanted = site.criteria.ramp_exit
-        self.exit = None if wanted is None else Exit(site, self.outlines, wanted)
+        self.rim = Rim(site, self.outlines)
+        self.judge = Judge(site, contents, shell, self.rim)
         self.turns = {"clockwise": (-1,), "anticlockwise": (1,), "best": (1, -1)}[site.criteria.ramp_turn]
-        self.shell_holds = contents.by_block[shell].sum(axis=0)
-        self.worth = max(abs(self.shell_holds[0]), 0.1 * np.abs(contents.by_block[shell, 0]).sum(), 1e-9)
         benches = max(self.outlines.top_level - self.outlines.bottoms[0].level + 1, 1)
         self.budget = int(effort * np.clip(_BENCHES_TO_DRAW / benches, _FEWEST_DRAFTS, _MOST_DRAFTS))
         self.tried: dict[Choices, Trial | None] = {}
         self.furthest: Blocked | None = None
 
-    def run(self) -> Generator[float, None, list[Trial]]:
-        """The drafts that it found, the best first. If there are none, `furthest` has the reason."""
+    def run(self) -> Iterator[float]:
+        """Yields the fraction done. The drafts that it has found are then in `ranked`."""
         for choices in self._first_drafts():
-            self._try(choices)
-            yield min(len(self.tried) / self.budget, 0.5)
-        for step in (1.0, 0.5, 0.25, 0.5, 0.125) if self.ranked else ():
-            for _ in self._improve(step):
-                yield min(len(self.tried) / self.budget, 1.0)
-                if len(self.tried) >= self.budget:
-                    return self.ranked
-        return self.ranked
+            yield from (0.0 for _ in self._try(choices))
+            if self.ranked:
+                break
+        first = len(self.tried) - 1
+        for _ in self._improve() if self.ranked else ():
+            drawn = len(self.tried) - first
+            yield min(drawn / self.budget, 1.0)
+            if drawn >= self.budget:
+                return
 
     @property
     def ranked(self) -> list[Trial]:
-        return sorted((trial for trial in self.tried.values() if trial), key=self._standing, reverse=True)
+        return sorted((trial for trial in self.tried.values() if trial), key=lambda trial: -trial.standing)
 
-    def _standing(self, trial: Trial) -> float:
-        """A planner's exit comes before value."""
-        if self.exit is None:
-            return trial.merit
-        return trial.merit - 4 * max(abs(trial.miss) - self.exit.near_enough, 0) / self.exit.perimeter
+    @property
+    def _best(self) -> Choices:
+        """With its deepest floor held on its level, however the walls move."""
+        draft = self.ranked[0].draft
+        return draft.choices.with_floor(draft.deepest, level=draft.floors[draft.deepest])
 
     def _first_drafts(self) -> Iterator[Choices]:
         """While none gets through, more room is left for the road, the wall is moved out, or the floor is raised."""
-        for raised in (0, 2, 5):
+        lowest = self.outlines.bottoms[0].level
+        for level in (None, lowest + 3, lowest + 6):
             for margin in _MARGINS if self.limits.are_set else _MARGINS[:1]:
-                for place in (0, 5, 2, 7, 4, 1):
-                    floor = FloorChoice(raised, entry=place / 8, turn=self.turns[place % len(self.turns)])
+                for place in (0, 5, 2, 7):
+                    floor = FloorChoice(level, entry=place / 8, turn=self.turns[place % len(self.turns)])
                     yield Choices(margin=margin, turns_early=self.limits.are_set and place % 4 >= 2, usual=floor)
-                    if self.ranked:
-                        return
-            for inset, turn in product((0.0, -0.5), self.turns):
-                yield Choices(inset, inset, usual=FloorChoice(raised, turn=turn))
-                if self.ranked:
-                    return
+            for inset, turn in product((0.0, -0.6), self.turns):
+                yield Choices(inset, inset, usual=FloorChoice(level, turn=turn))
 
-    def _improve(self, step: float) -> Iterator[None]:
-        """One round of changes to the best so far. One that helps is repeated."""
-        for ways in self._changes(step):
-            for change in ways:
-                helped = False
-                while True:
-                    best = self.ranked[0]
-                    changed = change(best.draft.choices)
-                    if changed is None or changed in self.tried:
-                        break
-                    self._try(changed)
-                    yield
-                    if self.ranked[0] is best:
-                        break
-                    helped = True
-                if helped:
-                    break
+    def _improve(self) -> Iterator[None]:
+        yield from self._either_way(self._inset, 0.3)
+        yield from self._entries()
+        for step in (1.0, 0.5, 0.25, 0.5, 0.125):
+            yield from self._while_it_helps(partial(self._skewed, 0.3 * step))
+            if step >= 0.5:
+                yield from self._floors(step)
+            yield from self._either_way(self._tilted, 0.45 * step)
+            if self.limits.are_set:
+                yield from self._either_way(self._with_margin, -0.5 * step)
+                yield from self._try(replace(self._best, turns_early=not self._best.turns_early))
+            if self.rim.wanted is None:
+                yield from self._either_way(partial(self._entered, self.ranked[0].draft.deepest), 0.06 * step)
+            if step == 1:
+                yield from self._switchbacks()
+            yield from self._either_way(self._inset, 0.15 * step)
 
-    def _changes(self, step: float) -> Iterator[list[Any]]:
-        """Each is a list of ways to change some choices, of which at most one should help."""
-        inset = 0.3 * step
-        yield [lambda old, by=by: _inset(old, by, by) for by in (inset, -inset)]
-        floors = self.ranked[0].draft.floors
-        main, *others = sorted(floors, key=lambda bottom: (floors[bottom] < 0, floors[bottom], bottom))
-        if step == 1:
-            for place in range(1, 8) if self.exit is None else (1,):
-                entry, turn = place * 3 / 8, self.turns[place % len(self.turns)]
-                yield [lambda old, entry=entry, turn=turn: _floor(old, main, entry=entry, turn=turn)]
-        yield [lambda old: self._skewed(old, inset)]
-        yield [lambda old, by=by: _inset(old, by, -by / 3) for by in (1.5 * inset, -1.5 * inset)]
-        if step >= 0.5:
-            yield [lambda old, by=by: _floor(old, main, raised=old.floor(main).raised + by) for by in (1, -1)]
-        for bottom in others[:4] if step >= 0.5 else ():
-            yield [lambda old, bottom=bottom, to=to: _floor(old, bottom, raised=to) for to in (_LEFT, 0)]
+    def _entries(self) -> Iterator[None]:
+        """Each turn, aimed at the planner's exit or at the lowest ground; on level ground, entries all round."""
+        bottom, aim = self.ranked[0].draft.deepest, self.rim.lowest if self.rim.wanted is None else self.rim.wanted
+        for turn in self.turns if aim is not None else ():
+            yield from self._try(self._best.with_floor(bottom, turn=turn), aim)
+        for place in range(1, 8 if aim is None or self.limits.are_set else 3 * (self.rim.wanted is None)):
+            yield from self._try(self._best.with_floor(bottom, entry=place * 3 / 8, turn=self.turns[place % len(self.turns)]))
+
+    def _floors(self, step: float) -> Iterator[None]:
+        draft = self.ranked[0].draft
+        for by in (-1, 1):
+            leaves = self.rim.exit_of(self.ranked[0].draft)
+            if (yield from self._try(self._raised(draft.deepest, by), leaves)):
+                break
+        for bottom in sorted(set(draft.floors) - {draft.deepest})[:_MOST_BOTTOMS]:
+            is_reached = self.ranked[0].draft.floors.get(bottom, -1) >= 0
+            lowest = self.outlines.bottoms[bottom].level
+            yield from self._try(self._best.with_floor(bottom, level=_LEFT if is_reached else lowest + 1))
             if self.ranked[0].draft.floors.get(bottom, -1) >= 0:
-                yield from self._entries(bottom, 0.33 * step, flip=True)
-                yield [lambda old, bottom=bottom: _floor(old, bottom, raised=old.floor(bottom).raised + 1)]
-        if self.limits.are_set:
-            yield [lambda old, by=by: replace(old, margin=max(old.margin + by * step, 0)) for by in (-0.5, 0.5)]
-            yield [lambda old: replace(old, turns_early=not old.turns_early)]
-        if self.exit is None:
-            yield from self._entries(main, 0.08 * step, flip=False)
-        if step == 0.5 and (len(self.turns) > 1 or self._misses_exit()):
-            benches = len(self.ranked[0].draft.benches)
-            legs = sorted({leg for leg in (benches // 2, benches // 3, benches // 5) if leg >= 2}, reverse=True)
-            may_help = self.limits.are_set or self._misses_exit()
-            yield [lambda old, leg=leg: _floor(old, main, leg=leg) for leg in (legs if may_help else legs[:1])]
+                yield from self._try(self._best.with_floor(bottom, turn=self.turns[self._best.floor(bottom).turn > 0 and -1]))
+                yield from self._either_way(partial(self._entered, bottom), 0.33 * step)
+                yield from self._either_way(partial(self._raised, bottom), -1)
 
-    def _skewed(self, old: Choices, step: float) -> Choices:
+    def _switchbacks(self) -> Iterator[None]:
+        """A spiral is usually worth more, so more than one is tried only if something is in its way."""
+        draft = self.ranked[0].draft
+        misses_exit = self.ranked[0].standing < self.ranked[0].merit
+        legs = sorted({len(draft.benches) // each for each in (2, 3, 5)} - {0, 1}, reverse=True)
+        if len(self.turns) > 1 or misses_exit:
+            for leg in legs if misses_exit or self.limits.are_set else legs[:1]:
+                yield from self._try(self._best.with_floor(draft.deepest, leg=leg), self.rim.wanted)
+
+    def _either_way(self, change: Callable[[float], Choices | None], step: float) -> Iterator[None]:
+        if not (yield from self._while_it_helps(partial(change, step))):
+            yield from self._while_it_helps(partial(change, -step))
+
+    def _while_it_helps(self, change: Callable[[], Choices | None]) -> Steps:
+        has_helped = False
+        while (yield from self._try(change())):
+            has_helped = True
+        return has_helped
+
+    def _inset(self, by: float) -> Choices | None:
+        return self._best.moved_in(by, by)
+
+    def _tilted(self, by: float) -> Choices | None:
+        return self._best.moved_in(-by / 3, by)
+
+    def _with_margin(self, by: float) -> Choices:
+        return replace(self._best, margin=max(self._best.margin + by, 0))
+
+    def _entered(self, bottom: int, by: float) -> Choices:
+        return self._best.with_floor(bottom, entry=self._best.floor(bottom).entry + by)
+
+    def _raised(self, bottom: int, by: float) -> Choices | None:
+        level = self.ranked[0].draft.floors.get(bottom, -1)
+        if level < 0 or level + by < self.outlines.bottoms[bottom].level:
+            return None
+        return self._best.with_floor(bottom, level=level + int(by))
+
+    def _skewed(self, step: float) -> Choices | None:
         """With the walls moved out where that pays, and in where it does not. Higher harmonics move less."""
-        harmonics = len(old.skew)
+        harmonics = len(self._best.skew)
         benches = self.ranked[0].draft.benches
         pull = np.sum([self.contents.pull(bench.crest, bench.level, harmonics) for bench in benches], axis=0)
-        pull /= np.sqrt(np.arange(1, harmonics + 1))
-        return replace(old, skew=tuple((old.skew + step * pull / max(np.abs(pull).sum(), 1e-12)).round(4).tolist()))
+        pull /= np.arange(1, harmonics + 1)
+        skew = (self._best.skew + step * pull / max(np.abs(pull).sum(), 1e-12)).round(4)
+        return replace(self._best, skew=tuple(skew.tolist())) if np.abs(skew).sum() <= 1 else None
 
-    def _entries(self, bottom: int, by: float, *, flip: bool) -> Iterator[list[Any]]:
-        yield [lambda old, by=by: _floor(old, bottom, entry=old.floor(bottom).entry + by) for by in (by, -by)]
-        if flip and len(self.turns) > 1:
-            yield [lambda old: _floor(old, bottom, turn=-old.floor(bottom).turn)]
+    def _try(self, choices: Choices | None, aim: float | None = None) -> Steps:
+        """Draw it, and draw it again to leave at the place `aim`, or if it would be the best at another size.
 
-    def _misses_exit(self) -> bool:
-        return self.exit is not None and abs(self.ranked[0].miss) > self.exit.near_enough
+        A draft that promises to be the best is always aimed at the planner's exit.
+        """
+        before = next(iter(self.ranked), None)
+        to_beat = before.standing if before else -np.inf
+        trial = None if choices is None else self._drawn(choices)
+        yield
+        if trial and aim is not None:
+            trial = yield from self._aimed(trial, aim)
+        if trial:
+            move, gain = self.judge.best_move(trial)
+            resized = trial.draft.choices.moved_in(-move, -move)
+            if resized and gain > 0.001 and trial.merit + gain > to_beat:
+                trial = max(trial, self._drawn(resized) or trial, key=lambda each: each.merit)
+                yield
+        if trial and self.rim.wanted is not None and trial.merit > to_beat:
+            yield from self._aimed(trial, self.rim.wanted)
+        return next(iter(self.ranked), None) is not before
 
-    def _try(self, choices: Choices) -> None:
-        """A promising draft that misses the planner's exit is drawn again, with its entry moved to suit."""
-        best = max(map(self._standing, self.ranked), default=-np.inf)
-        trial = self._drawn(choices)
-        if self.exit is None or trial is None or trial.merit <= best:
-            return
+    def _aimed(self, trial: Trial, place: float) -> Generator[None, None, Trial]:
+        """An exit moves round the rim about as its entry moves round the floor. The secant refines that."""
+        is_asked = place == self.rim.wanted
         gain = 1.0
-        for _ in range(3):
-            if abs(trial.miss) <= self.exit.near_enough:
-                return
-            old, main = trial.draft.choices, trial.draft.routes[0].bottom
-            moved = gain * trial.miss / self.exit.perimeter
-            again = self._drawn(_floor(old, main, entry=old.floor(main).entry + moved) or old)
-            if again is None or again is trial:
-                return
-            achieved = (trial.miss - again.miss) / self.exit.perimeter
-            gain = float(np.clip(moved / achieved, 0.3, 2)) if achieved * moved > 0 else 1.0
+        for _ in range(3 if is_asked else 2):
+            miss = self.rim.miss(trial.draft, place)
+            if abs(miss) <= (self.rim.near_enough if is_asked else 0.06):
+                break
+            old, bottom = trial.draft.choices, trial.draft.routes[0].bottom
+            again = self._drawn(old.with_floor(bottom, entry=old.floor(bottom).entry + gain * miss))
+            yield
+            if again is None:
+                break
+            achieved = miss - self.rim.miss(again.draft, place)
+            gain = float(np.clip(gain * miss / achieved, 0.3, 2)) if achieved * miss > 0 else 1.0
             trial = again
+        return trial
 
     def _drawn(self, choices: Choices) -> Trial | None:
         if choices not in self.tried:
+            self.tried[choices] = None
             try:
-                draft = Drafter(self.site, self.outlines, self.limits, choices).draft()
-                self.tried[choices] = Trial(draft, self._merit(draft), self.exit.miss(draft) if self.exit else 0.0)
+                self.tried[choices] = self.judge.trial(Drafter(self.site, self.outlines, self.limits, choices).draft())
             except Blocked as blocked:
-                self.tried[choices] = None
                 if self.furthest is None or blocked.level > self.furthest.level:
                     self.furthest = blocked
+            except GEOSException as error:  # Rounding can tangle a line that only just clears another.
+                self.furthest = self.furthest or Blocked(f"its lines could not be drawn ({error})", -2)
         return self.tried[choices]
-
-    def holds(self, draft: Draft) -> Floats:
-        """Value, ore and waste. A bench holds the mean of what lies inside its toe and inside its crest."""
-        shapes = [(shape, bench.level) for bench in draft.benches for shape in (bench.toe, bench.crest)]
-        return np.sum([self.contents.inside(*each) for each in shapes], axis=0) / 2
-
-    def _merit(self, draft: Draft) -> float:
-        """Ore beyond the shell's is marked down hardest, or an early pushback would grow into the later ones."""
-        holds, width = self.holds(draft), self.site.criteria.ramp_width
-        change = (holds - self.shell_holds)[1:] / np.maximum(self.shell_holds[1:], 0.2 * self.shell_holds[1:].sum())
-        marks = 0.25 * np.maximum(np.abs(change) - _FREE_CHANGE, 0).sum() + 2 * max(change[0] - _FREE_CHANGE[0], 0)
-        for route in draft.routes:
-            marks += 0.002 * route.switchbacks + 0.002 * max(length_on_fill(self.site, route) / width - 2, 0)
-        return float(holds[0] / self.worth - marks)
-
-
-def _inset(old: Choices, low: float, high: float) -> Choices | None:
-    new = replace(old, low_inset=round(old.low_inset + low, 6), high_inset=round(old.high_inset + high, 6))
-    return new if min(new.low_inset, new.high_inset) >= -1.5 else None
-
-
-def _floor(old: Choices, bottom: int, **changes: Any) -> Choices | None:
-    floor = replace(old.floor(bottom), **changes)
-    floor = replace(floor, entry=round(floor.entry % 1, 6))
-    if floor.raised < 0 or floor == old.floor(bottom):
-        return None
-    return replace(old, floors=tuple(sorted({**dict(old.floors), bottom: floor}.items())))

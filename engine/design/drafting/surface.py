@@ -6,7 +6,7 @@ import shapely
 from engine.arrays import Floats, Ints
 from engine.design.drafting.draft import Bench, Draft
 from engine.design.drafting.ramps import Climb
-from engine.design.drafting.shapes import Shape, joined, rings_of
+from engine.design.drafting.shapes import Shape, joined, parts, rings_of
 from engine.design.drafting.site import Site
 
 
@@ -20,7 +20,7 @@ def triangulated(site: Site, draft: Draft) -> tuple[Floats, Ints, list[Floats], 
     """Points, triangles, toes and crests. Every toe, crest and edge of a shelf is made of the triangles' sides."""
     toes, crests, shelves = [], [], []
     for bench in draft.benches:
-        its_toes, its_crests = level_lines(site, bench.toe, bench.level), level_lines(site, bench.crest, bench.level + 1)
+        its_toes, its_crests = level_lines(site, _with_rounded_noses(site, bench), bench.level), level_lines(site, bench.crest, bench.level + 1)
         for climb in bench.climbs:
             shelves += _shelf_lines(site, bench, climb, np.concatenate(its_toes), np.concatenate(its_crests))
         toes += its_toes
@@ -46,14 +46,28 @@ def facing_up(points: Floats, triangles: Ints) -> Ints:
 def _shelf_lines(site: Site, bench: Bench, climb: Climb, toe_points: Floats, crest_points: Floats) -> list[Floats]:
     """The two edges of a shelf and the lines across it. The toe and the crest themselves close its ends."""
     heights = site.floors[bench.level] + climb.risen * site.criteria.bench_height
-    face = site.face(bench.level)
-    runs = face.along(climb.toe, climb.outward, closed=False)
-    inner = np.column_stack([climb.toe + climb.outward * (1.01 * runs * climb.risen)[:, None], heights])
-    outer = np.column_stack([climb.outer, heights])
-    for edge in (inner, outer):
-        for end, points in ((0, toe_points), (-1, crest_points)):
-            edge[end] = points[np.linalg.norm(points[:, :2] - edge[end, :2], axis=1).argmin()]
+    inner, outer = (np.column_stack([edge, heights]) for edge in (climb.inner, climb.outer))
+    inner[0], outer[0] = _nearest(toe_points, inner[0]), _nearest(toe_points, outer[0])
+    if climb.risen[-1] < 1 - 1e-9:
+        ends = np.array([inner[-1], outer[-1]])
+        ridges = [np.array([end, _nearest(crest_points, corner)]) for end, corner in zip(ends, climb.end_crest, strict=True)]
+        return [inner, outer, *np.stack([inner, outer], axis=1)[1:], *ridges]
+    inner[-1], outer[-1] = _nearest(crest_points, inner[-1]), _nearest(crest_points, outer[-1])
     return [inner, outer, *np.stack([inner, outer], axis=1)[1:-1]]
+
+
+def _nearest(points: Floats, point: Floats) -> Floats:
+    return np.asarray(points[np.linalg.norm(points[:, :2] - point[:2], axis=1).argmin()])
+
+
+def _with_rounded_noses(site: Site, bench: Bench) -> Shape:
+    """The toe, with each sharp spur of rock cut back to a cone about its crest. The foot of a ramp stays square."""
+    run = site.face(bench.level).least
+    filled = bench.toe.buffer(0.95 * run, quad_segs=4).buffer(-0.95 * run, quad_segs=4)
+    feet = shapely.multipoints(np.array([climb.toe[0] for climb in bench.climbs]).reshape(-1, 2))
+    spurs = [part for part in parts(filled.difference(bench.toe)) if part.area > run**2 / 100 and 2 * part.area / part.length > run / 60]
+    spurs = [part for part in spurs if not shapely.dwithin(part, feet, site.tolerance)]
+    return joined([bench.toe, *(spur.buffer(site.tolerance / 50, join_style="bevel") for spur in spurs)])
 
 
 def _heights_on(sides: Floats, plan: Floats) -> Floats:

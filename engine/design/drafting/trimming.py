@@ -20,9 +20,11 @@ def under_ground(site: Site, points: Floats, triangles: Ints) -> tuple[Floats, I
         lengths = np.linalg.norm((last - first)[:, :2], axis=1)
         probes = np.array([_depths(site, first + share * (last - first)) for share in np.linspace(0, 1, 7)])
         spread = np.ptp(probes, axis=0)
-        is_near = (np.abs(probes).min(axis=0) <= spread / 2) & (spread > 0)
-        is_long = lengths > 4 * shortest
-        halved = (is_near & (lengths > shortest)) | (is_long & (np.abs(probes).min(axis=0) < lengths / 8))
+        nearest = np.abs(probes).min(axis=0)
+        is_near = (nearest <= spread / 2) & (spread > 0)
+        is_bent = np.abs(probes - np.linspace(probes[0], probes[-1], 7)).max(axis=0) > site.criteria.bench_height / 60
+        is_long = (lengths > 4 * shortest) & (nearest < lengths / 8)
+        halved = is_long | (is_near & ((lengths > shortest) | (is_bent & (lengths > shortest / 8))))
         if not halved.any():
             break
         points, triangles = _split(points, triangles, sides[halved], (first + last)[halved] / 2)
