@@ -150,7 +150,8 @@ class _Drive:
         criteria, climbed = self.survey.criteria, (self.drawn[:, 2] - self.drawn[0, 2]) / self.survey.height
         if not (criteria.single_lane_width and criteria.single_lane_benches):
             return np.full(len(climbed), float(criteria.ramp_width))
-        is_single = np.maximum.accumulate(climbed) <= criteria.single_lane_benches + tolerances.LEVEL
+        lane_end = self.chainage[np.maximum.accumulate(climbed) <= criteria.single_lane_benches + tolerances.LEVEL][-1]
+        is_single = self.chainage <= lane_end + tolerances.TAPER * criteria.ramp_width
         return np.where(is_single, float(criteria.single_lane_width), criteria.ramp_width)
 
     def _side(self, half: Floats, turn: complex) -> tuple[Floats, Mask]:

@@ -39,6 +39,9 @@ GRADIENT = 0.01
 CROSSFALL = 0.05
 """The slope across a road. At a junction, it may be that of the other road."""
 
+TAPER = 1.0
+"""In road widths, the length past the single-lane benches in which a road widens."""
+
 JUNCTION = 0.1
 """In road widths, how far from another road's centre line a road may end, or from a floor it may start."""
 

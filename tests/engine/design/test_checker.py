@@ -245,7 +245,7 @@ def test_a_road_is_measured_on_the_surface_and_not_as_it_is_declared():
 
 def test_a_single_lane_is_allowed_only_on_its_benches():
     (road,) = DESIGN.roads
-    design = replace(DESIGN, roads=(Road(road.centre, np.where(road.centre[:, 2] < FLOOR + 20, 8.0, 12)),))
+    design = replace(DESIGN, roads=(Road(road.centre, np.where(road.centre[:, 2] <= FLOOR + 20, 8.0, 12)),))
     assert checked(design, single_lane_width=8, single_lane_benches=2).narrowest_road == 8
     assert checked(design, single_lane_width=8, single_lane_benches=2).is_sound
     assert_only(checked(design, single_lane_width=8, single_lane_benches=1), "the 1,160 m bench.*drawn 8 m wide")
