@@ -91,8 +91,11 @@ def area_covered(points: Floats, triangles: Ints) -> shapely.MultiPolygon:
     sides = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1).astype(np.int64)
     _, first, uses = np.unique(sides @ [len(points), 1], return_index=True, return_counts=True)
     rim = shapely.multilinestrings(points[sides[first[uses == 1]], :2])
-    area = shapely.orient_polygons(shapely.build_area(shapely.node(rim)))
-    return shapely.MultiPolygon(list(shapely.get_parts(area)))
+    # A hole may touch the outside or another hole, so the rings alone do not tell which of these are holes.
+    parts = shapely.get_parts(shapely.polygonize([shapely.node(rim)]))
+    covers = shapely.STRtree(shapely.polygons(points[triangles, :2]))
+    covered = np.unique(covers.query(shapely.point_on_surface(parts), "intersects")[0])
+    return shapely.MultiPolygon(list(shapely.orient_polygons(parts[covered])))
 
 
 def raster_over(designs: list[DesignedPit], model: BlockModel) -> Grid:

@@ -15,6 +15,7 @@ import trimesh
 
 import engine
 from engine.design.designs import Designs
+from engine.exports.designs import area_covered
 from engine.readers.geometry import read_geometry
 from tests.designed import DESIGN, designed_plan
 from tests.exported_designs import TURNED_GRID, turned_design, unsound_design
@@ -225,6 +226,13 @@ def test_the_mark_names_the_fault(exported):
     about, _, _, fields = pyogrio.raw.read(exported(unsound_design(), "a.dxf"), where="Layer = 'DESIGN_UNSOUND'")
     (text,) = fields[list(about["fields"]).index("Text")]
     assert text.startswith("UNSOUND DESIGN") and "80.0 degrees" in text
+
+
+def test_an_area_keeps_a_hole_that_touches_its_outside_twice():
+    """Two chevrons meet at their tips, round a diamond."""
+    points = np.array([[0, 0], [2, 1], [4, 0], [2, 3], [2, -1], [2, -3]], float)
+    area = area_covered(points, np.array([[0, 1, 3], [1, 2, 3], [0, 5, 4], [4, 5, 2]]))
+    assert area.is_valid and area.area == 8 and not area.intersects(shapely.Point(2, 0))
 
 
 def final_only():
