@@ -28,7 +28,7 @@ from viewer.session import Session
 _ASSETS = {
     "serve": {"assets-highwall": str(WEB)},
     "scripts": ["assets-highwall/stage.js", "assets-highwall/page.js", "assets-highwall/editors.js"],
-    "styles": ["assets-highwall/highwall.css", "assets-highwall/study.css", "assets-highwall/editors.css"],
+    "styles": [f"assets-highwall/{name}.css" for name in ("highwall", "study", "editors", "design")],
     "vue_use": ["HighwallStage", "HighwallPage", "HighwallEditors"],
     "state": {
         "trame__favicon": "assets-highwall/logo.svg",

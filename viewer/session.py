@@ -18,10 +18,11 @@ from viewer import forms
 from viewer.importing import Import
 from viewer.scene.camera import Camera, framing
 from viewer.scene.fitting import LAST_STEP, first_view, fitted, middle_section
-from viewer.scene.scene import Scene
+from viewer.scene.scene import DESIGN, Scene
 from viewer.scene.view import Point, View
 
 _FAMILY_OF = {"pit": "pit", "shells": "shell", "pushbacks": "pushback", "schedule": "period"}
+DESIGN_STAGES = ("design", "design_schedule")
 _PUSHBACKS_IN_3D = {"mode": "solid", "colour": "pushback", "span": None, "cut": True}
 """The view in which pushbacks are seen to take shape: the mined solid, cut open. The ground would show one hole."""
 
@@ -42,6 +43,10 @@ class Status:
 
 def _stages_done(plan: Plan) -> list[str]:
     return [stage for stage in STAGES if getattr(plan, stage) is not None]
+
+
+def _before_design(stages: list[str]) -> list[str]:
+    return [stage for stage in stages if stage not in DESIGN_STAGES]
 
 
 def _same_blocks(first: Plan, second: Plan) -> bool:
@@ -110,6 +115,10 @@ class Session:
         self.prices: PricePits | None = None
         self._present(plan)
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
+        if plan.design:
+            self._wanted = replace(self._wanted, family=DESIGN, step=LAST_STEP, chart="design")
+        self._running = plan.project
+        self._design_tried = plan.project.settings.design.model_dump() if plan.design else None
         self.camera = framing(self.scene.space, plan.pit)
         self._follows_results = self._frames_first_pit = True
         self._turns_to_prices = False
@@ -258,9 +267,45 @@ class Session:
         # The convergence chart takes the place of this one while the optimiser works, unless another is chosen.
         watched = METHODS[self.project.settings.schedule.method].improves_with_time and not self.pinned
         self._chart_after_run = (self._chart_after_run or self.view.chart) if watched else ""
+        self._running = self.project
         self.status = Status("pit")
         self.on_change()
-        return replace(still_valid(self.plan, self.project), schedule=None)
+        return replace(still_valid(self.plan, self.project), schedule=None, design_schedule=None)
+
+    @property
+    def has_pushbacks_to_design(self) -> bool:
+        """Whether all that comes before the design is finished and up to date."""
+        is_idle = self.status.stage in (None, *DESIGN_STAGES)
+        return is_idle and self.plan.pushbacks is not None and not _before_design(self.stale())
+
+    @property
+    def design_is_due(self) -> bool:
+        """Whether a design has been asked for, and its settings have changed since the last try."""
+        tried = self._design_tried
+        if tried is None or tried == self.project.settings.design.model_dump():
+            return False
+        return self.has_pushbacks_to_design and not any(path[0] == "design" for path in self.rejected)
+
+    def begin_design(self, stage: str) -> Plan:
+        """Start a run that leaves the plan on show until it has a design. Returns all that is still valid."""
+        self._last_good = self.plan
+        self._follows_results = True
+        self._turns_to_prices = False
+        self._running = self.project
+        self._design_tried = self.project.settings.design.model_dump()
+        self.status = Status(stage)
+        self.on_change()
+        return still_valid(self.plan, self.project)
+
+    def drop_design(self) -> None:
+        """Take [design] out of the project, and the designs out of the plan."""
+        self._design_tried = None
+        self.rejected = {path: refusal for path, refusal in self.rejected.items() if path[0] != "design"}
+        self.project = self.project.with_settings(design=None)
+        bare = self.project if self.has_pushbacks_to_design else self.plan.project.with_settings(design=None)
+        self._present(replace(still_valid(self.plan, bare), design=None, design_schedule=None))
+        self.status = replace(self.status, error="")
+        self._update(chart="pits" if self.view.chart.startswith("design") else self.view.chart)
 
     def begin_rival(self) -> None:
         """Start a run whose plans are pinned beside the one on show."""
@@ -288,7 +333,12 @@ class Session:
     def receive(self, event: Event) -> None:
         """Take in what the engine has just delivered."""
         if isinstance(event, Progress):
+            if event.stage == "design":
+                self._design_tried = self._running.settings.design.model_dump()
             self.report(stage=event.stage, fraction=event.fraction, compiling=False)
+            return
+        if self.status.stage in DESIGN_STAGES:
+            self._receive_design(event.plan, is_whole=isinstance(event, StageDone))
             return
         first_pit = self.plan.pit is None
         if event.plan is not self.plan:
@@ -300,6 +350,23 @@ class Session:
             changes["section_at"] = middle_section(self.scene, self.view.section)
         if first_pit and self._frames_first_pit:
             self.camera = framing(self.scene.space, event.plan.pit)
+        self._update(**changes)
+
+    def _receive_design(self, plan: Plan, *, is_whole: bool) -> None:
+        """The final pit comes first. A user who is looking at an earlier pushback keeps it until its own has come."""
+        numbers = [result.design.pushback for result in plan.design_results]
+        shown = self.scene.design_at(self.view)
+        earlier = shown.design.pushback if shown and shown.inside else None
+        if earlier and earlier not in numbers and not is_whole:
+            return
+        changes: dict[str, Any] = {}
+        if self.view.family == DESIGN or (self._follows_results and self.status.stage == "design"):
+            changes = {"family": DESIGN, "step": numbers.index(earlier) + 1 if earlier in numbers else LAST_STEP}
+        if self.status.stage == "design_schedule":
+            changes["chart"] = "design-schedule"
+        elif self.plan.design is None or self.view.chart == "design-schedule":
+            changes["chart"] = "design"
+        self._present(plan)
         self._update(**changes)
 
     def _following(self, event: StageDone | Improved | PeriodReady) -> dict[str, Any]:
@@ -322,11 +389,14 @@ class Session:
         return changes
 
     def finish(self, error: str = "", *, cancelled: bool = False) -> None:
-        """End a run. One that failed or was cancelled gives way to the last good plan, if that went further."""
-        shorter = len(_stages_done(self.plan)) < len(_stages_done(self._last_good))
+        """End a run. One that failed or was cancelled gives way to the last good plan, if that went further.
+
+        A design does not count, for a new schedule must not be lost with the design that was to follow it.
+        """
+        shorter = len(_before_design(_stages_done(self.plan))) < len(_before_design(_stages_done(self._last_good)))
         if shorter and (error or cancelled):
             self._present(self._last_good)
-            self._wanted = replace(self._wanted, family=list(self.scene.labellings)[-1], step=LAST_STEP)
+            self._wanted = replace(self._wanted, family=self.scene.furthest_family, step=LAST_STEP)
         self.status = Status(error=error)
         self._chart_after_run = ""
         self._update(**self._own_view())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from engine import Plan, Project
 from engine.results import bound_words
+from engine.results.design_result import DesignResult
 
 _MASS_STEPS = ((1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MONEY_STEPS = ((1e9, " bn"), (1e6, " M"), (1e3, " k"))
@@ -123,6 +124,10 @@ def price_text(project: Project, factor: float) -> str:
     settings = project.settings
     name = next(iter(repriced))
     return f"{name} {settings.currency}{number(repriced[name]['price'])}/{settings.products[name].per} · {factor:.0%}"
+
+
+def design_name(result: DesignResult) -> str:
+    return "Design of the final pit" if result.inside is None else f"Design of pushback {result.design.pushback}"
 
 
 def feed_is_ore(plan: Plan) -> bool:

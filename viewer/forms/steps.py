@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from engine import Project
+from engine.design.asked import usual_berm, usual_ramp_width
 from engine.model.settings import KEYS, NAME, Key
 from engine.model.settings.fields import Box
 from engine.scheduling.methods import METHODS
@@ -14,7 +15,10 @@ from viewer.forms.edits import usual_price_unit
 from viewer.forms.fields import Field, category_choice, chosen_categories
 from viewer.wording import plain
 
-STEPS = ("Model", "Economics", "Slopes", "Pit", "Shells", "Pushbacks", "Schedule", "Limits", "Stockpiles", "Finance")
+STEPS = (
+    *("Model", "Economics", "Slopes", "Pit", "Shells", "Pushbacks"),
+    *("Schedule", "Limits", "Stockpiles", "Design", "Finance"),
+)
 _WHERE = "schedule.limits.NAME.where"
 
 
@@ -68,7 +72,7 @@ def _slots(project: Project, step: str) -> Iterator[_Slot]:
 
 
 def _names(project: Project, key: Key) -> list[str]:
-    """The products, processes, limits or stockpiles that have this key."""
+    """The products, processes, limits, stockpiles or zones that have this key."""
     if NAME not in key.path:
         return [""]
     names = list(attrgetter(".".join(key.path[: key.path.index(NAME)]))(project.settings))
@@ -107,6 +111,8 @@ def _suits_project(project: Project, slot: _Slot) -> bool:
             return priced and bool(settings.processes) and bool(settings.model.resource_class)
         case ("economics", "fixed_cost") | ("finance", _):
             return project.has_values
+        case ("design", *_):  # A single vertical slice has no walls to go round.
+            return settings.has_design or (project.has_values and min(project.model.grid.shape[:2]) > 1)
         case ("model", "resource_class"):
             return bool(settings.model.resource_class or category_columns(project))
         case ("schedule", "limits", name, "where"):
@@ -163,6 +169,13 @@ def _box(project: Project, slot: _Slot) -> Box:
             return replace(box, hint=plain(100 * float(instance.discount_rate)))
         case ("schedule", "mining_capacity") if instance and instance.periods:
             return replace(box, hint="as in the file")
+        case ("design", "bench_height"):
+            return replace(box, hint=plain(project.model.grid.block_size[2]))
+        case ("design", "berm"):
+            bench_height = settings.design.bench_height or project.model.grid.block_size[2]
+            return replace(box, hint=plain(usual_berm(bench_height, settings.model.length_unit)))
+        case ("design", "ramp_width"):
+            return replace(box, hint=plain(usual_ramp_width(settings.model.length_unit)))
     return box
 
 

@@ -26,3 +26,25 @@ def traverse(shape: tuple[int, ...], start: Floats, direction: Floats, length: f
     if not len(inside):
         return cells[:0], bounds[:0]
     return cells[inside], bounds[inside[0] : inside[-1] + 2]
+
+
+def first_triangle(corners: Floats, start: Floats, direction: Floats) -> tuple[int, float] | None:
+    """The nearest triangle that `start + t * direction` meets for `t >= 0`, and that t.
+
+    >>> first_triangle(np.array([[[0.0, 0, 1], [2, 0, 1], [0, 2, 1]]]), np.array([0.5, 0.5, 4]), np.array([0, 0, -1]))
+    (0, 3.0)
+    """
+    first_side, second_side = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    normals = np.cross(first_side, second_side)
+    from_corner = start - corners[:, 0]
+    aside = np.cross(from_corner, direction)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = -1 / (normals @ direction)
+        u = scale * (second_side * aside).sum(axis=1)
+        v = -scale * (first_side * aside).sum(axis=1)
+        t = scale * (from_corner * normals).sum(axis=1)
+        met = np.flatnonzero((u >= -1e-9) & (v >= -1e-9) & (u + v <= 1 + 1e-9) & (t >= 0) & np.isfinite(t))
+    if not len(met):
+        return None
+    nearest = met[np.argmin(t[met])]
+    return int(nearest), float(t[nearest])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from trame.widgets import html, plotly
 
 from engine.scheduling.methods import METHODS
-from viewer import forms, study_tables, text_tables
+from viewer import design_tables, forms, study_tables, text_tables
 from viewer.comparison import differences, minability_cost
 from viewer.figures.charts import CHARTS
 from viewer.figures.plotly_figures import to_plotly
@@ -16,7 +16,17 @@ from viewer.panels.controls import Option, icon_button, options, show, tabs
 from viewer.text_tables import TextTable
 
 _CLICKS = {"select": "shows a shell", "final": "sets the final pit", "boundary": "ends a pushback"}
-_STAGE_TABLES = {"shell": text_tables.shells, "pushback": text_tables.pushbacks, "period": text_tables.periods}
+_STAGE_TABLES = {
+    "shell": text_tables.shells,
+    "pushback": text_tables.pushbacks,
+    "period": text_tables.periods,
+    "design": design_tables.designs,
+}
+_DESIGN_TABLES = {
+    "design": design_tables.by_bench,
+    "design-total": design_tables.against_shell,
+    "design-walls": design_tables.walls,
+}
 
 
 @dataclass
@@ -173,10 +183,23 @@ class ChartPanel(Panel[ChartState]):
         data.parts = []
         if view.chart in CHARTS:
             self._draw_chart(CHARTS[view.chart](session.scene, view))
-        elif view.chart in study_tables.TABLES and (reason := study_tables.why_not(view.chart, session.plan)):
+        elif reason := self._why_no_table():
             self._draw_chart(Absent(reason))
         else:
             self._draw_table()
+
+    def _why_no_table(self) -> str:
+        session, chart = self.session, self.session.view.chart
+        if chart in study_tables.TABLES:
+            return study_tables.why_not(chart, session.plan)
+        design = session.scene.design_in_question(session.view)
+        if chart == "design-schedule" and session.plan.after_design is None:
+            return "The designs have not been scheduled. That is under Design."
+        if chart in _DESIGN_TABLES and design is None:
+            return "There is no design yet."
+        if chart == "design-walls" and design and not design.check.walls:
+            return "No wall of this design has five benches, so none has an overall angle."
+        return ""
 
     def _draw_chart(self, chart: AnyChart | Absent) -> None:
         view, data = self.session.view, self.data
@@ -200,6 +223,10 @@ class ChartPanel(Panel[ChartState]):
         session, view = self.session, self.session.view
         if view.chart in study_tables.TABLES:
             return study_tables.TABLES[view.chart](session.plan)
+        if view.chart in _DESIGN_TABLES and (design := session.scene.design_in_question(view)):
+            return _DESIGN_TABLES[view.chart](design)
+        if view.chart == "design-schedule":
+            return design_tables.periods_after_design(session.plan)
         if session.pinned and view.chart == "compare":
             return differences(session.pinned.plan, session.plan)
         if session.families and view.chart == "families":

@@ -80,6 +80,13 @@ def _table(plan: Plan) -> Tab:
     return Tab("Table", {"table": "as on the timeline", **offered})
 
 
+def _design(plan: Plan) -> list[Tab]:
+    views = {"design": "by bench", "design-total": "in total", "design-walls": "overall angles"}
+    if plan.after_design:
+        views["design-schedule"] = "scheduled again"
+    return [Tab("Design", views)] if plan.design else []
+
+
 def plan_tabs(plan: Plan) -> list[Tab]:
     """A view that a project has no settings for is left out."""
     tabs = []
@@ -98,4 +105,5 @@ def plan_tabs(plan: Plan) -> list[Tab]:
         alone("grade-tonnage", "Cut-off"),
         alone("search", "Search"),
         _table(plan),
+        *_design(plan),
     ]

@@ -57,7 +57,7 @@ class LayerList(Panel[LayerListState]):
 
     def refresh(self) -> None:
         scene = self.session.scene
-        offered = [layer for layer in LAYERS if layer.is_offered(scene)]
+        offered = [layer for layer in LAYERS if layer.suits(scene, self.session.view)]
         self.data.offered = [layer.key for layer in offered]
         self.data.choices = {layer.key: options(layer.choices(scene)) for layer in offered}
         self.data.chosen = {layer.key: list(layer.state(self.session.view).chosen) for layer in offered}

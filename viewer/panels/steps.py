@@ -12,6 +12,7 @@ from engine import Project
 from engine.loading import is_bare_model
 from engine.model.walls import DEFAULT_SLOPE
 from viewer import forms, text_tables
+from viewer.forms.design_zones import with_zone, without_zone, zone_column, zones_to_add
 from viewer.forms.dialogs import NameDialog, ProductDialog, dialog_of, piles_without_grade
 from viewer.forms.fields import form_of
 from viewer.forms.named_tables import LIMITS, STOCKPILES, without_table
@@ -29,6 +30,7 @@ from viewer.panels.controls import (
     options,
     show,
 )
+from viewer.panels.design_step import DesignStep, design_outcome
 from viewer.panels.dialog import DialogPanel
 from viewer.wording import Units
 
@@ -40,6 +42,7 @@ _STAGE_OF = {
     "Schedule": "schedule",
     "Limits": "schedule",
     "Stockpiles": "schedule",
+    "Design": "design",
 }
 """The stage whose result a step shows, and so can be out of date."""
 
@@ -68,6 +71,7 @@ class StepState(TypedDict):
 class StepsState:
     steps: list[StepState] = field(default_factory=list)
     unsold: list[Option] = field(default_factory=list)
+    zones: list[Option] = field(default_factory=list)
     unfolded: str = ""
     exposure_set: bool = False
     importable: bool = False
@@ -92,6 +96,8 @@ class Steps(Panel[StepsState]):
                 self._heading()
                 form_field(self._edit, self._open_dialog)
             self._buttons()
+            with html.Div(v_if="step.title == 'Design'"):
+                DesignStep(self.page)
             v3.VBtn(
                 "Compare with and without", v_if="step.title == 'Schedule'", disabled=(f"!{self.name.exposure_set}",),
                 click=self.page.runner.compare_exposure, variant="tonal", color="primary", block=True, classes="mt-2",
@@ -113,6 +119,8 @@ class Steps(Panel[StepsState]):
             html.Span(show("field.group"))
             product = {"v_if": "field.path[0] == 'products'", "size": "x-small"}
             icon_button("mdi-close", "Remove this product", (self._remove, "[field.group]"), **product)
+            zone = {"v_if": "field.path[0] == 'design'", "size": "x-small"}
+            icon_button("mdi-close", "Remove this zone", (self._remove_zone, "[field.path[2]]"), **zone)
             for title, table in _TABLE_OF.items():
                 own, which = {"v_if": f"step.title == '{title}'", "size": "x-small"}, "[step.title, field.group]"
                 icon_button("mdi-pencil-outline", f"Rename this {table.noun}", (self._name_table, which), **own)
@@ -123,6 +131,8 @@ class Steps(Panel[StepsState]):
         with html.Div(classes="hw-step-buttons"):
             unsold = self.name.unsold
             adder("Product", unsold, self._add, v_if=f"step.title == 'Economics' && {unsold}.length")
+            zones = self.name.zones
+            adder("Zone", zones, self._add_zone, v_if=f"step.title == 'Design' && {zones}.length")
             v3.VBtn(
                 show("add.title"), v_for="add in step.adds", click=(self._name_table, "[add.value]"),
                 prepend_icon="mdi-plus", **plain,
@@ -177,6 +187,13 @@ class Steps(Panel[StepsState]):
     def _remove(self, name: str) -> None:
         self._apply(lambda project: forms.without_product(project, name))
 
+    def _add_zone(self, choice: str) -> None:
+        if choice in zones_to_add(self.session.project):
+            self._apply(lambda project: with_zone(project, choice))
+
+    def _remove_zone(self, name: str) -> None:
+        self._apply(lambda project: without_zone(project, name))
+
     def _apply(self, changes: Callable[[Project], forms.Changes]) -> None:
         project = self.session.project
         self.page.attempt(lambda: self.session.take(forms.edited(project, changes(project))))
@@ -209,6 +226,7 @@ class Steps(Panel[StepsState]):
             results["Schedule"] = "no periods set"
         for title, table in _TABLE_OF.items():
             results[title] = f"{len(table.names(project))}"
+        results["Design"] = design_outcome(plan)
         if project.settings.finance.is_given:
             results["Finance"] = f"capital {Units.of(project).money(sum(project.settings.finance.capital))}"
         return results
@@ -219,6 +237,8 @@ class Steps(Panel[StepsState]):
             return "check a value"
         if _STAGE_OF.get(title) in self.session.stale():
             return "out of date"
+        if title == "Design" and not all(result.check.is_sound for result in self.session.plan.design_results):
+            return "not sound"
         if title == "Economics" and not self.session.project.has_values:
             return "start here"
         return ""
@@ -232,9 +252,11 @@ class Steps(Panel[StepsState]):
             "Slopes": text_tables.slope_facts(project),
             "Pushbacks": [(f"Widths cost, in {name}", text) for name, text in width_costs],
         }
+        if column := zone_column(project):
+            known["Design"] = [("Zones from", column)]
         steps = []
         for title, entries in forms.form(project).items():
-            if not entries and title in (*_TABLE_OF, "Finance"):
+            if not entries and title in (*_TABLE_OF, "Design", "Finance"):
                 continue
             spares = [entry for entry in entries if entry.spare and entry.path not in self.session.rejected]
             hidden = [] if title in self._shows_spares else spares
@@ -267,10 +289,11 @@ class Steps(Panel[StepsState]):
         sold = {product.column for product in session.project.settings.products.values()}
         self.data.unsold = options({name: name for name in forms.number_columns(session.project) if name not in sold})
         project = session.project
+        self.data.zones = self.memo("zones", project, lambda: options(zones_to_add(project)))
         ready = project.has_values and project.has_periods and not session.rejected
         self.data.exposure_set = ready and project.problem.exposure.required
         self.data.importable = bool(project.path and is_bare_model(project.path))
-        self.data.warnings = list(session.plan.warnings)
+        self.data.warnings = [each for each in session.plan.warnings if each not in session.plan.design_warnings]
 
 
 def _slope_summary(project: Project) -> str:

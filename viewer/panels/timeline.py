@@ -8,11 +8,12 @@ from trame.widgets import html
 from trame.widgets import vuetify3 as v3
 
 from engine import Plan
+from engine.results.design_result import DesignResult
 from engine.results.rows import MaterialRow, PeriodRow, PitRow, Quantities
 from engine.results.tables import material_row
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, Option, icon_button, labelled, options, show, tabs
-from viewer.scene.scene import Scene
+from viewer.scene.scene import DESIGN, Scene
 from viewer.text_tables import parameter_name
 from viewer.wording import Units, feed_is_ore, mass, number
 
@@ -25,6 +26,7 @@ _TABS = {
     "shell": "Shells",
     "pushback": "Pushbacks",
     "period": "Periods",
+    "design": "Designs",
     "price": "Price",
     "probability": "Probability",
 }
@@ -70,6 +72,14 @@ def _period_figures(plan: Plan, period: int) -> list[str]:
     return figures
 
 
+def _design_figures(result: DesignResult) -> list[str]:
+    row, units = result.row, Units.of(result.project)
+    value = f"value {units.money(row['value'])}"
+    if row["shell_value"] > 0:
+        value += f", {row['value'] / row['shell_value']:.1%} of the shell"
+    return [f"{units.mass(row['ore_tonnes'])} ore", f"{units.mass(row['waste_tonnes'])} waste", value]
+
+
 def _material_at(scene: Scene, family: str, step: int) -> MaterialRow | PitRow:
     """The row of a step in any family but the periods."""
     plan = scene.plan
@@ -94,6 +104,8 @@ def step_figures(scene: Scene, family: str, step: int) -> str:
     plan = scene.plan
     if family == "period":
         return " · ".join(_period_figures(plan, step))
+    if family == DESIGN:
+        return " · ".join(_design_figures(scene.designs[step - 1]))
     figures = []
     if family == "shell":
         name = parameter_name(plan).replace("Factor", "factor")

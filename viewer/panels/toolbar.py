@@ -18,6 +18,8 @@ _DOING = {
     "shells": "Finding shells",
     "pushbacks": "Choosing pushbacks",
     "schedule": "Scheduling",
+    "design": "Designing",
+    "design_schedule": "Scheduling the designs",
     "rival": "Scheduling plan A",
 }
 

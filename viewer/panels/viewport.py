@@ -41,6 +41,8 @@ class ViewportState:
     names: list[str] = field(default_factory=list)
     legend: dict[str, Any] = field(default_factory=dict)
     caveat: str = ""
+    unsound: str = ""
+    outdated: str = ""
 
 
 class Viewport(Panel[ViewportState]):
@@ -70,6 +72,9 @@ class Viewport(Panel[ViewportState]):
                     )
                 html.B(show(f"{name.names}[{place}]"), v_if=f"{name.names}.length", classes="hw-card hw-plan-name")
         legend(name.legend, "hw-card hw-legend")
+        with html.Div(classes="hw-design-state"):
+            html.P(show(name.outdated), v_if=name.outdated, classes="hw-stale")
+            html.P(show(name.unsound), v_if=name.unsound, classes="hw-unsound")
         with html.Div(classes="hw-readout"):
             html.P(show(name.caveat), v_if=name.caveat, classes="hw-caveat")
             html.P(show(name.position), v_if=name.position, classes="hw-position")
@@ -131,9 +136,21 @@ class Viewport(Panel[ViewportState]):
         else:
             self.data.names = []
         self.data.caveat = self._caveat()
+        self._mark_design()
         self._awaited.clear()
         self._draw("a", session.pinned)
         self._draw("b", session.scene)
+
+    def _mark_design(self) -> None:
+        session = self.session
+        result = session.scene.design_at(session.view)
+        self.data.unsound = "This design is not sound" if result and not result.check.is_sound else ""
+        if result is None or "design" not in session.stale():
+            self.data.outdated = ""
+        elif session.status.stage == "design":
+            self.data.outdated = "Out of date: drawing the new design"
+        else:
+            self.data.outdated = "Out of date"
 
     def _caveat(self) -> str:
         """How the picture departs from the model."""

@@ -25,7 +25,7 @@ def fitted(view: View, scene: Scene) -> View:
 
 def _fit_timeline(view: View, scene: Scene) -> View:
     if view.family not in scene.labellings:
-        view = replace(view, family=list(scene.labellings)[-1], step=LAST_STEP)
+        view = replace(view, family=scene.furthest_family, step=LAST_STEP)
     count = scene.labellings[view.family].count
     step = min(max(int(view.step), 0), count)
     if view.family == "price" and scene.prices and not scene.prices.complete:
@@ -58,7 +58,7 @@ def first_view(scene: Scene) -> View:
     """The last result at its last step, with the section through the pit."""
     section = "north-south" if scene.space.grid.shape[0] == 1 else "east-west"
     view = View(
-        family=list(scene.labellings)[-1],
+        family=scene.furthest_family,
         step=LAST_STEP,
         colour=first_colour(scene.plan, scene.attributes),
         section=section,

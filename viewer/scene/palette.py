@@ -17,6 +17,16 @@ NARROW_BY_PERIOD = "#bb9cf7"
 DETACHED = "#38f038"
 GROUND = "#5f8a3c"
 SECTION = "#0b63ce"
+ROCK = "#d9cfbf"
+CREST = "#3b3128"
+TOE = "#2f6fb3"
+ROAD = "#566270"
+ROAD_IN_SECTION = "#2b7fd4"
+DESIGN = "#2b7fd4"
+SHELL = "#8b9199"
+CENTRE_LINE = "#ffffff"
+ORE_LEFT = "#009e73"
+WASTE_ADDED = "#8a63d2"
 BOUNDARIES = {"lease": "#332288", "exclusion": "#d55e00"}
 
 GRADE = ("#dedad2", "#f2dc96", "#f5b04c", "#e8712b", "#bf2c22", "#6b0c1e")

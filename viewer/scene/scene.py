@@ -8,6 +8,7 @@ from engine import Plan
 from engine.arrays import Floats, Ints, Mask
 from engine.pits.limited import limiting_keys
 from engine.prices import FACTORS, PricePits
+from engine.results.design_result import DesignResult
 from engine.results.labellings import Labelling, labellings
 from engine.results.sweep import CONTOURS, Sweep
 from viewer.geometry.faces import FOREVER
@@ -15,20 +16,35 @@ from viewer.geometry.rays import traverse
 from viewer.memo import Memo
 from viewer.scene import palette
 from viewer.scene.attributes import attributes_of
+from viewer.scene.designed_ground import Cutaway, DesignedGround
 from viewer.scene.model_space import ModelSpace
 from viewer.scene.section import Section
 from viewer.scene.view import View
-from viewer.wording import price_text
+from viewer.wording import design_name, price_text
+
+DESIGN = "design"
+"""The family whose steps are the plan's designs."""
 
 
 def _timeline_labellings(plan: Plan, prices: PricePits | None) -> dict[str, Labelling]:
-    """The plan's own, after those that only the viewer steps through. The last is the most advanced result."""
+    """The plan's own, after those that only the viewer steps through. The designs come last."""
     found = {"model": Labelling("Model", np.zeros(len(plan.project.model), np.int8), 0)}
     if prices:
         found["price"] = Labelling("Price", prices.label, len(FACTORS))
     if not plan.shells and plan.pit is not None and plan.pit.any():
         found["pit"] = Labelling("Pit", plan.pit.astype(np.int8), 1)
-    return found | labellings(plan)
+    found |= labellings(plan)
+    if plan.design_results:
+        found[DESIGN] = _design_labelling(plan.design_results)
+    return found
+
+
+def _design_labelling(designs: list[DesignResult]) -> Labelling:
+    """Where only whole blocks can be drawn, each goes with the first design that takes half of it."""
+    label = np.zeros(len(designs[0].share), np.int16)
+    for step in range(len(designs), 0, -1):
+        label[designs[step - 1].share >= 0.5] = step
+    return Labelling("Design", label, len(designs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +80,32 @@ class Scene:
         self.space = space if space and space.model is plan.project.model else ModelSpace(plan.project.model)
         self.attributes = attributes_of(plan, pair)
         self.labellings = _timeline_labellings(plan, prices)
+        self.designs = plan.design_results
         self.memo = Memo()
+
+    @property
+    def furthest_family(self) -> str:
+        """That of the most advanced result, but for the designs."""
+        return [family for family in self.labellings if family != DESIGN][-1]
+
+    def design_at(self, view: View) -> DesignResult | None:
+        return self.designs[view.step - 1] if view.family == DESIGN and view.step else None
+
+    def design_in_question(self, view: View) -> DesignResult | None:
+        """The one that tables tell of: that on show, or else the final pit's."""
+        return self.design_at(view) or (self.designs[-1] if self.designs else None)
+
+    def cutaway(self, view: View) -> Cutaway | None:
+        """The ground as the design on show leaves it, if one is on show."""
+        result = self.design_at(view)
+        if result is None:
+            return None
+        ground = self.memo(f"designed ground {view.step}", None, lambda: DesignedGround(self.space, result.design))
+        return self.memo("cutaway", (ground, self.cut_key(view)), lambda: Cutaway(ground, self.uncut(view)))
+
+    def rock_under_design(self, view: View) -> Cutaway | None:
+        """The same, unless the view asks for whole blocks."""
+        return None if view.mode == "solid" or view.filters else self.cutaway(view)
 
     def caption(self, view: View) -> str:
         labelling = self.labellings[view.family]
@@ -74,6 +115,8 @@ class Scene:
         if view.step and view.family == "probability":
             caption = f"Mined in {Sweep.percent_at(view.step)}% of scenarios"
             return caption if view.step == 1 else f"{caption} or more"
+        if result := self.design_at(view):
+            return design_name(result) if result.check.is_sound else f"{design_name(result)}, not sound"
         if not labelling.count:
             return "Block model"
         return f"{labelling.title} {view.step} of {labelling.count}"
@@ -81,12 +124,21 @@ class Scene:
     def label_colours(self, family: str) -> tuple[str, ...]:
         if family == "probability":
             return tuple(palette.label_colours(family, CONTOURS))
+        if family == DESIGN:
+            colours = palette.label_colours("pushback", self.designs[-1].design.pushback)
+            return tuple(colours[result.design.pushback - 1] for result in self.designs)
         if family in self.attributes:
             return self.attributes[family].swatches
         return (palette.ORE,) * self.labellings[family].count
 
     def colours(self, view: View, blocks: Ints) -> Ints:
         return self.attributes[view.colour].colours(blocks, view.span)
+
+    def colours_or_neutral(self, view: View, blocks: Ints) -> Ints:
+        """The block -1 stands for rock that the model does not hold."""
+        colours = self.colours(view, blocks)
+        colours[blocks < 0] = palette.rgb(palette.NEUTRAL)
+        return colours
 
     def removal_step(self, view: View) -> int:
         """The view's step as `removal_steps` counts them. A growing solid is a shrinking one played backwards."""
@@ -154,7 +206,12 @@ class Scene:
     def hit(self, view: View, origin: Floats, direction: Floats) -> Hit | None:
         """The first block on show that a ray in the scene meets."""
         start = self.space.to_index(origin)
-        cells, bounds = traverse(self.space.grid.shape, start, self.space.to_index(origin + direction) - start)
+        heading = self.space.to_index(origin + direction) - start
+        if cutaway := self.rock_under_design(view):
+            parts = [cutaway.walls, cutaway.terrain] + ([] if view.mode == "surface" else [cutaway.rock])
+            distance, block = min(filter(None, (part.first_met(start, heading) for part in parts)), default=(0.0, -1))
+            return Hit(block, origin + distance * direction) if block >= 0 else None
+        cells, bounds = traverse(self.space.grid.shape, start, heading)
         ix, iy, iz = cells.T
         blocks = self.space.block_at[iz, iy, ix]
         steps = self.removal_steps(view)[iz, iy, ix]

@@ -10,13 +10,14 @@ from functools import partial
 
 from engine import InputError, NoPlanError, Plan, Progress, Project, stream
 from engine.errors import FaultError
-from engine.pipeline import Event, compare_families, same_pit
+from engine.pipeline import Event, Stage, compare_families, same_pit
 from engine.prices import PricePits, price_pits
 from engine.results.rows import FamilyRow
+from viewer import forms
 from viewer.comparison import rival_events
 from viewer.importing import Import
 from viewer.server.pacing import paced
-from viewer.session import Session
+from viewer.session import DESIGN_STAGES, Session
 
 Deliver = Callable[[Callable[[], None]], None]
 """Runs an action on the page's own thread."""
@@ -32,8 +33,8 @@ def explain(error: Exception) -> str:
     return f"Something went wrong: {error!r}. The terminal has the details."
 
 
-def _events(start: Plan, cancel: threading.Event) -> Iterator[Event]:
-    return _with_tables(stream(start, cancel=cancel))
+def _events(start: Plan, cancel: threading.Event, until: Stage | None = None) -> Iterator[Event]:
+    return _with_tables(stream(start, until, cancel))
 
 
 def _with_tables(events: Iterator[Event]) -> Iterator[Event]:
@@ -96,6 +97,45 @@ class Runner:
         """Plan the session's project."""
         self._run_all(lambda start: [start])
 
+    def design(self) -> None:
+        """Design the pit, and from now on with every run. Whatever is out of date before it is planned first."""
+        session = self._session
+        if not session.project.settings.has_design:
+            session.edit(forms.edited(session.project, {"design": {}}))
+        if session.has_pushbacks_to_design:
+            self._design_from(replace(session.begin_design("design"), design=None, design_schedule=None))
+        else:
+            self.run()
+
+    def keep_design_current(self) -> None:
+        """Design again if the settings have changed, in place of any design that is under way."""
+        if self._session.design_is_due:
+            self._design_from(self._session.begin_design("design"))
+
+    def schedule_designs(self) -> None:
+        session = self._session
+        if session.plan.design and not session.status.stage and not session.stale():
+            self._design_from(replace(session.begin_design("design_schedule"), design_schedule=None), "design_schedule")
+
+    def drop_design(self) -> None:
+        session = self._session
+        if session.status.stage in DESIGN_STAGES:
+            self.cancel()
+            self._cancel = threading.Event()  # What that job still delivers is not wanted.
+            session.finish(cancelled=True)
+        if not session.status.stage:
+            session.drop_design()
+
+    def _design_from(self, start: Plan, until: Stage | None = None) -> None:
+        last = until or ("design_schedule" if start.project.settings.design.reschedule else "design")
+
+        def work(cancel: threading.Event, deliver: Deliver) -> None:
+            for event in _events(start, cancel, last):
+                deliver(partial(self._session.receive, event))
+            deliver(partial(self._session.finish, cancelled=cancel.is_set()))
+
+        self._start(work)
+
     def compare_exposure(self) -> None:
         """Plan without the exposed-ore minimum, pin that as plan A, then plan with it, as the 2016 paper does."""
         without = self._session.project.with_settings(schedule={"exposed_ore": {"minimum": None}})
@@ -118,7 +158,7 @@ class Runner:
                 self.cancel()
 
         def work(cancel: threading.Event, deliver: Deliver) -> None:
-            for event in _with_tables(rival_events(shown, partial(stream, cancel=cancel))):
+            for event in _with_tables(rival_events(shown, partial(stream, until="schedule", cancel=cancel))):
                 deliver(partial(show, event))
             deliver(partial(session.finish, cancelled=cancel.is_set()))
 
@@ -141,7 +181,7 @@ class Runner:
 
         def work(cancel: threading.Event, deliver: Deliver) -> None:
             for start in starts:
-                for event in _events(start, cancel):
+                for event in _events(start, cancel, None if start is starts[-1] else "schedule"):
                     deliver(partial(self._session.receive, event))
                     if event == Progress("schedule", 0.0):
                         self._wait_for_kernels(cancel, deliver)

@@ -40,7 +40,7 @@ def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
 
     title = f"Bench by bench: {labelling.title.lower()} that mines each block"
     image = parts.rgba_image(colours, (blocks >= 0) * np.where((label > 0) | exposed, 1, 0.45))
-    parts.paint_narrow(scene, view, blocks, image)
+    parts.paint_marked(scene, view, blocks, image)
     strokes = parts.picked_outline(view, blocks, sheet)
     return Drawing(title, "", "", image, blocks, sheet.corner, sheet.step, _legend(scene, view), strokes, texts)
 

@@ -10,6 +10,7 @@ from viewer.figures.shapes import Absent, Stroke, Text
 from viewer.geometry.outlines import joined
 from viewer.scene import palette
 from viewer.scene.layers.boundaries import BOUNDARIES
+from viewer.scene.layers.design_changes import ORE_LEFT, WASTE_ADDED
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.narrow import marked_blocks
 from viewer.scene.model_space import Raster
@@ -29,9 +30,14 @@ def block_colours(scene: Scene, view: View, blocks: Ints) -> Ints:
     return colours
 
 
-def paint_narrow(scene: Scene, view: View, blocks: Ints, image: Ints) -> None:
-    """Give the narrow and detached among an image's `blocks` the colours of their layers, at full strength."""
-    for marked, colour in marked_blocks(scene, view):
+def all_marked(scene: Scene, view: View) -> list[tuple[Mask, Ints]]:
+    """The narrow and detached blocks, and those in which a design departs from its shell."""
+    return marked_blocks(scene, view) + WASTE_ADDED.marked(scene, view) + ORE_LEFT.marked(scene, view)
+
+
+def paint_marked(scene: Scene, view: View, blocks: Ints, image: Ints) -> None:
+    """Give those among an image's `blocks` that a layer marks the colour of that layer, at full strength."""
+    for marked, colour in all_marked(scene, view):
         image[marked[blocks] & (blocks >= 0)] = *colour, 255
 
 

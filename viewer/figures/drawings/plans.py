@@ -1,20 +1,22 @@
 """The pit from above: with contours, and with the number of the deepest bench in each column."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.ndimage import binary_dilation
 
 from engine.arrays import Floats, Ints, Mask
+from engine.design.pit_design import PitDesign
 from engine.model.surfaces import pit_floor
-from viewer.figures.drawings import parts
+from viewer.figures.drawings import design_marks, parts
 from viewer.figures.shapes import Absent, Drawing, Stroke, Text
 from viewer.geometry.outlines import contours, joined, outline
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
 from viewer.scene.layers import drawing_legend
-from viewer.scene.layers.narrow import marked_blocks
+from viewer.scene.layers.design import WALL_COLOURS
 from viewer.scene.layers.terrain import TERRAIN, terrain_colours
 from viewer.scene.model_space import on_map
 from viewer.scene.scene import Scene
@@ -28,6 +30,8 @@ _FINE_LINE = "#5a6470"
 
 def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     """The pit from above, with a contour round the floor of each bench."""
+    if result := scene.design_at(view):
+        return _design_plan(scene, view, result.design, density)
     raster = scene.space.plan
     grid = scene.space.grid
     floor, in_pit, on_top = _from_above(scene, view)
@@ -35,8 +39,7 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     colours = _terrain_image(scene)
     by_attribute = raster.sample(in_pit, False) if TERRAIN.is_shown(scene, view) else blocks >= 0
     colours[by_attribute] = parts.block_colours(scene, view, blocks[by_attribute]) * 0.7 + 0.3 * 255
-    for marked, colour in marked_blocks(scene, view):  # A column is painted if any block in it is marked.
-        colours[raster.sample(np.asarray(scene.space.model.on_grid(marked).any(axis=0)), False)] = colour
+    _paint_marked(scene, view, colours)
     focus = parts.frame_around(_largest_pit(scene), raster, 0.12)
 
     out_to_crest = binary_dilation(in_pit, np.ones((3, 3), bool)) & (on_top >= 0)
@@ -50,19 +53,64 @@ def plan(scene: Scene, view: View, density: int = 1) -> Drawing:
     strokes = [Stroke(joined(fine), _FINE_LINE, 0.6), Stroke(joined(bold), _BOLD_LINE, 1.2)]
     strokes += _annotations(scene, view, blocks)
 
-    left, right, bottom, top = focus or (0.0, 0.0, 0.0, 0.0)
-    label_spacing = max(right - left, top - bottom) / (most_labels - 1)
-    texts: list[Text] = []
-    for level in labelled:
-        if lines[level]:
-            x, y = _label_position(lines[level][0], texts, label_spacing)
-            texts.append(Text(x, y, plain(grid.origin[2] + level * grid.block_size[2]), boxed=True))
+    longest = {grid.origin[2] + level * grid.block_size[2]: lines[level][0] for level in labelled if lines[level]}
+    texts = _elevation_labels(longest, focus, most_labels)
 
     title = f"Plan: mining levels ({parts.length_unit(scene)})"
     x_title, y_title = parts.plan_axis_titles(scene)
     image = parts.rgba_image(colours, (blocks >= 0).astype(float))
     legend = drawing_legend(scene, view)
     return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, texts, focus)
+
+
+def _design_plan(scene: Scene, view: View, design: PitDesign, density: int) -> Drawing:
+    """Its toes, crests and roads, over the colours of the blocks in its walls. The labels are on toes."""
+    coarse = scene.space.plan
+    whole_blocks = coarse.sample(_from_above(scene, view)[2], -1)
+    blocks, raster = design_marks.finer(whole_blocks, coarse)
+    in_pit = design_marks.pixels_within(design_marks.pit_area(design), blocks.shape, raster)
+    on_walls = np.zeros_like(_terrain_image(scene)) + palette.rgb(palette.ROCK)
+    if WALL_COLOURS.is_shown(scene, view):
+        on_walls = scene.colours_or_neutral(view, whole_blocks).astype(float)
+    outside = _terrain_image(scene) if TERRAIN.is_shown(scene, view) else scene.colours_or_neutral(view, whole_blocks)
+    inside = on_walls * 0.7 + 0.3 * 255
+    for colours in (outside, inside):
+        _paint_marked(scene, view, colours)
+    colours = np.where(in_pit[..., None], design_marks.finer(inside, coarse)[0], design_marks.finer(outside, coarse)[0])
+    image = parts.rgba_image(colours, ((blocks >= 0) | in_pit).astype(float))
+    strokes, swatches = design_marks.paint_from_above(scene, view, design, image, raster, width=0.3 + 0.3 * density)
+    strokes += _annotations(scene, view, whole_blocks)
+
+    low, high = (bound(scene.designs[-1].design.points[:, :2], axis=0) for bound in (np.min, np.max))
+    border = 0.04 * (high - low).max()
+    focus = low[0] - border, high[0] + border, low[1] - border, high[1] + border
+    longest = {round(float(toe[0, 2]), 3): toe[:, :2] for toe in sorted(design.toes, key=len)}
+    most_labels = 9 * density - 5
+    labelled = sorted(longest)[:: max(math.ceil(len(longest) / most_labels), 1)]
+    texts = _elevation_labels({elevation: longest[elevation] for elevation in labelled}, focus, most_labels)
+
+    title = f"Plan: {scene.caption(view).lower()}; toe elevations ({parts.length_unit(scene)})"
+    x_title, y_title = parts.plan_axis_titles(scene)
+    legend = drawing_legend(scene, view)
+    legend = replace(legend, swatches=[*legend.swatches, *swatches])
+    return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, texts, focus)
+
+
+def _paint_marked(scene: Scene, view: View, colours: Floats) -> None:
+    """A column is painted if any block in it is marked."""
+    for marked, colour in parts.all_marked(scene, view):
+        colours[scene.space.plan.sample(np.asarray(scene.space.model.on_grid(marked).any(axis=0)), False)] = colour
+
+
+def _elevation_labels(lines: dict[float, Floats], frame: tuple[float, ...] | None, most: int) -> list[Text]:
+    """One on the line at each elevation, spread over the frame."""
+    left, right, bottom, top = frame or (0.0, 0.0, 0.0, 0.0)
+    spacing = max(right - left, top - bottom) / (most - 1)
+    texts: list[Text] = []
+    for elevation, line in lines.items():
+        x, y = _label_position(line, texts, spacing)
+        texts.append(Text(x, y, plain(elevation), boxed=True))
+    return texts
 
 
 def bench_numbers(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:

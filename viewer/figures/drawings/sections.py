@@ -6,16 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from viewer.figures.drawings import parts
+from engine.results.design_result import DesignResult
+from viewer.figures.drawings import design_marks, parts
 from viewer.figures.shapes import INK, Drawing, Stroke
 from viewer.geometry.outlines import outline
 from viewer.scene import palette
+from viewer.scene.attributes import Swatch
 from viewer.scene.layers import drawing_legend
 from viewer.scene.layers.boundaries import BOUNDARIES, crossings
+from viewer.scene.layers.design import ROADS, WALLS
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.terrain import TERRAIN
 from viewer.scene.model_space import ModelSpace, Raster
-from viewer.scene.scene import Scene
+from viewer.scene.scene import DESIGN, Scene
 from viewer.scene.section import Section
 from viewer.scene.view import View
 
@@ -27,13 +30,15 @@ _FAINT = 0.22
 def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     """Mined blocks are faint. Each shell, pushback or period has its outline, and the current one is bold."""
     cut = Section(scene.space, view)
+    if result := scene.design_at(view):
+        return _through_design(scene, view, cut, result)
     blocks, raster = cut.raster()
     rock = blocks >= 0
     label = scene.labellings[view.family].label[blocks] * rock
     mined = (label > 0) & (label <= view.step)
     on_show = (mined if view.mode == "solid" else ~mined) & scene.passing(view)[blocks]
     image = parts.rgba_image(parts.block_colours(scene, view, blocks), rock * np.where(on_show, 1, _FAINT))
-    parts.paint_narrow(scene, view, blocks, image)
+    parts.paint_marked(scene, view, blocks, image)
 
     def pit_outline(step: int) -> Floats:
         inside = (label > 0) & (label <= step)
@@ -49,19 +54,13 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
         name = "this pit" if view.family in ("price", "probability") else scene.caption(view).lower()
         swatches.append((INK, name))
 
-    if view.section == "bench":
-        title = cut.name
-        x_title, y_title = parts.plan_axis_titles(scene)
-        strokes += parts.boundary_outlines(scene, view)
-    else:
-        title = f"Section: {cut.name}"
-        x_title = f"{cut.across_title} ({parts.length_unit(scene)})"
-        y_title = f"Elevation ({parts.length_unit(scene)})"
-        if TERRAIN.is_shown(scene, view) and not scene.space.is_section:
-            strokes.append(Stroke(_ground_profile(scene.space, raster), palette.GROUND, 2))
-            swatches.append((palette.GROUND, "terrain"))
-        if BOUNDARIES.is_shown(scene, view):
-            strokes += _boundary_posts(cut, blocks, raster)
+    around, around_swatches = _surroundings(scene, cut, blocks, raster)
+    strokes += around
+    swatches += around_swatches
+    if view.section != "bench" and WALLS.is_shown(scene, view):
+        final = scene.designs[-1]
+        strokes.append(Stroke(design_marks.design_profile(final.design, cut, raster), palette.DESIGN, 1.6))
+        swatches.append((palette.DESIGN, "final design" if final.check.is_sound else "final design, not sound"))
 
     strokes.append(Stroke(pit_outline(view.step), INK, 2.2))
     # Exposed ore lies right under the bold outline, which would hide blocks that are only a few pixels high.
@@ -69,7 +68,77 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     strokes += parts.picked_outline(view, blocks, raster)
     legend = replace(legend, swatches=swatches)
     focus = parts.frame_around(rock, raster, 0.01)
-    return Drawing(title, x_title, y_title, image, blocks, raster.corner, raster.step, legend, strokes, focus=focus)
+    return Drawing(*_titles(scene, cut), image, blocks, raster.corner, raster.step, legend, strokes, focus=focus)
+
+
+def _through_design(scene: Scene, view: View, cut: Section, result: DesignResult) -> Drawing:
+    """What the design mines is faint, to its very edge. Its shell has an outline, to show what was gained and lost."""
+    whole_blocks, coarse = cut.raster()
+    blocks, raster = design_marks.finer(whole_blocks, coarse)
+    rock, in_shell = blocks >= 0, result.shell[whole_blocks] & (whole_blocks >= 0)
+    grid = scene.space.grid
+    if view.section == "bench":
+        floor = grid.origin[2] + cut.level * grid.block_size[2]
+        area = design_marks.area_under(result.design, floor + grid.block_size[2] / 2)
+        mined = design_marks.pixels_within(area, blocks.shape, raster)
+        shell = coarse.outline(in_shell)
+    else:
+        mined = design_marks.pixels_above(design_marks.design_profile(result.design, cut, raster), blocks.shape, raster)
+        shell = coarse.place(outline(in_shell, (whole_blocks >= 0) & ~in_shell))
+    on_show = (mined if view.mode == "solid" else ~mined) & scene.passing(view)[blocks]
+    image = parts.rgba_image(parts.block_colours(scene, view, blocks), rock * np.where(on_show, 1, _FAINT))
+    parts.paint_marked(scene, view, blocks, image)
+
+    strokes, swatches = _surroundings(scene, cut, whole_blocks, coarse)
+    strokes.append(Stroke(shell, palette.SHELL, 1))
+    swatches.append((palette.SHELL, "shell"))
+    if view.section == "bench":
+        bench = design_marks.on_bench(result.design, floor, floor + grid.block_size[2])
+        lines, entries = design_marks.paint_from_above(scene, view, bench, image, raster, width=1.6)
+    else:
+        lines, entries = _profiles(scene, cut, result, raster)
+    strokes += lines + parts.picked_outline(view, whole_blocks, coarse)
+    legend = drawing_legend(scene, view)
+    legend = replace(legend, swatches=[*legend.swatches, *entries, *swatches])
+    focus = parts.frame_around(whole_blocks >= 0, coarse, 0.01)
+    return Drawing(*_titles(scene, cut), image, blocks, raster.corner, raster.step, legend, strokes, focus=focus)
+
+
+def _profiles(scene: Scene, cut: Section, shown: DesignResult, raster: Raster) -> tuple[list[Stroke], list[Swatch]]:
+    """The design on show is bold, and each of the others has its pushback's colour."""
+    strokes, swatches = [], []
+    if WALLS.is_shown(scene, cut.view):
+        for result, colour in zip(scene.designs, scene.label_colours(DESIGN), strict=True):
+            if result is not shown:
+                strokes.append(Stroke(design_marks.design_profile(result.design, cut, raster), colour, 1))
+        strokes.append(Stroke(design_marks.design_profile(shown.design, cut, raster), INK, 1.8))
+        swatches.append((INK, "design" if shown.check.is_sound else "design, not sound"))
+    if ROADS.is_shown(scene, cut.view) and shown.design.roads:
+        strokes.append(Stroke(design_marks.road_in_section(shown.design, cut, raster), palette.ROAD_IN_SECTION, 4))
+        swatches.append((palette.ROAD_IN_SECTION, "haul road"))
+    return strokes, swatches
+
+
+def _titles(scene: Scene, cut: Section) -> tuple[str, str, str]:
+    """Those of the drawing and of its two axes."""
+    if cut.view.section == "bench":
+        return cut.name, *parts.plan_axis_titles(scene)
+    unit = parts.length_unit(scene)
+    return f"Section: {cut.name}", f"{cut.across_title} ({unit})", f"Elevation ({unit})"
+
+
+def _surroundings(scene: Scene, cut: Section, blocks: Ints, raster: Raster) -> tuple[list[Stroke], list[Swatch]]:
+    """The terrain and the boundaries."""
+    view = cut.view
+    if view.section == "bench":
+        return parts.boundary_outlines(scene, view), []
+    strokes, swatches = [], []
+    if TERRAIN.is_shown(scene, view) and not scene.space.is_section:
+        strokes.append(Stroke(_ground_profile(scene.space, raster), palette.GROUND, 2))
+        swatches.append((palette.GROUND, "terrain"))
+    if BOUNDARIES.is_shown(scene, view):
+        strokes += _boundary_posts(cut, blocks, raster)
+    return strokes, swatches
 
 
 def _outlined_steps(scene: Scene, view: View) -> range:

@@ -10,6 +10,8 @@ from viewer.scene.layers.base import Layer
 from viewer.scene.layers.blocks import BLOCKS
 from viewer.scene.layers.boundaries import BOUNDARIES
 from viewer.scene.layers.cone import CONE
+from viewer.scene.layers.design import BENCH_LINES, ROADS, WALL_COLOURS, WALLS
+from viewer.scene.layers.design_changes import ORE_LEFT, WASTE_ADDED
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.narrow import NARROW, NARROW_BY_PERIOD
 from viewer.scene.layers.picked_block import PICKED_BLOCK
@@ -22,6 +24,12 @@ from viewer.scene.view import View
 LAYERS: list[Layer] = [
     TERRAIN,
     BLOCKS,
+    WALLS,
+    WALL_COLOURS,
+    BENCH_LINES,
+    ROADS,
+    ORE_LEFT,
+    WASTE_ADDED,
     EXPOSED_ORE,
     NARROW,
     NARROW_BY_PERIOD,

@@ -8,6 +8,9 @@ from viewer.scene.meshes import Mesh
 from viewer.scene.scene import Scene
 from viewer.scene.view import LayerState, View
 
+SEE_THROUGH = 0.3
+"""A surface's greatest opacity when it would hide what was asked for."""
+
 
 class Layer:
     """A part of the scene that is shown, hidden or faded as one. A subclass overrides what it needs.
@@ -21,6 +24,7 @@ class Layer:
         draw_order: Layers are drawn from the lowest to the highest, which settles ties in depth.
         listed: Whether the page lets the user hide and fade it.
         in_drawings: Whether the sections and plans draw it too, so that their legends list it.
+        family: The one timeline on which it is listed and drawn, if it suits no other.
         choices_title: The label of the page's menu of its `choices`, if it has any.
     """
 
@@ -30,6 +34,7 @@ class Layer:
     draw_order = 0
     listed = True
     in_drawings = False
+    family = ""
     choices_title = ""
 
     def is_offered(self, scene: Scene) -> bool:
@@ -55,7 +60,10 @@ class Layer:
         return view.layers.get(self.key, self.default)
 
     def is_shown(self, scene: Scene, view: View) -> bool:
-        return self.state(view).visible and self.is_offered(scene)
+        return self.state(view).visible and self.suits(scene, view)
+
+    def suits(self, scene: Scene, view: View) -> bool:
+        return self.family in ("", view.family) and self.is_offered(scene)
 
     def changed(self, view: View, **changes: Any) -> View:
         """The view with these fields of this layer's state changed."""

@@ -8,8 +8,8 @@ import numpy as np
 from engine.arrays import Floats, Ints, Mask
 from engine.model.surfaces import renumber_points
 from viewer.geometry.faces import UP, Faces, find_faces, with_outside_walls
-from viewer.scene import palette
 from viewer.scene.block_meshes import FACE_LIGHT
+from viewer.scene.designed_ground import Cutaway
 from viewer.scene.layers.base import Layer
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.terrain import TERRAIN
@@ -50,6 +50,8 @@ class Blocks(Layer):
 
     def meshes(self, scene: Scene, view: View) -> list[Mesh]:
         """The faces that never change, and those of this step."""
+        if cutaway := scene.rock_under_design(view):
+            return _under_design(scene, view, cutaway)
         geometry = _geometry(scene, view)
         colour_key = geometry, view.colour, view.span
         coloured = scene.memo("block colours", colour_key, lambda: _coloured(scene, view, geometry))
@@ -59,10 +61,25 @@ class Blocks(Layer):
 
     def thinning(self, scene: Scene, view: View) -> int:
         """One block in this many is drawn along each axis."""
-        return _geometry(scene, view).stride if self.is_shown(scene, view) else 1
+        if scene.rock_under_design(view) or not self.is_shown(scene, view):
+            return 1
+        return _geometry(scene, view).stride
 
 
 BLOCKS = Blocks()
+
+
+def _under_design(scene: Scene, view: View, cutaway: Cutaway) -> list[Mesh]:
+    """The blocks as the design cuts them. Its walls are a layer of their own."""
+    if view.mode == "surface":
+        return []
+    covered = TERRAIN.covers_blocks(scene, view)
+
+    def build() -> list[Mesh]:
+        parts = [cutaway.rock] if covered else [cutaway.rock, cutaway.terrain]
+        return [part.mesh(scene.space, scene.colours_or_neutral(view, part.blocks)) for part in parts]
+
+    return scene.memo("blocks under design", (cutaway, covered, view.colour, view.span), build)
 
 
 def _geometry(scene: Scene, view: View) -> _Geometry:
@@ -112,8 +129,7 @@ def _under_terrain(space: ModelSpace, faces: Faces) -> Mask:
 def _coloured(scene: Scene, view: View, geometry: _Geometry) -> _Coloured:
     space = scene.space
     faces = geometry.faces
-    colours = scene.colours(view, faces.cells)
-    colours[faces.cells < 0] = palette.rgb(palette.NEUTRAL)
+    colours = scene.colours_or_neutral(view, faces.cells)
     # A faint chequer lets single blocks be told apart where they share a colour. It is stronger on exposed ore.
     parity = space.grid.indices(space.model.cells[faces.cells]).sum(axis=1) % 2
     light = 1 - 0.035 * parity

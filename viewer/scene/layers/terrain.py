@@ -3,20 +3,19 @@
 import math
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from engine.arrays import Ints
 from engine.model.surfaces import renumber_points
 from viewer.geometry.faces import FOREVER
 from viewer.geometry.relief import hillshade
 from viewer.scene import palette
-from viewer.scene.layers.base import Layer
+from viewer.scene.designed_ground import Cutaway
+from viewer.scene.layers.base import SEE_THROUGH, Layer
 from viewer.scene.meshes import AnimatedMesh, Mesh, shaded
 from viewer.scene.model_space import ModelSpace
 from viewer.scene.scene import Scene
 from viewer.scene.view import View
-
-_SEE_THROUGH = 0.3
-"""The terrain's greatest opacity when it would hide what was asked for."""
 
 _CLEARANCE = 0.002
 """It lies this many benches above the block tops, so that it wins when both are drawn."""
@@ -30,6 +29,8 @@ class Terrain(Layer):
         """The ground that is never mined, and the ground over the pit that is left at this step."""
         if scene.space.is_section:
             return []
+        if cutaway := scene.cutaway(view):
+            return [scene.memo("terrain to the rim", cutaway, lambda: _up_to_rim(scene.space, cutaway))]
         animated = scene.memo("terrain", (view.family, scene.cut_key(view)), lambda: _animated(scene, view))
         over_pit = scene.memo(
             "terrain step", (animated, view.step), lambda: animated.changing(animated.showing(view.step))
@@ -38,7 +39,7 @@ class Terrain(Layer):
 
     def opacity(self, scene: Scene, view: View) -> float:
         opacity = self.state(view).opacity
-        return min(opacity, _SEE_THROUGH) if _looks_underground(view) else opacity
+        return min(opacity, SEE_THROUGH) if _looks_underground(view) else opacity
 
     def covers_blocks(self, scene: Scene, view: View) -> bool:
         """Whether it is drawn opaque, so that the tops of the blocks need not be."""
@@ -63,6 +64,14 @@ def terrain_colours(space: ModelSpace) -> Ints:
     high = height.max()
     place_on_ramp = (height - (low + high) / 2) / max(high - low, 4) + 0.5
     return shaded(palette.ramp(palette.TERRAIN, place_on_ramp), hillshade(height, space.grid.block_size))
+
+
+def _up_to_rim(space: ModelSpace, cutaway: Cutaway) -> Mesh:
+    polygons = cutaway.terrain.polygons
+    channels = np.moveaxis(terrain_colours(space), -1, 0)
+    colours = [map_coordinates(channel, polygons.points.T[1::-1], order=1, mode="nearest") for channel in channels]
+    points = space.to_scene(polygons.points + np.array([0, 0, _CLEARANCE]))
+    return Mesh(points, polygons.triangles()[0], np.column_stack(colours), smooth=True)
 
 
 def _animated(scene: Scene, view: View) -> AnimatedMesh:
