@@ -8,7 +8,7 @@ import engine
 from engine import Plan
 from engine.exports import formats as engine_formats
 from engine.exports.request import Request
-from viewer.exports.formats import DRAWN_KINDS, REPORT, all_formats
+from viewer.exports.formats import DRAWN_KINDS, FORMATS, PICTURE, REPORT, all_formats
 from viewer.exports.request import PictureOptions, PictureRequest, picture_of
 from viewer.scene.view import Line
 
@@ -31,23 +31,27 @@ def export(
     azimuth: float | None = None,
     elevation: float | None = None,
     exaggeration: float = 1.0,
+    design: bool = False,
+    paper: str | None = None,
+    scale: int | None = None,
 ) -> None:
     """Do what `highwall export` does; the keyword arguments are its options.
 
-    To the formats of `engine.export` it adds VTK, the report, pictures and animations.
+    To the formats of `engine.export` it adds VTK, the report, pictures and animations. With `design`, a PDF, PNG or
+    SVG is the design's plan to scale, unless another `view` is named.
 
     Raises:
         InputError: The format or view is unknown, the plan lacks what is asked for, or the file cannot be written.
     """
     path = Path(file)
     file_format = engine_formats.format_of(path, all_formats())
+    if design:
+        engine_formats.require_design_format(file_format, all_formats())
     if file_format in engine_formats.FORMATS.values():
-        engine.export(plan, path, shell=shell, pushback=pushback, period=period, each=each, table=table)
+        engine.export(plan, path, shell=shell, pushback=pushback, period=period, each=each, table=table, design=design)
     elif file_format.kind in DRAWN_KINDS:
-        holds_every_view = file_format.kind == REPORT or path.suffix.lower() == ".pdf"
-        default_view = "all" if holds_every_view else "ground"
         options = PictureOptions(
-            view=view or default_view,
+            view=view or _default_view(file_format, design),
             shell=shell,
             pushback=pushback,
             period=period,
@@ -59,7 +63,17 @@ def export(
             azimuth=azimuth,
             elevation=elevation,
             exaggeration=exaggeration,
+            design=design,
+            each=each,
+            paper=paper,
+            scale=scale,
         )
         file_format.write(PictureRequest(plan, path, picture=picture_of(plan, options)))
     else:
         file_format.write(Request(plan, path, shell, pushback, period, each))
+
+
+def _default_view(file_format: engine_formats.Format, design: bool) -> str:
+    if design and file_format.kind == PICTURE:
+        return "plan"
+    return "all" if file_format.kind == REPORT or file_format == FORMATS[".pdf"] else "ground"

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from html import escape
 from importlib.metadata import version
@@ -10,14 +11,18 @@ from pathlib import Path
 from assets import WEB
 from engine import Plan, Project
 from engine.results.project_file import project_text
-from viewer import study_tables, text_tables
+from viewer import design_tables, study_tables, text_tables
 from viewer.balance_words import left_sentence
 from viewer.exports.request import Picture, PictureRequest
-from viewer.figures.pictures import all_images
+from viewer.figures.design_pages import design_figures, notes_after_design, tables_of_all_designs, tables_of_design
+from viewer.figures.pictures import all_images, images_of
+from viewer.scene.fitting import first_view
+from viewer.scene.scene import DESIGN
 from viewer.wording import (
     FINANCE_DOES_NOT_STEER,
     bound_notes,
     bound_sentence,
+    design_name,
     headline,
     pit_bound_sentence,
     returns_line,
@@ -94,11 +99,39 @@ def _tables(plan: Plan) -> list[str]:
     return [_table(table) for table in tables]
 
 
-def _views(picture: Picture) -> list[str]:
+def _images(images: Iterable[tuple[str, bytes]]) -> list[str]:
     return [
         f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(image).decode()}">'
-        for title, image in all_images(picture.scene, picture.view, picture.camera)
+        for title, image in images
     ]
+
+
+def _views(picture: Picture) -> list[str]:
+    """A design has pages of its own, so these keep to the stages before it."""
+    scene, view = picture.scene, picture.view
+    if view.family == DESIGN:
+        first = first_view(scene)
+        view = replace(view, family=first.family, step=first.step)
+    return _images(all_images(scene, view, picture.camera))
+
+
+def _design(picture: Picture) -> list[str]:
+    plan, sheets = picture.scene.plan, picture.reported_designs
+    parts = [_tag("p", f"Designed with {design_tables.criteria_sentence(sheets.results[-1].criteria)}.")]
+    parts.append(_sentences(plan.project.design_asked.assumptions, "assumed"))
+    parts += [_tag("p", note) for note in notes_after_design(plan)]
+    parts += map(_table, tables_of_all_designs(plan))
+    for result in sheets.results:
+        verdict = f"{design_name(result)}: {design_tables.verdict(result)}."
+        parts.append(f'<h3 class="verdict {"sound" if result.check.is_sound else "unsound"}">{escape(verdict)}</h3>')
+        parts.append(_sentences(result.warnings, "warnings"))
+        figures = design_figures(result, sheets, picture.scene, picture.view, picture.camera)
+        images = _images(images_of(figures))
+        on_scale = _tag("p", "The plan is at its scale only on its own sheet, as a PDF. Here, use its scale bar.")
+        parts += [*images[:2], on_scale, *images[2:]]
+        total, *others = map(_table, tables_of_design(result))
+        parts += [total, _tag("p", f"{design_tables.exchange_sentence(result)}."), *others]
+    return parts
 
 
 def write_report(request: PictureRequest, path: Path) -> None:
@@ -106,6 +139,7 @@ def write_report(request: PictureRequest, path: Path) -> None:
     project = plan.project
     sections = {
         "Result": _result(plan),
+        "Design": _design(request.picture) if plan.design else [],
         "Assumptions": _assumptions(project),
         "Tables": _tables(plan),
         "Views": _views(request.picture),
@@ -119,7 +153,7 @@ def write_report(request: PictureRequest, path: Path) -> None:
         f"<style>{(WEB / 'report.css').read_text(encoding='utf-8')}</style></head><body>",
         _tag("h1", project.name) + _tag("p", " · ".join(part for part in subtitle if part)),
         _tag("p", returns_line(plan)) if plan.finance else "",
-        *(_tag("h2", title) + "\n".join(parts) for title, parts in sections.items()),
+        *(_tag("h2", title) + "\n".join(parts) for title, parts in sections.items() if parts),
         "</body></html>\n",
     ]
     path.write_text("\n".join(lines), encoding="utf-8")

@@ -7,7 +7,9 @@ import numpy as np
 
 from engine import InputError, Plan
 from engine.errors import suggest
+from engine.exports.designs import chosen_designs
 from engine.exports.request import Request
+from viewer.figures.design_pages import DesignSheets, close_up, showing
 from viewer.scene.camera import SOLID_ELEVATION, Camera, framing
 from viewer.scene.fitting import first_view
 from viewer.scene.scene import Scene
@@ -17,12 +19,19 @@ from viewer.scene.view import Line, View
 
 @dataclass(frozen=True)
 class Picture:
-    """`name` is one of the choices of `--view`."""
+    """`name` is one of the choices of `--view`. With `designs`, the view "plan" is their plans to scale."""
 
     name: str
     scene: Scene
     view: View
     camera: Camera
+    designs: DesignSheets | None = None
+
+    @property
+    def reported_designs(self) -> DesignSheets:
+        """Those that are asked for; or else the one on show, or the final one, or none."""
+        shown = self.scene.design_at(self.view)
+        return self.designs or DesignSheets((shown,) if shown else tuple(self.scene.designs[-1:]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,15 +55,30 @@ class PictureOptions:
     azimuth: float | None
     elevation: float | None
     exaggeration: float
+    design: bool = False
+    each: str | None = None
+    paper: str | None = None
+    scale: int | None = None
 
 
 def picture_of(plan: Plan, options: PictureOptions) -> Picture:
     scene = Scene(plan)
     view = replace(first_view(scene), exaggeration=options.exaggeration)
-    view = _with_step(view, scene, options)
+    designs = _design_sheets(plan, options) if options.design else None
+    view = showing(designs.results[-1], scene, view) if designs else _with_step(view, scene, options)
     view = _with_colour(view, scene, options)
     view = _with_section(view, scene, options)
-    return Picture(options.view, scene, view, _camera(scene, options))
+    camera = _camera(scene, options)
+    if designs:
+        camera = close_up(scene, camera, view.exaggeration)
+    return Picture(options.view, scene, view, camera, designs)
+
+
+def _design_sheets(plan: Plan, options: PictureOptions) -> DesignSheets:
+    if options.scale is not None and not (options.scale >= 1 and float(options.scale).is_integer()):
+        raise InputError(f"The scale is {options.scale}, and must be a whole number, such as 5000 for 1:5,000.")
+    results = chosen_designs(plan, options.shell, options.pushback, options.period, options.each)
+    return DesignSheets(tuple(results), options.paper, options.scale)
 
 
 def _camera(scene: Scene, options: PictureOptions) -> Camera:

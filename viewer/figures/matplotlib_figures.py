@@ -11,7 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from engine.arrays import Floats
-from viewer.figures.projection import projected
+from viewer.figures.depth_buffer import rendered
+from viewer.figures.projection import Polygons, projected
 from viewer.figures.shapes import INK, Chart, ChartSet, Drawing, FloatingBar, Series, Tornado, Waterfall
 from viewer.scene import palette
 from viewer.scene.attributes import Legend
@@ -33,6 +34,7 @@ STYLE = {
 
 _WIDTH, _HEIGHT = 11.0, 7.0
 _MOST_VECTOR_FACES = 25_000
+_IMAGE_ROWS = 1600
 
 
 def _colour(name: str) -> str:
@@ -230,9 +232,16 @@ def print_waterfall(waterfall: Waterfall, subtitle: str) -> Figure:
 
 
 def print_scene(
-    meshes: list[ShownMesh], camera: Camera, exaggeration: float, legend: Legend, title: str, subtitle: str, unit: str
+    meshes: list[ShownMesh],
+    camera: Camera,
+    exaggeration: float,
+    legend: Legend,
+    title: str,
+    subtitle: str,
+    unit: str,
+    by_pixel: bool = False,
 ) -> Figure:
-    """The 3D view, with its legend, a north arrow and a scale bar."""
+    """The 3D view, with its legend, a north arrow and a scale bar. It is polygons, or `by_pixel` an image."""
     if exaggeration != 1:
         subtitle += f" · vertical exaggeration ×{plain(exaggeration)}"
     figure = sheet(title, subtitle)
@@ -240,7 +249,20 @@ def print_scene(
     axes = figure.add_axes(box)
     aspect = box[2] * _WIDTH / (box[3] * _HEIGHT)
     height = camera.picture_height(aspect)
-    polygons = projected(meshes, camera, exaggeration, aspect)
+    extent = -aspect * height / 2, aspect * height / 2, -height / 2, height / 2
+    if by_pixel:
+        image = rendered(meshes, camera, exaggeration, round(aspect * _IMAGE_ROWS), _IMAGE_ROWS)
+        axes.imshow(image, origin="lower", extent=extent, aspect="auto")
+    else:
+        _paint(axes, projected(meshes, camera, exaggeration, aspect))
+    axes.set(xlim=extent[:2], ylim=extent[2:])
+    axes.set_axis_off()
+    _compass(figure.add_axes((0.84, 0.03, 0.14, 0.2)), camera, height / (box[3] * _HEIGHT), unit)
+    _legend(figure, legend)
+    return figure
+
+
+def _paint(axes: Axes, polygons: Polygons) -> None:
     widths = np.unique(polygons.edge_widths)
     collection = PolyCollection(
         list(polygons.corners),
@@ -250,11 +272,6 @@ def print_scene(
     )
     collection.set_rasterized(len(polygons.corners) > _MOST_VECTOR_FACES)
     axes.add_collection(collection, autolim=False)
-    axes.set(xlim=(-aspect * height / 2, aspect * height / 2), ylim=(-height / 2, height / 2))
-    axes.set_axis_off()
-    _compass(figure.add_axes((0.84, 0.03, 0.14, 0.2)), camera, height / (box[3] * _HEIGHT), unit)
-    _legend(figure, legend)
-    return figure
 
 
 def _compass(axes: Axes, camera: Camera, per_inch: float, unit: str) -> None:

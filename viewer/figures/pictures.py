@@ -49,8 +49,10 @@ def _figure(name: str, scene: Scene, view: View, camera: Camera) -> Figure | Abs
         view = replace(view, mode=name if scene.labellings[view.family].count else "ground")
         shown = list(shown_meshes(scene, view).values())
         unit = project.settings.model.length_unit
+        is_design = scene.design_at(view) is not None
+        title = "The designed pit" if is_design and view.mode != "solid" else VIEWS_IN_3D[view.mode]
         return matplotlib_figures.print_scene(
-            shown, camera, view.exaggeration, scene_legend(scene, view), VIEWS_IN_3D[view.mode], subtitle, unit
+            shown, camera, view.exaggeration, scene_legend(scene, view), title, subtitle, unit, by_pixel=is_design
         )
     if name in study_tables.TABLES:
         reason = study_tables.why_not(name, scene.plan)
@@ -115,12 +117,13 @@ def _solid_from_the_side(scene: Scene, view: View, camera: Camera) -> Figure | A
 
 def all_images(scene: Scene, view: View, camera: Camera) -> list[tuple[str, bytes]]:
     """The title and PNG of each view that the plan has."""
-    images = []
+    return images_of(all_figures(scene, view, camera))
+
+
+def images_of(figures: Iterator[Figure]) -> list[tuple[str, bytes]]:
+    """The title and PNG of each. They are made only as they are asked for, which is inside `print_style`."""
     with print_style():
-        for figure in all_figures(scene, view, camera):
-            title = figure.texts[0].get_text()
-            images.append((title, _png(figure)))
-    return images
+        return [(str(figure.get_label()) or figure.texts[0].get_text(), _png(figure)) for figure in figures]
 
 
 def tornado_image(plan: Plan) -> bytes | None:

@@ -1,5 +1,7 @@
 """A table as a Matplotlib figure, so that it can be exported as any chart can."""
 
+import textwrap
+from collections.abc import Iterable
 from itertools import accumulate
 
 from matplotlib.axes import Axes
@@ -15,17 +17,20 @@ _LINE_LENGTH = 140
 """About so many characters fit across the sheet at the usual size of type."""
 
 
-def print_table(table: TextTable, subtitle: str) -> Figure:
-    """A wide table goes on beneath itself."""
+def print_table(table: TextTable, subtitle: str, notes: Iterable[str] = ()) -> Figure:
+    """A wide table goes on beneath itself, and the notes go under it all."""
+    note_lines = [line for note in notes for line in textwrap.wrap(note, _LINE_LENGTH)]
     parts = in_parts(table, _MOST_COLUMNS)
     rows_each = len(table.rows) + 2  # The header may take two lines.
-    rows = rows_each * len(parts)
+    rows = rows_each * len(parts) + len(note_lines)
     height = 1.05 + _ROW_INCHES * rows
     figure = sheet(table.title, subtitle, height)
     axes = figure.add_axes((0.03, 0.3 / height, 0.94, _ROW_INCHES * rows / height), xlim=(0, 1), ylim=(rows, 0))
     axes.set_axis_off()
     for place, part in enumerate(parts):
         _write(axes, part, top=place * rows_each + 2)
+    for place, line in enumerate(note_lines, rows - len(note_lines)):
+        axes.text(0.005, place + 1.1, line, fontsize=9)
     return figure
 
 

@@ -7,13 +7,14 @@ from trame.widgets import vuetify3 as v3
 
 from engine import Plan
 from engine.exports.formats import BLOCKS, PIT, SOLUTION, TABLES, Kind, TableName
-from viewer.exports.formats import ANIMATION, PICTURE, REPORT, extensions_of
+from viewer.exports.formats import ANIMATION, PICTURE, REPORT, design_extensions, extensions_of
 from viewer.panels.base import Panel
 from viewer.panels.chart_tabs import EXPORT_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
 from viewer.session import Session
 from viewer.study_tables import why_not
+from viewer.wording import design_name
 
 
 @dataclass
@@ -35,13 +36,32 @@ def menu_rows(session: Session) -> list[MenuRow]:
     rows.append(_row(PICTURE, EXPORT_TITLES[chart], chart))
     rows.append(MenuRow("Every view", "all", [".pdf"]))
     if has_pit:
-        rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section"), _row(PIT)]
+        rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section")]
+    if has_pit and not session.scene.design_at(session.view):
+        rows.append(_row(PIT))
+    rows += _design_rows(session)
     rows += [_row(BLOCKS), _row(REPORT), _row(TABLES)]
     rows += [MenuRow(title, name, [".csv", ".parquet"]) for name, title in _tables_of(session.plan).items()]
     if has_pit:
         rows.append(_row(SOLUTION))
     rows.append(MenuRow("Result folder", "result", [".zip"]))
     rows.append(MenuRow("Project and model", "project", [".zip"]))
+    return rows
+
+
+def _design_rows(session: Session) -> list[MenuRow]:
+    """For the design on show, or else the final one; and for all of them together."""
+    designs = session.scene.designs
+    if not designs:
+        return []
+    shown = session.scene.design_at(session.view) or designs[-1]
+    title = design_name(shown) if shown.check.is_sound else f"{design_name(shown)} (not sound)"
+    rows = [
+        MenuRow(title, "design", design_extensions()),
+        MenuRow("Its plan, to scale", "design", extensions_of(PICTURE)),
+    ]
+    if len(designs) > 1:
+        rows.append(MenuRow("Every design", "designs", [*design_extensions(), ".pdf"]))
     return rows
 
 
@@ -54,6 +74,7 @@ def _tables_of(plan: Plan) -> dict[TableName, str]:
         ("feed", "Feed by process", settings.processes and not why_not("feed-table", plan)),
         ("stockpiles", "Stockpile balances", not why_not("stockpile-table", plan)),
         ("inventory", "Tonnes and metal", not why_not("inventory", plan)),
+        ("design-benches", "Designs against shells, by bench", plan.design),
     ]
     return {name: title for name, title, has_it in tables if has_it}
 

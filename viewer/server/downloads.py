@@ -87,6 +87,8 @@ def _writer(session: Session, name: str) -> _Write | None:
     if file_format is None:
         return None
     kind = file_format.kind
+    if stem in ("design", "designs") and "design" in file_format.options and kind not in (REPORT, ANIMATION):
+        return _writer_of_designs(session, every=stem == "designs")
     names_a_view = kind in (PICTURE, ANIMATION) and stem in ("all", *DRAWINGS, *CHARTS, *TABLES)
     if stem != kind.name and not names_a_view:
         return None
@@ -106,8 +108,18 @@ def _picture_on_show(session: Session, stem: str) -> Picture:
     return Picture(view_names.get(stem, stem), scene, session.view, session.camera)
 
 
+def _writer_of_designs(session: Session, every: bool) -> _Write:
+    """Of every design, or of that on show, or else of the final one."""
+    if every:
+        return partial(export, session.plan, design=True, each="pushback")
+    shown = session.scene.design_at(session.view)
+    return partial(export, session.plan, design=True, pushback=shown.design.pushback if shown else None)
+
+
 def _writer_of_pit_on_show(session: Session) -> _Write:
     plan, view, prices = session.plan, session.view, session.scene.prices
+    if session.scene.design_at(view):
+        return _writer_of_designs(session, every=False)
     if view.family == "probability":
         return partial(export, plan, each="probability")
     if view.family == "price" and prices:
