@@ -46,8 +46,8 @@ def find_floors(survey: Survey) -> list[Floor]:
     flat_group = np.where((corner_groups == corner_groups[:, :1]).all(axis=1), corner_groups[:, 0], -1)
     for low in np.intersect1d(np.flatnonzero(least_rise > 0), corner_groups):
         point, is_flat, is_open = surface.points[np.argmax(group == low)], flat_group == low, open_groups == low
-        if surface.plan_area[is_flat].sum() > tolerances.OVERLAP * height**2:
-            area = surface.area_of(is_flat)
+        area = surface.area_of(is_flat) if is_flat.any() else shapely.Polygon()
+        if area.area > tolerances.OVERLAP * height**2:
             radius = shapely.maximum_inscribed_circle(area, tolerances.ON_SURFACE * height / 10)
             middle, width = np.append(radius.coords[0], point[2]), 2 * radius.length
         elif least_rise[low] > tolerances.ON_SURFACE * height and not is_open.any():
