@@ -62,7 +62,9 @@ def _check_ends(survey: Survey, name: str, lines: tuple[Floats, ...]) -> None:
 
 def _check_on_surface(survey: Survey, name: str, lines: tuple[Floats, ...]) -> None:
     points = np.concatenate([*lines, stations(pieces_of(lines), survey.height).points])
-    gap = np.abs(points[:, 2] - survey.surface.elevations(points))
+    elevations, triangle = survey.surface.locate(points)
+    steepest = np.tan(np.radians(survey.criteria.face_angle.most))
+    gap = np.abs(points[:, 2] - elevations) / np.hypot(1, np.minimum(survey.surface.gradient[triangle], steepest))
     is_beyond = np.isnan(gap)
     gap[is_beyond] = np.abs(survey.above_ground(points[is_beyond]))
     allowed = np.where(is_beyond, tolerances.AT_GROUND, tolerances.ON_SURFACE) * survey.height
