@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine import Improved, InputError, PeriodReady, Plan, Progress, Project, StageDone
+from engine import DesignReady, Improved, InputError, PeriodReady, Plan, Progress, Project, StageDone
 from engine.pipeline import STAGES, Event, same_pit, still_valid
 from engine.prices import OWN_STEP, PricePits
 from engine.results.atomic import replacing
@@ -16,7 +16,7 @@ from engine.results.rows import FamilyRow
 from engine.scheduling.methods import METHODS
 from viewer import forms
 from viewer.importing import Import
-from viewer.scene.camera import Camera, framing
+from viewer.scene.camera import Camera, design_framing, framing
 from viewer.scene.fitting import LAST_STEP, first_view, fitted, middle_section
 from viewer.scene.scene import DESIGN, Scene
 from viewer.scene.view import Point, View
@@ -115,11 +115,12 @@ class Session:
         self.prices: PricePits | None = None
         self._present(plan)
         self._wanted = replace(first_view(self.scene), dark=self.view.dark)
-        if plan.design:
-            self._wanted = replace(self._wanted, family=DESIGN, step=LAST_STEP, chart="design")
         self._running = plan.project
         self._design_tried = plan.project.settings.design.model_dump() if plan.design else None
         self.camera = framing(self.scene.space, plan.pit)
+        if plan.design:
+            self._wanted = replace(self._wanted, family=DESIGN, step=LAST_STEP, chart="design")
+            self.camera = design_framing(self.scene.space, plan.design.pits[-1])
         self._follows_results = self._frames_first_pit = True
         self._turns_to_prices = False
         self._chart_after_run = ""
@@ -286,6 +287,11 @@ class Session:
             return False
         return self.has_pushbacks_to_design and not any(path[0] == "design" for path in self.rejected)
 
+    @property
+    def can_schedule_designs(self) -> bool:
+        has_designs = self.plan.design is not None and self.plan.design.is_whole
+        return has_designs and self.project.has_periods and not (self.status.stage or self.stale() or self.rejected)
+
     def begin_design(self, stage: str) -> Plan:
         """Start a run that leaves the plan on show until it has a design. Returns all that is still valid."""
         self._last_good = self.plan
@@ -337,8 +343,8 @@ class Session:
                 self._design_tried = self._running.settings.design.model_dump()
             self.report(stage=event.stage, fraction=event.fraction, compiling=False)
             return
-        if self.status.stage in DESIGN_STAGES:
-            self._receive_design(event.plan, is_whole=isinstance(event, StageDone))
+        if isinstance(event, DesignReady) or self.status.stage in DESIGN_STAGES:
+            self._receive_design(event.plan)
             return
         first_pit = self.plan.pit is None
         if event.plan is not self.plan:
@@ -352,12 +358,12 @@ class Session:
             self.camera = framing(self.scene.space, event.plan.pit)
         self._update(**changes)
 
-    def _receive_design(self, plan: Plan, *, is_whole: bool) -> None:
+    def _receive_design(self, plan: Plan) -> None:
         """The final pit comes first. A user who is looking at an earlier pushback keeps it until its own has come."""
         numbers = [result.design.pushback for result in plan.design_results]
         shown = self.scene.design_at(self.view)
         earlier = shown.design.pushback if shown and shown.inside else None
-        if earlier and earlier not in numbers and not is_whole:
+        if earlier and earlier not in numbers and plan.design and not plan.design.is_whole:
             return
         changes: dict[str, Any] = {}
         if self.view.family == DESIGN or (self._follows_results and self.status.stage == "design"):
@@ -366,7 +372,10 @@ class Session:
             changes["chart"] = "design-schedule"
         elif self.plan.design is None or self.view.chart == "design-schedule":
             changes["chart"] = "design"
+        is_first = self.plan.design is None
         self._present(plan)
+        if is_first and self._frames_first_pit and not self.pinned:
+            self.camera = design_framing(self.scene.space, self.scene.designs[-1].design)
         self._update(**changes)
 
     def _following(self, event: StageDone | Improved | PeriodReady) -> dict[str, Any]:

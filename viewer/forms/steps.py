@@ -154,7 +154,7 @@ def _field(project: Project, slot: _Slot) -> Field:
 
 
 def _box(project: Project, slot: _Slot) -> Box:
-    """The declared box, reworded where the project gives an empty one another meaning."""
+    """The declared box, reworded where the project gives an empty one another meaning, and wide enough."""
     settings, box, instance = project.settings, slot.box, project.instance
     match slot.path:
         case ("model", "density") if isinstance(settings.model.density, str):
@@ -173,7 +173,18 @@ def _box(project: Project, slot: _Slot) -> Box:
             return replace(box, hint=plain(project.model.grid.block_size[2]))
         case ("design", "berm"):
             bench_height = settings.design.bench_height or project.model.grid.block_size[2]
-            return replace(box, hint=plain(usual_berm(bench_height, settings.model.length_unit)))
+            usual = usual_berm(bench_height, settings.model.length_unit)
+            return replace(box, hint=plain(usual), wide=isinstance(settings.design.berm, list))
+        case ("design", "face_angle"):
+            return replace(box, wide=isinstance(settings.design.face_angle, list))
+        case ("design", "ramp_exit"):
+            return replace(box, hint="best", wide=isinstance(settings.design.ramp_exit, list))
+        case ("design", "ramp_turn" | "pushbacks"):
+            return replace(box, wide=False)
+        case ("design", "reschedule"):
+            return replace(box, label="Schedule after every design", spare=True)
+        case ("design", "zones", zone, name):
+            return replace(box, wide=isinstance(getattr(settings.design.zones[zone], name), list))
         case ("design", "ramp_width"):
             return replace(box, hint=plain(usual_ramp_width(settings.model.length_unit)))
     return box
@@ -190,6 +201,8 @@ def _choices(project: Project, slot: _Slot, box: Box) -> dict[Any, str]:
             return {None: box.hint, **{name: name for name in columns if name}}
         case ("economics", "ore_classes"):
             return {name: name for name in categories(project, settings.model.resource_class or "")}
+        case ("design", "pushbacks"):
+            return {"all": "All", "final": "Final pit"}  # The box is half a row.
         case ("stockpiles", _, "process"):
             return {name: name for name in settings.processes}
         case ("schedule", "limits", _, "destinations"):

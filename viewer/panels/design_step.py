@@ -50,6 +50,13 @@ def design_outcome(plan: Plan) -> str:
     return f"sound · value {design_tables.change(row['shell_value'], row['value'])}"
 
 
+def general_warnings(plan: Plan) -> list[str]:
+    """The plan's warnings, but for those that the step shows."""
+    after_design = plan.after_design.warnings if plan.after_design else ()
+    in_step = {*plan.design_warnings, *(f"After design: {warning}" for warning in after_design)}
+    return [warning for warning in plan.warnings if warning not in in_step]
+
+
 def _findings(plan: Plan, result: DesignResult) -> Findings:
     assert plan.design is not None
     faults = result.check.faults
@@ -111,16 +118,16 @@ class DesignStep(Panel[DesignStepState]):
             return ""
         if session.plan.design is None:
             return "Design the pit"
-        lacks_some = session.plan.design.warnings
-        return "Design again" if "design" in session.stale() or lacks_some else ""
+        return "" if session.plan.design.is_whole and "design" not in session.stale() else "Design again"
 
     def _aside(self) -> str:
         plan = self.session.plan
         if not self.session.project.has_periods:
             return "Set Periods, under Schedule, to schedule the designs."
-        if plan.after_design and not all(result.check.is_sound for result in plan.design_results):
-            return "This rests on a design that is not sound."
-        return ""
+        if plan.after_design is None:
+            return ""
+        doubt = "" if plan.after_design.row["sound"] else "This rests on a design or a schedule that is not sound."
+        return " ".join([doubt, *plan.after_design.warnings]).strip()
 
     def refresh(self) -> None:
         session, data = self.session, self.data
@@ -129,7 +136,7 @@ class DesignStep(Panel[DesignStepState]):
         data.action = self._action()
         data.can_design = is_idle and not session.rejected
         data.can_remove = session.project.settings.has_design and (is_idle or session.status.stage in DESIGN_STAGES)
-        data.can_schedule = is_idle and session.project.has_periods and not session.stale() and not session.rejected
+        data.can_schedule = session.can_schedule_designs
         data.outdated = "design" in session.stale()
         data.after_design = _after_design(plan)
         data.aside = self._aside()
@@ -139,4 +146,4 @@ class DesignStep(Panel[DesignStepState]):
         for name, value in vars(findings).items():
             setattr(data, name, value)
         unsound = [plan.design_name(each) for each in plan.design_results if not (each.check.is_sound or each is shown)]
-        data.others_unsound = f"Not sound: {', '.join(unsound)}. Step to it on the timeline." if unsound else ""
+        data.others_unsound = f"Not sound: {', '.join(unsound)}. The timeline steps to each." if unsound else ""

@@ -8,7 +8,7 @@ from trame.widgets import vuetify3 as v3
 
 from viewer.panels.base import Panel
 from viewer.panels.controls import facts, icon_button, labelled, options, show, tabs
-from viewer.scene.camera import PRESETS, framing
+from viewer.scene.camera import PRESETS, design_framing, framing
 from viewer.scene.view import Point
 from viewer.wording import number
 
@@ -67,7 +67,10 @@ class SceneTools(Panel[SceneToolsState]):
             facts(name.measured)
 
     def _home(self) -> None:
-        camera = framing(self.session.scene.space, self.session.plan.pit)
+        scene = self.session.scene
+        camera = framing(scene.space, scene.plan.pit)
+        if scene.design_at(self.session.view):
+            camera = design_framing(scene.space, scene.designs[-1].design)
         self.session.look(replace(camera, z=camera.z * self.session.view.exaggeration))
 
     def _preset(self, preset: str) -> None:

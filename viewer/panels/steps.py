@@ -30,7 +30,7 @@ from viewer.panels.controls import (
     options,
     show,
 )
-from viewer.panels.design_step import DesignStep, design_outcome
+from viewer.panels.design_step import DesignStep, design_outcome, general_warnings
 from viewer.panels.dialog import DialogPanel
 from viewer.wording import Units
 
@@ -48,6 +48,8 @@ _STAGE_OF = {
 
 _TABLE_OF = {"Limits": LIMITS, "Stockpiles": STOCKPILES}
 """The steps that list tables which the user names. One with none is left out, and Schedule offers to start it."""
+
+_DESIGN_HINT = "Faces or berms by azimuth: 0:65 180:75. The exit is an azimuth, or a point as E N."
 
 _ICONS = {
     "number": "mdi-tune-variant",
@@ -87,14 +89,16 @@ class Steps(Panel[StepsState]):
         events = {"sending": self._sending, "sent": self._take_surfaces, "failed": self._failed}
         Component("hw-upload", {"ref": "surfaces", "purpose": "surfaces"}, events)
         each_step = {"v_for": f"step in {self.name.steps}", "key": "step.title", "classes": "hw-fold hw-step-form"}
+        flag = "step.flagged && (step.state == 'not sound' ? 'hw-unsound' : 'hw-stale')"
         with html.Details(raw_attrs=[f':open="step.title == {self.name.unfolded}"'], **each_step):
             with html.Summary():
                 html.B(show("step.title"))
-                html.Span(show("step.state"), classes=("step.flagged && 'hw-stale'",))
+                html.Span(show("step.state"), classes=(flag,))
             facts("step.facts")
             with html.Div(classes="hw-form"), html.Template(v_for="field in step.fields", key="field.path.join()"):
                 self._heading()
                 form_field(self._edit, self._open_dialog)
+            html.P(_DESIGN_HINT, v_if="step.title == 'Design'", classes="hw-aside")
             self._buttons()
             with html.Div(v_if="step.title == 'Design'"):
                 DesignStep(self.page)
@@ -293,7 +297,7 @@ class Steps(Panel[StepsState]):
         ready = project.has_values and project.has_periods and not session.rejected
         self.data.exposure_set = ready and project.problem.exposure.required
         self.data.importable = bool(project.path and is_bare_model(project.path))
-        self.data.warnings = [each for each in session.plan.warnings if each not in session.plan.design_warnings]
+        self.data.warnings = general_warnings(session.plan)
 
 
 def _slope_summary(project: Project) -> str:

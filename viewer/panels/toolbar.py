@@ -9,6 +9,7 @@ from viewer.panels.base import Panel
 from viewer.panels.controls import icon_button, show
 from viewer.panels.export_menu import ExportMenu
 from viewer.panels.open_menu import OpenMenu
+from viewer.session import DESIGN_STAGES
 from viewer.study_tables import finance_notes
 from viewer.wording import bound_sentence, headline, returns_line
 
@@ -86,7 +87,7 @@ class Toolbar(Panel[ToolbarState]):
         data.why_none = " ".join(finance_notes(plan))
         data.doing = "Compiling, for this first run only" if status.compiling else _DOING.get(status.stage or "", "")
         data.percent = round(100 * status.fraction)
-        data.stale = bool(session.stale())
+        data.stale = any(stage not in DESIGN_STAGES for stage in session.stale())  # The headline is not of them.
         data.comparing = session.pinned is not None
         data.can_run = session.project.can_plan and not session.rejected
         data.error = status.error

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Mask
+from engine.design.pit_design import PitDesign
 from viewer.scene.model_space import ModelSpace
 
 VIEW_ANGLE = 30.0
@@ -13,6 +14,9 @@ WIDEST_FIT = 1.45
 
 SOLID_ELEVATION = 6.0
 """A mined solid is widest at the top, so from above only its lid would show."""
+
+_DESIGN_ELEVATION = 54.0
+"""Steeper than most walls, so that the near one hides neither the floor nor its own stretch of road."""
 
 PRESETS = {"top": (0.0, 90.0), "north": (0.0, 0.0), "east": (90.0, 0.0)}
 """Azimuth and elevation, by the way that the camera looks."""
@@ -73,3 +77,12 @@ def framing(space: ModelSpace, focus: Mask | None = None) -> Camera:
             size = max(focus_size, size / 5)
     x, y, z = centre.tolist()
     return Camera(x, y, z, azimuth=(335 + grid.rotation) % 360, span=0.69 * float(size))
+
+
+def design_framing(space: ModelSpace, design: PitDesign) -> Camera:
+    """A camera that takes in a designed pit and a little of the ground around it."""
+    low, high = design.points.min(axis=0), design.points.max(axis=0)
+    middle = (low + high) / 2
+    x, y, z = (middle - space.centre).tolist()
+    radius = float(np.linalg.norm(design.points - middle, axis=1).max())
+    return Camera(x, y, z, (335 + space.grid.rotation) % 360, _DESIGN_ELEVATION, span=1.7 * radius)

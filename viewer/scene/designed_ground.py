@@ -83,7 +83,7 @@ class DesignedGround:
         normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
         normals = turn(normals, -self.space.grid.rotation)
         steepness = np.minimum(np.hypot(normals[:, 0], normals[:, 1]) / 0.8, 1)
-        return 1.02 - 0.33 * steepness + 0.13 * normals[:, :2] @ _SUN
+        return 1.04 - 0.28 * steepness + 0.1 * normals[:, :2] @ _SUN
 
     @cached_property
     def terrain(self) -> Polygons:

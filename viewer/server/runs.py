@@ -114,7 +114,7 @@ class Runner:
 
     def schedule_designs(self) -> None:
         session = self._session
-        if session.plan.design and not session.status.stage and not session.stale():
+        if session.can_schedule_designs:
             self._design_from(replace(session.begin_design("design_schedule"), design_schedule=None), "design_schedule")
 
     def drop_design(self) -> None:

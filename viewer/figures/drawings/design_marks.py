@@ -33,6 +33,13 @@ def finer(blocks: Ints, raster: Raster) -> tuple[Ints, Raster]:
     return split, Raster(raster.corner, (raster.step[0] / times, raster.step[1] / times), split, split)
 
 
+def frame_of(points: Floats) -> tuple[float, float, float, float]:
+    """Left, right, bottom and top, with a margin."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    border = 0.04 * (high - low).max()
+    return low[0] - border, high[0] + border, low[1] - border, high[1] + border
+
+
 def _pixel_centres(shape: tuple[int, ...], raster: Raster) -> tuple[Floats, Floats]:
     """A row of x, and a column of y."""
     rows, columns = np.ogrid[: shape[0], : shape[1]]

@@ -78,12 +78,10 @@ def _design_plan(scene: Scene, view: View, design: PitDesign, density: int) -> D
         _paint_marked(scene, view, colours)
     colours = np.where(in_pit[..., None], design_marks.finer(inside, coarse)[0], design_marks.finer(outside, coarse)[0])
     image = parts.rgba_image(colours, ((blocks >= 0) | in_pit).astype(float))
-    strokes, swatches = design_marks.paint_from_above(scene, view, design, image, raster, width=0.3 + 0.3 * density)
+    strokes, swatches = design_marks.paint_from_above(scene, view, design, image, raster, width=0.4 * density)
     strokes += _annotations(scene, view, whole_blocks)
 
-    low, high = (bound(scene.designs[-1].design.points[:, :2], axis=0) for bound in (np.min, np.max))
-    border = 0.04 * (high - low).max()
-    focus = low[0] - border, high[0] + border, low[1] - border, high[1] + border
+    focus = design_marks.frame_of(scene.designs[-1].design.points[:, :2])
     longest = {round(float(toe[0, 2]), 3): toe[:, :2] for toe in sorted(design.toes, key=len)}
     most_labels = 9 * density - 5
     labelled = sorted(longest)[:: max(math.ceil(len(longest) / most_labels), 1)]

@@ -59,8 +59,8 @@ def section(scene: Scene, view: View, density: int = 1) -> Drawing:
     swatches += around_swatches
     if view.section != "bench" and WALLS.is_shown(scene, view):
         final = scene.designs[-1]
-        strokes.append(Stroke(design_marks.design_profile(final.design, cut, raster), palette.DESIGN, 1.6))
-        swatches.append((palette.DESIGN, "final design" if final.check.is_sound else "final design, not sound"))
+        strokes.append(Stroke(design_marks.design_profile(final.design, cut, raster), palette.PROFILE, 1.6))
+        swatches.append((palette.PROFILE, "final design" if final.check.is_sound else "final design, not sound"))
 
     strokes.append(Stroke(pit_outline(view.step), INK, 2.2))
     # Exposed ore lies right under the bold outline, which would hide blocks that are only a few pixels high.
@@ -100,8 +100,18 @@ def _through_design(scene: Scene, view: View, cut: Section, result: DesignResult
     strokes += lines + parts.picked_outline(view, whole_blocks, coarse)
     legend = drawing_legend(scene, view)
     legend = replace(legend, swatches=[*legend.swatches, *entries, *swatches])
-    focus = parts.frame_around(whole_blocks >= 0, coarse, 0.01)
+    focus = _around_final_design(scene, cut, coarse)
     return Drawing(*_titles(scene, cut), image, blocks, raster.corner, raster.step, legend, strokes, focus=focus)
+
+
+def _around_final_design(scene: Scene, cut: Section, raster: Raster) -> tuple[float, float, float, float]:
+    """A frame that holds still while the timeline runs and the section moves."""
+    final = scene.designs[-1].design
+    if cut.view.section == "bench":
+        return design_marks.frame_of(final.points[:, :2])
+    start, end = cut.trace()
+    along = (final.points[:, :2] - start) @ (end - start) / np.linalg.norm(end - start)
+    return design_marks.frame_of(np.column_stack([raster.corner[0] + along, final.points[:, 2]]))
 
 
 def _profiles(scene: Scene, cut: Section, shown: DesignResult, raster: Raster) -> tuple[list[Stroke], list[Swatch]]:
@@ -111,11 +121,12 @@ def _profiles(scene: Scene, cut: Section, shown: DesignResult, raster: Raster) -
         for result, colour in zip(scene.designs, scene.label_colours(DESIGN), strict=True):
             if result is not shown:
                 strokes.append(Stroke(design_marks.design_profile(result.design, cut, raster), colour, 1))
-        strokes.append(Stroke(design_marks.design_profile(shown.design, cut, raster), INK, 1.8))
-        swatches.append((INK, "design" if shown.check.is_sound else "design, not sound"))
+                swatches.append((colour, f"P{result.design.pushback}"))
+        strokes.append(Stroke(design_marks.design_profile(shown.design, cut, raster), palette.PROFILE, 2))
+        swatches.insert(0, (palette.PROFILE, "design" if shown.check.is_sound else "design, not sound"))
     if ROADS.is_shown(scene, cut.view) and shown.design.roads:
-        strokes.append(Stroke(design_marks.road_in_section(shown.design, cut, raster), palette.ROAD_IN_SECTION, 4))
-        swatches.append((palette.ROAD_IN_SECTION, "haul road"))
+        strokes.append(Stroke(design_marks.road_in_section(shown.design, cut, raster), INK, 4.5))
+        swatches.append((INK, "haul road"))
     return strokes, swatches
 
 

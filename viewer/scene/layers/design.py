@@ -15,7 +15,7 @@ from viewer.scene.meshes import Mesh, merged
 from viewer.scene.scene import DESIGN, Scene
 from viewer.scene.view import LayerState, View
 
-_LINE_LIFT, _ROAD_LIFT, _CENTRE_LIFT = 0.02, 0.05, 0.09
+_LINE_LIFT, _ROAD_LIFT, _CENTRE_LIFT = 0.03, 0.06, 0.1
 """How far each is drawn above the surface, in benches. The road hides the toes and crests that cross it."""
 
 _OVER_ORE_LEFT = 0.6
@@ -65,6 +65,7 @@ class BenchLines(Layer):
     key = "bench_lines"
     title = "Toes and crests"
     family = DESIGN
+    default = LayerState(opacity=0.6)
 
     def meshes(self, scene: Scene, view: View) -> list[Mesh]:
         cutaway = scene.cutaway(view)
