@@ -101,8 +101,9 @@ class Drafter:
             return None
 
         guide = joined(kept)
+        recent = recent.difference(joined(climb.cut for climb in climbs))
         toe = _without_pinholes(joined([guide, recent, *pads]), self.width)
-        wall = grown(toe, site.face(level), square=True)
+        wall = grown(toe, site.face(level))
         crest = _without_pinholes(joined([wall, *(climb.cut for climb in climbs)]), self.width / 4)
         if self.limits.crests[level].intersects(crest):
             raise self._blocked(f"the wall would reach {self.limits.name}", crest, self.limits.crests[level])
@@ -178,7 +179,7 @@ class Drafter:
         """Pits that are too close for a road each are opened into one."""
         least = 2 * self.width + 2 * self.site.run(self.level).most
         near = [pair for pair in combinations(parts(shape), 2) if shapely.dwithin(*pair, least)]
-        bridges = [shapely.shortest_line(*pair).buffer(self._floor_width() / 2, quad_segs=4) for pair in near]
+        bridges = [shapely.shortest_line(*pair).buffer(max(self._floor_width() / 2, self.width), quad_segs=4) for pair in near]
         barred = self.limits.toes(self.level, 0.0)
         return joined([shape, *(bridge for bridge in bridges if not barred.intersects(bridge))])
 
@@ -216,7 +217,7 @@ class Drafter:
             climb = climb_from(site, level, start, self.above)
             if climb is None:
                 continue
-            landing = Landing(np.array([start.centre - start.heading * width / 4, start.centre]), start, floor_pad(start, climb))
+            landing = Landing(np.array([replace(start, along=start.along - start.turn * width / 8).centre, start.centre]), start, floor_pad(start, climb))
             if self.limits.toes(level, 0.0).intersects(landing.pad):
                 self.trouble = f"the foot of the ramp at {site.place(start.centre)} would reach {self.limits.name}"
             elif self._fits(floor, landing, climb):
@@ -293,6 +294,10 @@ class Drafter:
         if barred.intersects(climb.cut) or (self.limits.are_set and shapely.dwithin(barred, landing.pad, 1.1 * face)):
             self.trouble = f"the road would reach {self.limits.name}"
             return False
+        neighbours = [shape for shape in self.taken if not shape.intersects(guide)]
+        if neighbours and shapely.dwithin(joined([climb.cut, landing.pad]), neighbours, 2.2 * face).any():
+            self.trouble = "the road would break into the pit beside it"
+            return False
         is_clear_of_landing = distances_along(climb.outer) > 3 * face
         inner = climb.toe + climb.outward * 5 * site.tolerance
         shelf = shapely.Polygon(np.concatenate([inner, climb.outer[::-1]]))
@@ -317,7 +322,8 @@ class Drafter:
         if route.arrival and route.arrival.turn != start.turn:
             route.switchbacks += 1
             route.last_turn_level = self.level
-        route.add(landing.path, floor, route.arrival.width if route.arrival else start.width)
+        widths = np.linspace(route.arrival.width if route.arrival else start.width, start.width, len(landing.path))
+        route.add(landing.path, floor, widths)
         route.add(climb.centre, floor + climb.risen * self.site.criteria.bench_height, start.width)
         across = np.array([climb.toe[-1], climb.outer[-1]])
         route.arrival = Arrival(climb.centre[-1], climb.heading, start.turn, across, start.width)

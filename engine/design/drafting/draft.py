@@ -85,9 +85,9 @@ class Route:
     def line(self) -> Floats:
         return np.concatenate(self.pieces)
 
-    def add(self, points: Floats, heights: Floats | float, width: float) -> None:
+    def add(self, points: Floats, heights: Floats | float, widths: Floats | float) -> None:
         """The first of the points is the last of those before, if there are any."""
-        piece = np.column_stack([points, np.broadcast_to(heights, len(points)), np.full(len(points), width)])
+        piece = np.column_stack([points, *(np.broadcast_to(each, len(points)) for each in (heights, widths))])
         self.pieces.append(piece[1:] if self.pieces else piece)
 
 

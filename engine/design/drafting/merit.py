@@ -83,4 +83,4 @@ class Judge:
         if draft.routes:
             climbed = max(draft.routes[0].line[-1, 2] - self._rim.lowest_ground, 0)
             marks += _PER_BENCH_CLIMBED * climbed / criteria.bench_height
-        return marks
+        return float(marks)

@@ -87,7 +87,8 @@ class Climb:
     @cached_property
     def crest(self) -> Floats:
         """That of the face above the shelf."""
-        runs = self.face.along(self.outer, self.outward, closed=False) * (1 - self.risen)
+        facing = self.start.turn * to_right(unit(np.gradient(self.outer, axis=0)))
+        runs = self.face.along(self.outer, facing, closed=False) * (1 - self.risen)
         return self.outer + self.outward * (runs * _aslant(self.outer, self.outward))[:, None]
 
     @property
@@ -132,7 +133,7 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
     face = site.face(level).along(toe, outward, closed=False)
 
     def verges(risen: Floats) -> Floats:
-        return start.verge * (1 - (risen * max(length / (_VERGE_LENGTH * start.width), 1)).clip(0, 1)) ** 2
+        return start.verge * (1 - (risen * max(length / max(_VERGE_LENGTH * start.width, 6 * start.verge), 1)).clip(0, 1)) ** 2
 
     def rises(gaps: Floats, risen: Floats) -> Floats:
         offsets = face * risen, gaps + 2 * half + verges(risen)
@@ -157,14 +158,15 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
     if np.einsum("ij,ij->i", *_neighbours(unit(np.diff(toe[: end + 1], axis=0)))).min() < _SHARPEST_CORNER:
         return None
 
+    # A climb that would end just past a corner goes on a little, to leave room for triangles between the two.
     share = (1 - exact[end - 1]) / (exact[end] - exact[end - 1])
-    top = along[end - 1] + share * (along[end] - along[end - 1])
-    kept = max(np.count_nonzero(np.abs(along[:end] - top) > ring.step / 3), 2)
+    share = max(share, min(ring.step / 8 / abs(along[end] - along[end - 1]), 1))
 
     def to_the_top(values: Floats) -> Floats:
-        return np.concatenate([values[:kept], [values[end - 1] + share * (values[end] - values[end - 1])]])
+        return np.concatenate([values[:end], [values[end - 1] + share * (values[end] - values[end - 1])]])
 
     toe, outward, gaps, risen = to_the_top(toe), unit(to_the_top(outward)), to_the_top(gaps), to_the_top(exact)
+    risen /= risen[-1]
     inner = toe + outward * (to_the_top(face) * risen * _aslant(toe, outward))[:, None]
     halves = half * _aslant(toe + outward * (gaps + half)[:, None], outward)
     halves[0] = half

@@ -82,9 +82,11 @@ class Search:
                     yield Choices(margin=margin, turns_early=self.limits.are_set and place % 4 >= 2, usual=floor)
             for inset, turn in product((0.0, -0.6), self.turns):
                 yield Choices(inset, inset, usual=FloorChoice(level, turn=turn))
+        for level, turn in product(range(lowest, self.outlines.top_level + 1)[-8:], self.turns):
+            yield Choices(usual=FloorChoice(turn=turn)).with_floor(0, level=level)
 
     def _improve(self) -> Iterator[None]:
-        yield from self._either_way(self._inset, 0.3)
+        yield from self._either_way(self._tilted, 0.6)
         yield from self._entries()
         for step in (1.0, 0.5, 0.25, 0.5, 0.125):
             yield from self._while_it_helps(partial(self._skewed, 0.3 * step))
@@ -98,7 +100,7 @@ class Search:
                 yield from self._either_way(partial(self._entered, self.ranked[0].draft.deepest), 0.06 * step)
             if step == 1:
                 yield from self._switchbacks()
-            yield from self._either_way(self._inset, 0.15 * step)
+            yield from self._either_way(self._inset, 0.2 * step)
 
     def _entries(self) -> Iterator[None]:
         """Each turn, aimed at the planner's exit or at the lowest ground; on level ground, entries all round."""

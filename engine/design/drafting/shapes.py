@@ -12,6 +12,9 @@ from engine.arrays import Floats
 
 Shape: TypeAlias = Any
 NOTHING: Shape = shapely.Polygon()
+_TAPER = 0.12
+"""The most that a varying distance changes, in a unit of length along the wall."""
+
 _PROBES, _WEIGHTS = np.array([-1, -0.5, 0.5, 1]), np.array([-1, -2, 2, 1])
 
 
@@ -129,18 +132,18 @@ class Reach:
     least: float
     most: float
     at: Callable[[Floats, Floats], Floats]
-    blend: float
-    """The length of wall over which one distance gives way to another."""
+    spacing: float
+    """How closely a wall is probed, so that no zone is missed."""
 
     def plus(self, other: "Reach | float") -> "Reach":
         if isinstance(other, Reach):
             both = lambda *wall: self.at(*wall) + other.at(*wall)  # noqa: E731
-            return Reach(self.least + other.least, self.most + other.most, both, self.blend)
-        return Reach(self.least + other, self.most + other, lambda *wall: self.at(*wall) + other, self.blend)
+            return Reach(self.least + other.least, self.most + other.most, both, self.spacing)
+        return Reach(self.least + other, self.most + other, lambda *wall: self.at(*wall) + other, self.spacing)
 
     def reversed(self) -> "Reach":
         """For growing the rock, in place of the pit."""
-        return Reach(self.least, self.most, lambda points, normals: self.at(points, -normals), self.blend)
+        return Reach(self.least, self.most, lambda points, normals: self.at(points, -normals), self.spacing)
 
     def along(self, points: Floats, normals: Floats, *, closed: bool) -> Floats:
         """The distances along a line. They change gradually, and never fall under what is asked."""
@@ -150,28 +153,28 @@ class Reach:
         apart = np.abs(along[:, None] - along)
         if closed:
             apart = np.minimum(apart, along[-1] - apart)
-        fading = np.clip(1.25 - apart / self.blend, 0, 1)
-        return np.asarray(self.least + ((self.at(points, normals) - self.least) * fading).max(axis=1))
+        fall = _TAPER * np.maximum(apart - 2 * self.spacing, 0)
+        return np.asarray((self.at(points, normals) - fall).max(axis=1))
 
 
-def grown(shape: Shape, reach: Reach, *, square: bool = False) -> Shape:
-    """Stepped back all round. With `square` corners, each side stays a single straight side, as a face's crest is."""
-    if square:
-        least = _valid(shape.buffer(reach.least, join_style="mitre", mitre_limit=1.5))
-    else:
-        least = shape.buffer(reach.least, quad_segs=8)
+def grown(shape: Shape, reach: Reach) -> Shape:
+    """Stepped back all round. An island of rock takes the greatest distance on every side."""
+    least = _valid(shape.buffer(reach.least, quad_segs=8))
     if reach.least == reach.most:
         return least
     polygons = []
-    for polygon in parts(shape if square else least):
-        points = rings_of(shapely.Polygon(polygon.exterior).segmentize(reach.blend / 2))[0]
+    for polygon in parts(least):
+        points = rings_of(shapely.Polygon(polygon.exterior).segmentize(reach.spacing))[0]
         sides = to_right(unit(np.diff(points, axis=0)))
         before, after = np.concatenate([sides[-1:], sides]), np.concatenate([sides, sides[:1]])
         normals = unit(before + after)
-        mitres = normals / np.maximum((normals * after).sum(axis=1, keepdims=True), 0.7)
-        done = 0 if square else reach.least
-        distances = reach.along(points - normals * done, normals, closed=True) - done
-        outer = enclosed(points + mitres * distances[:, None])
-        islands = [shapely.Polygon(hole).buffer(done - reach.most) for hole in polygon.interiors]
+        more = (reach.along(points - normals * reach.least, normals, closed=True) - reach.least)[:, None]
+        # At a sharp corner the two sides move apart or cross, and the loop that a crossing makes lies inside.
+        is_sharp = (before * after).sum(axis=1, keepdims=True) < 0.97
+        mitres = normals / (normals * after).sum(axis=1, keepdims=True).clip(0.9)
+        moved = [points + more * np.where(is_sharp, side, mitres) for side in (before, after)]
+        outer = enclosed(np.stack(moved, axis=1).reshape(-1, 2)[1:-1])
+        outer = joined(shapely.Polygon(part.exterior) for part in parts(outer))
+        islands = [shapely.Polygon(hole).buffer(reach.least - reach.most) for hole in polygon.interiors]
         polygons.append(outer.difference(joined(islands)) if islands else outer)
-    return joined([*polygons, least.buffer(-0.02 * reach.least)])
+    return joined(polygons)

@@ -35,7 +35,9 @@ class Site:
         grid, height = model.grid, criteria.bench_height
         self.tolerance = 0.005 * min(criteria.ramp_width, 4 * height)
         self.same_height = 1e-4 * height
-        self._face_run = _runs(criteria.face_angle, height)
+        # A face that turns or tapers is a little steeper than its toe and crest suggest.
+        is_even = criteria.face_angle.least == criteria.face_angle.most
+        self._face_run = _runs(criteria.face_angle, height, 0.0 if is_even else -0.5)
         steepest = criteria.overall_angle or criteria.face_angle
         self._slope_run = _widest_runs(_runs(steepest, height, _SLOPE_ALLOWANCE - flattening))
 
@@ -128,7 +130,7 @@ class Site:
                 found.append(distance.at(world, azimuths))
             return np.asarray(np.max(found, axis=0))
 
-        return Reach(distance.least, distance.most, at, self.criteria.ramp_width)
+        return Reach(distance.least, distance.most, at, min(*grid.block_size[:2], self.criteria.ramp_width) / 2)
 
     def name(self, level: int) -> str:
         return f"the {self.floors[level] + self.model.grid.origin[2]:,.10g} {self.criteria.unit} bench"

@@ -26,14 +26,17 @@ def triangulated(site: Site, draft: Draft) -> tuple[Floats, Ints, list[Floats], 
         toes += its_toes
         crests += its_crests
     lines = [*toes, *crests, *shelves]
-    sides = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     noded = shapely.union_all([shapely.LineString(line[:, :2]) for line in lines], grid_size=site.tolerance / 500)
     cells = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
     pit = joined(bench.crest for bench in draft.benches)
     cells = cells[shapely.contains(pit, shapely.point_on_surface(cells))]
     corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(cells)).reshape(-1, 4, 2)[:, :3]
     plan, triangles = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
-    points = np.column_stack([plan, _heights_on(sides, plan)])
+    heights, apart = _heights_on([*toes, *crests], plan)
+    on_shelf = apart > site.tolerance / 200
+    if on_shelf.any():
+        heights[on_shelf], _ = _heights_on(lines, plan[on_shelf])
+    points = np.column_stack([plan, heights])
     return points, facing_up(points, triangles.reshape(-1, 3)), toes, crests
 
 
@@ -63,17 +66,19 @@ def _nearest(points: Floats, point: Floats) -> Floats:
 def _with_rounded_noses(site: Site, bench: Bench) -> Shape:
     """The toe, with each sharp spur of rock cut back to a cone about its crest. The foot of a ramp stays square."""
     run = site.face(bench.level).least
-    filled = bench.toe.buffer(0.95 * run, quad_segs=4).buffer(-0.95 * run, quad_segs=4)
+    filled = bench.toe.buffer(0.95 * run, quad_segs=8).buffer(-0.95 * run, quad_segs=8)
     feet = shapely.multipoints(np.array([climb.toe[0] for climb in bench.climbs]).reshape(-1, 2))
     spurs = [part for part in parts(filled.difference(bench.toe)) if part.area > run**2 / 100 and 2 * part.area / part.length > run / 60]
     spurs = [part for part in spurs if not shapely.dwithin(part, feet, site.tolerance)]
     return joined([bench.toe, *(spur.buffer(site.tolerance / 50, join_style="bevel") for spur in spurs)])
 
 
-def _heights_on(sides: Floats, plan: Floats) -> Floats:
-    """Each point lies on one of the sides, and takes its height from it."""
+def _heights_on(lines: list[Floats], plan: Floats) -> tuple[Floats, Floats]:
+    """The height of the nearest line at each point, and how far away that is."""
+    sides = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     tree = shapely.STRtree(shapely.linestrings(sides[:, :, :2]))
     first, last = sides[tree.nearest(shapely.points(plan))].swapaxes(0, 1)
     step = (last - first)[:, :2]
     share = ((plan - first[:, :2]) * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-18)
-    return first[:, 2] + share.clip(0, 1) * (last - first)[:, 2]
+    nearest = first + share.clip(0, 1)[:, None] * (last - first)
+    return nearest[:, 2], np.linalg.norm(nearest[:, :2] - plan, axis=1)

@@ -6,9 +6,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from engine.arrays import Floats, Ints
-from engine.design.drafting.shapes import Shape
+from engine.design.drafting.shapes import Shape, distances_along
 from engine.design.drafting.site import Site
 from engine.model.surfaces import renumber_points
+
+_PROBES_A_SIDE = 16
 
 
 def under_ground(site: Site, points: Floats, triangles: Ints) -> tuple[Floats, Ints]:
@@ -58,19 +60,19 @@ def lines_under_ground(site: Site, rings: list[Floats], *, keeps_level: bool) ->
     """A crest that is level with the ground is the pit's rim, and is kept. A toe there has no face above it."""
     lines = []
     for ring in rings:
-        depths = _depths(site, ring)
+        probes = np.linspace(ring[:-1], ring[1:], _PROBES_A_SIDE, endpoint=False, axis=1).reshape(-1, 3)
+        depths = _depths(site, probes)
         is_in = depths >= 0 if keeps_level else depths > 0
         if is_in.all():
             lines.append(ring)
             continue
-        order = np.roll(np.arange(len(ring) - 1), -int(np.argmin(is_in)))
-        order = np.append(order, order[0])
-        ring, is_in = ring[order], is_in[order]
-        for first, last in np.flatnonzero(np.diff(is_in)).reshape(-1, 2):
-            ends = site.daylight(ring[[first + 1, last]], ring[[first, last + 1]], keeps_level=keeps_level)
-            line = np.concatenate([ends[:1], ring[first + 1 : last + 1], ends[1:]])
+        order = (np.argmin(is_in) + np.arange(len(probes) + 1)) % len(probes)
+        for first, last in np.flatnonzero(np.diff(is_in[order])).reshape(-1, 2):
+            run = order[first + 1 : last + 1]
+            ends = site.daylight(probes[run[[0, -1]]], probes[order[[first, last + 1]]], keeps_level=keeps_level)
+            line = np.concatenate([ends[:1], probes[run[run % _PROBES_A_SIDE == 0]], ends[1:]])
             line = line[np.linalg.norm(np.diff(line, axis=0, prepend=np.inf), axis=1) > site.tolerance / 10]
-            if len(line) > 1:
+            if distances_along(line)[-1] > site.criteria.bench_height / 10:
                 lines.append(line)
     return lines
 
