@@ -20,7 +20,7 @@ from engine.design.pit_design import PitDesign
 from engine.errors import InputError, NoPlanError
 from engine.model.blocks import BlockModel
 
-_DRAFTS_TO_CHECK = 5
+_DRAFTS_TO_CHECK = 8
 _EFFORT_ON_EARLIER = 0.6
 
 

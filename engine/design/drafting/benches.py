@@ -213,7 +213,7 @@ class Drafter:
         if ring.length < self._least_perimeter():
             return None
         for moved in (0, 0.25, 0.5, 0.75):
-            start = Start(ring, first + (choice.entry + moved) * ring.length, choice.turn, 0.0, width)
+            start = Start(ring, first + (choice.entry + moved) * ring.length, choice.turn, 0.0, width, drift=0.1)
             climb = climb_from(site, level, start, self.above)
             if climb is None:
                 continue

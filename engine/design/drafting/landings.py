@@ -42,11 +42,13 @@ def onward(arrival: Arrival, ring: Ring, width: float, berm: float, below: Shape
     beside = replace(_start_beside(ring, arrival.point, arrival.turn, width), verge=berm)
     aside = float(np.linalg.norm(beside.centre - arrival.point))
     length = max(berm, width / 8)
-    for _ in range(4 if aside <= 0.12 * length and beside.heading @ arrival.heading > 0.93 else 0):
-        start = replace(beside, along=beside.along + arrival.turn * length)
+    drift = float(np.clip(arrival.heading @ beside.outward, 0, 0.15))
+    for _ in range(4 if aside <= (0.1 + drift) * length and beside.heading @ arrival.heading > 0.93 else 0):
+        gap = max(beside.gap + drift * length - aside, 0)
+        start = replace(beside, along=beside.along + arrival.turn * length, gap=gap, drift=drift)
         shortfall = berm - last_line.distance(shapely.LineString(start.across))
         if shortfall <= 0:
-            path = _curve(arrival.point, arrival.heading, start.centre, start.heading, width)
+            path = _curve(arrival.point, arrival.heading, start.centre, start.course, width)
             yield Landing(path, start, _pad(path, start))
             break
         length += 1.2 * shortfall + berm / 50
@@ -60,8 +62,8 @@ def onward(arrival: Arrival, ring: Ring, width: float, berm: float, below: Shape
     for further in (0, 1, 2.5):
         for along in targets:
             ahead_by = max(min(5 * aside, aside + 2 * width), 1.2 * berm) + further * width
-            start = Start(ring, along + arrival.turn * ahead_by, arrival.turn, 0.0, width, berm)
-            path = _curve(arrival.point, arrival.heading, start.centre, start.heading, width)
+            start = Start(ring, along + arrival.turn * ahead_by, arrival.turn, 0.0, width, berm, 0.1)
+            path = _curve(arrival.point, arrival.heading, start.centre, start.course, width)
             is_clear = last_line.distance(shapely.LineString(start.across)) >= berm
             if is_clear and _tightest_bend(path) >= 0.7 * width and not _overhangs(path, arrival.width, below):
                 yield Landing(path, start, _pad(path, start))

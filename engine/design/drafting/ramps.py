@@ -17,6 +17,12 @@ _STEEPEST_DRIFT = 0.15
 _VERGE_LENGTH = 1.5
 """In road widths."""
 
+_FAIRING_LENGTH = 0.8
+"""In road widths."""
+
+_SPARE_RUN = 1.02
+"""The faces beside a shelf are twisted, so their triangles need a little more run than a plain face's."""
+
 _SHARPEST_CORNER = np.cos(np.radians(32))
 
 SHOULDER = 0.005
@@ -37,6 +43,7 @@ class Start:
     gap: float
     width: float
     verge: float = 0.0
+    drift: float = 0.0
 
     @cached_property
     def toe(self) -> Floats:
@@ -49,6 +56,11 @@ class Start:
     @property
     def heading(self) -> Floats:
         return -self.turn * to_right(self.outward)
+
+    @property
+    def course(self) -> Floats:
+        """The road's own heading, which draws away from the toe by `drift` in a unit of length."""
+        return unit(self.heading + self.drift * self.outward)
 
     @property
     def centre(self) -> Floats:
@@ -88,7 +100,7 @@ class Climb:
     def crest(self) -> Floats:
         """That of the face above the shelf."""
         facing = self.start.turn * to_right(unit(np.gradient(self.outer, axis=0)))
-        runs = self.face.along(self.outer, facing, closed=False) * (1 - self.risen)
+        runs = _SPARE_RUN * self.face.along(self.outer, facing, closed=False) * (1 - self.risen)
         return self.outer + self.outward * (runs * _aslant(self.outer, self.outward))[:, None]
 
     @property
@@ -113,7 +125,8 @@ class Climb:
         if count >= len(along) - 2:
             return self
         lines = self.toe, self.outward, self.inner, self.centre, self.outer, self.risen
-        return Climb(self.start, *(each[: max(count, 3)] for each in lines), face=self.face)  # type: ignore[misc]
+        toe, outward, inner, centre, outer, heights = (each[: max(count, 3)] for each in lines)
+        return Climb(self.start, toe, outward, inner, centre, outer, heights, self.face)
 
 
 def half_shelf(width: float) -> float:
@@ -148,7 +161,10 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
     last_gap = _gap_to(above, toe[end], outward[end], run[end], _STEEPEST_DRIFT * length)
     risen = risen.clip(0, 1)
     for _ in range(2):
-        gaps = np.maximum(start.gap + (last_gap - start.gap) * risen, face * risen)
+        gaps = start.gap + (last_gap - start.gap) * risen
+        count = int(np.argmax(risen >= 1)) + 1
+        gaps[:count] += _fairing(toe[:count] + outward[:count] * (gaps[:count, None] + half), outward[:count], start)
+        gaps = np.maximum(gaps, 1.05 * face * risen)
         exact = rises(gaps, risen)
         risen = exact.clip(0, 1)
     end = int(np.argmax(exact >= 1))
@@ -167,13 +183,34 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
 
     toe, outward, gaps, risen = to_the_top(toe), unit(to_the_top(outward)), to_the_top(gaps), to_the_top(exact)
     risen /= risen[-1]
-    inner = toe + outward * (to_the_top(face) * risen * _aslant(toe, outward))[:, None]
+    inner = toe + outward * (to_the_top(face) * np.minimum(_SPARE_RUN * risen, 1) * _aslant(toe, outward))[:, None]
     halves = half * _aslant(toe + outward * (gaps + half)[:, None], outward)
     halves[0] = half
     centre = toe + outward * (gaps + halves)[:, None]
     outer = centre + outward * (halves + verges(risen))[:, None]
     climb = Climb(start, toe, outward, inner, centre, outer, risen, site.face(level))
     return climb if climb.cut.is_valid else None
+
+
+def _fairing(centre: Floats, outward: Floats, start: Start) -> Floats:
+    """Steps outward that take the wobbles of the toe out of a road, and leave its ends and its first course alone.
+
+    By least squares, they even out the change of curvature over about a road's width.
+    """
+    if len(centre) < 5:
+        return np.zeros(len(centre))
+    line = np.concatenate([[centre[0] - start.course * start.width / 3], centre]) / start.width
+    normals = np.concatenate([outward[:1], outward])
+    along = distances_along(line)
+    third = np.eye(len(line))
+    for order in (1, 2, 3):
+        third = order * np.diff(third, axis=0) / (along[order:] - along[:-order])[:, None]
+    third *= np.sqrt((along[3:] - along[:-3]) / 3)[:, None]
+    across = unit(normals[1:-2] + normals[2:-1])
+    wobble = np.einsum("ij,ij->i", third @ line, across)
+    effect = (third * (across @ normals.T))[:, 2:-1]
+    held = np.diag(np.gradient(along)[2:-1]) / _FAIRING_LENGTH**6
+    return np.pad(np.linalg.solve(effect.T @ effect + held, -effect.T @ wobble), 1) * start.width
 
 
 def _neighbours(rows: Floats) -> tuple[Floats, Floats]:

@@ -53,6 +53,13 @@ def thinned(shape: Shape, tolerance: float) -> Shape:
     return _valid(shape.simplify(tolerance, preserve_topology=False))
 
 
+def without_cracks(shape: Shape, width: float) -> Shape:
+    """With no crack, spike or speck narrower than this. Corners stay sharp."""
+    for step in (width / 2, -width, width / 2):
+        shape = shape.buffer(step, join_style="mitre")
+    return _valid(shape)
+
+
 def opened(shape: Shape, width: float) -> Shape:
     """Without the parts that are narrower than this."""
     return shape.buffer(-width / 2, quad_segs=4).buffer(width / 2, quad_segs=8)
@@ -173,8 +180,8 @@ def grown(shape: Shape, reach: Reach) -> Shape:
         is_sharp = (before * after).sum(axis=1, keepdims=True) < 0.97
         mitres = normals / (normals * after).sum(axis=1, keepdims=True).clip(0.9)
         moved = [points + more * np.where(is_sharp, side, mitres) for side in (before, after)]
-        outer = enclosed(np.stack(moved, axis=1).reshape(-1, 2)[1:-1])
-        outer = joined(shapely.Polygon(part.exterior) for part in parts(outer))
+        outer = enclosed(np.stack(moved, axis=1).reshape(-1, 2)[:-2])
+        outer = without_cracks(joined(shapely.Polygon(part.exterior) for part in parts(outer)), reach.least / 50)
         islands = [shapely.Polygon(hole).buffer(reach.least - reach.most) for hole in polygon.interiors]
         polygons.append(outer.difference(joined(islands)) if islands else outer)
     return joined(polygons)

@@ -37,7 +37,7 @@ class Site:
         self.same_height = 1e-4 * height
         # A face that turns or tapers is a little steeper than its toe and crest suggest.
         is_even = criteria.face_angle.least == criteria.face_angle.most
-        self._face_run = _runs(criteria.face_angle, height, 0.0 if is_even else -0.5)
+        self._face_run = _runs(criteria.face_angle, height, 0.0 if is_even else -1.0)
         steepest = criteria.overall_angle or criteria.face_angle
         self._slope_run = _widest_runs(_runs(steepest, height, _SLOPE_ALLOWANCE - flattening))
 

@@ -6,13 +6,15 @@ import shapely
 from engine.arrays import Floats, Ints
 from engine.design.drafting.draft import Bench, Draft
 from engine.design.drafting.ramps import Climb
-from engine.design.drafting.shapes import Shape, joined, parts, rings_of
+from engine.design.drafting.shapes import Shape, joined, parts, rings_of, thinned, without_cracks
 from engine.design.drafting.site import Site
 
 
 def level_lines(site: Site, shape: Shape, level: int) -> list[Floats]:
     """The rings of a toe, or with the next level those of a crest."""
-    rings = rings_of(shapely.remove_repeated_points(shape, site.tolerance / 3).segmentize(site.criteria.ramp_width / 2))
+    clean = thinned(without_cracks(shape, site.tolerance / 4), site.tolerance / 100)
+    areas = shapely.MultiPolygon([part for part in parts(clean) if part.area > site.criteria.ramp_width**2 / 100])
+    rings = rings_of(areas.segmentize(site.criteria.ramp_width / 2))
     return [np.column_stack([ring, np.full(len(ring), site.floors[level])]) for ring in rings]
 
 

@@ -32,9 +32,12 @@ def under_ground(site: Site, points: Floats, triangles: Ints) -> tuple[Floats, I
         points, triangles = _split(points, triangles, sides[halved], (first + last)[halved] / 2)
 
     sides, depths = _sides(triangles), _depths(site, points)
-    sides = sides[depths[sides].prod(axis=1) < 0]
+    sides = sides[(depths[sides] > 0).sum(axis=1) == 1]
     sides = np.where(depths[sides[:, :1]] > 0, sides, sides[:, ::-1])
     crossings = site.daylight(points[sides[:, 0]], points[sides[:, 1]])
+    # A side that ends on the ground is cut only if it reaches it sooner, as a berm does that is level with a plain.
+    is_cut = (depths[sides[:, 1]] < 0) | (np.linalg.norm(crossings - points[sides[:, 1]], axis=1) > site.tolerance)
+    sides, crossings = sides[is_cut], crossings[is_cut]
     points, triangles = _split(points, triangles, np.sort(sides, axis=1), crossings)
     depths = np.concatenate([depths, np.zeros(len(crossings))])
     used, triangles = renumber_points(triangles[(depths[triangles] > 0).any(axis=1)], len(points))
