@@ -146,4 +146,4 @@ class DesignStep(Panel[DesignStepState]):
         for name, value in vars(findings).items():
             setattr(data, name, value)
         unsound = [plan.design_name(each) for each in plan.design_results if not (each.check.is_sound or each is shown)]
-        data.others_unsound = f"Not sound: {', '.join(unsound)}. The timeline steps to each." if unsound else ""
+        data.others_unsound = f"Not sound: {', '.join(unsound)}. Step there to see why." if unsound else ""

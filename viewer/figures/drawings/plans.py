@@ -78,7 +78,7 @@ def _design_plan(scene: Scene, view: View, design: PitDesign, density: int) -> D
         _paint_marked(scene, view, colours)
     colours = np.where(in_pit[..., None], design_marks.finer(inside, coarse)[0], design_marks.finer(outside, coarse)[0])
     image = parts.rgba_image(colours, ((blocks >= 0) | in_pit).astype(float))
-    strokes, swatches = design_marks.paint_from_above(scene, view, design, image, raster, width=0.4 * density)
+    strokes, swatches = design_marks.paint_from_above(scene, view, design, image, raster, width=0.25 + 0.3 * density)
     strokes += _annotations(scene, view, whole_blocks)
 
     focus = design_marks.frame_of(scene.designs[-1].design.points[:, :2])

@@ -65,7 +65,6 @@ class BenchLines(Layer):
     key = "bench_lines"
     title = "Toes and crests"
     family = DESIGN
-    default = LayerState(opacity=0.6)
 
     def meshes(self, scene: Scene, view: View) -> list[Mesh]:
         cutaway = scene.cutaway(view)
