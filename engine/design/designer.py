@@ -22,6 +22,8 @@ from engine.model.blocks import BlockModel
 
 _DRAFTS_TO_CHECK = 8
 _EFFORT_ON_EARLIER = 0.6
+_LEAST_SHARE = 0.6
+"""Of its shell's ore, for an earlier pushback to keep a design of its own."""
 
 
 def design_pits(
@@ -46,6 +48,8 @@ def design_pits(
             _require_room(model, shells[number], criteria, "it")
             search = Search(site, contents, shells[number], bounds, 1.0 if number == final else _EFFORT_ON_EARLIER)
             yield from ((place + 0.9 * fraction) / len(shells) for fraction in search.run())
+            if number != final:
+                _require_likeness(search)
             draft, later = _best_sound(search, number, later)
         except (InputError, NoPlanError) as error:
             if number == final:
@@ -64,16 +68,27 @@ def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) 
         raise InputError("The model is a single section, one block thick, and a design needs a pit with room for a road.")
     footprint = np.pad(model.on_grid(shell).any(axis=0), 1)
     widest = 2 * ndimage.distance_transform_edt(footprint, grid.block_size[1::-1]).max() - min(grid.block_size[:2])
-    for key, width, what in (
-        ("design.ramp_width", criteria.ramp_width, "road"),
-        ("pushbacks.min_bottom", criteria.min_bottom, "floor"),
-    ):
-        if width > widest:
-            cure = "Set a smaller width" if model.sized else "The blocks have no size: give model.block_size"
-            raise InputError(
-                f"The {what} is wider than {pit}: {key} is {width:,.10g} {unit}, and the shell is at most "
-                f"{widest:,.0f} {unit} wide. {cure}."
-            )
+    cure = "Set a smaller width" if model.sized else "The blocks have no size: give model.block_size"
+    across = f"the shell is at most {widest:,.0f} {unit} across. {cure}."
+    if 2 * criteria.ramp_width > widest:
+        raise InputError(
+            f"The road is too wide for {pit}: design.ramp_width is {criteria.ramp_width:,.10g} {unit}, a road beside a "
+            f"floor takes twice that, and {across}"
+        )
+    if criteria.min_bottom > widest:
+        raise InputError(
+            f"The floor is wider than {pit}: pushbacks.min_bottom is {criteria.min_bottom:,.10g} {unit}, and {across}"
+        )
+
+
+def _require_likeness(search: Search) -> None:
+    """A narrow pushback may have no room for a road of its own. What could be drawn of it then stands for nothing."""
+    if search.ranked and (share := search.judge.share_reached(search.ranked[0])) < _LEAST_SHARE:
+        cause = f": {search.furthest}" if search.furthest else ""
+        raise NoPlanError(
+            f"Inside {search.limits.name}, a pit with a road of its own reaches only {share:.0%} of it{cause}. Use "
+            "fewer or wider pushbacks, or a narrower road."
+        )
 
 
 def _best_sound(search: Search, pushback: int, later: PitDesign | None) -> tuple[Draft, PitDesign]:

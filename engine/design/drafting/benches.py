@@ -40,7 +40,7 @@ class Drafter:
     def __init__(self, site: Site, outlines: Outlines, limits: Limits, choices: Choices) -> None:
         self.site, self.outlines, self.limits, self.choices = site, outlines, limits, choices
         self.width = site.criteria.ramp_width
-        self.nose_radius = float(__import__("os").environ.get("NR",1.5)) * (self.width + site.run(0).most)
+        self.nose_radius = 1.5 * (self.width + site.run(0).most)
         self.routes: list[Route] = []
         self.floors: dict[int, int] = {}
         self.trouble = f"no bench of the shell has room for a floor {self._floor_width():,.10g} {site.criteria.unit} wide"
@@ -73,14 +73,16 @@ class Drafter:
         sloping = joined([self.slope_cone, *self._wanted_parts()])
         last_stretches = joined(self._last_stretch(route) for route in self.routes if route.arrival)
         behind = self.with_berm.difference(last_stretches) if not last_stretches.is_empty else self.with_berm
-        guide = self._smoothed(self._bridged(joined([sloping, self.stepped_guide, behind])))
+        around = last_stretches.buffer(4 * site.tolerance, join_style="mitre")
+        beside = self.stepped_guide.intersection(around)
+        guide = self._smoothed(self._bridged(joined([beside, behind, sloping])))
         guides = [part for part in parts(guide) if part.intersects(site.rock(level)) or self._arrivals_in(part)]
         if not guides:
             self.hole = self.with_berm = self.stepped_guide = self.slope_cone = NOTHING
             return None
 
         self.above = [self._shell_toe(level + 1), grown(sloping, site.slope(level))]
-        recent = self.with_berm.intersection(last_stretches.buffer(4 * site.tolerance, quad_segs=1))
+        recent = self.with_berm.intersection(around)
         self.taken = [*guides, recent]
         kept, pads, climbs, new_floors = [], [], [], []
         for part in sorted(guides, key=lambda part: not part.intersects(self.hole)):
@@ -130,7 +132,7 @@ class Drafter:
         return self._toe_at(level, choices.low_inset + (choices.high_inset - choices.low_inset) * height)
 
     def _toe_at(self, level: int, inset: float) -> Shape:
-        skew, margin = self.choices.skew, self.choices.margin * self.width
+        skew, margin = self.choices.skew, self.choices.margin * (self.width + self.site.run(0).most)
         return self.outlines.toe(level, inset * self.width, skew, self._floor_width(), self.limits, margin)
 
     def _wanted_parts(self) -> list[Shape]:
@@ -185,14 +187,15 @@ class Drafter:
 
     def _smoothed(self, shape: Shape) -> Shape:
         """Noses of rock that a road could not go round are taken off."""
-        filled = with_hollows_filled(shape, self.nose_radius)
+        shape = thinned(shape, 0.8 * self.site.tolerance)
+        filled = thinned(with_hollows_filled(shape, self.nose_radius), 0.3 * self.site.tolerance)
         barred = self.limits.toes(self.level, 0.0)
         if barred.intersects(filled):
             filled = opened(filled.difference(barred), self.width)
         elif len(parts(shape)) > 1:
             filled = opened(filled, self.width)  # Two pits that fail to meet would each grow a horn.
         kept = [part for part in parts(joined([shape, filled])) if part.intersects(shape)]
-        return thinned(_without_pinholes(shapely.MultiPolygon(kept), self.width), self.site.tolerance)
+        return thinned(_without_pinholes(joined(kept), self.width), 0.3 * self.site.tolerance)
 
     def _arrivals_in(self, guide: Shape) -> list[Route]:
         """The roads that have climbed to this part of the level, that from the deepest floor first."""

@@ -35,11 +35,11 @@ class FloorChoice:
 
 @dataclass(frozen=True)
 class Choices:
-    """The insets, the skew and the margin are in road widths.
+    """The insets and the skew are in road widths.
 
     Attributes:
         low_inset, high_inset: How far inside the shell the wall starts, at the bottom and at the top of the pit.
-        margin: The room left for the road along a limit.
+        margin: The room left along a limit, in shelves with a bench above each.
         turns_early: Whether a road that nears a limit turns back while it still has the room.
         floors: By the number of the bottom. One that is not listed takes `usual`.
     """

@@ -8,7 +8,7 @@ import shapely
 from scipy import ndimage
 
 from engine.arrays import Mask
-from engine.design.drafting.shapes import NOTHING, Shape, grown, joined
+from engine.design.drafting.shapes import NOTHING, Shape, grown, joined, thinned
 from engine.design.drafting.site import Site, cells_as_shape
 
 
@@ -29,9 +29,9 @@ class Limits:
         crests = toes = NOTHING
         for level in reversed(range(site.levels)):
             run, slope, face = (reach(level).reversed() for reach in (site.run, site.slope, site.face))
-            crests = joined([forbidden[level], grown(crests, run.plus(-site.tolerance))]).simplify(site.tolerance / 4)
+            crests = thinned(joined([forbidden[level], grown(crests, run.plus(-site.tolerance))]), site.tolerance / 4)
             toes = joined([grown(forbidden[level], face), grown(toes, run.plus(site.tolerance)), grown(toes, slope)])
-            toes = toes.simplify(site.tolerance)
+            toes = thinned(toes, site.tolerance)
             shapely.prepare(crests)
             self.crests.insert(0, crests)
             self._toes.insert(0, toes)
@@ -42,7 +42,7 @@ class Limits:
 
     def _toes_with_margin(self, level: int, margin: float) -> Shape:
         """What a wall at the overall angle may not start in, and a margin for the road."""
-        toes = self._toes[level].buffer(margin + 6 * self._tolerance, quad_segs=8).simplify(self._tolerance)
+        toes = thinned(self._toes[level].buffer(margin + 6 * self._tolerance, quad_segs=8), self._tolerance)
         shapely.prepare(toes)
         return toes
 
@@ -67,5 +67,8 @@ def of_boundaries(site: Site, barred: Mask) -> Limits:
 
 def of_later_pit(site: Site, walls: dict[int, Shape], pushback: int) -> Limits:
     """`walls` has that pit's crest on each level, less what its roads cut: those must stay for it to drive on."""
-    forbidden = [site.rock(level).difference(walls.get(level, NOTHING)) for level in range(site.levels)]
+    # The ground between the columns' centres bulges a little past its straight contours.
+    bulge = 0.75 * max(site.window.block_size[:2])
+    rock = (thinned(site.rock(level).buffer(bulge, quad_segs=2), bulge / 20) for level in range(site.levels))
+    forbidden = [shape.difference(walls.get(level, NOTHING)) for level, shape in enumerate(rock)]
     return Limits(site, forbidden, f"the wall of pushback {pushback}")

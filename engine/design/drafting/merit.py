@@ -16,7 +16,8 @@ _FREE_CHANGE = np.array([0.02, 0.035])
 # Marks, as shares of the shell's value:
 _PER_CHANGE = 0.25
 _PER_EXTRA_ORE = 2.0
-"""Without it, an early pushback would grow into the later ones."""
+_PER_EXTRA_VALUE = 0.9
+"""Without these two, an early pushback would take the ore of the later ones, and leave them its waste."""
 _PER_SWITCHBACK = 0.002
 _PER_BENCH_CLIMBED = 0.0005
 """Above the lowest ground on the rim: every tonne is hauled up there."""
@@ -54,6 +55,11 @@ class Judge:
         miss = max(abs(self._rim.miss(draft, self._rim.wanted)) - self._rim.near_enough, 0)
         return Trial(draft, holds, merit, merit - _PER_TURN_FROM_EXIT * miss)
 
+    def share_reached(self, trial: Trial) -> float:
+        """Its ore as a share of the shell's; or its waste, if the shell is nearly all waste."""
+        kind = 1 if self.shell_holds[1] > 0.02 * self.shell_holds[2] else 2
+        return float(trial.holds[kind] / self.shell_holds[kind])
+
     def best_move(self, trial: Trial) -> tuple[float, float]:
         """How many road widths all its walls should move outward, to go by what lies in its faces; and the gain."""
         site, inside = self._site, self._contents.inside
@@ -72,7 +78,9 @@ class Judge:
         ore_and_waste = self.shell_holds[1:]
         change = (holds[1:] - ore_and_waste) / np.maximum(ore_and_waste, 0.2 * ore_and_waste.sum())
         marks = _PER_CHANGE * np.maximum(np.abs(change) - _FREE_CHANGE, 0).sum()
-        return float(holds[0] / self._worth - marks - _PER_EXTRA_ORE * max(change[0] - _FREE_CHANGE[0], 0))
+        value = holds[0] / self._worth
+        value -= _PER_EXTRA_VALUE * max(value - self.shell_holds[0] / self._worth, 0)
+        return float(value - marks - _PER_EXTRA_ORE * max(change[0] - _FREE_CHANGE[0], 0))
 
     def _marks_on_roads(self, draft: Draft) -> float:
         criteria, marks = self._site.criteria, 0.0

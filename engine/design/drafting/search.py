@@ -24,7 +24,10 @@ from engine.design.drafting.site import Site
 
 _BENCHES_TO_DRAW = 1250
 _FEWEST_DRAFTS, _MOST_DRAFTS = 36, 60
-_MARGINS = (0.0, 0.7, 1.4, 2.2, 3.2, 4.5)
+_MARGINS = (0.0, 0.6, 1.15, 1.7, 2.4, 3.2)
+_A_FAIR_START = 0.75
+"""The share of the shell's ore that a first draft should reach. One with less has lost a floor to some limit."""
+
 _MOST_BOTTOMS = 4
 """How many bottoms beside the deepest have their floors and entries searched."""
 
@@ -53,7 +56,7 @@ class Search:
         """Yields the fraction done. The drafts that it has found are then in `ranked`."""
         for choices in self._first_drafts():
             yield from (0.0 for _ in self._try(choices))
-            if self.ranked:
+            if self.ranked and (self.judge.share_reached(self.ranked[0]) >= _A_FAIR_START or len(self.tried) > 16):
                 break
         first = len(self.tried) - 1
         for _ in self._improve() if self.ranked else ():
