@@ -26,7 +26,9 @@ def _ore_bodies(shape, rng, span):
         angles = turn + np.linspace(0, rng.uniform(2.5, 4.5), 7)
         return [(0.5 + 0.22 * np.cos(a), 0.5 + 0.22 * np.sin(a), 0.07, 0.05, a, rng.uniform(0.5, 0.7)) for a in angles]
     if shape == "lumpy":
-        return [(*rng.uniform(0.25, 0.75, 2), *rng.uniform(0.03, 0.09, 2), turn, rng.uniform(0.3, 0.9)) for _ in range(5)]
+        return [
+            (*rng.uniform(0.25, 0.75, 2), *rng.uniform(0.03, 0.09, 2), turn, rng.uniform(0.3, 0.9)) for _ in range(5)
+        ]
     return [(0.5, 0.5, rng.uniform(0.1, 0.16), rng.uniform(0.08, 0.12), turn, 0.95)]
 
 
@@ -90,12 +92,22 @@ def odd_project(seed, folder, **changes):
     if rng.random() < 0.2:
         pushbacks["min_bottom"] = 42
     if rng.random() < 0.2:
-        middle = table.filter(pl.col("value") > 0).select("x", "y").mean().to_numpy()[0] if table["value"].max() > 0 else ORIGIN[:2]
+        middle = (
+            table.filter(pl.col("value") > 0).select("x", "y").mean().to_numpy()[0]
+            if table["value"].max() > 0
+            else ORIGIN[:2]
+        )
         corners = middle + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * rng.uniform(110, 330, (4, 2))
         lease = folder / f"lease-{seed}.csv"
         pl.DataFrame({"x": corners[:, 0], "y": corners[:, 1]}).write_csv(lease)
         model["lease"] = str(lease)
-    tables = {"model": model, "slopes": slopes, "economics": {"value": "value"}, "pushbacks": pushbacks, "design": design}
+    tables = {
+        "model": model,
+        "slopes": slopes,
+        "economics": {"value": "value"},
+        "pushbacks": pushbacks,
+        "design": design,
+    }
     for name, keys in changes.items():
         tables[name] = {**tables.get(name, {}), **keys}
     return engine.load(table, **tables)

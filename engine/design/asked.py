@@ -81,6 +81,7 @@ def asked_of(model: BlockModel, settings: Settings, *, has_arcs: bool = False) -
         single_lane_width=design.single_lane_width or 0.0,
         single_lane_benches=design.single_lane_benches or 0,
         min_bottom=settings.pushbacks.min_bottom,
+        mining_width=settings.pushbacks.min_width,
         unit=unit,
     )
     rules = [] if slopes is None else _wall_rules(design, faces, berms, slopes)

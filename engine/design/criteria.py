@@ -71,6 +71,7 @@ class Criteria:
         switchback_radius: That of the road's centre line.
         single_lane_benches: How many benches above each floor have a road of only `single_lane_width`.
         min_bottom: The least width of a floor; 0 if none is asked for.
+        mining_width: The room wanted between one pushback's wall and the next. Less is warned of.
     """
 
     bench_height: float
@@ -85,4 +86,5 @@ class Criteria:
     single_lane_width: float = 0.0
     single_lane_benches: int = 0
     min_bottom: float = 0.0
+    mining_width: float = 0.0
     unit: str = "m"

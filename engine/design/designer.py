@@ -1,10 +1,10 @@
 """Designs the pit at the end of each pushback."""
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy import ndimage
 
 from engine.arrays import Floats, Mask
@@ -13,7 +13,7 @@ from engine.design.criteria import Criteria
 from engine.design.drafting import limits
 from engine.design.drafting.contents import Contents
 from engine.design.drafting.draft import Draft
-from engine.design.drafting.finishing import finished, notes_on
+from engine.design.drafting.finishing import finished, narrow_strips, notes_on
 from engine.design.drafting.search import Search
 from engine.design.drafting.site import Site
 from engine.design.pit_design import PitDesign
@@ -24,6 +24,11 @@ _DRAFTS_TO_CHECK = 8
 _EFFORT_ON_EARLIER = 0.6
 _LEAST_SHARE = 0.6
 """Of its shell's ore, for an earlier pushback to keep a design of its own."""
+
+
+class _Designed(NamedTuple):
+    draft: Draft
+    design: PitDesign
 
 
 def design_pits(
@@ -42,22 +47,25 @@ def design_pits(
     _require_room(model, shells[final], criteria, "the pit")
     site = Site(model, shells[final], criteria)
     contents = Contents(site, value, ore_tonnes)
-    bounds, later = limits.of_boundaries(site, np.isneginf(value)), None
+    bounds = limits.of_boundaries(site, np.isneginf(value))
+    later: _Designed | None = None
     for place, number in enumerate([final, *earlier]):
         try:
-            _require_room(model, shells[number], criteria, "it")
-            search = Search(site, contents, shells[number], bounds, 1.0 if number == final else _EFFORT_ON_EARLIER)
+            if later:
+                _require_room(model, shells[number], criteria, "it")
+            search = Search(site, contents, shells[number], bounds, _EFFORT_ON_EARLIER if later else 1.0)
             yield from ((place + 0.9 * fraction) / len(shells) for fraction in search.run())
-            if number != final:
+            if later:
                 _require_likeness(search)
-            draft, later = _best_sound(search, number, later)
+            later = _best_sound(search, number, later)
         except (InputError, NoPlanError) as error:
-            if number == final:
+            if later is None:
                 raise
             yield f"Pushback {number} has no design of its own, so it is mined with the next. {error}"
             continue
-        yield later
-        bounds = limits.of_later_pit(site, {bench.level: bench.wall for bench in draft.benches}, number)
+        yield later.design
+        if place < len(earlier):
+            bounds = limits.of_later_pit(site, {bench.level: bench.wall for bench in later.draft.benches}, number)
 
 
 def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) -> None:
@@ -65,7 +73,9 @@ def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) 
         raise InputError("There is no pit to design: nothing is mined.")
     grid, unit = model.grid, criteria.unit
     if min(grid.shape[:2]) == 1:
-        raise InputError("The model is a single section, one block thick, and a design needs a pit with room for a road.")
+        raise InputError(
+            "The model is a single section, one block thick, and a design needs a pit with room for a road."
+        )
     footprint = np.pad(model.on_grid(shell).any(axis=0), 1)
     widest = 2 * ndimage.distance_transform_edt(footprint, grid.block_size[1::-1]).max() - min(grid.block_size[:2])
     cure = "Set a smaller width" if model.sized else "The blocks have no size: give model.block_size"
@@ -91,7 +101,7 @@ def _require_likeness(search: Search) -> None:
         )
 
 
-def _best_sound(search: Search, pushback: int, later: PitDesign | None) -> tuple[Draft, PitDesign]:
+def _best_sound(search: Search, pushback: int, later: _Designed | None) -> _Designed:
     """The best draft that passes the checker; or if none does, the best of all, which the plan will show as unsound."""
     site = search.site
     if not search.ranked:
@@ -99,11 +109,15 @@ def _best_sound(search: Search, pushback: int, later: PitDesign | None) -> tuple
             f"No design was found: {search.furthest}. Try a narrower or steeper road, a single lane for the last "
             "benches, or lower benches."
         )
-    first = None
-    for trial in search.ranked[:_DRAFTS_TO_CHECK]:
-        design = replace(finished(site, trial.draft, search.outlines, pushback), notes=notes_on(search, trial))
-        first = first or (trial.draft, design)
-        if check_design(design, site.criteria, site.model, later).is_sound:
-            return trial.draft, design
-    assert first is not None
-    return first
+    checked = []
+    for trial in search.varied()[:_DRAFTS_TO_CHECK]:
+        design = finished(site, trial.draft, search.outlines, pushback)
+        checked.append((trial, design))
+        if check_design(design, site.criteria, site.model, later.design if later else None).is_sound:
+            break
+    else:
+        trial, design = checked[0]
+    notes = notes_on(search, trial)
+    if later:
+        notes += narrow_strips(site, trial.draft, later.draft, later.design.pushback)
+    return _Designed(trial.draft, replace(design, notes=notes))

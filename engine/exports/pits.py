@@ -12,6 +12,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.errors import InputError
 from engine.exports.lines import Line
 from engine.model.blocks import BlockModel
+from engine.model.cell_outline import cell_outline
 from engine.model.surfaces import ground_elevations, pit_surface
 from engine.results.labellings import labellings
 from engine.results.plan import Plan
@@ -110,10 +111,7 @@ class Pit:
         return [self._to_world(np.asarray(line) - 0.5, level) for line in lines]
 
     def _outline(self, cells: Mask, level: int) -> Any:
-        # Each run of cells along a row starts at one change and ends at the next, and becomes one rectangle.
-        rows, changes = np.nonzero(np.diff(np.pad(cells, ((0, 0), (1, 1))), axis=1))
-        runs = shapely.box(changes[::2], rows[::2], changes[1::2], rows[::2] + 1)
-        area = shapely.union_all(runs).simplify(0)
+        area = cell_outline(cells)
         parts = shapely.MultiPolygon([shapely.geometry.polygon.orient(part) for part in shapely.get_parts(area)])
         return shapely.transform(shapely.force_3d(parts), lambda index: self._to_world(index, level), include_z=True)
 

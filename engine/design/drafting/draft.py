@@ -11,7 +11,6 @@ from engine.design.drafting.landings import Arrival
 from engine.design.drafting.ramps import Climb
 from engine.design.drafting.shapes import Shape
 
-
 Skew = tuple[complex, ...]
 """A Fourier series in a wall's direction, from the first harmonic: how much further out the wall stands that way."""
 
@@ -45,7 +44,7 @@ class Choices:
     """
 
     low_inset: float = 0.45
-    high_inset: float = 0.9
+    high_inset: float = 1.3
     skew: Skew = (0j, 0j, 0j)
     margin: float = 0.0
     turns_early: bool = False
@@ -115,11 +114,3 @@ class Draft:
     def deepest(self) -> int:
         """The bottom with the lowest floor."""
         return min((level, bottom) for bottom, level in self.floors.items() if level >= 0)[1]
-
-
-class Blocked(Exception):
-    """These choices give no pit. The message names the bench and the reason."""
-
-    def __init__(self, message: str, level: int) -> None:
-        super().__init__(message)
-        self.level = level

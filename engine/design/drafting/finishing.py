@@ -5,14 +5,17 @@ import shapely
 from engine.arrays import Floats
 from engine.design.drafting import trimming
 from engine.design.drafting.draft import Draft
-from engine.design.drafting.outlines import Outlines
 from engine.design.drafting.merit import Trial
+from engine.design.drafting.outlines import Outlines
 from engine.design.drafting.search import Search
+from engine.design.drafting.shapes import NOTHING, opened
 from engine.design.drafting.site import Site
 from engine.design.drafting.surface import triangulated
 from engine.design.pit_design import PitDesign, Road
 
 _MOST_NAMED = 4
+_MOST_NARROW = 0.1
+"""The share of a pushback that may lie in narrow strips with no warning, as its tapering ends always do."""
 
 
 def finished(site: Site, draft: Draft, outlines: Outlines, pushback: int) -> PitDesign:
@@ -53,9 +56,27 @@ def notes_on(search: Search, trial: Trial) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def narrow_strips(site: Site, earlier: Draft, later: Draft, pushback: int) -> tuple[str, ...]:
+    """Where two pushbacks' shells share a wall, the earlier one's road leaves a skin on it for the later one."""
+    width = site.criteria.mining_width
+    inside = {bench.level: bench.toe for bench in earlier.benches}
+    whole = wide = 0.0
+    for bench in later.benches if width else ():
+        to_mine, rock = bench.toe.difference(inside.get(bench.level, NOTHING)), site.rock(bench.level)
+        is_cutback = bench.level in inside
+        whole += to_mine.intersection(rock).area
+        wide += (opened(to_mine, width) if is_cutback else to_mine).intersection(rock).area
+    if wide >= (1 - _MOST_NARROW) * whole:
+        return ()
+    return (
+        f"{1 - wide / whole:.0%} of the rock between this design and that of pushback {pushback} lies in strips "
+        f"narrower than pushbacks.min_width, {width:,.10g} {site.criteria.unit}. Each design has its own road, so "
+        "they cannot share a wall. Fewer pushbacks would leave more room.",
+    )
+
+
 def _bottoms_left(search: Search, draft: Draft) -> list[str]:
     """Those of which more than a bench stays in the ground."""
-
 
     site, left = search.site, []
     for bottom in search.outlines.bottoms:

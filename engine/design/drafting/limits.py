@@ -9,7 +9,8 @@ from scipy import ndimage
 
 from engine.arrays import Mask
 from engine.design.drafting.shapes import NOTHING, Shape, grown, joined, thinned
-from engine.design.drafting.site import Site, cells_as_shape
+from engine.design.drafting.site import Site
+from engine.model.cell_outline import cell_outline
 
 
 class Limits:
@@ -59,9 +60,13 @@ def of_boundaries(site: Site, barred: Mask) -> Limits:
         cells = columns & (highest > site.floors[level] + site.same_height)
         for block_level, _ in site.block_levels(level) if barred.any() else ():
             cells |= site.in_window(barred, block_level)
-        forbidden.append(cells_as_shape(cells, site.corner, site.window))
+        forbidden.append(
+            shapely.transform(cell_outline(cells), lambda index: site.corner + index * site.window.block_size[:2])
+        )
     kinds = {boundary.kind for boundary in site.model.boundaries}
-    names = [name for kind, name in (("lease", "the lease's edge"), ("exclusion", "an exclusion zone")) if kind in kinds]
+    names = [
+        name for kind, name in (("lease", "the lease's edge"), ("exclusion", "an exclusion zone")) if kind in kinds
+    ]
     return Limits(site, forbidden, " or ".join(names) or "blocks that may not be mined")
 
 

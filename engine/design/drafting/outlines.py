@@ -49,13 +49,13 @@ class Outlines:
         self.top_level = int(np.searchsorted(site.floors, top)) - 1
         self.bottoms = self._bottoms()
 
-    def _toe(self, level: int, inset: float, skew: Skew, width: float, limits: Limits, margin: float) -> Shape:
-        """The toe of a face that would halve the shell's step, moved inward, where it is at least so wide."""
+    def _toe(self, level: int, inset: float, skew: Skew, limits: Limits, margin: float) -> Shape:
+        """The toe of a face that would halve the shell's step, moved inward, where it is wide enough to work."""
         tolerance = self._site.tolerance
         toe = thinned(self._outline(level, inset + self._site.face(level).least / 2, skew), tolerance / 2)
         if limits.are_set:
             toe = toe.difference(limits.toes(level, margin))
-        return thinned(opened(toe, width), tolerance)
+        return thinned(opened(toe, self._site.floor_width), tolerance)
 
     def _outline(self, level: int, inset: float, skew: Skew = ()) -> Shape:
         site = self._site

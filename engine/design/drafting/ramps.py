@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from engine.arrays import Floats
-from engine.design.drafting.shapes import Reach, Ring, Shape, distances_along, enclosed, to_right, unit
+from engine.design.drafting.shapes import Reach, Ring, Shape, distances_along, enclosed, thinned, to_right, unit
 from engine.design.drafting.site import Site
 
 _STEEPEST_DRIFT = 0.15
@@ -116,7 +116,9 @@ class Climb:
         if self.risen[-1] > 1 - 1e-9:
             return shapely.Polygon(np.concatenate([inside, self.crest[::-1]]))
         corner = self.end_crest[1]
-        return shapely.Polygon(np.concatenate([inside, [inside[-1] + corner - self.crest[-1], corner], self.crest[::-1]]))
+        return shapely.Polygon(
+            np.concatenate([inside, [inside[-1] + corner - self.crest[-1], corner], self.crest[::-1]])
+        )
 
     def up_to(self, risen: float) -> "Climb":
         """As far as the first line that lies half a road's width beyond this height."""
@@ -146,7 +148,10 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
     face = site.face(level).along(toe, outward, closed=False)
 
     def verges(risen: Floats) -> Floats:
-        return start.verge * (1 - (risen * max(length / max(_VERGE_LENGTH * start.width, 6 * start.verge), 1)).clip(0, 1)) ** 2
+        return (
+            start.verge
+            * (1 - (risen * max(length / max(_VERGE_LENGTH * start.width, 6 * start.verge), 1)).clip(0, 1)) ** 2
+        )
 
     def rises(gaps: Floats, risen: Floats) -> Floats:
         offsets = face * risen, gaps + 2 * half + verges(risen)
@@ -236,10 +241,10 @@ def floor_pad(start: Start, climb: Climb) -> Shape:
     """The floor widens gradually towards the foot of its ramp, so that the walls above have no step in them."""
     ring = start.ring
     free = ring.length - np.linalg.norm(np.diff(climb.toe, axis=0), axis=1).sum() - start.width
-    back = np.linspace(0, 1, 25)
+    back = np.linspace(0, 1, 60) ** 1.5
     along = start.along - start.turn * back * np.clip(free, 1.5 * start.width, 5 * start.width)
     toe, outward = ring.at(along), ring.outward(along)
     fading = ((back - 0.1) / 0.9).clip(0, 1)
     widths = (start.gap + 2 * half_shelf(start.width)) * (1 - fading**2) ** 2 - start.width / 100 * fading
     inner = toe - outward * start.width / 20
-    return enclosed(np.concatenate([inner, (toe + outward * widths[:, None])[::-1]]))
+    return thinned(enclosed(np.concatenate([inner, (toe + outward * widths[:, None])[::-1]])), start.width / 500)

@@ -4,6 +4,7 @@ It changes one thing at a time in the best draft so far, in smaller and smaller 
 drafts and never by the clock, so the same input gives the same design.
 """
 
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from functools import partial
@@ -15,12 +16,12 @@ from shapely.errors import GEOSException
 from engine.arrays import Mask
 from engine.design.drafting.benches import Drafter
 from engine.design.drafting.contents import Contents
-from engine.design.drafting.draft import Blocked, Choices, FloorChoice
+from engine.design.drafting.draft import Choices, FloorChoice
 from engine.design.drafting.exits import Rim
 from engine.design.drafting.limits import Limits
 from engine.design.drafting.merit import Judge, Trial
 from engine.design.drafting.outlines import Outlines
-from engine.design.drafting.site import Site
+from engine.design.drafting.site import Blocked, Site
 
 _BENCHES_TO_DRAW = 1250
 _FEWEST_DRAFTS, _MOST_DRAFTS = 36, 60
@@ -69,6 +70,18 @@ class Search:
     def ranked(self) -> list[Trial]:
         return sorted((trial for trial in self.tried.values() if trial), key=lambda trial: -trial.standing)
 
+    def varied(self) -> list[Trial]:
+        """The same, but that a third draft with the same floors and entries waits: a fault would be in all of them."""
+        seen: Counter[object] = Counter()
+        first: list[Trial] = []
+        rest: list[Trial] = []
+        for trial in self.ranked:
+            choices = trial.draft.choices
+            ramps = tuple((route.first_level, choices.floor(route.bottom).entry) for route in trial.draft.routes)
+            seen[ramps] += 1
+            (first if seen[ramps] <= 2 else rest).append(trial)
+        return first + rest
+
     @property
     def _best(self) -> Choices:
         """With its deepest floor held on its level, however the walls move."""
@@ -110,8 +123,11 @@ class Search:
         bottom, aim = self.ranked[0].draft.deepest, self.rim.lowest if self.rim.wanted is None else self.rim.wanted
         for turn in self.turns if aim is not None else ():
             yield from self._try(self._best.with_floor(bottom, turn=turn), aim)
-        for place in range(1, 8 if aim is None or self.limits.are_set else 3 * (self.rim.wanted is None)):
-            yield from self._try(self._best.with_floor(bottom, entry=place * 3 / 8, turn=self.turns[place % len(self.turns)]))
+        others = 7 if aim is None or self.limits.are_set else 2 if self.rim.wanted is None else 0
+        for place in range(1, others + 1):
+            yield from self._try(
+                self._best.with_floor(bottom, entry=place * 3 / 8, turn=self.turns[place % len(self.turns)])
+            )
 
     def _floors(self, step: float) -> Iterator[None]:
         draft = self.ranked[0].draft
@@ -124,7 +140,8 @@ class Search:
             lowest = self.outlines.bottoms[bottom].level
             yield from self._try(self._best.with_floor(bottom, level=_LEFT if is_reached else lowest + 1))
             if self.ranked[0].draft.floors.get(bottom, -1) >= 0:
-                yield from self._try(self._best.with_floor(bottom, turn=self.turns[self._best.floor(bottom).turn > 0 and -1]))
+                if len(self.turns) > 1:
+                    yield from self._try(self._best.with_floor(bottom, turn=-self._best.floor(bottom).turn))
                 yield from self._either_way(partial(self._entered, bottom), 0.33 * step)
                 yield from self._either_way(partial(self._raised, bottom), -1)
 

@@ -60,6 +60,17 @@ def without_cracks(shape: Shape, width: float) -> Shape:
     return _valid(shape)
 
 
+def without_pinholes(shape: Shape, width: float) -> Shape:
+    """With no island of rock that is smaller than a square of this width."""
+    polygons = parts(shape)
+    if not any(polygon.interiors for polygon in polygons):
+        return shape
+    return joined(
+        shapely.Polygon(each.exterior, [hole for hole in each.interiors if shapely.Polygon(hole).area > width**2])
+        for each in polygons
+    )
+
+
 def opened(shape: Shape, width: float) -> Shape:
     """Without the parts that are narrower than this."""
     return shape.buffer(-width / 2, quad_segs=4).buffer(width / 2, quad_segs=8)

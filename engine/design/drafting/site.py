@@ -12,11 +12,18 @@ from engine.arrays import Floats, Mask
 from engine.design.criteria import ByWall, Criteria
 from engine.design.drafting.shapes import Reach, Shape, where_above
 from engine.model.blocks import BlockModel
-from engine.model.grid import Grid
 from engine.model.surfaces import ground_elevations
 
 _SLOPE_ALLOWANCE = 0.7
 """Of the degree by which a wall may be steeper than its slope, the designer uses this much."""
+
+
+class Blocked(Exception):
+    """A draft gives no pit. The message names the bench and the reason."""
+
+    def __init__(self, message: str, level: int) -> None:
+        super().__init__(message)
+        self.level = level
 
 
 class Site:
@@ -27,10 +34,11 @@ class Site:
         x, y: Their centres.
         ground: The height of each, by `[iy, ix]`. Where there is no block, it is that of the nearest column with one.
         floors: The height of each level's floor, up to the first that is above all the ground.
+        floor_width, floor_perimeter: The least of a floor: one bench's ramp must fit around it.
         tolerance: How far a drawn line may stray from the true curve. Berms are widened by it.
     """
 
-    def __init__(self, model: BlockModel, shell: Mask, criteria: Criteria, flattening: float = 0.0) -> None:
+    def __init__(self, model: BlockModel, shell: Mask, criteria: Criteria) -> None:
         self.model, self.criteria = model, criteria
         grid, height = model.grid, criteria.bench_height
         self.tolerance = 0.005 * min(criteria.ramp_width, 4 * height)
@@ -39,7 +47,7 @@ class Site:
         is_even = criteria.face_angle.least == criteria.face_angle.most
         self._face_run = _runs(criteria.face_angle, height, 0.0 if is_even else -1.0)
         steepest = criteria.overall_angle or criteria.face_angle
-        self._slope_run = _widest_runs(_runs(steepest, height, _SLOPE_ALLOWANCE - flattening))
+        self._slope_run = _widest_runs(_runs(steepest, height, _SLOPE_ALLOWANCE))
 
         index = grid.indices(model.cells[shell])
         bottom = index[:, 2].min() * grid.block_size[2]
@@ -61,12 +69,18 @@ class Site:
         self.floors = bottom + height * np.arange(self.levels + 1)
         self.rock = cache(self._rock)
 
+        self.floor_width = max(criteria.min_bottom * 1.02, self.road_width(0))
+        self.floor_perimeter = height / criteria.ramp_gradient + 1.5 * self.road_width(0)
+        levels = grid.levels(model.cells)
+        order = np.argsort(levels, kind="stable")
+        self._by_level = np.split(order, np.searchsorted(levels[order], np.arange(1, grid.shape[2])))
+
+    def road_width(self, benches_climbed: int) -> float:
+        criteria = self.criteria
+        return criteria.single_lane_width if benches_climbed < criteria.single_lane_benches else criteria.ramp_width
+
     def in_window(self, values: np.ndarray, block_level: int) -> np.ndarray:
         """One value per block, spread over the window's cells on one level of the grid; zero where there is none."""
-        if not hasattr(self, "_by_level"):
-            levels = self.model.grid.levels(self.model.cells)
-            order = np.argsort(levels, kind="stable")
-            self._by_level = np.split(order, np.searchsorted(levels[order], np.arange(1, self.model.grid.shape[2])))
         blocks = self._by_level[block_level]
         index = self.model.grid.indices(self.model.cells[blocks])[:, :2] - self._first
         inside = ((index >= 0) & (index < self.window.shape[:2])).all(axis=1)
@@ -139,6 +153,9 @@ class Site:
         east, north, _ = self.model.grid.to_world(np.append(point, 0))
         return f"({east:.0f}, {north:.0f})"
 
+    def blocked(self, level: int, point: Floats, reason: str) -> Blocked:
+        return Blocked(f"on {self.name(level)}, near {self.place(point)}, {reason}", level)
+
 
 def _runs(angles: ByWall, height: float, steeper: float = 0.0) -> ByWall:
     """The distance in plan that a bench takes at these angles, every five degrees of azimuth and at those given."""
@@ -157,10 +174,3 @@ def _widest_runs(runs: ByWall) -> ByWall:
         aslant = table[:, 1] * np.cos(np.radians(table[:, :1] - table[:, 0]))
         tables.append(np.column_stack([table[:, 0], aslant.max(axis=1)]))
     return replace(runs, tables=tuple(tables))
-
-
-def cells_as_shape(cells: Mask, corner: Floats, window: Grid) -> Shape:
-    rows, changes = np.nonzero(np.diff(np.pad(cells, ((0, 0), (1, 1))), axis=1))
-    x = corner[0] + changes * window.block_size[0]
-    south, north = (corner[1] + (rows[::2] + side) * window.block_size[1] for side in (0, 1))
-    return shapely.union_all(shapely.box(x[::2], south, x[1::2], north)).simplify(0) if len(rows) else shapely.Polygon()

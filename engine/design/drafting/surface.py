@@ -22,7 +22,10 @@ def triangulated(site: Site, draft: Draft) -> tuple[Floats, Ints, list[Floats], 
     """Points, triangles, toes and crests. Every toe, crest and edge of a shelf is made of the triangles' sides."""
     toes, crests, shelves = [], [], []
     for bench in draft.benches:
-        its_toes, its_crests = level_lines(site, _with_rounded_noses(site, bench), bench.level), level_lines(site, bench.crest, bench.level + 1)
+        its_toes, its_crests = (
+            level_lines(site, _with_rounded_noses(site, bench), bench.level),
+            level_lines(site, bench.crest, bench.level + 1),
+        )
         for climb in bench.climbs:
             shelves += _shelf_lines(site, bench, climb, np.concatenate(its_toes), np.concatenate(its_crests))
         toes += its_toes
@@ -55,7 +58,9 @@ def _shelf_lines(site: Site, bench: Bench, climb: Climb, toe_points: Floats, cre
     inner[0], outer[0] = _nearest(toe_points, inner[0]), _nearest(toe_points, outer[0])
     if climb.risen[-1] < 1 - 1e-9:
         ends = np.array([inner[-1], outer[-1]])
-        ridges = [np.array([end, _nearest(crest_points, corner)]) for end, corner in zip(ends, climb.end_crest, strict=True)]
+        ridges = [
+            np.array([end, _nearest(crest_points, corner)]) for end, corner in zip(ends, climb.end_crest, strict=True)
+        ]
         return [inner, outer, *np.stack([inner, outer], axis=1)[1:], *ridges]
     inner[-1], outer[-1] = _nearest(crest_points, inner[-1]), _nearest(crest_points, outer[-1])
     return [inner, outer, *np.stack([inner, outer], axis=1)[1:-1]]
@@ -70,7 +75,11 @@ def _with_rounded_noses(site: Site, bench: Bench) -> Shape:
     run = site.face(bench.level).least
     filled = bench.toe.buffer(0.95 * run, quad_segs=8).buffer(-0.95 * run, quad_segs=8)
     feet = shapely.multipoints(np.array([climb.toe[0] for climb in bench.climbs]).reshape(-1, 2))
-    spurs = [part for part in parts(filled.difference(bench.toe)) if part.area > run**2 / 100 and 2 * part.area / part.length > run / 60]
+    spurs = [
+        part
+        for part in parts(filled.difference(bench.toe))
+        if part.area > run**2 / 100 and 2 * part.area / part.length > run / 60
+    ]
     spurs = [part for part in spurs if not shapely.dwithin(part, feet, site.tolerance)]
     return joined([bench.toe, *(spur.buffer(site.tolerance / 50, join_style="bevel") for spur in spurs)])
 
