@@ -9,7 +9,7 @@ SHAPES = ("round", "thin", "lobes", "tiny", "side", "hillside", "bent", "lumpy")
 ORIGIN = np.array([640_000.0, 7_100_000.0, 200.0])
 
 
-def _ore_bodies(shape, rng, span):
+def _ore_bodies(shape, rng):
     """Rows of x, y, two half-widths, a turn and a depth, the lengths as shares of the model's."""
     turn = rng.uniform(0, np.pi)
     across = np.array([np.cos(turn), np.sin(turn)])
@@ -32,16 +32,18 @@ def _ore_bodies(shape, rng, span):
     return [(0.5, 0.5, rng.uniform(0.1, 0.16), rng.uniform(0.08, 0.12), turn, 0.95)]
 
 
-def deposit(shape, rng, size=14.0, height=10.0, counts=(44, 44, 10), rotation=0.0):
+def deposit(shape, rng, rotation=0.0, fall=None):
     """A table of blocks with a ready-made value, and a rock type that changes across the model."""
+    size, height, counts = 14.0, 10.0, (44, 44, 10)
     ix, iy, iz = (axis.ravel() for axis in np.indices(counts))
     x, y, depth = (ix + 0.5) / counts[0], (iy + 0.5) / counts[1], 1 - (iz + 0.5) / counts[2]
     is_ore = np.zeros(len(x), bool)
-    for middle_x, middle_y, long, short, turn, deepest in _ore_bodies(shape, rng, size * counts[0]):
+    for middle_x, middle_y, long, short, turn, deepest in _ore_bodies(shape, rng):
         along = (x - middle_x) * np.cos(turn) + (y - middle_y) * np.sin(turn)
         aside = (y - middle_y) * np.cos(turn) - (x - middle_x) * np.sin(turn)
         is_ore |= ((along / long) ** 2 + (aside / short) ** 2 <= 1) & (depth <= deepest)
-    fall = rng.uniform(0.5, 1.1) if shape == "hillside" else rng.choice([0, 0.15, 0.3])
+    if fall is None:
+        fall = rng.uniform(0.5, 1.1) if shape == "hillside" else rng.choice([0, 0.15, 0.3])
     downhill = rng.uniform(0, 2 * np.pi)
     ground = fall * (0.5 + 0.7 * ((x - 0.5) * np.cos(downhill) + (y - 0.5) * np.sin(downhill)))
     is_rock = (depth >= ground) | (iz == 0)

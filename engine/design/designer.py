@@ -21,7 +21,6 @@ from engine.errors import InputError, NoPlanError
 from engine.model.blocks import BlockModel
 
 _DRAFTS_TO_CHECK = 8
-_EFFORT_ON_EARLIER = 0.6
 _LEAST_SHARE = 0.6
 """Of its shell's ore, for an earlier pushback to keep a design of its own."""
 
@@ -53,7 +52,7 @@ def design_pits(
         try:
             if later:
                 _require_room(model, shells[number], criteria, "it")
-            search = Search(site, contents, shells[number], bounds, _EFFORT_ON_EARLIER if later else 1.0)
+            search = Search(site, contents, shells[number], bounds, is_final=later is None)
             yield from ((place + 0.9 * fraction) / len(shells) for fraction in search.run())
             if later:
                 _require_likeness(search)

@@ -15,6 +15,9 @@ _FREE_CHANGE = np.array([0.02, 0.035])
 
 # Marks, as shares of the shell's value:
 _PER_CHANGE = 0.25
+_CHANGE_WORTH_MENDING = 0.05
+_PER_FURTHER_CHANGE = 0.05
+"""A final pit that is this far from its shell cannot be brought into line, so more change costs it only this."""
 _PER_EXTRA_ORE = 2.0
 _PER_EXTRA_VALUE = 0.9
 """Without these two, an early pushback would take the ore of the later ones, and leave them its waste."""
@@ -42,8 +45,8 @@ class Trial:
 
 
 class Judge:
-    def __init__(self, site: Site, contents: Contents, shell: Mask, rim: Rim) -> None:
-        self._site, self._contents, self._rim = site, contents, rim
+    def __init__(self, site: Site, contents: Contents, shell: Mask, rim: Rim, *, is_final: bool) -> None:
+        self._site, self._contents, self._rim, self._is_final = site, contents, rim, is_final
         self.shell_holds = contents.by_block[shell].sum(axis=0)
         self._worth = max(abs(self.shell_holds[0]), 0.1 * np.abs(contents.by_block[shell, 0]).sum(), 1e-9)
 
@@ -77,7 +80,9 @@ class Judge:
     def _merit_of(self, holds: Floats) -> float:
         ore_and_waste = self.shell_holds[1:]
         change = (holds[1:] - ore_and_waste) / np.maximum(ore_and_waste, 0.2 * ore_and_waste.sum())
-        marks = _PER_CHANGE * np.maximum(np.abs(change) - _FREE_CHANGE, 0).sum()
+        excess = np.maximum(np.abs(change) - _FREE_CHANGE, 0)
+        mendable = np.minimum(excess, _CHANGE_WORTH_MENDING) if self._is_final else excess
+        marks = _PER_CHANGE * mendable.sum() + _PER_FURTHER_CHANGE * (excess - mendable).sum()
         value = holds[0] / self._worth
         value -= _PER_EXTRA_VALUE * max(value - self.shell_holds[0] / self._worth, 0)
         return float(value - marks - _PER_EXTRA_ORE * max(change[0] - _FREE_CHANGE[0], 0))

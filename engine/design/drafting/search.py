@@ -25,6 +25,7 @@ from engine.design.drafting.site import Blocked, Site
 
 _BENCHES_TO_DRAW = 1250
 _FEWEST_DRAFTS, _MOST_DRAFTS = 36, 60
+_EFFORT_ON_EARLIER = 0.6
 _MARGINS = (0.0, 0.6, 1.15, 1.7, 2.4, 3.2)
 _A_FAIR_START = 0.75
 """The share of the shell's ore that a first draft should reach. One with less has lost a floor to some limit."""
@@ -42,13 +43,14 @@ Steps = Generator[None, None, bool]
 class Search:
     """`furthest` says what stopped the draft that got highest, of those that gave no pit."""
 
-    def __init__(self, site: Site, contents: Contents, shell: Mask, limits: Limits, effort: float = 1.0) -> None:
+    def __init__(self, site: Site, contents: Contents, shell: Mask, limits: Limits, *, is_final: bool = True) -> None:
         self.site, self.contents, self.limits = site, contents, limits
         self.outlines = Outlines(site, shell)
         self.rim = Rim(site, self.outlines)
-        self.judge = Judge(site, contents, shell, self.rim)
+        self.judge = Judge(site, contents, shell, self.rim, is_final=is_final)
         self.turns = {"clockwise": (-1,), "anticlockwise": (1,), "best": (1, -1)}[site.criteria.ramp_turn]
         benches = max(self.outlines.top_level - self.outlines.bottoms[0].level + 1, 1)
+        effort = 1.0 if is_final else _EFFORT_ON_EARLIER
         self.budget = int(effort * np.clip(_BENCHES_TO_DRAW / benches, _FEWEST_DRAFTS, _MOST_DRAFTS))
         self.tried: dict[Choices, Trial | None] = {}
         self.furthest: Blocked | None = None
