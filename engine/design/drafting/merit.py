@@ -15,9 +15,8 @@ _FREE_CHANGE = np.array([0.02, 0.035])
 
 # Marks, as shares of the shell's value:
 _PER_CHANGE = 0.25
-_CHANGE_WORTH_MENDING = 0.05
-_PER_FURTHER_CHANGE = 0.05
-"""A final pit that is this far from its shell cannot be brought into line, so more change costs it only this."""
+_PER_FINAL_CHANGE, _PER_FURTHER_CHANGE, _CHANGE_WORTH_MENDING = 0.12, 0.02, 0.05
+"""Value counts for more in the final pit. One that is far from its shell cannot be brought into line at all."""
 _PER_EXTRA_ORE = 2.0
 _PER_EXTRA_VALUE = 0.9
 """Without these two, an early pushback would take the ore of the later ones, and leave them its waste."""
@@ -81,8 +80,10 @@ class Judge:
         ore_and_waste = self.shell_holds[1:]
         change = (holds[1:] - ore_and_waste) / np.maximum(ore_and_waste, 0.2 * ore_and_waste.sum())
         excess = np.maximum(np.abs(change) - _FREE_CHANGE, 0)
-        mendable = np.minimum(excess, _CHANGE_WORTH_MENDING) if self._is_final else excess
-        marks = _PER_CHANGE * mendable.sum() + _PER_FURTHER_CHANGE * (excess - mendable).sum()
+        marks = _PER_CHANGE * excess.sum()
+        if self._is_final:
+            mendable = np.minimum(excess, _CHANGE_WORTH_MENDING)
+            marks = _PER_FINAL_CHANGE * mendable.sum() + _PER_FURTHER_CHANGE * (excess - mendable).sum()
         value = holds[0] / self._worth
         value -= _PER_EXTRA_VALUE * max(value - self.shell_holds[0] / self._worth, 0)
         return float(value - marks - _PER_EXTRA_ORE * max(change[0] - _FREE_CHANGE[0], 0))

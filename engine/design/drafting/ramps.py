@@ -96,6 +96,13 @@ class Climb:
     def heading(self) -> Floats:
         return unit(self.centre[-1] - self.centre[-2])
 
+    @property
+    def road_edge(self) -> Floats:
+        """That on the pit's side. Where it has next to no shoulder, it is the edge of the shelf."""
+        edge = self.centre - self.outward * half_shelf(self.start.width)
+        has_shoulder = np.einsum("ij,ij->i", edge - self.inner, self.outward) > self.start.width / 100
+        return np.where(has_shoulder[:, None], edge, self.inner)
+
     @cached_property
     def crest(self) -> Floats:
         """That of the face above the shelf."""
@@ -138,7 +145,7 @@ def half_shelf(width: float) -> float:
 def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> Climb | None:
     """It ends beside the toe of the next level, as far as the shapes `above` show that. None if the ring is too tight.
 
-    The gradient is held on the shorter edge of the shelf, so that no part of the road is steeper.
+    The gradient is held on the shorter edge of the road, so that no part of it is steeper.
     """
     ring, half = start.ring, half_shelf(start.width)
     length = site.criteria.bench_height / site.criteria.ramp_gradient * 1.002
@@ -154,7 +161,7 @@ def climb_from(site: Site, level: int, start: Start, above: Sequence[Shape]) -> 
         )
 
     def rises(gaps: Floats, risen: Floats) -> Floats:
-        offsets = face * risen, gaps + 2 * half + verges(risen)
+        offsets = gaps, gaps + 2 * half + verges(risen)
         edges = np.diff([toe + outward * each[:, None] for each in offsets], axis=1)
         steps = np.minimum((edges * forward[1:]).sum(axis=2), (edges * forward[:-1]).sum(axis=2)).min(axis=0)
         return np.concatenate([[0], np.cumsum(steps)]) / length

@@ -6,7 +6,7 @@ import shapely
 from engine.arrays import Floats, Ints
 from engine.design.drafting.draft import Bench, Draft
 from engine.design.drafting.ramps import Climb
-from engine.design.drafting.shapes import Shape, joined, parts, rings_of, thinned, without_cracks
+from engine.design.drafting.shapes import Shape, joined, parts, rings_of, thinned, unit, without_cracks
 from engine.design.drafting.site import Site
 
 
@@ -52,18 +52,21 @@ def facing_up(points: Floats, triangles: Ints) -> Ints:
 
 
 def _shelf_lines(site: Site, bench: Bench, climb: Climb, toe_points: Floats, crest_points: Floats) -> list[Floats]:
-    """The two edges of a shelf and the lines across it. The toe and the crest themselves close its ends."""
+    """The edges of a shelf and of its road, and the lines across it. The toe and the crest themselves close its ends."""
     heights = site.floors[bench.level] + climb.risen * site.criteria.bench_height
-    inner, outer = (np.column_stack([edge, heights]) for edge in (climb.inner, climb.outer))
-    inner[0], outer[0] = _nearest(toe_points, inner[0]), _nearest(toe_points, outer[0])
-    if climb.risen[-1] < 1 - 1e-9:
-        ends = np.array([inner[-1], outer[-1]])
-        ridges = [
-            np.array([end, _nearest(crest_points, corner)]) for end, corner in zip(ends, climb.end_crest, strict=True)
-        ]
-        return [inner, outer, *np.stack([inner, outer], axis=1)[1:], *ridges]
-    inner[-1], outer[-1] = _nearest(crest_points, inner[-1]), _nearest(crest_points, outer[-1])
-    return [inner, outer, *np.stack([inner, outer], axis=1)[1:-1]]
+    inner, edge, outer = (np.column_stack([line, heights]) for line in (climb.inner, climb.road_edge, climb.outer))
+    has_shoulder = (edge != inner).any(axis=1)
+    is_whole = climb.risen[-1] > 1 - 1e-9
+    for end, next_to, points in [(0, 1, toe_points), (-1, -2, crest_points)][: 2 if is_whole else 1]:
+        inner[end], outer[end] = _nearest(points, inner[end]), _nearest(points, outer[end])
+        # The road's edge has no corner of the toe or crest to end on, so it goes just across that line.
+        past = unit(edge[end] - edge[next_to]) * site.tolerance / 20
+        edge[end] = edge[end] + past if has_shoulder[end] else inner[end]
+    across = np.stack([inner, edge, outer], axis=1)
+    if is_whole:
+        return [inner, edge, outer, *across[1:-1]]
+    corners = [_nearest(crest_points, corner) for corner in climb.end_crest]
+    return [inner, edge, outer, *across[1:], np.array([inner[-1], corners[0]]), np.array([outer[-1], corners[1]])]
 
 
 def _nearest(points: Floats, point: Floats) -> Floats:

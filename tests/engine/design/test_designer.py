@@ -88,7 +88,7 @@ class TestSteering:
         assert np.degrees(np.arctan2(*(road.centre[-1, :2] - MIDDLE))) % 360 == pytest.approx(azimuth, abs=10)
 
     def test_the_road_leaves_towards_a_point(self):
-        plant = MIDDLE + [-400, 300]
+        plant = MIDDLE + np.array([-400, 300])
         (road,) = sound(drums((0, 0, 70, 50), design={"ramp_exit": plant.tolist()})).design.roads
         assert np.linalg.norm(road.centre[-1, :2] - plant) < 500 - 110
 
