@@ -43,7 +43,7 @@ class Choices:
         floors: By the number of the bottom. One that is not listed takes `usual`.
     """
 
-    low_inset: float = 0.45
+    low_inset: float = 0.55
     high_inset: float = 1.3
     skew: Skew = (0j, 0j, 0j)
     margin: float = 0.0

@@ -22,7 +22,7 @@ class Rim:
     def __init__(self, site: Site, outlines: Outlines) -> None:
         grid, width, asked = site.model.grid, site.criteria.ramp_width, site.criteria.ramp_exit
         self._ring = Ring(outlines.footprint.convex_hull.buffer(width), width)
-        self._middle = outlines.middle
+        self._site, self._middle = site, outlines.middle
         self._is_by_azimuth = isinstance(asked, int | float)
         self.length = self._ring.length
         self.near_enough = max(width / self.length, 1 / 120)
@@ -38,14 +38,26 @@ class Rim:
         low_points = self._ring.points[ground <= self.lowest_ground + site.same_height]
         self.lowest = self._place_of(low_points[len(low_points) // 2]) if is_uneven else None
 
-    def exit_of(self, draft: Draft) -> float | None:
-        """The place where the road from the deepest floor leaves."""
-        return self._place_of(draft.routes[0].line[-1, :2]) if draft.routes else None
-
     def miss(self, draft: Draft, place: float | None) -> float:
-        """How far anticlockwise its exit should move, to be at a place."""
-        leaves = self.exit_of(draft)
-        return 0.0 if leaves is None or place is None else (place - leaves + 0.5) % 1 - 0.5
+        """How far anticlockwise the exit of its deepest road should move, to be at a place."""
+        if place is None or not draft.routes:
+            return 0.0
+        return (place - self._place_of(draft.routes[0].line[-1, :2]) + 0.5) % 1 - 0.5
+
+    def shortfall(self, draft: Draft, place: float, lead: float = 0.0) -> float:
+        """How far anticlockwise its road should move, to be as high as the ground at a place, or `lead` before it.
+
+        Unlike the exit, which jumps when a road just fails to come out under rising ground, this changes smoothly.
+        """
+        if not draft.routes:
+            return 0.0
+        line, gradient = draft.routes[0].line, self._site.criteria.ramp_gradient
+        ground = float(self._site.ground_at(self._ring.at(np.array([place * self.length])))[0])
+        there = min(int(np.searchsorted(line[:, 2], ground - self._site.same_height)), len(line) - 1)
+        spoke, heading = line[there, :2] - self._middle, line[there, :2] - line[max(there - 1, 0), :2]
+        turn = 1 if to_right(heading) @ spoke > 0 else -1
+        still_to_go = max(ground - line[there, 2], 0) / gradient / self.length
+        return (place - self._place_of(line[there, :2]) - turn * (still_to_go + lead) + 0.5) % 1 - 0.5
 
     def _place_of(self, point: Floats) -> float:
         if self._is_by_azimuth:

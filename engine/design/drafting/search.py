@@ -23,12 +23,18 @@ from engine.design.drafting.merit import Judge, Trial
 from engine.design.drafting.outlines import Outlines
 from engine.design.drafting.site import Blocked, Site
 
-_BENCHES_TO_DRAW = 1250
-_FEWEST_DRAFTS, _MOST_DRAFTS = 36, 60
+_BENCHES_TO_DRAW = 1000
+_FEWEST_DRAFTS, _MOST_DRAFTS = 30, 60
 _EFFORT_ON_EARLIER = 0.6
 _MARGINS = (0.0, 0.6, 1.15, 1.7, 2.4, 3.2)
 _A_FAIR_START = 0.75
 """The share of the shell's ore that a first draft should reach. One with less has lost a floor to some limit."""
+
+_COST_OF_A_HIGH_EXIT = 0.008
+"""About the share of value that a draft regains when its road is brought out at low ground."""
+
+_LEAD = 0.04
+"""How far round the rim before the lowest ground a road should reach that height, to be sure of coming out."""
 
 _MOST_BOTTOMS = 4
 """How many bottoms beside the deepest have their floors and entries searched."""
@@ -104,7 +110,6 @@ class Search:
             yield Choices(usual=FloorChoice(turn=turn)).with_floor(0, level=level)
 
     def _improve(self) -> Iterator[None]:
-        yield from self._either_way(self._tilted, 0.6)
         yield from self._entries()
         for step in (1.0, 0.5, 0.25, 0.5, 0.125):
             yield from self._while_it_helps(partial(self._skewed, 0.3 * step))
@@ -122,20 +127,16 @@ class Search:
 
     def _entries(self) -> Iterator[None]:
         """Each turn, aimed at the planner's exit or at the lowest ground; on level ground, entries all round."""
-        bottom, aim = self.ranked[0].draft.deepest, self.rim.lowest if self.rim.wanted is None else self.rim.wanted
-        for turn in self.turns if aim is not None else ():
-            yield from self._try(self._best.with_floor(bottom, turn=turn), aim)
-        others = 7 if aim is None or self.limits.are_set else 2 if self.rim.wanted is None else 0
-        for place in range(1, others + 1):
-            yield from self._try(
-                self._best.with_floor(bottom, entry=place * 3 / 8, turn=self.turns[place % len(self.turns)])
-            )
+        bottom = self.ranked[0].draft.deepest
+        has_aim = self.rim.wanted is not None or self.rim.lowest is not None
+        for place in range(1, 3 if has_aim and not self.limits.are_set else 8):
+            turn = self.turns[place % len(self.turns)]
+            yield from self._try(self._best.with_floor(bottom, entry=place * 3 / 8, turn=turn), aims=place < 3)
 
     def _floors(self, step: float) -> Iterator[None]:
         draft = self.ranked[0].draft
-        for by in (-1, 1):
-            leaves = self.rim.exit_of(self.ranked[0].draft)
-            if (yield from self._try(self._raised(draft.deepest, by), leaves)):
+        for by in (1, -1):
+            if (yield from self._try(self._raised(draft.deepest, by), aims=step == 1)):
                 break
         for bottom in sorted(set(draft.floors) - {draft.deepest})[:_MOST_BOTTOMS]:
             is_reached = self.ranked[0].draft.floors.get(bottom, -1) >= 0
@@ -154,7 +155,7 @@ class Search:
         legs = sorted({len(draft.benches) // each for each in (2, 3, 5)} - {0, 1}, reverse=True)
         if len(self.turns) > 1 or misses_exit:
             for leg in legs if misses_exit or self.limits.are_set else legs[:1]:
-                yield from self._try(self._best.with_floor(draft.deepest, leg=leg), self.rim.wanted)
+                yield from self._try(self._best.with_floor(draft.deepest, leg=leg), aims=misses_exit)
 
     def _either_way(self, change: Callable[[float], Choices | None], step: float) -> Iterator[None]:
         if not (yield from self._while_it_helps(partial(change, step))):
@@ -193,42 +194,54 @@ class Search:
         skew = (self._best.skew + step * pull / max(np.abs(pull).sum(), 1e-12)).round(4)
         return replace(self._best, skew=tuple(skew.tolist())) if np.abs(skew).sum() <= 1 else None
 
-    def _try(self, choices: Choices | None, aim: float | None = None) -> Steps:
-        """Draw it, and draw it again to leave at the place `aim`, or if it would be the best at another size.
-
-        A draft that promises to be the best is always aimed at the planner's exit.
-        """
+    def _try(self, choices: Choices | None, *, aims: bool = False) -> Steps:
+        """Draw it; and again if it `aims` or nearly pays but leaves elsewhere, or if it would be best at another size."""
         before = next(iter(self.ranked), None)
         to_beat = before.standing if before else -np.inf
         trial = None if choices is None else self._drawn(choices)
         yield
-        if trial and aim is not None:
-            trial = yield from self._aimed(trial, aim)
         if trial:
             move, gain = self.judge.best_move(trial)
+            if aims or (self._leaves_elsewhere(trial) and trial.merit + gain + _COST_OF_A_HIGH_EXIT > to_beat):
+                trial = yield from self._aimed(trial)
+                move, gain = self.judge.best_move(trial)
             resized = trial.draft.choices.moved_in(-move, -move)
             if resized and gain > 0.001 and trial.merit + gain > to_beat:
-                trial = max(trial, self._drawn(resized) or trial, key=lambda each: each.merit)
+                trial = self._drawn(resized)
                 yield
-        if trial and self.rim.wanted is not None and trial.merit > to_beat:
-            yield from self._aimed(trial, self.rim.wanted)
+                if trial and self._leaves_elsewhere(trial) and trial.merit + _COST_OF_A_HIGH_EXIT > to_beat:
+                    yield from self._aimed(trial)
         return next(iter(self.ranked), None) is not before
 
-    def _aimed(self, trial: Trial, place: float) -> Generator[None, None, Trial]:
-        """An exit moves round the rim about as its entry moves round the floor. The secant refines that."""
-        is_asked = place == self.rim.wanted
+    def _leaves_elsewhere(self, trial: Trial) -> bool:
+        """Than at the planner's exit; or with none, than near the lowest ground."""
+        if self.rim.wanted is not None:
+            return trial.standing < trial.merit
+        climbed = trial.draft.routes[0].line[-1, 2] - self.rim.lowest_ground if trial.draft.routes else 0.0
+        return self.rim.lowest is not None and climbed > 2.5 * self.site.criteria.bench_height
+
+    def _aimed(self, trial: Trial) -> Generator[None, None, Trial]:
+        """A road moves round the rim about as its entry moves round the floor. The secant refines that."""
+        is_asked = self.rim.wanted is not None
+        place = self.rim.wanted if is_asked else self.rim.lowest
+        if place is None:
+            return trial
+        off = partial(self.rim.shortfall, place=place, lead=0.0 if is_asked else _LEAD)
         gain = 1.0
         for _ in range(3 if is_asked else 2):
-            miss = self.rim.miss(trial.draft, place)
-            if abs(miss) <= (self.rim.near_enough if is_asked else 0.06):
+            if not self._leaves_elsewhere(trial) and (is_asked or abs(off(trial.draft)) < 2 * _LEAD):
                 break
+            # Once the road is near, the ground's own lie decides where it comes out.
+            miss = self.rim.miss(trial.draft, place)
+            if not is_asked or abs(miss) > 0.1:
+                miss = off(trial.draft)
             old, bottom = trial.draft.choices, trial.draft.routes[0].bottom
             again = self._drawn(old.with_floor(bottom, entry=old.floor(bottom).entry + gain * miss))
             yield
             if again is None:
                 break
-            achieved = miss - self.rim.miss(again.draft, place)
-            gain = float(np.clip(gain * miss / achieved, 0.3, 2)) if achieved * miss > 0 else 1.0
+            achieved = off(trial.draft) - off(again.draft)
+            gain = float(np.clip(gain * miss / achieved, 0.4, 2)) if achieved * miss > 0 else 1.0
             trial = again
         return trial
 
