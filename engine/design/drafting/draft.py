@@ -79,6 +79,7 @@ class Route:
     switchbacks: int = 0
     last_turn_level: int = 0
     reaches_ground: bool = False
+    joins_head_on: bool = False
 
     @property
     def line(self) -> Floats:

@@ -21,12 +21,12 @@ _MOST_NARROW = 0.1
 def finished(site: Site, draft: Draft, outlines: Outlines, pushback: int) -> PitDesign:
     points, triangles, toes, crests = triangulated(site, draft)
     points, triangles = trimming.under_ground(site, points, triangles)
-    points, triangles = trimming.without_scrapes(site, points, triangles, outlines.footprint)
+    points, triangles, scrapes = trimming.without_scrapes(site, points, triangles, outlines.footprint)
     to_world = site.model.grid.to_world
 
     def cut(rings: list[Floats], *, keeps_level: bool) -> tuple[Floats, ...]:
         lines = trimming.lines_under_ground(site, rings, keeps_level=keeps_level)
-        return tuple(map(to_world, trimming.lying_on(lines, points, triangles, site.tolerance)))
+        return tuple(map(to_world, trimming.clear_of(lines, scrapes, site.tolerance)))
 
     roads = tuple(Road(to_world(route.line[:, :3]), route.line[:, 3]) for route in draft.routes)
     lines = cut(toes, keeps_level=False), cut(crests, keeps_level=True)

@@ -93,7 +93,7 @@ class Judge:
         for route in draft.routes:
             leaving, before = lengths_on_fill(self._site, route)
             marks += _PER_WIDTH_ON_FILL * max(leaving / criteria.ramp_width - 1.5, 0)
-            marks += _FOR_A_GAP_IN_THE_ROAD * (before > 0) + _PER_SWITCHBACK * route.switchbacks
+            marks += _FOR_A_GAP_IN_THE_ROAD * (before > 0) + _PER_SWITCHBACK * (route.switchbacks + route.joins_head_on)
         if draft.routes:
             climbed = max(draft.routes[0].line[-1, 2] - self._rim.lowest_ground, 0)
             marks += _PER_BENCH_CLIMBED * climbed / criteria.bench_height

@@ -12,7 +12,7 @@ from engine.design.drafting.guides import Guides
 from engine.design.drafting.landings import Arrival, Landing
 from engine.design.drafting.limits import Limits
 from engine.design.drafting.ramps import Climb, Start, climb_from, floor_pad
-from engine.design.drafting.shapes import NOTHING, Ring, Shape, distances_along, joined, parts
+from engine.design.drafting.shapes import NOTHING, Ring, Shape, distances_along, joined, parts, unit
 from engine.design.drafting.site import Site
 
 
@@ -130,6 +130,10 @@ class RoadLayer:
                 raise self.site.blocked(self.level, route.arrival.point, "the roads from two bottoms cannot be joined")
             route.add(path, height, route.arrival.width)
             strips.append(landings.strip(path, route.arrival.width))
+            if unit(path[-1] - path[-2]) @ arrival.heading < -0.2:
+                route.joins_head_on = True
+                turning_room = self.site.criteria.switchback_radius + route.arrival.width / 2
+                strips.append(shapely.Point(junction).buffer(turning_room))
             route.arrival = None
             self._end_at_ground(route)
         return self._widened(guide, joined(strips))

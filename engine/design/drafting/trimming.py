@@ -44,19 +44,23 @@ def under_ground(site: Site, points: Floats, triangles: Ints) -> tuple[Floats, I
     return points[used], triangles.astype(np.int64)
 
 
-def without_scrapes(site: Site, points: Floats, triangles: Ints, shell: Shape) -> tuple[Floats, Ints]:
-    """Walls drawn on through the air may graze other ground. Only pieces with some of the shell's columns stay."""
+def without_scrapes(site: Site, points: Floats, triangles: Ints, shell: Shape) -> tuple[Floats, Ints, Floats]:
+    """Walls drawn on through the air may graze other ground, so only pieces with some of the shell's columns stay.
+
+    The corners of the triangles that go come last.
+    """
     sides = _sides(triangles)
     graph = coo_array((np.ones(len(sides)), sides.T), shape=(len(points), len(points)))
     count, piece = connected_components(graph, directed=False)
-    if count == 1:
-        return points, triangles
-    tree = shapely.STRtree(shapely.polygons(points[triangles][:, :, :2]))
-    _, over_shell = tree.query(shapely.get_parts(shell), predicate="intersects")
-    deep = piece[_depths(site, points) > site.criteria.bench_height / 10]
-    kept = np.intersect1d(piece[triangles[over_shell, 0]], deep)
-    used, triangles = renumber_points(triangles[np.isin(piece[triangles[:, 0]], kept)], len(points))
-    return points[used], triangles.astype(np.int64)
+    is_deep = _depths(site, points) > site.criteria.bench_height / 10
+    kept = [
+        number
+        for number in range(count)
+        if is_deep[piece == number].any() and shapely.multipoints(points[piece == number]).convex_hull.intersects(shell)
+    ]
+    stays = np.isin(piece[triangles[:, 0]], kept or range(count))
+    used, renumbered = renumber_points(triangles[stays], len(points))
+    return points[used], renumbered.astype(np.int64), points[triangles[~stays]]
 
 
 def lines_under_ground(site: Site, rings: list[Floats], *, keeps_level: bool) -> list[Floats]:
@@ -80,13 +84,13 @@ def lines_under_ground(site: Site, rings: list[Floats], *, keeps_level: bool) ->
     return lines
 
 
-def lying_on(lines: list[Floats], points: Floats, triangles: Ints, tolerance: float) -> list[Floats]:
-    """Those whose middle is on the surface."""
-    if not lines:
+def clear_of(lines: list[Floats], scrapes: Floats, tolerance: float) -> list[Floats]:
+    """Those whose middle is on none of these triangles."""
+    if not (lines and len(scrapes)):
         return lines
-    tree = shapely.STRtree(shapely.polygons(points[triangles][:, :, :2]))
     middles = shapely.line_interpolate_point([shapely.LineString(line) for line in lines], 0.5, normalized=True)
-    return [lines[place] for place in np.unique(tree.query(middles, "dwithin", tolerance)[0])]
+    on_scrapes, _ = shapely.STRtree(shapely.polygons(scrapes[:, :, :2])).query(middles, "dwithin", tolerance)
+    return [line for place, line in enumerate(lines) if place not in on_scrapes]
 
 
 def _depths(site: Site, points: Floats) -> Floats:
