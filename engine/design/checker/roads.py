@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Mask
 from engine.design.checker import tolerances
+from engine.design.checker.exits import is_surrounded, warn_of_hollow
 from engine.design.checker.pieces import nearest, pieces_of, plan_distances
 from engine.design.checker.survey import Survey
 from engine.design.pit_design import Road
@@ -33,22 +34,43 @@ class Roads:
 def check_roads(survey: Survey) -> Roads:
     roads = survey.design.roads
     joined = [_roads_joined(survey, road) for road in roads]
-    leads_out = [bool(survey.is_at_ground(road.centre[-1:])[0]) for road in roads]
+    ends = np.reshape([road.centre[-1] for road in roads], (-1, 3))
+    is_exit = survey.is_at_ground(ends) & ~is_surrounded(survey, ends)
+    for end in ends[is_exit]:
+        warn_of_hollow(survey, end, "the road ends in")
+    leads_out = is_exit.tolist()
     for _ in roads:
         leads_out = [out or any(leads_out[other] for other in to) for out, to in zip(leads_out, joined, strict=True)]
 
     gradients, widths = [], []
     for road, is_out, others in zip(roads, leads_out, joined, strict=True):
         if not is_out:
-            depth = survey.length(-survey.above_ground(road.centre[-1:])[0])
-            survey.fault(road.centre[-1], f"a road ends {depth} under the ground, and joins none that leads out")
-        drive = _Drive(survey, road, ends_at_junction=bool(others))
+            survey.fault(road.centre[-1], f"a road ends {_dead_end(survey, road)}, and joins none that leads out")
+        drive = _Drive(survey, road, _floor_of(survey, road), ends_at_junction=bool(others))
         drive.check_on_surface()
         drive.check_turns()
         gradients.append(drive.check_gradient())
         widths.append(drive.check_width())
     leading_out = tuple(road.centre for road, is_out in zip(roads, leads_out, strict=True) if is_out)
     return Roads(max(gradients, default=0.0), min(widths, default=None), leading_out)
+
+
+def _dead_end(survey: Survey, road: Road) -> str:
+    end = road.centre[-1:]
+    if survey.is_at_ground(end)[0]:
+        return "on ground that the pit surrounds"
+    return f"{survey.length(-survey.above_ground(end)[0])} under the ground"
+
+
+def _floor_of(survey: Survey, road: Road) -> float:
+    """The elevation at which it starts; or if it only carries on from a lower road, that one's floor."""
+    start, reach = road.centre[0], tolerances.JUNCTION * survey.criteria.ramp_width
+    lower = (
+        other
+        for other in survey.design.roads
+        if other.centre[0, 2] < start[2] and np.linalg.norm(other.centre[-1] - start) <= reach
+    )
+    return min((_floor_of(survey, other) for other in lower), default=float(start[2]))
 
 
 def _roads_joined(survey: Survey, road: Road) -> list[int]:
@@ -69,8 +91,8 @@ class _Drive:
         heading: As a complex number, with east for its real part.
     """
 
-    def __init__(self, survey: Survey, road: Road, *, ends_at_junction: bool) -> None:
-        self.survey, self.ends_at_junction = survey, ends_at_junction
+    def __init__(self, survey: Survey, road: Road, floor: float, *, ends_at_junction: bool) -> None:
+        self.survey, self.floor, self.ends_at_junction = survey, floor, ends_at_junction
         chainage = np.append(0, np.cumsum(plan_distances(road.centre[1:], road.centre[:-1])))
         count = max(math.ceil(chainage[-1] / survey.criteria.ramp_width * _STATIONS), 1)
         self.chainage, self.step = np.linspace(0, chainage[-1], count + 1), float(chainage[-1] / count)
@@ -147,10 +169,11 @@ class _Drive:
         return float(width.min())
 
     def _asked_width(self) -> Floats:
-        criteria, climbed = self.survey.criteria, (self.drawn[:, 2] - self.drawn[0, 2]) / self.survey.height
+        criteria, climbed = self.survey.criteria, (self.drawn[:, 2] - self.floor) / self.survey.height
         if not (criteria.single_lane_width and criteria.single_lane_benches):
             return np.full(len(climbed), float(criteria.ramp_width))
-        lane_end = self.chainage[np.maximum.accumulate(climbed) <= criteria.single_lane_benches + tolerances.LEVEL][-1]
+        is_low = np.maximum.accumulate(climbed) <= criteria.single_lane_benches + tolerances.LEVEL
+        lane_end = self.chainage[is_low].max(initial=-np.inf)
         is_single = self.chainage <= lane_end + tolerances.TAPER * criteria.ramp_width
         return np.where(is_single, float(criteria.single_lane_width), criteria.ramp_width)
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from engine.arrays import Floats, Ints, Mask
 from engine.design.checker import tolerances
@@ -82,6 +83,12 @@ class Survey:
         pieces, triangle = self.surface.contours(self.is_face, elevations)
         level = np.rint((pieces[:, 0, 2] - self.datum) / self.height).astype(np.int64)
         return Contours(pieces, level, self.surface.azimuth[triangle])
+
+    @cached_property
+    def within_rim(self) -> shapely.Geometry:
+        """The plan of the pit and of any ground that it surrounds, but for a road's width along its rim."""
+        rims = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(self.surface.outline)))
+        return shapely.union_all(rims).buffer(-self.criteria.ramp_width)
 
     def above_ground(self, points: Floats) -> Floats:
         """How far each point is from the ground, at right angles to it. It is negative below."""

@@ -48,6 +48,9 @@ JUNCTION = 0.1
 OVER_LOWER_GROUND = 3.0
 """In road widths, how far before its exit a road may have an edge over lower ground with no warning."""
 
+HOLLOW = 1.0
+"""How far below the lip of a closed hollow of the ground a road may end with no warning."""
+
 OVERALL_ANGLE = 1.0
 """The degrees by which a wall may be steeper than [slopes] allows."""
 

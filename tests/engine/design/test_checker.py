@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from engine.design.checker import check_design, tolerances
 from engine.design.criteria import ByWall, Zones
@@ -258,6 +259,13 @@ def test_a_single_lane_is_allowed_only_on_its_benches():
     assert_only(checked(design, single_lane_width=8, single_lane_benches=1), "the 1,1[67]0 m bench.*drawn 8 m wide")
 
 
+def test_a_road_in_pieces_has_only_one_single_lane():
+    centre = DESIGN.roads[0].centre
+    half = np.argmax(centre[:, 2] >= FLOOR + 25)
+    pieces = with_road(centre[: half + 1], 8.0, with_road(centre[half:], 8.0).roads)
+    assert_only(checked(pieces, single_lane_width=8, single_lane_benches=3), "the road is drawn 8 m wide")
+
+
 def test_a_road_that_floats_over_the_surface_fails():
     centre = DESIGN.roads[0].centre.copy()
     centre[30:33, 2] += 0.5
@@ -323,6 +331,34 @@ def test_a_floor_that_is_open_to_the_hillside_needs_no_road():
     design, model = hillside((MIDDLE[0] + 10, MIDDLE[1], FLOOR), (0.28, 0.0))
     check = checked(design, model)
     assert not design.roads and check.is_sound and check.narrowest_floor is None
+
+
+def test_an_old_pit_in_the_floor_is_no_way_out():
+    ground = np.full((38, 38), 7.0)
+    ground[17:21, 17:21] = 1.5
+    model, half = replace(spiral_project().model, ground=ground), 15.5
+    corners = DESIGN.points[DESIGN.triangles]
+    hole = np.array(
+        [(x * half + MIDDLE[0], y * half + MIDDLE[1], FLOOR) for x, y in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+    )
+    floor = shapely.constrained_delaunay_triangles(shapely.Polygon(DESIGN.toes[0], [hole]))
+    floor = shapely.get_coordinates(floor, include_z=True).reshape(-1, 4, 3)[:, :3]
+    points, triangles = welded(np.array([*corners[(corners[..., 2] > FLOOR).any(axis=1)], *floor]))
+    design = replace(DESIGN, points=points, triangles=triangles)
+    check = checked(design, model)
+    assert (check.faults, check.warnings) == ((), ())
+    assert_only(checked(replace(design, roads=()), model), "a floor of .* has no road")
+    into_it = with_road(np.array([(MIDDLE[0] + east, MIDDLE[1], FLOOR) for east in (60, half)])).roads
+    assert_only(checked(replace(design, roads=into_it), model), "ground that the pit surrounds", "has no road")
+
+
+@pytest.mark.parametrize(("lip", "is_warned"), [(0.5, False), (1.5, True)])
+def test_a_floor_that_opens_into_a_closed_hollow_draws_a_warning(lip, is_warned):
+    design, model = hillside((MIDDLE[0] + 10, MIDDLE[1], FLOOR), (0.28, 0.0))
+    ground = model.ground.clip(1)
+    ground[[0, -1]], ground[:, -1] = ground[[0, -1]].clip(2 + lip), 2 + lip
+    check = checked(design, replace(model, ground=ground))
+    assert check.is_sound and any("closed hollow" in each for each in check.warnings) == is_warned
 
 
 def test_a_road_whose_edge_is_over_lower_ground_fails_unless_it_is_leaving(monkeypatch):
