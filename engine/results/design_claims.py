@@ -23,7 +23,10 @@ DESIGN = "design"
 ON_A_DESIGN = "Design of pushback"
 """How each of its warnings starts."""
 
-_FIGURES = (*Reconciled.__annotations__, "ramp_length", "steepest_gradient", "overall_angles")
+_FIGURES = (*Reconciled.__annotations__, "ramp_length")
+
+_MEASURES = ("steepest_gradient", "overall_angles")
+"""Where these are taken depends on what is asked, so they may also be those that the result's own settings give."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,14 +70,19 @@ def with_designs_checked(checked: Check | None, project: Project, saved: Plan, f
         for warning in each.warnings
         if warning not in each.check.faults
     ]
-    after, notes = None, []
+    after = None
+    notes = [
+        f"design.{key} differs from the result's. It steers the search, and a design is not checked against it."
+        for key in ("ramp_exit", "ramp_turn")
+        if getattr(project.settings.design, key) != getattr(saved.project.settings.design, key)
+    ]
     if (schedule := saved.design_schedule) and _schedules_alike(saved.project, project):
         schedule = replace(schedule, period=by_block(schedule.period), destination=by_block(schedule.destination))
         after = AfterDesign(project, results, schedule, shell_pushback=pushbacks.label)
         broken += [f"after design, {each.message}" for each in after.checked.violations]
     elif schedule:
         notes.append("The schedule after design is not checked, because the project's periods or destinations differ.")
-    broken += _false_claims(folder / "summary.json", results, after)
+    broken += _false_claims(folder / "summary.json", results, saved.design_results, after)
 
     nothing = np.zeros(len(project.model), np.int32)
     found = checked or Check(0.0, (), nothing, nothing)
@@ -109,7 +117,9 @@ def _schedules_alike(saved: Project, project: Project) -> bool:
     return project.problem.periods == saved.problem.periods
 
 
-def _false_claims(path: Path, results: list[DesignResult], after: AfterDesign | None) -> list[str]:
+def _false_claims(
+    path: Path, results: list[DesignResult], as_saved: list[DesignResult], after: AfterDesign | None
+) -> list[str]:
     """A folder need not have a summary."""
     if not path.is_file():
         return []
@@ -117,8 +127,8 @@ def _false_claims(path: Path, results: list[DesignResult], after: AfterDesign | 
         summary = json.loads(path.read_text(encoding="utf-8"))
         found = [
             claim
-            for result, claims in zip(results, summary["design"], strict=True)
-            for claim in _false_figures(result.row, claims)
+            for result, own, claims in zip(results, as_saved, summary["design"], strict=True)
+            for claim in _false_figures(result.row, own, claims)
         ]
         if after and not found and not _agree(npv := summary["after_design"]["npv"], after.npv):
             found.append(f"summary.json gives an NPV after design of {npv:,.2f}, and it is {after.npv:,.2f}")
@@ -127,14 +137,17 @@ def _false_claims(path: Path, results: list[DesignResult], after: AfterDesign | 
     return found
 
 
-def _false_figures(row: Mapping[str, Any], claims: Mapping[str, Any]) -> Iterator[str]:
+def _false_figures(row: Mapping[str, Any], as_saved: DesignResult, claims: Mapping[str, Any]) -> Iterator[str]:
     """Only the first that is wrong is named, since others follow from it."""
     name = f"the design of pushback {row['pushback']}"
     if claims["sound"] and not row["sound"]:
         yield f"summary.json calls {name} sound, and it is not"
-    if wrong := next((key for key in _FIGURES if not _agree(claims[key], row[key])), None):
-        claimed, found = (np.round(np.array(each[wrong], float), 4).tolist() for each in (claims, row))
-        yield f"summary.json gives {wrong} of {claimed} for {name}, and it is {found}"
+    for key in (*_FIGURES, *_MEASURES):
+        if _agree(claims[key], row[key]) or (key in _MEASURES and _agree(claims[key], getattr(as_saved.check, key))):
+            continue
+        claimed, found = (np.round(np.array(each[key], float), 4).tolist() for each in (claims, row))
+        yield f"summary.json gives {key} of {claimed} for {name}, and it is {found}"
+        return
 
 
 def _agree(claimed: Any, found: Any) -> bool:

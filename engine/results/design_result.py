@@ -19,6 +19,9 @@ from engine.results.design_rows import DesignBenchRow, DesignRow, Reconciled, Wa
 _NOTICEABLE = 0.05
 """The share of one block, in volume, below which rock that cannot be counted draws no warning."""
 
+_USUAL_VALUE = 0.9
+"""The share of its shell's value under which the final design draws a warning."""
+
 
 @dataclass(frozen=True, eq=False)
 class DesignResult:
@@ -59,7 +62,7 @@ class DesignResult:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """The faults come first."""
-        return (*self.check.faults, *self.check.warnings, *self.design.notes, *self._uncounted())
+        return (*self.check.faults, *self.check.warnings, *self.design.notes, *self._uncounted(), *self._costly())
 
     @cached_property
     def row(self) -> DesignRow:
@@ -126,6 +129,17 @@ class DesignResult:
         }
         levels = model.grid.levels(model.cells[blocks])
         return {name: np.bincount(levels, each, model.grid.shape[2]) for name, each in amounts.items()}
+
+    def _costly(self) -> list[str]:
+        """What an earlier pushback's design leaves is not lost, for the next one mines it."""
+        value, shell_value = (self._by_level[name].sum() for name in ("value", "shell_value"))
+        if self.inside is not None or shell_value <= 0 or value >= _USUAL_VALUE * shell_value:
+            return []
+        return [
+            f"The design is worth {1 - value / shell_value:.1%} less than its shell. A narrower road or berm, a single "
+            "lane at the bottom or a free exit may keep more. If not, find the shell again with [slopes] flat enough "
+            "to hold the road."
+        ]
 
     def _uncounted(self) -> list[str]:
         model, units = self.project.model, self.project.settings.model

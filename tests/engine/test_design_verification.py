@@ -44,6 +44,13 @@ def test_designs_are_held_to_the_projects_own_keys(saved, cli):
     assert "The schedule meets every rule" in ran.stdout and "The designs fail the check." in ran.stdout
 
 
+def test_other_rules_that_the_designs_keep_do_not_make_their_summary_false(saved):
+    rules = {"slopes": {"angle": [[0, 50], [180, 60]]}, "design": {"ramp_width": 9, "ramp_exit": 90}}
+    checked = engine.verify(spiral_project().with_settings(**rules), saved / "designs")
+    assert not checked.violations
+    assert any("design.ramp_exit differs" in note for note in checked.assumptions)
+
+
 def test_designs_are_held_to_the_projects_ground_and_limits(saved):
     (saved / "zone.csv").write_text(
         "x,y\n" + "".join(f"{MIDDLE[0] + x},{MIDDLE[1] + y}\n" for x, y in [(0, 150), (20, 150), (20, 180), (0, 150)])
@@ -65,6 +72,7 @@ def test_the_blocks_may_be_in_another_order(saved):
     [
         (lambda summary: summary["design"][1].update(value=2e8), "gives value of 200000000.0 for the design of push"),
         (lambda summary: summary["after_design"].update(npv=2e8), "an NPV after design of 200,000,000.00"),
+        (lambda summary: summary["design"][1].update(steepest_gradient=0.08), "gives steepest_gradient of 0.08"),
         (lambda summary: summary["design"].pop(), "summary.json is damaged"),
     ],
 )

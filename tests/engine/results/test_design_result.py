@@ -44,6 +44,14 @@ def test_a_design_that_fails_says_so_in_its_row():
     assert "the berm is 5 m wide" in row["faults"][0] and row["warnings"] == row["faults"]
 
 
+def test_a_final_design_that_loses_much_of_the_value_draws_a_warning():
+    final = spiral_result()
+    small = replace(final, design=Spiral(benches=2, floor_radius=60).design())
+    loss = 1 - small.row["value"] / small.row["shell_value"]
+    assert small.row["sound"] and f"worth {loss:.1%} less than its shell" in small.warnings[0]
+    assert not replace(small, inside=final.design).warnings
+
+
 def test_part_of_a_forbidden_block_is_waste_and_draws_a_warning():
     is_forbidden = (pl.col("y") > MIDDLE[1] + 150) & (pl.col("z") > 1190)
     table = deposit().with_columns(value=pl.when(is_forbidden).then(-5e19).otherwise(-5000.0))
