@@ -312,7 +312,8 @@ def design(current: Plan, cancel: threading.Event) -> Iterator[float | Plan]:
     assert pushbacks is not None
     numbers = np.unique(pushbacks.label[pushbacks.label > 0]).tolist()
     if not numbers:
-        raise InputError("The pit is empty, so there is nothing to design. Check the prices and costs.")
+        cause = " ".join(pushbacks.notes) or "Check the prices and costs."
+        raise InputError(f"The pit is empty, so there is nothing to design. {cause}")
     wanted = numbers if project.settings.design.pushbacks == "all" else numbers[-1:]
     shells = {number: pushbacks.mined_by(number) for number in wanted}
     valuation, criteria = project.valuation, project.design_asked.criteria

@@ -148,14 +148,14 @@ class AfterDesign:
         elif len(self.results) == 1 and len(np.unique(self.pushback[self.pushback > 0])) > 1:
             yield (
                 "Only the final pit is designed, so the NPV leaves out what the earlier pushbacks' roads bring "
-                'forward. Set design.pushbacks = "all" to count it.'
+                'forward. To count it, set design.pushbacks = "all", or give `highwall design` the flag --all.'
             )
         if left > _NOTICEABLE * (mined + left):
             yield f"The schedule leaves {quantity(left, unit)} ({left / (mined + left):.1%}) of the design unmined."
         if charge:
             yield (
                 f"The schedule passes by {quantity(waste, unit)} of the road's and the walls' waste. Its discounted "
-                f"cost, {quantity(charge, settings.currency)}, is taken from the NPV, but is in no period's figures."
+                f"cost, {settings.currency}{charge:,.0f}, is taken from the NPV, but is in no period's figures."
             )
         if self.npv_before is not None and self.npv > self.npv_before:
             yield (

@@ -20,7 +20,14 @@ _BERMS = Values("a width above 0, or a list of [azimuth, width] pairs", "angles"
 _EXIT = Values("an azimuth from 0 to 360, or a point as [easting, northing]", "number", lists="may")
 
 
+def _plain(value: Any) -> Any:
+    """Python's tuples, and NumPy's arrays and numbers, as a project file would give them."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return [_plain(each) for each in value] if isinstance(value, list | tuple) else value
+
+
 def _by_azimuth(value: Any, values: Values, most: float) -> ByAzimuth:
+    value = _plain(value)
     pairs = value if isinstance(value, list) else [[0, value]]
     are_pairs = all(isinstance(pair, list) and len(pair) == 2 and all(map(_is_finite, pair)) for pair in pairs)
     if not (pairs and are_pairs and all(0 <= azimuth <= 360 and 0 < figure <= most for azimuth, figure in pairs)):
@@ -47,6 +54,7 @@ def _berms(value: Any) -> ByAzimuth:
 
 
 def _exit(value: Any) -> float | list[float]:
+    value = _plain(value)
     if is_number(value) and 0 <= value <= 360:
         return float(value)
     if isinstance(value, list) and len(value) == 2 and all(map(_is_finite, value)):

@@ -12,6 +12,14 @@ from engine.model.settings.fields import FRACTION
 from engine.model.settings.project import FORMAT, Settings
 from engine.model.settings.typed import NUMERIC_KINDS, key_at, mass_unit_of, read_number, with_values_read
 
+_MEANT = {
+    "design.min_bottom": "It goes under [pushbacks].",
+    "design.min_width": "It goes under [pushbacks].",
+    "design.berm_width": "Did you mean 'berm'?",
+    "design.overall_angle": "The overall angle is that of [slopes].",
+}
+"""Unknown keys whose nearest name would mislead."""
+
 
 def validate(document: dict[str, Any]) -> Settings:
     """Turn a parsed project file into settings, or raise an InputError that names the key at fault."""
@@ -47,6 +55,8 @@ def _cure(problem: ErrorDetails, document: dict[str, Any]) -> str:
     texts = [each for each in (given if isinstance(given, list) else [given]) if isinstance(each, str)]
     if not texts:
         return ""
+    if key.unit == FRACTION and (ratio := re.fullmatch(r"1 *(?::|/|in) *([1-9]\d*(?:\.\d+)?)", texts[0])):
+        return f" For {texts[0]!r}, write: {path[-1]} = {1 / float(ratio[1]):.4g}"
     if key.values.lists != "never" and len(parts := re.findall(r"-?[\d.]+", texts[0])) > 1 and _is_list(texts[0]):
         return f" A list goes in square brackets: {path[-1]} = [{', '.join(parts)}]"
     if not (numbers := read_number(texts[0], key, mass_unit_of(document)).numbers):
@@ -86,7 +96,7 @@ def _explain(problem: ErrorDetails) -> str:
     path = _path(problem)
     key = ".".join(path)
     if problem["type"] == "extra_forbidden":
-        return f"Unknown key {key!r}. {suggest(path[-1], _names_in(path[:-1]))}"
+        return f"Unknown key {key!r}. {_MEANT.get(key) or suggest(path[-1], _names_in(path[:-1]))}"
     if problem["type"] == "missing":
         return f"The key {key!r} is required."
     reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must").rstrip(".?")

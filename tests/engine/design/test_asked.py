@@ -46,6 +46,13 @@ def test_the_defaults_are_the_usual_ones_and_are_stated():
     assert not found.warnings
 
 
+def test_tuples_and_numpy_values_are_taken_from_python():
+    given = {"ramp_exit": (100, 190), "face_angle": [(0, 60), (180, 70)], "berm": np.float32(6)}
+    criteria = asked(given).criteria
+    assert (criteria.ramp_exit, criteria.berm.most) == ((100, 190), 6)
+    assert at(criteria.face_angle, WEST, azimuth=90) == [65]
+
+
 def test_in_feet_the_defaults_are_the_same_lengths():
     found = asked({"bench_height": 50, "face_angle": 75}, model={"length_unit": "ft"})
     assert found.criteria.ramp_width * 0.3048 == pytest.approx(30, abs=0.2)
@@ -145,6 +152,9 @@ def test_a_precedence_file_sets_no_overall_angle_and_says_so(tmp_path):
         ({"berm": 800}, "design.berm is 800 m", "Set a smaller berm"),
         ({"ramp_gradient": 10}, "design.ramp_gradient is 10", "For 10%, write: ramp_gradient = 0.1"),
         ({"ramp_gradient": 1}, "a rise of 100%, which no haul truck can climb", "ramp_gradient = 0.1"),
+        ({"ramp_gradient": "1:12.5"}, "design.ramp_gradient is 1:12.5", "write: ramp_gradient = 0.08"),
+        ({"min_bottom": 40}, "Unknown key 'design.min_bottom'", "It goes under [pushbacks]"),
+        ({"berm_width": 8}, "Unknown key 'design.berm_width'", "Did you mean 'berm'?"),
         ({"ramp_gradient": 0.001}, "too flat", "ramp_gradient = 0.1"),
         ({"ramp_width": 300}, "wider than any pit in this model: the model is only 200 m", "a smaller ramp_width"),
         ({"bench_height": 150}, "the whole model is only 60 m high", "the blocks' height of 15 m"),

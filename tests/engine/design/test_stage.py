@@ -88,6 +88,8 @@ def test_an_empty_pit_has_no_design(monkeypatch, scheduled):
     use_hand_designs(monkeypatch)
     with pytest.raises(InputError, match="The pit is empty"):
         engine.design_pit(scheduled.project.with_settings(products={"cu": {"price": 1}}))
+    with pytest.raises(InputError, match=r"is wide enough for pushbacks\.min_bottom"):
+        engine.design_pit(scheduled.project.with_settings(pushbacks={"min_bottom": 370}))
 
 
 def test_a_failed_design_keeps_the_schedule_and_its_warning_goes_with_the_cause(monkeypatch, scheduled):
