@@ -152,6 +152,7 @@ def _figures(plan: Plan, npv_title: str, *, as_study: bool) -> dict[str, _Figure
     if pit := plan.pit_row:
         figures["Pit value"] = _Figure(pit["value"], units.money)
         figures["Pit mass"] = _Figure(pit["tonnes"], units.mass)
+    figures |= _design_figures(plan, npv_title)
     if periods := plan.period_rows:
         if left := plan.left_row:
             figures["Left in the pit"] = _Figure(left["tonnes"], units.mass)
@@ -165,6 +166,23 @@ def _figures(plan: Plan, npv_title: str, *, as_study: bool) -> dict[str, _Figure
         figures["Least exposed ore"] = _Figure(min(exposed, default=0), units.mass)
         for row in periods:
             figures[f"Cash flow, period {row['period']}"] = _Figure(row["cash_flow"], units.money)
+    return figures
+
+
+def _design_figures(plan: Plan, npv_title: str) -> dict[str, _Figure]:
+    """Those of the final design, and how many of all the designs fail their check."""
+    if not plan.design_results:
+        return {}
+    units, row = Units.of(plan.project), plan.design_results[-1].row
+    figures = {
+        "Designs not sound": _Figure(sum(not result.check.is_sound for result in plan.design_results), plain),
+        "Designed value": _Figure(row["value"], units.money),
+        "Designed ore": _Figure(row["ore_tonnes"], units.mass),
+        "Designed waste": _Figure(row["waste_tonnes"], units.mass),
+        "Length of road": _Figure(row["ramp_length"], lambda length: f"{length:,.0f} {units.length}"),
+    }
+    if plan.after_design:
+        figures[f"{npv_title} after design"] = _Figure(plan.after_design.npv, units.money)
     return figures
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from engine import Plan
+from engine.design.checker import tolerances
 from engine.design.criteria import ByWall, Criteria
 from engine.results.design_result import DesignResult
 from engine.results.design_rows import Reconciled
@@ -149,6 +150,14 @@ def measures(result: DesignResult) -> TextTable:
         ["Length of road", NOTHING, f"{result.row['ramp_length']:,.0f}{length}"],
     ]
     return TextTable(_titled(result, "as measured"), ["Measure", "Asked", "Measured"], lines, named_rows=True)
+
+
+def tolerance_sentence() -> str:
+    """Why a design can be sound with a measure that is a little past what was asked."""
+    return (
+        f"The check allows {tolerances.OVERALL_ANGLE:g}° more on an overall angle, {tolerances.FACE_ANGLE:g}° more on "
+        f"a patch of a face, and {tolerances.WIDTH:.0%} less on a width."
+    )
 
 
 def walls(result: DesignResult) -> TextTable:

@@ -15,10 +15,11 @@ from engine.results.project_file import project_text
 from engine.results.rows import FamilyRow
 from engine.scheduling.methods import METHODS
 from viewer import forms
+from viewer.forms.page_words import in_percent
 from viewer.importing import Import
 from viewer.scene.camera import Camera, design_framing, framing
 from viewer.scene.fitting import LAST_STEP, first_view, fitted, middle_section
-from viewer.scene.scene import DESIGN, Scene
+from viewer.scene.scene import DESIGN, DESIGN_FAMILIES, Scene
 from viewer.scene.view import Point, View
 
 _FAMILY_OF = {"pit": "pit", "shells": "shell", "pushbacks": "pushback", "schedule": "period"}
@@ -181,7 +182,7 @@ class Session:
                 changes = [fields[key].changes(self.project, typed) for key, typed in tried.items()]
                 self.edit(forms.edited(self.project, *changes))
             except InputError as error:
-                self.rejected[path] = text, str(error)
+                self.rejected[path] = text, in_percent(str(error))
             else:
                 self.rejected = {key: self.rejected[key] for key in waiting if key not in tried}
                 break
@@ -366,7 +367,8 @@ class Session:
         if earlier and earlier not in numbers and plan.design and not plan.design.is_whole:
             return
         changes: dict[str, Any] = {}
-        if self.view.family == DESIGN or (self._follows_results and self.status.stage == "design"):
+        stays = self.view.family == DESIGN or (self.view.family in DESIGN_FAMILIES and plan.design_schedule is None)
+        if stays or (self._follows_results and self.status.stage == "design"):
             changes = {"family": DESIGN, "step": numbers.index(earlier) + 1 if earlier in numbers else LAST_STEP}
         if self.status.stage == "design_schedule":
             changes["chart"] = "design-schedule"

@@ -14,9 +14,14 @@ from tests.designed import designed_plan
 from tests.hand_designs import TABLES, deposit
 from tests.viewer.server.test_runs import finished, run_async
 from viewer import forms
+from viewer.comparison import differences
+from viewer.figures.drawings import DRAWINGS
 from viewer.forms.design_zones import with_zone, without_zone, zones_to_add
+from viewer.panels.export_menu import menu_rows
+from viewer.panels.timeline import step_figures
 from viewer.server.runs import Runner
 from viewer.session import Session
+from viewer.wording import Units
 
 BERM, WIDTH = ("design", "berm"), ("design", "ramp_width")
 
@@ -24,6 +29,11 @@ BERM, WIDTH = ("design", "berm"), ("design", "ramp_width")
 @functools.cache
 def scheduled():
     return engine.plan(designed_plan())
+
+
+@functools.cache
+def scheduled_again():
+    return engine.plan(scheduled(), "design_schedule")
 
 
 @pytest.fixture
@@ -73,6 +83,37 @@ def test_the_step_has_a_box_for_every_key_and_reads_azimuths_and_points():
     assert design.ramp_exit == [412_300, 7_315_200] and not session.rejected
     session.type_in(("design", "face_angle"), "40")
     assert "face_angle" in session.rejected["design", "face_angle"][1] and not session.design_is_due
+
+
+def test_a_gradient_typed_as_a_fraction_is_told_to_be_a_percentage():
+    session, path = Session(designed_plan()), ("design", "ramp_gradient")
+    session.type_in(path, "0.1")
+    assert session.rejected[path][1].endswith("Give a percentage from 1 to 30. For 1 in 10, type 10.")
+    assert "ramp_gradient" not in session.rejected[path][1]
+
+
+def test_the_schedule_after_design_has_a_timeline_of_its_own():
+    assert "after_design" not in Session(scheduled()).scene.labellings
+    plan = scheduled_again()
+    session, after, units = Session(plan), plan.after_design, Units.of(plan.project)
+    session.show(family="after_design", step=1, colour="after_design")
+    scene, view, row = session.scene, session.view, after.period_rows[0]
+    assert scene.caption(view) == f"Period 1 of {len(after.period_rows)}, after design"
+    assert step_figures(scene, view.family, 1).endswith(f"cash {units.money(row['cash_flow'])}")
+    model = plan.project.model
+    assert model.tonnes[scene.mined(view).ravel()[model.cells]].sum() == pytest.approx(row["tonnes"], rel=0.05)
+    assert all(draw(scene, view, 1).image.any() for draw in DRAWINGS.values())
+    offered = {each.name for each in menu_rows(session)}
+    assert {"design", "design-periods"} <= offered and "pit" not in offered
+    assert scene.furthest_family == "period"
+
+
+def test_a_comparison_gives_the_final_designs_and_the_npv_after_design():
+    plan, units = scheduled_again(), Units.of(scheduled().project)
+    rows = {row[0]: row[1:] for row in differences(scheduled(), plan).rows}
+    value = units.money(plan.design_results[-1].row["value"])
+    assert rows["Designed value"] == [value, value, "same"] and rows["Designs not sound"][:2] == ["0", "0"]
+    assert rows["NPV after design"] == ["–", units.money(plan.after_design.npv), ""]
 
 
 def test_zones_are_added_from_one_column_edited_and_removed():

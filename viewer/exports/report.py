@@ -17,7 +17,7 @@ from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.design_pages import design_figures, notes_after_design, tables_of_all_designs, tables_of_design
 from viewer.figures.pictures import all_images, images_of
 from viewer.scene.fitting import first_view
-from viewer.scene.scene import DESIGN
+from viewer.scene.scene import DESIGN_FAMILIES
 from viewer.wording import (
     FINANCE_DOES_NOT_STEER,
     bound_notes,
@@ -109,7 +109,7 @@ def _images(images: Iterable[tuple[str, bytes]]) -> list[str]:
 def _views(picture: Picture) -> list[str]:
     """A design has pages of its own, so these keep to the stages before it."""
     scene, view = picture.scene, picture.view
-    if view.family == DESIGN:
+    if view.family in DESIGN_FAMILIES:
         first = first_view(scene)
         view = replace(view, family=first.family, step=first.step)
     return _images(all_images(scene, view, picture.camera))
@@ -131,6 +131,7 @@ def _design(picture: Picture) -> list[str]:
         parts += [*images[:2], on_scale, *images[2:]]
         total, *others = map(_table, tables_of_design(result))
         parts += [total, _tag("p", f"{design_tables.exchange_sentence(result)}."), *others]
+        parts.append(_tag("p", design_tables.tolerance_sentence()))
     return parts
 
 

@@ -1,5 +1,6 @@
 """Figures for print, drawn by Matplotlib, which needs no display and no GL."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,8 @@ STYLE = {
 _WIDTH, _HEIGHT = 11.0, 7.0
 _MOST_VECTOR_FACES = 25_000
 _IMAGE_ROWS = 1600
+_LEGEND_LETTERS = 22
+_MOST_WRAPPED = 14
 
 
 def _colour(name: str) -> str:
@@ -46,8 +49,14 @@ def _colour(name: str) -> str:
 def sheet(title: str, subtitle: str, height: float = _HEIGHT) -> Figure:
     figure = Figure(figsize=(_WIDTH, height))
     figure.text(0.03, 1 - 0.35 / height, title, fontsize=15, fontweight="bold")
-    figure.text(0.03, 1 - 0.6 / height, subtitle, color=FAINT)
+    figure.text(0.03, 1 - 0.6 / height, " ".join(subtitle.split()), color=FAINT)
     return figure
+
+
+def _legend_names(legend: Legend) -> list[str]:
+    """A long name takes a second line, unless there are so many that they would run off the sheet."""
+    most = _LEGEND_LETTERS * (2 if len(legend.swatches) <= _MOST_WRAPPED else 1)
+    return [textwrap.fill(name[:most], _LEGEND_LETTERS) for _, name in legend.swatches]
 
 
 def _legend(figure: Figure, legend: Legend) -> None:
@@ -62,7 +71,7 @@ def _legend(figure: Figure, legend: Legend) -> None:
         top -= 0.55 / height
     if legend.swatches:
         patches = [Patch(color=_colour(colour)) for colour, _ in legend.swatches]
-        names = [name[:22] for _, name in legend.swatches]
+        names = _legend_names(legend)
         figure.legend(
             patches, names, loc="upper left", bbox_to_anchor=(0.836, top), frameon=False, fontsize=8.5, handlelength=1
         )
@@ -70,7 +79,7 @@ def _legend(figure: Figure, legend: Legend) -> None:
 
 def print_drawing(drawing: Drawing, subtitle: str) -> Figure:
     left, right, bottom, top = drawing.focus or drawing.extent
-    height_for_legend = 2.2 + 0.23 * len(drawing.legend.swatches)
+    height_for_legend = 2.2 + 0.23 * sum(1 + name.count("\n") for name in _legend_names(drawing.legend))
     height_for_drawing = 0.71 * _WIDTH * (top - bottom) / (right - left) + 1.7
     height = min(max(height_for_drawing, height_for_legend, 3.5), 8.5)
     figure = sheet(drawing.title, subtitle, height)

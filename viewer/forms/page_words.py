@@ -1,4 +1,4 @@
-"""Rewords the engine's messages for the import step, which has fields where a project file has keys."""
+"""Rewords the engine's messages for the page, which has fields where a project file has keys."""
 
 import re
 
@@ -15,6 +15,9 @@ _PHRASES = {
     'absent = "waste"': "Empty cells to Waste",
 }
 _ASSIGNMENT = re.compile(r'\b(\w+) = (true|false|"[^"]*")')
+_GRADIENT_AS_FRACTION = re.compile(
+    r"design\.ramp_gradient is \S+, (a rise of .*?)\. Give a fraction from (\S+) to (\S+)\. .*?ramp_gradient = 0\.1"
+)
 _UNDERSCORED_KEY = re.compile(r"""(?<![\w'"])(?:products\.\S+\.unit|[a-z]+_[a-z]+)(?![\w'"])""")
 
 
@@ -27,6 +30,16 @@ def in_page_words(message: str) -> str:
     for phrase, label in _PHRASES.items():
         message = message.replace(phrase, label)
     return _UNDERSCORED_KEY.sub(_label, _ASSIGNMENT.sub(_choice, message))
+
+
+def in_percent(message: str) -> str:
+    """The gradient's box takes a percentage, so the project file's cure would be the very mistake there."""
+
+    def reworded(found: re.Match[str]) -> str:
+        least, most = (f"{100 * float(bound):g}" for bound in found.groups()[1:])
+        return f"That is {found[1]}. Give a percentage from {least} to {most}. For 1 in 10, type 10."
+
+    return _GRADIENT_AS_FRACTION.sub(reworded, message)
 
 
 def _label(key: re.Match[str]) -> str:

@@ -21,6 +21,7 @@ _STAGE_TABLES = {
     "pushback": text_tables.pushbacks,
     "period": text_tables.periods,
     "design": design_tables.designs,
+    "after_design": design_tables.periods_after_design,
 }
 _DESIGN_TABLES = {
     "design": design_tables.by_bench,
@@ -180,6 +181,7 @@ class ChartPanel(Panel[ChartState]):
         session, view, data = self.session, self.session.view, self.data
         data.selectable = view.chart == "table" and view.family in _STAGE_TABLES
         data.selectable |= view.chart == "feed-table" and view.family == "period"
+        data.selectable |= view.chart == "design-schedule" and view.family == "after_design"
         data.parts = []
         if view.chart in CHARTS:
             self._draw_chart(CHARTS[view.chart](session.scene, view))

@@ -103,6 +103,7 @@ class DesignStep(Panel[DesignStepState]):
             by_bench = {"click": f"{self.page.view.chart} = 'design'", "prepend_icon": "mdi-table"}
             v3.VBtn("By bench", variant="text", size="small", color="primary", **by_bench)
             table("['', 'Asked', 'Measured']", name.measures, "hw-design-measures")
+            html.P(design_tables.tolerance_sentence(), classes="hw-aside")
             html.P(show("warning"), v_for=f"warning in {name.warnings}", classes="hw-warning")
             v3.VBtn("Schedule the designs", click=runner.schedule_designs, disabled=(f"!{name.can_schedule}",), **_WIDE)
             with html.Div(classes="hw-after-design"):

@@ -12,6 +12,7 @@ from viewer.panels.base import Panel
 from viewer.panels.chart_tabs import EXPORT_TITLES
 from viewer.panels.controls import show
 from viewer.panels.drawing import DRAWING_TITLES
+from viewer.scene.scene import DESIGN_FAMILIES
 from viewer.session import Session
 from viewer.study_tables import why_not
 from viewer.wording import design_name
@@ -37,7 +38,7 @@ def menu_rows(session: Session) -> list[MenuRow]:
     rows.append(MenuRow("Every view", "all", [".pdf"]))
     if has_pit:
         rows += [_row(ANIMATION), _row(ANIMATION, "Animation of the section", "section")]
-    if has_pit and not session.scene.design_at(session.view):
+    if has_pit and session.view.family not in DESIGN_FAMILIES:
         rows.append(_row(PIT))
     rows += _design_rows(session)
     rows += [_row(BLOCKS), _row(REPORT), _row(TABLES)]
@@ -75,6 +76,7 @@ def _tables_of(plan: Plan) -> dict[TableName, str]:
         ("stockpiles", "Stockpile balances", not why_not("stockpile-table", plan)),
         ("inventory", "Tonnes and metal", not why_not("inventory", plan)),
         ("design-benches", "Designs against shells, by bench", plan.design),
+        ("design-periods", "Schedule after design", plan.after_design),
     ]
     return {name: title for name, title, has_it in tables if has_it}
 

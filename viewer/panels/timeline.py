@@ -13,6 +13,7 @@ from engine.results.rows import MaterialRow, PeriodRow, PitRow, Quantities
 from engine.results.tables import material_row
 from viewer.panels.base import Panel
 from viewer.panels.controls import COMPACT, Component, Option, icon_button, labelled, options, show, tabs
+from viewer.scene.attributes import AFTER_DESIGN
 from viewer.scene.scene import DESIGN, Scene
 from viewer.text_tables import parameter_name
 from viewer.wording import Units, feed_is_ore, mass, number
@@ -27,6 +28,7 @@ _TABS = {
     "pushback": "Pushbacks",
     "period": "Periods",
     "design": "Designs",
+    "after_design": "After design",
     "price": "Price",
     "probability": "Probability",
 }
@@ -72,6 +74,14 @@ def _period_figures(plan: Plan, period: int) -> list[str]:
     return figures
 
 
+def _figures_after_design(plan: Plan, period: int) -> list[str]:
+    """They count part blocks by their share."""
+    assert plan.after_design is not None
+    row, units = plan.after_design.period_rows[period - 1], Units.of(plan.project)
+    figures = _ore_and_waste(row, units) if feed_is_ore(plan) else _mined_and_fed(row, units)
+    return [*figures, f"cash {units.money(row['cash_flow'])}"]
+
+
 def _design_figures(result: DesignResult) -> list[str]:
     row, units = result.row, Units.of(result.project)
     value = f"value {units.money(row['value'])}"
@@ -104,6 +114,8 @@ def step_figures(scene: Scene, family: str, step: int) -> str:
     plan = scene.plan
     if family == "period":
         return " · ".join(_period_figures(plan, step))
+    if family == AFTER_DESIGN:
+        return " · ".join(_figures_after_design(plan, step))
     if family == DESIGN:
         return " · ".join(_design_figures(scene.designs[step - 1]))
     figures = []

@@ -12,13 +12,14 @@ from engine.arrays import Floats
 from viewer.panels.base import Panel
 from viewer.panels.controls import Component, legend, show
 from viewer.scene import palette
+from viewer.scene.attributes import AFTER_DESIGN
 from viewer.scene.camera import Camera
 from viewer.scene.layers import scene_legend, shown_meshes
 from viewer.scene.layers.blocks import BLOCKS
 from viewer.scene.plotter import ScenePlotter
 from viewer.scene.scene import Scene
 from viewer.scene.view import Point
-from viewer.wording import headline, plain
+from viewer.wording import Units, headline, npv_name, plain
 
 _SIDES = ("a", "b")
 
@@ -132,7 +133,7 @@ class Viewport(Panel[ViewportState]):
         self.data.legend = asdict(scene_legend(session.scene, session.view))
         self.data.marks = [self._in_scene(mark) for mark in session.view.marks]
         if session.pinned:
-            self.data.names = [f"A · {headline(session.pinned.plan)}", f"B · {headline(session.plan)}"]
+            self.data.names = [f"A · {self._title(session.pinned)}", f"B · {self._title(session.scene)}"]
         else:
             self.data.names = []
         self.data.caveat = self._caveat()
@@ -141,11 +142,22 @@ class Viewport(Panel[ViewportState]):
         self._draw("a", session.pinned)
         self._draw("b", session.scene)
 
+    def _title(self, scene: Scene) -> str:
+        """Two plans may have different designs at one step, and their NPVs before design do not tell those apart."""
+        plan, view = scene.plan, self.session.view_of(scene)
+        money = Units.of(plan.project).money
+        if result := scene.design_at(view):
+            return f"{scene.caption(view)}: {money(result.row['value'])}"
+        if view.family == AFTER_DESIGN and plan.after_design:
+            return f"{npv_name(plan)} after design {money(plan.after_design.npv)}"
+        return headline(plan)
+
     def _mark_design(self) -> None:
         session = self.session
         result = session.scene.design_at(session.view)
         self.data.unsound = "This design is not sound" if result and not result.check.is_sound else ""
-        if result is None or "design" not in session.stale():
+        stage = "design_schedule" if session.view.family == AFTER_DESIGN else "design" if result else None
+        if stage not in session.stale():
             self.data.outdated = ""
         elif session.status.stage == "design":
             self.data.outdated = "Out of date: drawing the new design"

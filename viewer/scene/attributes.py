@@ -22,6 +22,9 @@ from viewer.wording import NOTHING, number, plain
 Swatch = tuple[str, str]
 """An entry of a legend: a colour and a name."""
 
+AFTER_DESIGN = "after_design"
+"""The family, and the attribute, whose steps are the periods of the designs' own schedule."""
+
 _MOST_SWATCHES = 24
 _MOST_ORDERED_SWATCHES = 12
 """An ordered category with more names than this gets a ramp in the legend."""
@@ -200,12 +203,22 @@ def _result_attributes(plan: Plan, pair: tuple[Plan, Plan] | None) -> dict[str, 
             found["minability"] = Attribute(
                 "Minability", lambda: _minability(plan), swatches=swatches, blank="not mined"
             )
+    if after_design := periods_after_design(plan):
+        found[AFTER_DESIGN] = _of_labelling("period", after_design, "not mined")
     if sweep := plan.sweep:
         stops = palette.ORDERED["probability"][::-1]
         found["probability"] = Attribute(
             "Probability of mining", lambda: 100 * sweep.probability, "%", stops=stops, ordered=True
         )
     return found
+
+
+def periods_after_design(plan: Plan) -> Labelling | None:
+    """Only whole blocks can be drawn by period, so those of which the design takes less than half are left out."""
+    if plan.after_design is None:
+        return None
+    period = plan.after_design.schedule.period * (plan.design_results[-1].share >= 0.5)
+    return Labelling("Period after design", period, plan.project.problem.periods)
 
 
 def _of_labelling(family: str, labelling: Labelling, blank: str) -> Attribute:

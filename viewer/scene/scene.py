@@ -15,7 +15,7 @@ from viewer.geometry.faces import FOREVER
 from viewer.geometry.rays import traverse
 from viewer.memo import Memo
 from viewer.scene import palette
-from viewer.scene.attributes import attributes_of
+from viewer.scene.attributes import AFTER_DESIGN, attributes_of, periods_after_design
 from viewer.scene.designed_ground import Cutaway, DesignedGround
 from viewer.scene.model_space import ModelSpace
 from viewer.scene.section import Section
@@ -24,6 +24,8 @@ from viewer.wording import design_name, price_text
 
 DESIGN = "design"
 """The family whose steps are the plan's designs."""
+
+DESIGN_FAMILIES = (DESIGN, AFTER_DESIGN)
 
 
 def _timeline_labellings(plan: Plan, prices: PricePits | None) -> dict[str, Labelling]:
@@ -36,6 +38,8 @@ def _timeline_labellings(plan: Plan, prices: PricePits | None) -> dict[str, Labe
     found |= labellings(plan)
     if plan.design_results:
         found[DESIGN] = _design_labelling(plan.design_results)
+    if after_design := periods_after_design(plan):
+        found[AFTER_DESIGN] = after_design
     return found
 
 
@@ -86,7 +90,7 @@ class Scene:
     @property
     def furthest_family(self) -> str:
         """That of the most advanced result, but for the designs."""
-        return [family for family in self.labellings if family != DESIGN][-1]
+        return [family for family in self.labellings if family not in DESIGN_FAMILIES][-1]
 
     def design_at(self, view: View) -> DesignResult | None:
         return self.designs[view.step - 1] if view.family == DESIGN and view.step else None
@@ -119,6 +123,9 @@ class Scene:
             return design_name(result) if result.check.is_sound else f"{design_name(result)}, not sound"
         if not labelling.count:
             return "Block model"
+        if view.family == AFTER_DESIGN and self.plan.after_design:
+            doubt = "" if self.plan.after_design.row["sound"] else ", not sound"
+            return f"Period {view.step} of {labelling.count}, after design{doubt}"
         return f"{labelling.title} {view.step} of {labelling.count}"
 
     def label_colours(self, family: str) -> tuple[str, ...]:

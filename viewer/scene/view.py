@@ -32,7 +32,7 @@ class View:
 
     family: str = "model"
     """The labelling that the timeline steps through: "model", "pit", "shell", "pushback", "period",
-    "design", "price" (the slider's pits) or "probability" (a sweep's)."""
+    "design", "after_design", "price" (the slider's pits) or "probability" (a sweep's)."""
     step: int = 0
     """How many of its labels are mined."""
     mode: str = "ground"

@@ -20,7 +20,7 @@ from viewer.exports.formats import ANIMATION, DRAWN_KINDS, PICTURE, REPORT, all_
 from viewer.exports.request import Picture, PictureRequest
 from viewer.figures.charts import CHARTS
 from viewer.figures.drawings import DRAWINGS
-from viewer.scene.scene import Scene
+from viewer.scene.scene import DESIGN_FAMILIES, Scene
 from viewer.server.runs import explain
 from viewer.session import Session
 from viewer.study_tables import TABLES
@@ -118,7 +118,7 @@ def _writer_of_designs(session: Session, every: bool) -> _Write:
 
 def _writer_of_pit_on_show(session: Session) -> _Write:
     plan, view, prices = session.plan, session.view, session.scene.prices
-    if session.scene.design_at(view):
+    if view.family in DESIGN_FAMILIES:
         return _writer_of_designs(session, every=False)
     if view.family == "probability":
         return partial(export, plan, each="probability")

@@ -69,6 +69,9 @@ def test_a_saved_design_opens_is_stepped_through_scheduled_and_redrawn_as_its_se
     assert screen.facts(".hw-after-design")["NPV after design"] == units.money(npv)
     expect(screen[".hw-chart"]).to_contain_text("Schedule of the designed pushbacks")
 
+    screen.button("After design").click()
+    expect(screen[".hw-caption"]).to_contain_text("after design")
+
     screen[".hw-design-state"].evaluate(_RECORD_BADGES)
     screen.choose("Pits to design", "Final pit")
     screen.fill("Road width", 10)
@@ -93,6 +96,11 @@ def test_a_design_that_fails_its_check_says_so_wherever_it_is_shown(launch, tmp_
     expect(screen[".hw-faults"].first).to_contain_text(re.compile(r"1,1\d0 m bench.*berm"))
     expect(screen[".hw-faults"].last).to_contain_text("Not sound: pushback 1")
     expect(screen[".hw-sound"]).to_have_count(0)
+
+    screen.button("Compare").click()
+    expect(screen[".hw-plan-name"].first).to_contain_text("A · Design of the final pit, not sound")
+    name, badge = screen[".hw-plan-name"].last.bounding_box(), screen[".hw-design-state"].bounding_box()
+    assert badge["y"] >= name["y"] + name["height"]
 
     screen.fill("Face angle", 40)
     expect(screen[".hw-step-form[open] .v-messages"]).to_contain_text("face_angle")

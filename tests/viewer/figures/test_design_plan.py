@@ -114,8 +114,14 @@ def test_the_panel_gives_the_verdict_the_criteria_and_the_reconciliation():
     tonnes = turned_design().design_results[0].row["tonnes"]
     assert {"CHECKED: SOUND", "<b>$x$</b>", "EPSG:32719", "70°", "12 m", f"{tonnes / 1e6:.2f} Mt"} <= set(sound)
     assert not any("NOT SOUND" in word for word in sound)
+    assert "The check allows 1° more on an overall angle" in " ".join(sound)
     assert "NOT SOUND" in unsound and "CHECKED: SOUND" not in unsound
     assert unsound_design().design_results[-1].check.faults[0] in " ".join(unsound)
+
+
+def test_a_long_name_is_written_whole():
+    name, result = "Côte d’Ivoire North-East Extension, feasibility study 12", turned_design().design_results[0]
+    assert name in Sheet(replace(result, project=replace(result.project, name=name))).words
 
 
 def test_a_design_with_no_road_is_drawn_without_one():

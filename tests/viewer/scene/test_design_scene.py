@@ -10,6 +10,7 @@ from engine.model.grid import Grid, turn
 from tests.designed import designed_plan
 from tests.hand_designs import GRID, GROUND, MIDDLE, Spiral
 from viewer.figures.drawings import DRAWINGS
+from viewer.figures.matplotlib_figures import print_drawing
 from viewer.scene import palette
 from viewer.scene.designed_ground import Cutaway, DesignedGround
 from viewer.scene.fitting import first_view, fitted
@@ -152,6 +153,15 @@ def test_the_ore_left_lies_in_the_shell_and_the_waste_added_outside_it(scene, vi
     assert kilotonnes == pytest.approx([result.row["ore_left"] / 1e3, result.row["waste_added"] / 1e3], rel=0.01)
 
 
+def test_a_printed_legend_cuts_no_word_short_and_a_name_keeps_to_one_line(scene, view):
+    drawing = DRAWINGS["section"](scene, replace(view, layers={"ore_left": LayerState()}), 2)
+    drawing.legend.swatches.append((palette.PROFILE, "final design, not sound"))
+    figure = print_drawing(drawing, "North\npit")
+    printed = [text.get_text().replace("\n", " ") for text in figure.legends[0].get_texts()]
+    assert printed == names(drawing.legend)
+    assert figure.texts[1].get_text() == "North pit"
+
+
 def test_the_section_draws_the_profile_over_the_blocks_on_every_timeline(scene, view):
     drawing = DRAWINGS["section"](scene, view, 1)
     line = lines_of(drawing, palette.PROFILE)
@@ -159,7 +169,7 @@ def test_the_section_draws_the_profile_over_the_blocks_on_every_timeline(scene, 
     rise, run = np.diff(line[:, 1]), np.diff(line[:, 0])
     assert np.degrees(np.arctan2(np.abs(rise), run)[np.abs(rise) > 2]) == pytest.approx(70, abs=1)
     assert pixel(drawing, MIDDLE[0], FLOOR + 1)[3] < 60 and pixel(drawing, MIDDLE[0], FLOOR - 1)[3] == 255
-    assert names(drawing.legend) == ["design", "P1", "haul road", "terrain", "shell"]
+    assert names(drawing.legend) == ["design P2", "P1", "haul road", "terrain", "shell"]
 
     by_shell = DRAWINGS["section"](scene, replace(view, family="shell"), 1)
     assert lines_of(by_shell, palette.PROFILE) == pytest.approx(line) and "final design" in names(by_shell.legend)
@@ -172,12 +182,32 @@ def test_a_bench_has_only_its_own_toe_crest_and_road_and_the_plan_has_them_all(s
     bench = DRAWINGS["section"](scene, replace(view, section="bench", section_at=2), 1)
     for colour, line in ((palette.TOE, design.toes[2]), (palette.CREST, design.crests[2])):
         assert shapely.distance(shapely.LineString(line), shapely.points(lines_of(bench, colour))).max() < 0.1
+    middle_of_face = (design.toes[2][-20] + design.crests[2][-20])[:2] / 2
+    outward = (middle_of_face - MIDDLE) / np.linalg.norm(middle_of_face - MIDDLE)
+    assert pixel(bench, *middle_of_face - outward)[3] < 60 and pixel(bench, *middle_of_face + outward)[3] == 255
     road = palette.rgb(palette.ROAD).tolist()
     assert pixel(bench, *on_third)[:3].tolist() == road != pixel(bench, *on_first)[:3].tolist()
 
     plan = DRAWINGS["plan"](scene, view, 2)
     assert pixel(plan, *on_third)[:3].tolist() == road == pixel(plan, *on_first)[:3].tolist()
     assert [text.text for text in plan.texts] == ["1,150", "1,160", "1,170", "1,180", "1,190"]
+
+
+def test_each_bench_map_has_its_own_toe_round_its_mined_blocks_and_its_stretch_of_road(scene, view):
+    maps = DRAWINGS["maps"](scene, view, 2)
+    assert names(maps.legend) == ["P1", "P2", "not mined", "toe", "haul road"]
+    toes, roads = (np.split(each.points, np.flatnonzero(np.isnan(each.points[:, 0]))) for each in maps.strokes)
+    toes, roads = ([line[np.isfinite(line[:, 0])] for line in lines if len(line) > 1] for lines in (toes, roads))
+    assert len(toes) == len(roads) == 5
+    grid, share = scene.space.grid, scene.designs[-1].share
+    for toe, drawn in zip(scene.designs[-1].design.toes[::-1], toes, strict=True):
+        point = toe[:, :2].mean(axis=0) + 0.8 * (toe[0, :2] - toe[:, :2].mean(axis=0))
+        column, row = ((point + drawn[0] - toe[0, :2]) // maps.step).astype(int)
+        block = maps.blocks[row, column]
+        assert scene.space.model.cells[block] == grid.cells_at(np.array([[*point, toe[0, 2] + 5]]))[0]
+        assert share[block] == pytest.approx(1)
+    hidden = replace(view, layers={"roads": LayerState(visible=False), "bench_lines": LayerState(visible=False)})
+    assert not DRAWINGS["maps"](scene, hidden, 2).strokes
 
 
 def test_every_drawing_can_be_made_of_every_design_wherever_the_section_is(scene, view):

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from engine.exports.designs import DesignedPit
 from engine.results.design_result import DesignResult
+from viewer.design_tables import tolerance_sentence
 from viewer.figures.design_plan import surroundings, symbols
 from viewer.figures.design_plan.labels import Labels, elevation_text
 from viewer.figures.design_plan.panel import Panel
@@ -84,6 +85,7 @@ def _notes(layout: Layout, result: DesignResult) -> list[str]:
     notes = [
         f"Coordinates and elevations are in {unit}. North is that of the coordinate grid.",
         "Gradients are those of the road's centre line. Overall angles run from toe to toe, ramps included.",
+        tolerance_sentence(),
         "The reconciliation counts part blocks. Value is not discounted.",
     ]
     if result.project.model.ground is None:

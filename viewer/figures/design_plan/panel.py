@@ -20,6 +20,7 @@ _INSET = 3.0
 _ROW = 3.9
 _TITLE_BLOCK = 57.0
 _SKETCH = 28.0
+_NAME_HEIGHTS = (3.2, 2.7, 2.2, 1.8)
 
 
 class Panel:
@@ -152,6 +153,12 @@ class Panel:
         corners = self._at((_INSET, self._y - 2 - _SKETCH), (self._width - _INSET, self._y - 2))
         draw_typical_bench(self._pen, Box(*corners.ravel()), criteria, self._lettering(1.7))
 
+    def _name_lettering(self, name: str) -> Lettering:
+        """A long name gets smaller letters before it is cut short."""
+        room = (self._width - 2 * _INSET) * self._size
+        sizes = [self._lettering(height, is_bold=True) for height in _NAME_HEIGHTS]
+        return next((size for size in sizes if size.width_of(name) <= room), sizes[-1])
+
     def _title_block(self) -> None:
         result, layout, middle = self._result, self._layout, self._width / 2
         faults = len(result.check.faults)
@@ -165,7 +172,7 @@ class Panel:
         self._write(verdict, middle, 53.2, self._lettering(2.8, colour, is_bold=True), "center")
         self._write(detail, middle, 48.9, self._lettering(1.6, colour), "center")
 
-        self._write(result.project.name, middle, 40.5, self._lettering(3.2, is_bold=True), "center")
+        self._write(result.project.name, middle, 40.5, self._name_lettering(result.project.name), "center")
         self._write(design_name(result).upper(), middle, 34.5, self._lettering(2.5), "center")
         self._write("Plan of toes, crests and haul roads", middle, 30, self._lettering(1.8, GREY), "center")
 

@@ -4,18 +4,22 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
-from engine.arrays import Ints, Mask
+from engine.arrays import Floats, Ints, Mask
+from engine.design.pit_design import PitDesign
 from engine.model.grid import Grid
-from viewer.figures.drawings import parts
-from viewer.figures.shapes import INK, Absent, Drawing, Text
+from viewer.figures.drawings import design_marks, parts
+from viewer.figures.shapes import INK, Absent, Drawing, Stroke, Text
+from viewer.geometry.outlines import joined
 from viewer.scene import palette
-from viewer.scene.attributes import Legend
+from viewer.scene.attributes import Legend, Swatch
 from viewer.scene.layers import drawing_legend
+from viewer.scene.layers.design import BENCH_LINES, ROADS
 from viewer.scene.layers.exposed_ore import EXPOSED_ORE
 from viewer.scene.layers.shells import SHELLS
 from viewer.scene.model_space import ModelSpace, Raster
-from viewer.scene.scene import Scene
+from viewer.scene.scene import DESIGN, Scene
 from viewer.scene.view import View
 from viewer.wording import plain
 
@@ -26,7 +30,7 @@ def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     if not mined.any():
         return parts.NOT_MINED
     labelling = scene.labellings[view.family]
-    blocks, texts = _laid_out(scene.space, mined, density)
+    blocks, texts, shifts = _laid_out(scene.space, mined, density)
     sheet = Raster((0, 0), scene.space.plan.step, blocks, blocks)
     label = labelling.label[blocks] * (blocks >= 0)
     label[label > view.step] = 0
@@ -41,12 +45,45 @@ def bench_maps(scene: Scene, view: View, density: int = 1) -> Drawing | Absent:
     title = f"Bench by bench: {labelling.title.lower()} that mines each block"
     image = parts.rgba_image(colours, (blocks >= 0) * np.where((label > 0) | exposed, 1, 0.45))
     parts.paint_marked(scene, view, blocks, image)
-    strokes = parts.picked_outline(view, blocks, sheet)
-    return Drawing(title, "", "", image, blocks, sheet.corner, sheet.step, _legend(scene, view), strokes, texts)
+    strokes, legend = parts.picked_outline(view, blocks, sheet), _legend(scene, view)
+    if result := scene.design_at(view):
+        lines, swatches = _design_lines(scene, view, result.design, shifts, density)
+        strokes, legend = lines + strokes, replace(legend, swatches=legend.swatches + swatches)
+    return Drawing(title, "", "", image, blocks, sheet.corner, sheet.step, legend, strokes, texts)
 
 
-def _laid_out(space: ModelSpace, mined: Mask, density: int) -> tuple[Ints, list[Text]]:
-    """The block in each pixel of the sheet, or -1, and a caption for each map. The highest bench is at top left."""
+def _design_lines(
+    scene: Scene, view: View, design: PitDesign, shifts: dict[int, Floats], density: int
+) -> tuple[list[Stroke], list[Swatch]]:
+    """Each map gets its bench's toe and stretch of road. At this scale a crest would lie on its toe."""
+    grid = scene.space.grid
+    toes, roads = [], []
+    for level, shift in shifts.items():
+        floor = grid.origin[2] + level * grid.block_size[2]
+        bench = design_marks.on_bench(design, floor, floor + grid.block_size[2])
+        toes += [_thinned(toe) + shift for toe in bench.toes]
+        roads += [_thinned(road.centre) + shift for road in bench.roads]
+    strokes, swatches = [], []
+    if toes and BENCH_LINES.is_shown(scene, view):
+        strokes.append(Stroke(joined(toes), palette.TOE, 0.8))
+        swatches.append((palette.TOE, "toe"))
+    if roads and ROADS.is_shown(scene, view):
+        strokes.append(Stroke(joined(roads), INK, 1.5 + 0.5 * density))
+        swatches.append((INK, "haul road"))
+    return strokes, swatches
+
+
+def _thinned(line: Floats) -> Floats:
+    """In plan, with no more points than a small map can show."""
+    whole = shapely.LineString(line[:, :2])
+    return shapely.get_coordinates(whole.simplify(whole.length / 2000))
+
+
+def _laid_out(space: ModelSpace, mined: Mask, density: int) -> tuple[Ints, list[Text], dict[int, Floats]]:
+    """The block in each pixel of the sheet, or -1; a caption for each map; and by level, what moves a point to its map.
+
+    The highest bench is at top left.
+    """
     raster = space.plan
     levels = np.flatnonzero(mined.any(axis=(1, 2)))[::-1].tolist()
     pit_pixels = np.argwhere(raster.sample(np.asarray(mined.any(axis=0)), False))
@@ -65,7 +102,7 @@ def _laid_out(space: ModelSpace, mined: Mask, density: int) -> tuple[Ints, list[
     tile_rows = rows + caption_rows
 
     blocks = np.full((down * tile_rows, across * tile_columns - gap_columns), -1)
-    captions = []
+    captions, shifts = [], {}
     for place, level in enumerate(levels):
         from_top, from_left = divmod(place, across)
         column = from_left * tile_columns
@@ -75,7 +112,8 @@ def _laid_out(space: ModelSpace, mined: Mask, density: int) -> tuple[Ints, list[
         x = (column + columns / 2) * raster.step[0]
         y = (row + tile_rows - 0.6 * caption_rows) * raster.step[1]
         captions.append(Text(x, y, _caption(space.grid, level, across, density), INK))
-    return blocks, captions
+        shifts[level] = np.array([column - left, row - bottom]) * raster.step - raster.corner
+    return blocks, captions, shifts
 
 
 def _caption(grid: Grid, level: int, across: int, density: int) -> str:
@@ -92,5 +130,8 @@ def _legend(scene: Scene, view: View) -> Legend:
     if view.family in scene.attributes:
         return drawing_legend(scene, SHELLS.changed(replace(view, colour=view.family), chosen=()))
     own = [(scene.label_colours(view.family)[0], "mined"), (palette.NEUTRAL, "not mined")]
+    if view.family == DESIGN:
+        names = [f"P{result.design.pushback}" for result in scene.designs[: view.step]]
+        own[:1] = zip(scene.label_colours(DESIGN), names, strict=False)
     of_layers = drawing_legend(scene, replace(view, colour="bench")).swatches  # A ramp adds no swatch.
     return Legend(scene.labellings[view.family].title, own + of_layers, [], [])

@@ -7,9 +7,10 @@ import shapely
 
 from engine.arrays import Floats, Ints, Mask
 from engine.design.pit_design import PitDesign, Road
+from engine.model.grid import Grid
+from engine.model.terrain import Triangles
 from viewer.figures.shapes import Stroke
 from viewer.geometry.outlines import joined
-from viewer.geometry.polygons import Polygons
 from viewer.geometry.surfaces import area_within, profile, rim_of
 from viewer.scene import palette
 from viewer.scene.attributes import Swatch
@@ -83,12 +84,10 @@ def pit_area(design: PitDesign) -> shapely.Geometry:
     return area_within(rim_of(design.points, design.triangles))
 
 
-def area_under(design: PitDesign, elevation: float) -> shapely.Geometry:
-    """Where the surface is lower than an elevation, in plan."""
-    origin = np.append(design.points[0, :2], 0)
-    pieces = Polygons.of((design.points - origin)[design.triangles]).below(2, elevation)
-    rings = shapely.linearrings(pieces.points[:, :2] + origin[:2], indices=pieces.owners)
-    return shapely.union_all(shapely.make_valid(shapely.polygons(rings)))
+def pixel_elevations(design: PitDesign, shape: tuple[int, ...], raster: Raster) -> Floats:
+    """Those of the surface, seen from above; NaN outside it."""
+    pixels = Grid((shape[1], shape[0], 1), (*raster.step, 1.0), (*raster.corner, 0.0))
+    return Triangles(design.points, design.triangles).sample(pixels, 1)
 
 
 def road_area(roads: list[Road]) -> shapely.Geometry:

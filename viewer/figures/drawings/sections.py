@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -79,8 +80,8 @@ def _through_design(scene: Scene, view: View, cut: Section, result: DesignResult
     grid = scene.space.grid
     if view.section == "bench":
         floor = grid.origin[2] + cut.level * grid.block_size[2]
-        area = design_marks.area_under(result.design, floor + grid.block_size[2] / 2)
-        mined = design_marks.pixels_within(area, blocks.shape, raster)
+        elevations = partial(design_marks.pixel_elevations, result.design, blocks.shape, raster)
+        mined = scene.memo("design elevations", result, elevations) < floor + grid.block_size[2] / 2
         shell = coarse.outline(in_shell)
     else:
         mined = design_marks.pixels_above(design_marks.design_profile(result.design, cut, raster), blocks.shape, raster)
@@ -123,7 +124,8 @@ def _profiles(scene: Scene, cut: Section, shown: DesignResult, raster: Raster) -
                 strokes.append(Stroke(design_marks.design_profile(result.design, cut, raster), colour, 1))
                 swatches.append((colour, f"P{result.design.pushback}"))
         strokes.append(Stroke(design_marks.design_profile(shown.design, cut, raster), palette.PROFILE, 2))
-        swatches.insert(0, (palette.PROFILE, "design" if shown.check.is_sound else "design, not sound"))
+        name = f"design P{shown.design.pushback}" if swatches else "design"
+        swatches.insert(0, (palette.PROFILE, name if shown.check.is_sound else f"{name}, not sound"))
     if ROADS.is_shown(scene, cut.view) and shown.design.roads:
         strokes.append(Stroke(design_marks.road_in_section(shown.design, cut, raster), INK, 4.5))
         swatches.append((INK, "haul road"))
