@@ -7,7 +7,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Ints, Mask
 from engine.errors import quantity
 from engine.project import Project
 from engine.results import tables
@@ -57,6 +57,7 @@ class AfterDesign:
     """A `schedule` of the model's blocks, each cut to the share that the last of the `results` mines.
 
     `shell_pushback` is each block's pushback before design. It is used if only the final pit is designed.
+    `mined_before` is what the schedule before design mines.
     """
 
     project: Project
@@ -64,6 +65,7 @@ class AfterDesign:
     schedule: Schedule
     npv_before: float | None = None
     shell_pushback: Ints | None = None
+    mined_before: Mask | None = None
 
     @cached_property
     def _ground(self) -> DesignedGround:
@@ -157,6 +159,13 @@ class AfterDesign:
                 f"The schedule passes by {quantity(waste, unit)} of the road's and the walls' waste. Its discounted "
                 f"cost, {settings.currency}{charge:,.0f}, is taken from the NPV, but is in no period's figures."
             )
+        if self.mined_before is not None:
+            before = self.project.model.tonnes * self.mined_before
+            if (outside := before[~self.results[-1].shell].sum()) > _NOTICEABLE * before.sum():
+                yield (
+                    f"The schedule before design mines {quantity(outside, unit)} outside the pushbacks that are "
+                    "designed, so the design is not the only cause of the change in NPV."
+                )
         if self.npv_before is not None and self.npv > self.npv_before:
             yield (
                 "The NPV is higher than before design. Part blocks and the designed walls can allow that, and so can "

@@ -233,7 +233,10 @@ class Plan:
         if self.design_schedule is None or self.pushbacks is None:
             return None
         npv_before = self.checked.npv if self.checked else None
-        return AfterDesign(self.project, self.design_results, self.design_schedule, npv_before, self.pushbacks.label)
+        mined_before = self.schedule.period > 0 if self.schedule else None
+        return AfterDesign(
+            self.project, self.design_results, self.design_schedule, npv_before, self.pushbacks.label, mined_before
+        )
 
     @property
     def is_study(self) -> bool:

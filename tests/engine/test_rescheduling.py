@@ -93,6 +93,13 @@ def test_a_method_that_ignores_pushbacks_mines_the_road_too_and_is_named():
     assert "does not work its pushbacks bench by bench" in after.warnings[0]
 
 
+def test_a_schedule_that_left_the_pushbacks_is_no_fair_comparison():
+    after, shell = by_benches(), spiral_results()[-1].shell
+    assert replace(after, mined_before=shell).warnings == after.warnings
+    outside = f"mines {2500 * (~shell).sum():,} t outside the pushbacks"
+    assert any(outside in warning for warning in replace(after, mined_before=np.ones_like(shell)).warnings)
+
+
 def test_with_only_the_final_design_the_shells_divide_it():
     first, final = spiral_results()
     label = np.where(final.shell, np.where(first.shell, 1, 2), 0)
