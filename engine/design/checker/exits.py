@@ -16,10 +16,11 @@ def is_surrounded(survey: Survey, points: Floats) -> Mask:
 
 def warn_of_hollow(survey: Survey, point: Floats, what: str) -> None:
     """The hollow may have a road of its own, which the model's columns are too coarse to show."""
-    grid, depth = survey.ground.grid, tolerances.HOLLOW * survey.height
+    grid = survey.ground.grid
+    depth = max(tolerances.HOLLOW * survey.height, grid.block_size[2])  # The tops of blocks dam a valley by one block.
     columns = grid.centres(np.arange(grid.shape[0] * grid.shape[1]))
     mined = np.fmin(survey.ground.elevations.ravel(), survey.surface.elevations(columns))
-    is_low = mined <= point[2] + depth
+    is_low = mined <= point[2] + depth + tolerances.AT_GROUND * survey.height
     is_low[np.linalg.norm(columns[:, :2] - point[:2], axis=1) <= max(grid.block_size[:2])] = True
     # All that lies beyond the model is low, and is the first basin.
     basins, _ = ndimage.label(np.pad(is_low.reshape(grid.array_shape[1:]), 1, constant_values=True), np.ones((3, 3)))

@@ -352,7 +352,7 @@ def test_an_old_pit_in_the_floor_is_no_way_out():
     assert_only(checked(replace(design, roads=into_it), model), "ground that the pit surrounds", "has no road")
 
 
-@pytest.mark.parametrize(("lip", "is_warned"), [(0.5, False), (1.5, True)])
+@pytest.mark.parametrize(("lip", "is_warned"), [(1, False), (1.5, True)])
 def test_a_floor_that_opens_into_a_closed_hollow_draws_a_warning(lip, is_warned):
     design, model = hillside((MIDDLE[0] + 10, MIDDLE[1], FLOOR), (0.28, 0.0))
     ground = model.ground.clip(1)
