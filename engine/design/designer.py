@@ -21,8 +21,8 @@ from engine.errors import InputError, NoPlanError
 from engine.model.blocks import BlockModel
 
 _DRAFTS_TO_CHECK = 8
-_LEAST_SHARE = 0.6
-"""Of its shell's ore, for an earlier pushback to keep a design of its own."""
+_LEAST_SHARE, _LEAST_FINAL_SHARE = 0.6, 0.1
+"""Of its shell's ore, for an earlier pushback and for the final pit to be given a design."""
 
 
 class _Designed(NamedTuple):
@@ -54,8 +54,7 @@ def design_pits(
                 _require_room(model, shells[number], criteria, "it")
             search = Search(site, contents, shells[number], bounds, is_final=later is None)
             yield from ((place + 0.9 * fraction) / len(shells) for fraction in search.run())
-            if later:
-                _require_likeness(search)
+            _require_likeness(search, _LEAST_SHARE if later else _LEAST_FINAL_SHARE)
             later = _best_sound(search, number, later)
         except (InputError, NoPlanError) as error:
             if later is None:
@@ -90,14 +89,17 @@ def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) 
         )
 
 
-def _require_likeness(search: Search) -> None:
-    """A narrow pushback may have no room for a road of its own. What could be drawn of it then stands for nothing."""
-    if search.ranked and (share := search.judge.share_reached(search.ranked[0])) < _LEAST_SHARE:
-        cause = f": {search.furthest}" if search.furthest else ""
-        raise NoPlanError(
-            f"Inside {search.limits.name}, a pit with a road of its own reaches only {share:.0%} of it{cause}. Use "
-            "fewer or wider pushbacks, or a narrower road."
-        )
+def _require_likeness(search: Search, least: float) -> None:
+    """A narrow pit may have no room for a road of its own. What could be drawn of it then stands for nothing."""
+    if not search.ranked or (share := search.judge.share_reached(search.ranked[0])) >= least:
+        return
+    floor = search.site.name(search.ranked[0].draft.benches[0].level)
+    within = f"Inside {search.limits.name}, the" if search.limits.are_set else "The"
+    cause = f" A deeper one is stopped: {search.furthest}." if search.furthest else ""
+    raise NoPlanError(
+        f"{within} best pit with a road stops at {floor}, and reaches only {share:.0%} of the shell.{cause} Try a "
+        "narrower road or berm, or fewer pushbacks."
+    )
 
 
 def _best_sound(search: Search, pushback: int, later: _Designed | None) -> _Designed:

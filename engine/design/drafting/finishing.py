@@ -42,6 +42,12 @@ def notes_on(search: Search, trial: Trial) -> tuple[str, ...]:
             "These bottoms of the shell are left in the ground, because a ramp would not fit or would not pay: "
             f"{'; '.join(left[:_MOST_NAMED])}{more}."
         )
+    if search.judge.is_final and draft.choices.margin:
+        room = draft.choices.margin * (site.criteria.ramp_width + site.run(0).most)
+        notes.append(
+            f"Where the shell runs up to {search.limits.name}, the lower walls stand {room:,.0f} {site.criteria.unit} "
+            "further in, to leave room for the road above them."
+        )
     miss = abs(search.rim.miss(draft, search.rim.wanted))
     if search.rim.wanted is not None and not draft.routes:
         notes.append("design.ramp_exit is set, but the floor lies open to the hillside, so the pit has no ramp.")

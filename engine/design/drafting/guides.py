@@ -39,7 +39,7 @@ class Guides:
         return self._toe_at(level, choices.low_inset + (choices.high_inset - choices.low_inset) * height)
 
     def wanted(self, level: int, below: Shape) -> tuple[list[Shape], set[int]]:
-        """The parts of that outline, with each chosen floor on its level and none lower; and the bottoms met."""
+        """The parts of that outline, with each chosen floor on its level and any old pit; and the bottoms met."""
         wanted, bottoms = [], set()
         for part in parts(self.shell_toe(level)):
             if not part.intersects(below):
@@ -49,7 +49,13 @@ class Guides:
                     continue
             wanted.append(part)
         floors = [self._least_floor(bottom, level) for bottom, choice in self._choices.floors if choice.level == level]
-        return wanted + [floor for floor in floors if not floor.intersects(below)], bottoms
+        wanted += [floor for floor in floors if not floor.intersects(below)]
+        wanted += [
+            hollow
+            for hollow in parts(self._outlines.old_pit(level))
+            if shapely.intersects(hollow, [below, *wanted]).any()
+        ]
+        return wanted, bottoms
 
     def last_stretch(self, route: Route, level: int) -> Shape:
         """All round the end of a road's shelves, as far back as a smoothed wall would feel them."""

@@ -45,7 +45,7 @@ class Trial:
 
 class Judge:
     def __init__(self, site: Site, contents: Contents, shell: Mask, rim: Rim, *, is_final: bool) -> None:
-        self._site, self._contents, self._rim, self._is_final = site, contents, rim, is_final
+        self._site, self._contents, self._rim, self.is_final = site, contents, rim, is_final
         self.shell_holds = contents.by_block[shell].sum(axis=0)
         self._worth = max(abs(self.shell_holds[0]), 0.1 * np.abs(contents.by_block[shell, 0]).sum(), 1e-9)
 
@@ -81,7 +81,7 @@ class Judge:
         change = (holds[1:] - ore_and_waste) / np.maximum(ore_and_waste, 0.2 * ore_and_waste.sum())
         excess = np.maximum(np.abs(change) - _FREE_CHANGE, 0)
         marks = _PER_CHANGE * excess.sum()
-        if self._is_final:
+        if self.is_final:
             mendable = np.minimum(excess, _CHANGE_WORTH_MENDING)
             marks = _PER_FINAL_CHANGE * mendable.sum() + _PER_FURTHER_CHANGE * (excess - mendable).sum()
         value = holds[0] / self._worth

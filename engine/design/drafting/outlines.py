@@ -10,8 +10,9 @@ from scipy import ndimage
 from engine.arrays import Floats, Mask
 from engine.design.drafting.draft import Skew
 from engine.design.drafting.limits import Limits
-from engine.design.drafting.shapes import NOTHING, Shape, opened, parts, thinned, where_above
+from engine.design.drafting.shapes import NOTHING, Shape, joined, opened, parts, thinned, where_above
 from engine.design.drafting.site import Site
+from engine.model.cell_outline import cell_outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +40,15 @@ class Outlines:
         self._site, self._shell = site, shell
         self._depths = cache(self._depths_inside)
         self.toe = cache(self._toe)
+        self.old_pit = cache(self._old_pit)
         grid = site.model.grid
         centres = (grid.indices(site.model.cells[shell])[:, :2] + 0.5) * grid.block_size[:2]
         self.middle = (centres.min(axis=0) + centres.max(axis=0)) / 2
         spread = centres - centres.mean(axis=0)
         self.long_axis = np.linalg.eigh(spread.T @ spread)[1][:, 1]
         self.footprint = shapely.MultiPoint(np.unique(centres, axis=0))
+        columns = ndimage.binary_fill_holes(site.model.on_grid(shell).any(axis=0))
+        self._inside_rim = shapely.transform(cell_outline(columns), lambda index: index * grid.block_size[:2])
         top = (grid.levels(site.model.cells[shell]).max() + 0.5) * grid.block_size[2]
         self.top_level = int(np.searchsorted(site.floors, top)) - 1
         self.bottoms = self._bottoms()
@@ -56,6 +60,14 @@ class Outlines:
         if limits.are_set:
             toe = toe.difference(limits.toes(level, margin))
         return thinned(opened(toe, self._site.floor_width), tolerance)
+
+    def _old_pit(self, level: int) -> Shape:
+        """The hollows in the ground that the shell surrounds. A road that came out in one would lead nowhere."""
+        site = self._site
+        holes = [hole for each in (level, level + 1) for part in parts(site.rock(each)) for hole in part.interiors]
+        hollows = [shapely.Polygon(hole) for hole in holes]
+        surrounded = joined(each for each in hollows if each.intersection(self._inside_rim).area > 0.9 * each.area)
+        return thinned(surrounded.buffer(site.floor_width / 2), site.tolerance)
 
     def _outline(self, level: int, inset: float, skew: Skew = ()) -> Shape:
         site = self._site

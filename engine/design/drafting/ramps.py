@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.linalg import solveh_banded
 
 from engine.arrays import Floats
 from engine.design.drafting.shapes import Reach, Ring, Shape, distances_along, enclosed, thinned, to_right, unit
@@ -209,20 +210,25 @@ def _fairing(centre: Floats, outward: Floats, start: Start) -> Floats:
 
     By least squares, they even out the change of curvature over about a road's width.
     """
-    if len(centre) < 5:
+    if len(centre) < 6:
         return np.zeros(len(centre))
     line = np.concatenate([[centre[0] - start.course * start.width / 3], centre]) / start.width
     normals = np.concatenate([outward[:1], outward])
     along = distances_along(line)
-    third = np.eye(len(line))
-    for order in (1, 2, 3):
-        third = order * np.diff(third, axis=0) / (along[order:] - along[:-order])[:, None]
-    third *= np.sqrt((along[3:] - along[:-3]) / 3)[:, None]
+    # Each row has four points in a run, and the weights that give the line's third derivative there.
+    runs = np.arange(len(line) - 3)[:, None] + np.arange(4)
+    apart = along[runs][:, :, None] - along[runs][:, None, :] + np.eye(4)
+    weights = 6 / apart.prod(axis=2) * np.sqrt(apart[:, 3:, 0] / 3)
     across = unit(normals[1:-2] + normals[2:-1])
-    wobble = np.einsum("ij,ij->i", third @ line, across)
-    effect = (third * (across @ normals.T))[:, 2:-1]
-    held = np.diag(np.gradient(along)[2:-1]) / _FAIRING_LENGTH**6
-    return np.pad(np.linalg.solve(effect.T @ effect + held, -effect.T @ wobble), 1) * start.width
+    wobble = np.einsum("rp,rpx,rx->r", weights, line[runs], across)
+    effect = weights * np.einsum("rpx,rx->rp", normals[runs], across)
+    bands, pull = np.zeros((4, len(line))), np.zeros(len(line))
+    bands[0] = np.gradient(along) / _FAIRING_LENGTH**6
+    for first in range(4):
+        pull[runs[:, first]] -= effect[:, first] * wobble
+        for second in range(first, 4):
+            bands[second - first, runs[:, first]] += effect[:, first] * effect[:, second]
+    return np.pad(solveh_banded(bands[:, 2:-1], pull[2:-1], lower=True), 1) * start.width
 
 
 def _neighbours(rows: Floats) -> tuple[Floats, Floats]:

@@ -195,7 +195,7 @@ class Search:
         return replace(self._best, skew=tuple(skew.tolist())) if np.abs(skew).sum() <= 1 else None
 
     def _try(self, choices: Choices | None, *, aims: bool = False) -> Steps:
-        """Draw it; and again if it `aims` or nearly pays but leaves elsewhere, or if it would be best at another size."""
+        """Draw it. Draw it again if it `aims`, nearly pays but leaves elsewhere, or would be best at another size."""
         before = next(iter(self.ranked), None)
         to_beat = before.standing if before else -np.inf
         trial = None if choices is None else self._drawn(choices)

@@ -167,12 +167,14 @@ class Reach:
         """The distances along a line. They change gradually, and never fall under what is asked."""
         if self.least == self.most:
             return np.full(len(points), self.most)
-        along = distances_along(points)
-        apart = np.abs(along[:, None] - along)
-        if closed:
-            apart = np.minimum(apart, along[-1] - apart)
-        fall = _TAPER * np.maximum(apart - 2 * self.spacing, 0)
-        return np.asarray((self.at(points, normals) - fall).max(axis=1))
+        along, asked = distances_along(points), self.at(points, normals)
+        laps = np.array([-1, 0, 1] if closed else [0])
+        places, values = (along + laps[:, None] * along[-1]).ravel(), np.tile(asked, len(laps))
+        fall = _TAPER * places
+        behind = np.maximum.accumulate(values + fall) - fall
+        ahead = np.maximum.accumulate((values - fall)[::-1])[::-1] + fall
+        tapered = np.maximum(behind, ahead)
+        return np.asarray(np.max([np.interp(along + step * self.spacing, places, tapered) for step in range(-2, 3)], 0))
 
 
 def grown(shape: Shape, reach: Reach) -> Shape:

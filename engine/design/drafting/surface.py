@@ -52,7 +52,7 @@ def facing_up(points: Floats, triangles: Ints) -> Ints:
 
 
 def _shelf_lines(site: Site, bench: Bench, climb: Climb, toe_points: Floats, crest_points: Floats) -> list[Floats]:
-    """The edges of a shelf and of its road, and the lines across it. The toe and the crest themselves close its ends."""
+    """The edges of a shelf and of its road, and the lines across it. The toe and the crest close its ends."""
     heights = site.floors[bench.level] + climb.risen * site.criteria.bench_height
     inner, edge, outer = (np.column_stack([line, heights]) for line in (climb.inner, climb.road_edge, climb.outer))
     has_shoulder = (edge != inner).any(axis=1)

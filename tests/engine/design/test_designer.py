@@ -24,14 +24,17 @@ def short_search(monkeypatch):
     monkeypatch.setattr(search, "_MOST_DRAFTS", 10)
 
 
-def drums(*bodies, fall=0.0, **tables):
+def drums(*bodies, fall=0.0, old_pit=(0, 0, 0, 0), **tables):
     """Level ground, or a hillside that falls to the east, over upright drums of ore: x, y, radius and depth."""
     table = deposit("round", np.random.default_rng(0), fall=0.0)
     east, north, depth = table["x"] - MIDDLE[0], table["y"] - MIDDLE[1], ORIGIN[2] + 100 - table["z"]
     is_ore = np.any(
         [(np.hypot(east - x, north - y) < radius) & (depth < deep) for x, y, radius, deep in bodies], axis=0
     )
-    table = table.with_columns(value=np.where(is_ore, 15.0, -1.0)).filter(depth > fall * (east + 150).clip(0, 300))
+    table = table.with_columns(value=np.where(is_ore, 15.0, -1.0))
+    x, y, radius, deep = old_pit
+    dug = (deep + radius - np.hypot(east - x, north - y).to_numpy()).clip(0, deep)
+    table = table.filter(depth > np.maximum(fall * (east + 150).clip(0, 300), dug))
     tables["design"] = {**SETTINGS, **tables.get("design", {})}
     tables["model"] = {"tonnes": "tonnes", **tables.get("model", {})}
     return engine.load(table, **{"slopes": {"angle": 45}, "economics": {"value": "value"}, **tables})
@@ -73,10 +76,10 @@ def test_a_round_pit_keeps_its_value_and_every_measure():
 
 
 def test_the_search_beats_its_first_draft(monkeypatch):
-    project = drums((0, 0, 60, 60))
+    project = drums((0, 0, 40, 70))
     searched = sound(project).row["value"]
     monkeypatch.setattr(search.Search, "_improve", lambda self: iter(()))
-    assert searched > 1.01 * sound(project).row["value"]
+    assert searched > 1.03 * sound(project).row["value"]
 
 
 @pytest.mark.usefixtures("short_search")
@@ -123,6 +126,11 @@ class TestShapes:
 
     def test_a_floor_that_is_open_to_the_hillside_has_no_road(self):
         assert sound(drums((60, 0, 90, 50), fall=0.25)).design.roads == ()
+
+    def test_the_road_does_not_stop_in_an_old_pit(self):
+        project = drums((0, 0, 100, 70), old_pit=(45, 0, 70, 50))
+        (road,) = sound(project).design.roads
+        assert road.centre[-1, 2] == pytest.approx(ORIGIN[2] + 100, abs=0.01)
 
     def test_berms_are_widened_to_the_overall_slope(self):
         """Batter and berm alone would stand at 53°."""
@@ -188,6 +196,12 @@ def test_a_pit_that_no_road_can_leave_names_the_bench(tmp_path):
         engine.design_pit(
             drums((0, 0, 60, 30), model={"lease": lease}, design={"ramp_width": 20, "ramp_gradient": 0.05})
         )
+
+
+@pytest.mark.usefixtures("short_search")
+def test_a_design_that_would_miss_nearly_all_the_ore_is_refused():
+    with pytest.raises(engine.NoPlanError, match=r"stops at the 2\d\d m bench, and reaches only \d% of the shell"):
+        engine.design_pit(drums((0, 0, 60, 90), design={"berm": 300, "bench_height": 5}))
 
 
 def test_a_design_that_fails_its_check_is_passed_over(monkeypatch):
