@@ -86,11 +86,16 @@ class DesignedPit:
         return np.where(np.isnan(designed), ground, designed)
 
 
+def rim_of(points: Floats, triangles: Ints) -> Floats:
+    """The two ends of each edge that only one triangle has."""
+    edges = np.sort(np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
+    numbers, counts = np.unique(edges[:, 0].astype(np.int64) * len(points) + edges[:, 1], return_counts=True)
+    return points[np.stack(np.divmod(numbers[counts == 1], len(points)), axis=1)]
+
+
 def area_covered(points: Floats, triangles: Ints) -> shapely.MultiPolygon:
     """In plan, by triangles that meet corner to corner."""
-    sides = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1).astype(np.int64)
-    _, first, uses = np.unique(sides @ [len(points), 1], return_index=True, return_counts=True)
-    rim = shapely.multilinestrings(points[sides[first[uses == 1]], :2])
+    rim = shapely.multilinestrings(rim_of(points[:, :2], triangles))
     # A hole may touch the outside or another hole, so the rings alone do not tell which of these are holes.
     parts = shapely.get_parts(shapely.polygonize([shapely.node(rim)]))
     covers = shapely.STRtree(shapely.polygons(points[triangles, :2]))
@@ -115,9 +120,14 @@ def raster_over(designs: list[DesignedPit], model: BlockModel) -> Grid:
 
 def ground_at(model: BlockModel, points: Floats) -> Floats:
     """The ground that a design is cut against: bilinear between the columns, and level beyond them."""
+    return ndimage.map_coordinates(filled_ground(model), _columns_at(model, points), order=1, mode="nearest")
+
+
+def filled_ground(model: BlockModel) -> Floats:
+    """The unmined ground by `[iy, ix]`. A column that has none takes the height of the nearest that has."""
     ground = _unmined_ground(model)
     nearest = ndimage.distance_transform_edt(np.isnan(ground), return_distances=False, return_indices=True)
-    return ndimage.map_coordinates(ground[tuple(nearest)], _columns_at(model, points), order=1, mode="nearest")
+    return np.asarray(ground[tuple(nearest)])
 
 
 def is_over_blocks(model: BlockModel, points: Floats) -> Mask:

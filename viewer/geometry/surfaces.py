@@ -1,4 +1,4 @@
-"""A surface of triangles, no two of which lie over one another: its rim, its profile, and the ground around it."""
+"""A surface of triangles, no two of which lie over one another: its profile, and the ground around it."""
 
 import numpy as np
 import shapely
@@ -9,13 +9,6 @@ from viewer.geometry.polygons import Polygons
 
 _BLEND = 4.0
 """Over this many columns from a rim, the ground passes from the heights that it was cut against to the smoothed."""
-
-
-def rim_of(points: Floats, triangles: Ints) -> Floats:
-    """The two ends of each edge that only one triangle has."""
-    edges = np.sort(np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1).reshape(-1, 2), axis=1)
-    numbers, counts = np.unique(edges[:, 0].astype(np.int64) * len(points) + edges[:, 1], return_counts=True)
-    return points[np.stack(np.divmod(numbers[counts == 1], len(points)), axis=1)]
 
 
 def area_within(rim: Floats) -> shapely.Geometry:

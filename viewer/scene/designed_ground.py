@@ -8,16 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from engine.arrays import Floats, Ints, Mask
 from engine.design.pit_design import PitDesign
+from engine.exports.designs import filled_ground, rim_of
 from engine.model.grid import turn
-from engine.model.surfaces import ground_elevations
 from viewer.geometry.faces import DOWN, EAST, NORTH, SOUTH, UP, WEST
 from viewer.geometry.polygons import Polygons
 from viewer.geometry.rays import first_triangle
-from viewer.geometry.surfaces import ground_around, rim_of
+from viewer.geometry.surfaces import ground_around
 from viewer.scene.block_meshes import FACE_LIGHT
 from viewer.scene.meshes import Mesh, shaded
 from viewer.scene.model_space import ModelSpace
@@ -88,9 +87,7 @@ class DesignedGround:
     @cached_property
     def terrain(self) -> Polygons:
         space = self.space
-        elevations = ground_elevations(space.model, np.zeros(space.present.shape, bool))
-        nearest_known = distance_transform_edt(np.isnan(elevations), return_distances=False, return_indices=True)
-        heights = (elevations[tuple(nearest_known)] - space.grid.origin[2]) / space.grid.block_size[2]
+        heights = (filled_ground(space.model) - space.grid.origin[2]) / space.grid.block_size[2]
         edged = np.pad(heights, 1, mode="edge")
         at_corners = (edged[:-1, :-1] + edged[:-1, 1:] + edged[1:, :-1] + edged[1:, 1:]) / 4
         return ground_around(self.rim, space.top > 0, space.smooth_ground.height, at_corners)

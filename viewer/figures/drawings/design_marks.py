@@ -11,7 +11,7 @@ from engine.model.grid import Grid
 from engine.model.terrain import Triangles
 from viewer.figures.shapes import Stroke
 from viewer.geometry.outlines import joined
-from viewer.geometry.surfaces import area_within, profile, rim_of
+from viewer.geometry.surfaces import profile
 from viewer.scene import palette
 from viewer.scene.attributes import Swatch
 from viewer.scene.layers.design import BENCH_LINES, ROADS
@@ -47,7 +47,7 @@ def _pixel_centres(shape: tuple[int, ...], raster: Raster) -> tuple[Floats, Floa
     return raster.corner[0] + (columns + 0.5) * raster.step[0], raster.corner[1] + (rows + 0.5) * raster.step[1]
 
 
-def pixels_within(area: shapely.Geometry, shape: tuple[int, ...], raster: Raster) -> Mask:
+def _pixels_within(area: shapely.Geometry, shape: tuple[int, ...], raster: Raster) -> Mask:
     shapely.prepare(area)
     return np.asarray(shapely.contains_xy(area, *_pixel_centres(shape, raster)))
 
@@ -78,10 +78,6 @@ def road_in_section(design: PitDesign, cut: Section, raster: Raster) -> Floats:
         for triangles in (step + np.array([0, count, count + 1]), step + np.array([0, count + 1, 1])):
             lines.append(profile(np.concatenate([left, right]), triangles, start, end))
     return joined(lines) + np.array([raster.corner[0], 0])
-
-
-def pit_area(design: PitDesign) -> shapely.Geometry:
-    return area_within(rim_of(design.points, design.triangles))
 
 
 def pixel_elevations(design: PitDesign, shape: tuple[int, ...], raster: Raster) -> Floats:
@@ -127,7 +123,7 @@ def paint_from_above(
                 strokes.append(Stroke(_off_road(lines, road), colour, width))
                 swatches.append((colour, name))
     if not road.is_empty:
-        image[pixels_within(road, image.shape[:2], raster)] = *palette.rgb(palette.ROAD), 255
+        image[_pixels_within(road, image.shape[:2], raster)] = *palette.rgb(palette.ROAD), 255
         strokes.append(Stroke(joined([each.centre[:, :2] for each in design.roads]), palette.CENTRE_LINE, 0.8))
         swatches.append((palette.ROAD, "haul road"))
     return strokes, swatches

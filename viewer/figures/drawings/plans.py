@@ -68,7 +68,7 @@ def _design_plan(scene: Scene, view: View, design: PitDesign, density: int) -> D
     coarse = scene.space.plan
     whole_blocks = coarse.sample(_from_above(scene, view)[2], -1)
     blocks, raster = design_marks.finer(whole_blocks, coarse)
-    in_pit = design_marks.pixels_within(design_marks.pit_area(design), blocks.shape, raster)
+    in_pit = np.isfinite(design_marks.pixel_elevations(design, blocks.shape, raster))
     on_walls = np.zeros_like(_terrain_image(scene)) + palette.rgb(palette.ROCK)
     if WALL_COLOURS.is_shown(scene, view):
         on_walls = scene.colours_or_neutral(view, whole_blocks).astype(float)
