@@ -15,7 +15,7 @@ _FREE_CHANGE = np.array([0.02, 0.035])
 
 # Marks, as shares of the shell's value:
 _PER_CHANGE = 0.25
-_PER_FINAL_CHANGE, _PER_FURTHER_CHANGE, _CHANGE_WORTH_MENDING = 0.12, 0.02, 0.05
+_PER_FINAL_CHANGE, _PER_FURTHER_CHANGE, _CHANGE_WORTH_MENDING = 0.12, 0.05, 0.05
 """Value counts for more in the final pit. One that is far from its shell cannot be brought into line at all."""
 _PER_EXTRA_ORE = 2.0
 _PER_EXTRA_VALUE = 0.9
