@@ -60,7 +60,8 @@ class Drafter:
         above = [self._guides.shell_toe(level + 1), grown(sloping, site.slope(level))]
         context = level, below.crest, below.with_berm, above, [*guides, last_stretches]
         roads = RoadLayer(site, self._guides, self._limits, self._choices, self._routes, *context)
-        laid = [roads.onward(guide, self._arrived_in(guide)) for guide in guides if guide.intersects(below.crest)]
+        going_on = [guide for guide in guides if guide.intersects(below.crest)]
+        laid = [each for guide in going_on for each in roads.onward(guide, self._arrived_in(guide))]
         floors = [guide for guide in guides if not guide.intersects(below.crest)]
         for floor in floors:
             if with_road := self._new_floor(floor, roads):
@@ -109,7 +110,14 @@ class Drafter:
         site, width = self._site, self._site.criteria.ramp_width
         climbs = tuple(each.climb for each in laid if each.climb)
         cuts = joined(climb.cut for climb in climbs)
-        toe = joined([*(each.guide for each in laid), last_stretches.difference(cuts), *(each.pad for each in laid)])
+        # A guide that was widened for one road strays a hair into the shelf of another.
+        guides = [
+            each.guide.difference(
+                joined(other.climb.cut for other in laid if other.climb and other.guide is not each.guide)
+            )
+            for each in laid
+        ]
+        toe = joined([*guides, last_stretches.difference(cuts), *(each.pad for each in laid)])
         toe = without_pinholes(toe, width)
         wall = grown(toe, site.face(level))
         crest = without_pinholes(joined([wall, cuts]), width / 4)

@@ -1,6 +1,6 @@
 """The level parts of a road: across a berm or a flat, round a switchback, and over to another road."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from engine.arrays import Floats
 from engine.design.drafting.ramps import Start, half_shelf
-from engine.design.drafting.shapes import Ring, Shape, distances_along, joined, parts, to_right, unit
+from engine.design.drafting.shapes import Ring, Shape, distances_along, joined, rings_of, to_right, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +83,22 @@ def switchback(arrival: Arrival, ring: Ring, width: float, radius: float) -> Lan
     return Landing(np.concatenate([middle + spokes * radius, [start.centre]]), start, pad)
 
 
-def link(arrival: Arrival, junction: Floats, below: Shape) -> Floats | None:
-    """The shortest level way from the top of a ramp to a junction, clear of the holes below."""
+def detours(arrival: Arrival, ring: Ring, width: float, below: Shape) -> Iterator[Landing]:
+    """Where a road has come up far from any wall that it could climb: level ways round the holes to one."""
+    nearest = ring.nearest(arrival.point)
+    for further in (4, 10, 20):
+        start = Start(ring, nearest + arrival.turn * further * width, arrival.turn, 0.0, width)
+        lead_in = [replace(start, along=start.along - arrival.turn * back * width).centre for back in (1.5, 1, 0.5, 0)]
+        if (path := link(arrival, lead_in[0], below, lead_in[1:])) is not None:
+            yield Landing(path, start, _pad(path, start))
+
+
+def link(arrival: Arrival, junction: Floats, below: Shape, onward: Sequence[Floats] = ()) -> Floats | None:
+    """The shortest level way from the top of a ramp to a junction, clear of the holes below; and through `onward`."""
     width = arrival.width
     holes = below.buffer(0.7 * width, quad_segs=3).simplify(width / 25)
     ends = [_outside(holes, point, width / 20) for point in (arrival.point + arrival.heading * width, junction)]
-    corners = [shapely.get_coordinates(part.exterior)[:-1] for part in parts(holes)]
+    corners = [ring[:-1] for ring in rings_of(holes)]
     points = np.concatenate([ends, *corners])
     blocked = holes.buffer(-width / 100)
     shapely.prepare(blocked)
@@ -102,7 +112,7 @@ def link(arrival: Arrival, junction: Floats, below: Shape) -> Floats | None:
         if before[route[-1]] < 0:
             return None
         route.append(before[route[-1]])
-    path = _rounded(np.concatenate([[arrival.point], points[route[:-1]], [junction]]), width)
+    path = _rounded(np.concatenate([[arrival.point], points[route[:-1]], [junction, *onward]]), width)
     return None if _overhangs(path, width, below) or _tightest_bend(path) < 0.2 * width else path
 
 

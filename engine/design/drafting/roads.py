@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from engine.arrays import Floats
 from engine.design.drafting import landings
 from engine.design.drafting.draft import Choices, Route
 from engine.design.drafting.guides import Guides
@@ -14,6 +15,9 @@ from engine.design.drafting.limits import Limits
 from engine.design.drafting.ramps import Climb, Start, climb_from, floor_pad
 from engine.design.drafting.shapes import NOTHING, Ring, Shape, distances_along, joined, parts, unit
 from engine.design.drafting.site import Site
+
+_LINK_IN_BENCHES, _LINK_IN_CLIMBS = 2.5, 0.35
+"""Roads are joined when they are within so many benches' ramp of each other, or this share of the climb still ahead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,7 @@ class RoadLayer:
     taken: list[Shape]
     trouble: str = ""
 
-    def from_floor(self, floor: Shape, bottom: int, long_axis: np.ndarray) -> Laid | None:
+    def from_floor(self, floor: Shape, bottom: int, long_axis: Floats) -> Laid | None:
         """None if the floor has no room for its ramp. Entries count from its end along the `long_axis`."""
         site, choice, width = self.site, self.choices.floor(bottom), self.site.road_width(0)
         if floor.exterior.difference(site.rock(self.level)).length >= 1.5 * site.criteria.ramp_width:
@@ -70,17 +74,41 @@ class RoadLayer:
                 return self._driven(self.routes[-1], floor, landing, climb)
         return None
 
-    def onward(self, guide: Shape, arrived: list[Route]) -> Laid:
-        """The first of the roads that have `arrived` climbs on, and the others join it.
+    def onward(self, guide: Shape, arrived: list[Route]) -> list[Laid]:
+        """Each road that has `arrived` joins one from a deeper floor, if that is near enough, or else climbs on.
 
         Raises:
-            Blocked: It can go neither on nor back.
+            Blocked: One can go neither on nor back.
         """
-        if not arrived:
-            return Laid(guide)
-        route, *others = arrived
-        if others:
-            guide = self._with_links(guide, route, others)
+        branches: dict[Route, list[tuple[Route, Floats]]] = {}
+        for route in arrived:
+            links = [(main, path) for main in branches if (path := self._link(route, main)) is not None]
+            if links:
+                main, path = min(links, key=lambda link: distances_along(link[1])[-1])
+                branches[main].append((route, path))
+            else:
+                branches[route] = []
+        for main, joining in branches.items():
+            if joining:
+                guide = self._with_links(guide, main, joining)
+        return [self._climbed(route, guide) for route in branches] or [Laid(guide)]
+
+    def _link(self, route: Route, main: Route) -> Floats | None:
+        """None if there is no level way, or it is so long that a second road to the ground may cost less."""
+        assert route.arrival is not None and main.arrival is not None
+        criteria = self.site.criteria
+        to_ground = float(self.site.ground_at(route.arrival.point[None])[0]) - self.site.floors[self.level]
+        climb = max(_LINK_IN_BENCHES * criteria.bench_height, _LINK_IN_CLIMBS * to_ground) / criteria.ramp_gradient
+        longest, junction = climb + 4 * criteria.ramp_width, self._junction(main.arrival)
+        if np.linalg.norm(junction - route.arrival.point) > longest:
+            return None
+        path = landings.link(route.arrival, junction, self.hole)
+        return path if path is not None and distances_along(path)[-1] <= 1.5 * longest else None
+
+    def _junction(self, arrival: Arrival) -> Floats:
+        return arrival.point + arrival.heading * self.site.criteria.ramp_width
+
+    def _climbed(self, route: Route, guide: Shape) -> Laid:
         assert route.arrival is not None
         self.trouble = "the wall bends too sharply for the road"
         for followed, landing, needs_room_to_turn in self._ways_on(route, route.arrival, guide):
@@ -96,38 +124,44 @@ class RoadLayer:
         site, level = self.site, self.level
         width, leg = site.road_width(level - route.first_level), self.choices.floor(route.bottom).leg
 
+        rings = Ring.all_of(guide, width / 2.5, arrival.point)
+
         def in_the_same_turn(needs_room_to_turn: bool) -> Iterator[tuple[Shape, Landing, bool]]:
             berm = site.berm(level - 1).most + site.tolerance
-            for landing in landings.onward(arrival, Ring(guide, width / 2.5), width, berm, self.hole):
-                yield guide, landing, needs_room_to_turn
+            for ring in rings:
+                for landing in landings.onward(arrival, ring, width, berm, self.hole):
+                    yield guide, landing, needs_room_to_turn
 
         if not leg or level - route.last_turn_level < leg:
             yield from in_the_same_turn(self.choices.turns_early)
-        wider = self._widened(guide, NOTHING)
-        if turning := landings.switchback(arrival, Ring(wider, width / 2.5), width, site.criteria.switchback_radius):
+        wider = self._widened(guide, [route])
+        nearest = Ring.all_of(wider, width / 2.5, arrival.point)[0]
+        if turning := landings.switchback(arrival, nearest, width, site.criteria.switchback_radius):
             yield wider, turning, False
         if leg or self.choices.turns_early:
             yield from in_the_same_turn(False)
+        for ring in Ring.all_of(wider, width / 2.5, arrival.point):
+            yield from ((wider, landing, False) for landing in landings.detours(arrival, ring, width, self.hole))
 
-    def _widened(self, guide: Shape, more: Shape) -> Shape:
-        """The guide with the whole of the shelves below it, and more."""
-        below = [part for part in parts(self.with_berm) if part.intersects(guide)]
-        return max(parts(self.guides.smoothed(joined([guide, *below, more]), self.level)), key=lambda part: part.area)
+    def _widened(self, guide: Shape, routes: list[Route], more: Shape = NOTHING) -> Shape:
+        """The guide with the whole of these roads' shelves, and more."""
+        stretches = joined(self.guides.last_stretch(route, self.level) for route in routes)
+        shelves = self.with_berm.intersection(stretches.buffer(self.site.criteria.ramp_width))
+        widened = self.guides.smoothed(joined([guide, shelves, more]), self.level)
+        return max(parts(widened), key=lambda part: part.area)
 
-    def _with_links(self, guide: Shape, main: Route, others: list[Route]) -> Shape:
+    def _with_links(self, guide: Shape, main: Route, joining: list[tuple[Route, Floats]]) -> Shape:
         """The other roads end at a junction just past the top of the main one's ramp."""
         arrival, height = main.arrival, self.site.floors[self.level]
         assert arrival is not None
-        junction = arrival.point + arrival.heading * self.site.criteria.ramp_width
+        guide = self._widened(guide, [main, *(route for route, _ in joining)])
+        junction = self._junction(arrival)
         run_out = np.array([arrival.point, junction])
         main.add(run_out, height, arrival.width)
         main.arrival = replace(arrival, point=junction)
         strips = [landings.strip(run_out, arrival.width)]
-        for route in others:
+        for route, path in joining:
             assert route.arrival is not None
-            path = landings.link(route.arrival, junction, self.hole)
-            if path is None:
-                raise self.site.blocked(self.level, route.arrival.point, "the roads from two bottoms cannot be joined")
             route.add(path, height, route.arrival.width)
             strips.append(landings.strip(path, route.arrival.width))
             if unit(path[-1] - path[-2]) @ arrival.heading < -0.2:
@@ -136,7 +170,7 @@ class RoadLayer:
                 strips.append(shapely.Point(junction).buffer(turning_room))
             route.arrival = None
             self._end_at_ground(route)
-        return self._widened(guide, joined(strips))
+        return self._widened(guide, [], joined(strips))
 
     def _fits(self, guide: Shape, landing: Landing, climb: Climb) -> bool:
         """Whether the shelf is cut in solid rock, with room for the face above it."""

@@ -97,7 +97,7 @@ class Search:
         return draft.choices.with_floor(draft.deepest, level=draft.floors[draft.deepest])
 
     def _first_drafts(self) -> Iterator[Choices]:
-        """While none gets through, more room is left for the road, the wall is moved out, or the floor is raised."""
+        """While none gets through, more room is left for the road, walls move out, or floors are raised or left."""
         lowest = self.outlines.bottoms[0].level
         for level in (None, lowest + 3, lowest + 6):
             for margin in _MARGINS if self.limits.are_set else _MARGINS[:1]:
@@ -106,6 +106,8 @@ class Search:
                     yield Choices(margin=margin, turns_early=self.limits.are_set and place % 4 >= 2, usual=floor)
             for inset, turn in product((0.0, -0.6), self.turns):
                 yield Choices(inset, inset, usual=FloorChoice(level, turn=turn))
+            for turn in self.turns if len(self.outlines.bottoms) > 1 else ():
+                yield Choices(usual=FloorChoice(_LEFT, turn=turn)).with_floor(0, level=level)
         for level, turn in product(range(lowest, self.outlines.top_level + 1)[-8:], self.turns):
             yield Choices(usual=FloorChoice(turn=turn)).with_floor(0, level=level)
 

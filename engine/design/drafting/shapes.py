@@ -105,20 +105,27 @@ def distances_along(line: Floats) -> Floats:
 
 
 class Ring:
-    """The outer edge of a polygon. Distances along it run anticlockwise, and may go round more than once.
+    """An edge of a polygon: the outer one, or an island's. Distances run with the polygon on the left, and may lap.
 
     >>> ring = Ring(shapely.box(0, 0, 4, 2), 1.0)
     >>> ring.outward(np.array([ring.nearest(np.array([2, -1]))])).round(6).tolist()
     [[0.0, -1.0]]
     """
 
-    def __init__(self, polygon: Shape, step: float) -> None:
-        line = polygon.exterior if polygon.exterior.is_ccw else polygon.exterior.reverse()
+    def __init__(self, polygon: Shape, step: float, island: int | None = None) -> None:
+        line = polygon.exterior if island is None else polygon.interiors[island]
+        line = line if line.is_ccw == (island is None) else line.reverse()
         self.line = line
         self.step = step
         self.points = shapely.get_coordinates(line.segmentize(step))
         self.along = distances_along(self.points)
         self.length = float(self.along[-1])
+
+    @classmethod
+    def all_of(cls, polygon: Shape, step: float, point: Floats) -> list["Ring"]:
+        """Those of a polygon, the nearest to a point first."""
+        rings = [cls(polygon, step, island) for island in (None, *range(len(polygon.interiors)))]
+        return sorted(rings, key=lambda ring: ring.line.distance(shapely.Point(point))) if polygon.interiors else rings
 
     def at(self, along: Floats) -> Floats:
         return self._complex_at(along).view(float).reshape(-1, 2)
