@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
+from shapely.ops import substring
 
 from engine.arrays import Floats
 from engine.design.drafting.ramps import Start, half_shelf
@@ -84,10 +86,22 @@ def switchback(arrival: Arrival, ring: Ring, width: float, radius: float) -> Lan
 
 
 def detours(arrival: Arrival, ring: Ring, width: float, below: Shape) -> Iterator[Landing]:
-    """Where a road has come up far from any wall that it could climb: level ways round the holes to one."""
+    """Where a road has come up facing away from its wall, or far from any: it swings round, or goes round the holes."""
     nearest = ring.nearest(arrival.point)
+    for degrees, further, gap in product((0, 60, 120, 180), (2, 4), (0.0, width / 2)):
+        angles = np.radians(np.arange(0, degrees + 1, 10))[:, None]
+        swing = arrival.point + 0.8 * width * (
+            np.sin(angles) * arrival.heading + (1 - np.cos(angles)) * arrival.outward
+        )
+        heading = np.cos(angles[-1]) * arrival.heading + np.sin(angles[-1]) * arrival.outward
+        start = Start(
+            ring, ring.nearest(swing[-1]) + arrival.turn * further * width, arrival.turn, gap, width, width / 10
+        )
+        path = np.concatenate([swing[:-1], _curve(swing[-1], heading, start.centre, start.course, width)])
+        if _tightest_bend(path) >= 0.7 * width and not _overhangs(path, arrival.width, below):
+            yield Landing(path, start, _pad(path, start))
     for further in (4, 10, 20):
-        start = Start(ring, nearest + arrival.turn * further * width, arrival.turn, 0.0, width)
+        start = Start(ring, nearest + arrival.turn * further * width, arrival.turn, 0.0, width, width / 10)
         lead_in = [replace(start, along=start.along - arrival.turn * back * width).centre for back in (1.5, 1, 0.5, 0)]
         if (path := link(arrival, lead_in[0], below, lead_in[1:])) is not None:
             yield Landing(path, start, _pad(path, start))
@@ -153,9 +167,10 @@ def _tightest_bend(path: Floats) -> float:
 
 
 def _overhangs(path: Floats, width: float, below: Shape) -> bool:
-    """The road leaves its last climb a little aslant, so a sliver of it always does."""
-    strip = shapely.LineString(path).buffer(width / 2, cap_style="flat", quad_segs=4)
-    return bool(strip.intersection(below).area > 0.04 * width**2)
+    """The road leaves its last climb a little aslant, so its first steps are not tested."""
+    line = shapely.LineString(path)
+    strip = substring(line, min(width / 5, line.length / 2), line.length).buffer(width / 2, cap_style="flat")
+    return bool(strip.intersection(below).area > 0.002 * width**2)
 
 
 def _outside(holes: Shape, point: Floats, clearance: float) -> Floats:

@@ -16,7 +16,7 @@ from engine.design.drafting.ramps import Climb, Start, climb_from, floor_pad
 from engine.design.drafting.shapes import NOTHING, Ring, Shape, distances_along, joined, parts, unit
 from engine.design.drafting.site import Site
 
-_LINK_IN_BENCHES, _LINK_IN_CLIMBS = 2.5, 0.35
+_LINK_IN_BENCHES, _LINK_IN_CLIMBS = 2.5, 0.2
 """Roads are joined when they are within so many benches' ramp of each other, or this share of the climb still ahead."""
 
 
@@ -117,7 +117,7 @@ class RoadLayer:
                 continue
             if not (needs_room_to_turn and self._is_hemmed_in(climb)):
                 return self._driven(route, followed, landing, climb)
-        raise self.site.blocked(self.level, route.arrival.point, self.trouble)
+        raise self.site.blocked(self.level, route.arrival.point, self.trouble, route.bottom)
 
     def _ways_on(self, route: Route, arrival: Arrival, guide: Shape) -> Iterator[tuple[Shape, Landing, bool]]:
         """Each with the guide that it follows, and whether it should leave room for a switchback at its end."""

@@ -60,6 +60,7 @@ class Search:
         self.budget = int(effort * np.clip(_BENCHES_TO_DRAW / benches, _FEWEST_DRAFTS, _MOST_DRAFTS))
         self.tried: dict[Choices, Trial | None] = {}
         self.furthest: Blocked | None = None
+        self._stopped: dict[Choices, int | None] = {}
 
     def run(self) -> Iterator[float]:
         """Yields the fraction done. The drafts that it has found are then in `ranked`."""
@@ -200,8 +201,7 @@ class Search:
         """Draw it. Draw it again if it `aims`, nearly pays but leaves elsewhere, or would be best at another size."""
         before = next(iter(self.ranked), None)
         to_beat = before.standing if before else -np.inf
-        trial = None if choices is None else self._drawn(choices)
-        yield
+        trial = None if choices is None else (yield from self._got_through(choices))
         if trial:
             move, gain = self.judge.best_move(trial)
             if aims or (self._leaves_elsewhere(trial) and trial.merit + gain + _COST_OF_A_HIGH_EXIT > to_beat):
@@ -209,11 +209,21 @@ class Search:
                 move, gain = self.judge.best_move(trial)
             resized = trial.draft.choices.moved_in(-move, -move)
             if resized and gain > 0.001 and trial.merit + gain > to_beat:
-                trial = self._drawn(resized)
-                yield
+                trial = yield from self._got_through(resized)
                 if trial and self._leaves_elsewhere(trial) and trial.merit + _COST_OF_A_HIGH_EXIT > to_beat:
                     yield from self._aimed(trial)
         return next(iter(self.ranked), None) is not before
+
+    def _got_through(self, choices: Choices) -> Generator[None, None, Trial | None]:
+        """Where one of several roads is stopped, it starts again from another side of its floor."""
+        for _ in range(3):
+            trial = self._drawn(choices)
+            yield
+            bottom = self._stopped.get(choices)
+            if bottom is None or len(self.outlines.bottoms) == 1 or self.limits.are_set:
+                break
+            choices = choices.with_floor(bottom, entry=choices.floor(bottom).entry + 0.37)
+        return trial
 
     def _leaves_elsewhere(self, trial: Trial) -> bool:
         """Than at the planner's exit; or with none, than near the lowest ground."""
@@ -253,6 +263,7 @@ class Search:
             try:
                 self.tried[choices] = self.judge.trial(Drafter(self.site, self.outlines, self.limits, choices).draft())
             except Blocked as blocked:
+                self._stopped[choices] = blocked.bottom
                 if self.furthest is None or blocked.level > self.furthest.level:
                     self.furthest = blocked
             except GEOSException as error:  # Rounding can tangle a line that only just clears another.

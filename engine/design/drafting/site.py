@@ -19,11 +19,11 @@ _SLOPE_ALLOWANCE = 0.7
 
 
 class Blocked(Exception):
-    """A draft gives no pit. The message names the bench and the reason."""
+    """A draft gives no pit. The message names the bench and the reason; `bottom` is that of the road that stopped."""
 
-    def __init__(self, message: str, level: int) -> None:
+    def __init__(self, message: str, level: int, bottom: int | None = None) -> None:
         super().__init__(message)
-        self.level = level
+        self.level, self.bottom = level, bottom
 
 
 class Site:
@@ -153,8 +153,8 @@ class Site:
         east, north, _ = self.model.grid.to_world(np.append(point, 0))
         return f"({east:.0f}, {north:.0f})"
 
-    def blocked(self, level: int, point: Floats, reason: str) -> Blocked:
-        return Blocked(f"on {self.name(level)}, near {self.place(point)}, {reason}", level)
+    def blocked(self, level: int, point: Floats, reason: str, bottom: int | None = None) -> Blocked:
+        return Blocked(f"on {self.name(level)}, near {self.place(point)}, {reason}", level, bottom)
 
 
 def _runs(angles: ByWall, height: float, steeper: float = 0.0) -> ByWall:

@@ -110,7 +110,7 @@ class TestSteering:
 @pytest.mark.usefixtures("short_search")
 class TestShapes:
     def test_the_roads_from_two_bottoms_join(self):
-        main, branch = sound(drums((-105, 0, 55, 80), (105, 0, 55, 80))).design.roads
+        main, branch = sound(drums((-85, 0, 45, 90), (85, 0, 45, 90))).design.roads
         assert {np.sign(road.centre[0, 0] - MIDDLE[0]) for road in (main, branch)} == {-1, 1}
         assert np.linalg.norm(main.centre - branch.centre[-1], axis=1).min() < 0.01
         assert branch.centre[-1, 2] < main.centre[-1, 2] == pytest.approx(ORIGIN[2] + 100, abs=0.01)
