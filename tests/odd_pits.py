@@ -19,7 +19,7 @@ def _ore_bodies(shape, rng):
         apart = rng.uniform(0.14, 0.24)
         return [(*(0.5 + side * apart * across), 0.07, 0.06, turn, rng.uniform(0.6, 0.95)) for side in (-1, 1)]
     if shape == "tiny":
-        return [(0.5, 0.5, *rng.uniform(0.015, 0.05, 2), turn, rng.uniform(0.15, 0.4))]
+        return [(0.5, 0.5, *rng.uniform(0.025, 0.08, 2), turn, rng.uniform(0.15, 0.4))]
     if shape == "side":
         return [(rng.uniform(0.03, 0.2), rng.uniform(0.1, 0.5), 0.13, 0.1, turn, 0.8)]
     if shape == "bent":

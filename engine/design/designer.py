@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import shapely
 
 from engine.arrays import Floats, Mask
 from engine.design.checker import check_design
@@ -19,6 +19,7 @@ from engine.design.drafting.site import Site
 from engine.design.pit_design import PitDesign
 from engine.errors import InputError, NoPlanError
 from engine.model.blocks import BlockModel
+from engine.model.cell_outline import cell_outline
 
 _DRAFTS_TO_CHECK = 8
 _LEAST_SHARE, _LEAST_FINAL_SHARE = 0.6, 0.1
@@ -74,10 +75,13 @@ def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) 
         raise InputError(
             "The model is a single section, one block thick, and a design needs a pit with room for a road."
         )
-    footprint = np.pad(model.on_grid(shell).any(axis=0), 1)
-    widest = 2 * ndimage.distance_transform_edt(footprint, grid.block_size[1::-1]).max() - min(grid.block_size[:2])
+    footprint = shapely.transform(
+        cell_outline(np.asarray(model.on_grid(shell).any(axis=0))), lambda xy: xy * grid.block_size[:2]
+    )
+    widest = 2 * shapely.maximum_inscribed_circle(footprint, min(grid.block_size[:2]) / 50).length
     cure = "Set a smaller width" if model.sized else "The blocks have no size: give model.block_size"
-    across = f"the shell is at most {widest:,.0f} {unit} across. {cure}."
+    bench = grid.origin[2] + np.bincount(grid.levels(model.cells[shell])).argmax() * grid.block_size[2]
+    across = f"its largest bench, the {bench:,.10g} {unit} bench, is at most {widest:,.0f} {unit} across. {cure}."
     if 2 * criteria.ramp_width > widest:
         raise InputError(
             f"The road is too wide for {pit}: design.ramp_width is {criteria.ramp_width:,.10g} {unit}, a road beside a "

@@ -103,8 +103,8 @@ def detours(arrival: Arrival, ring: Ring, width: float, below: Shape) -> Iterato
     for further in (4, 10, 20):
         start = Start(ring, nearest + arrival.turn * further * width, arrival.turn, 0.0, width, width / 10)
         lead_in = [replace(start, along=start.along - arrival.turn * back * width).centre for back in (1.5, 1, 0.5, 0)]
-        if (path := link(arrival, lead_in[0], below, lead_in[1:])) is not None:
-            yield Landing(path, start, _pad(path, start))
+        if (way := link(arrival, lead_in[0], below, lead_in[1:])) is not None:
+            yield Landing(way, start, _pad(way, start))
 
 
 def link(arrival: Arrival, junction: Floats, below: Shape, onward: Sequence[Floats] = ()) -> Floats | None:

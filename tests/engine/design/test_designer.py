@@ -228,7 +228,7 @@ def test_an_odd_pit_gets_a_sound_design_or_a_message_that_names_the_bench(seed, 
         result = engine.design_pit(project).design_results[-1]
     except (engine.NoPlanError, engine.InputError) as error:
         assert SHAPES[seed % len(SHAPES)] == "tiny", "Only a tiny pit may have no room for a road."
-        assert "m bench" in str(error) or "m across" in str(error)
+        assert "m bench" in str(error)
     else:
         assert result.check.faults == ()
         assert 0 < result.row["ore_tonnes"] < 2 * result.row["shell_ore_tonnes"]
