@@ -40,7 +40,7 @@ def design_pits(
     the one after it, so the final pit is the same whether or not they are designed.
 
     Raises:
-        InputError: The final shell is empty or a mere section, or the road is wider than it.
+        InputError: The final shell is empty, or the road is wider than it.
         NoPlanError: No road could be taken out of the final pit.
     """
     final, *earlier = sorted(shells, reverse=True)
@@ -71,10 +71,6 @@ def _require_room(model: BlockModel, shell: Mask, criteria: Criteria, pit: str) 
     if not shell.any():
         raise InputError("There is no pit to design: nothing is mined.")
     grid, unit = model.grid, criteria.unit
-    if min(grid.shape[:2]) == 1:
-        raise InputError(
-            "The model is a single section, one block thick, and a design needs a pit with room for a road."
-        )
     footprint = shapely.transform(
         cell_outline(np.asarray(model.on_grid(shell).any(axis=0))), lambda xy: xy * grid.block_size[:2]
     )

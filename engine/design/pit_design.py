@@ -7,6 +7,11 @@ import numpy as np
 from engine.arrays import Floats, Ints
 
 
+def distances_along(line: Floats) -> Floats:
+    """How far each point is from the first, along the line."""
+    return np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1))])
+
+
 @dataclass(frozen=True, eq=False)
 class Road:
     """A haul road's centre line from a floor upward, and its width at each point.

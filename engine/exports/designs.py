@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.exports.lines import Line
 from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
-from engine.model.surfaces import ground_elevations
+from engine.model.surfaces import filled_ground, unmined_ground
 from engine.model.terrain import Triangles
 from engine.results.design_result import DesignResult
 from engine.results.plan import Plan
@@ -123,20 +123,9 @@ def ground_at(model: BlockModel, points: Floats) -> Floats:
     return ndimage.map_coordinates(filled_ground(model), _columns_at(model, points), order=1, mode="nearest")
 
 
-def filled_ground(model: BlockModel) -> Floats:
-    """The unmined ground by `[iy, ix]`. A column that has none takes the height of the nearest that has."""
-    ground = _unmined_ground(model)
-    nearest = ndimage.distance_transform_edt(np.isnan(ground), return_distances=False, return_indices=True)
-    return np.asarray(ground[tuple(nearest)])
-
-
 def is_over_blocks(model: BlockModel, points: Floats) -> Mask:
-    has_blocks = np.isfinite(_unmined_ground(model)).astype(np.uint8)
+    has_blocks = np.isfinite(unmined_ground(model)).astype(np.uint8)
     return ndimage.map_coordinates(has_blocks, _columns_at(model, points), order=0, mode="grid-constant") > 0
-
-
-def _unmined_ground(model: BlockModel) -> Floats:
-    return ground_elevations(model, np.zeros(model.grid.array_shape, bool))
 
 
 def _columns_at(model: BlockModel, points: Floats) -> Floats:

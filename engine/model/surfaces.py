@@ -42,6 +42,20 @@ def ground_elevations(model: BlockModel, mined: Mask) -> Floats:
     return model.grid.origin[2] + pit_floor(mined, top) * model.grid.block_size[2]
 
 
+def unmined_ground(model: BlockModel) -> Floats:
+    """The elevation of each column before any mining; NaN where there is no block."""
+    return ground_elevations(model, np.zeros(model.grid.array_shape, bool))
+
+
+def filled_ground(model: BlockModel) -> Floats:
+    """The same, but a column with no block takes the elevation of the nearest that has one."""
+    from scipy import ndimage  # It would slow the start of every stage.
+
+    ground = unmined_ground(model)
+    nearest = ndimage.distance_transform_edt(np.isnan(ground), return_distances=False, return_indices=True)
+    return np.asarray(ground[tuple(nearest)])
+
+
 def pit_surface(model: BlockModel, mined: Mask) -> tuple[Floats, Ints]:
     """World points at the centres of the columns' floors, out to the crest, and triangles that face upward."""
     y, x = (_point_positions(count) for count in mined.shape[1:])

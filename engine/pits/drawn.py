@@ -13,7 +13,7 @@ from engine.model.blocks import BlockModel
 from engine.model.grid import Grid
 from engine.model.remarks import warnings_among
 from engine.model.settings import ModelSettings
-from engine.model.surfaces import ground_elevations
+from engine.model.surfaces import unmined_ground
 from engine.model.terrain import Terrain, Triangles
 
 MOST_PUSHBACKS = 200
@@ -113,7 +113,7 @@ def from_surfaces(model: BlockModel, surfaces: Sequence[tuple[str, PitSurface]],
     grid = model.grid
     height, bottom = grid.block_size[2], grid.origin[2]
     level, column = np.divmod(model.cells, grid.shape[0] * grid.shape[1])
-    ground = ground_elevations(model, np.zeros(grid.array_shape, bool)).ravel()[column]
+    ground = unmined_ground(model).ravel()[column]
     tops = bottom + (level + 1) * height
     taken_at = np.minimum(tops, ground) - (0.5 - _ROUNDING) * height
 

@@ -5,6 +5,7 @@ import shapely
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from engine.arrays import Floats, Ints, Mask
+from engine.design.pit_design import distances_along
 from viewer.geometry.polygons import Polygons
 
 _BLEND = 4.0
@@ -83,6 +84,6 @@ def _up_to_rim(squares: np.ndarray, area: shapely.Geometry, rim: Floats, height:
 
 def in_short_steps(line: Floats, longest: float) -> tuple[Floats, Floats]:
     """A line with a point added at each multiple of `longest` along it, and how far along each point is."""
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(line[:, :2], axis=0), axis=1)))
+    along = distances_along(line[:, :2])
     stations = np.union1d(along, np.arange(0, along[-1], longest))
     return np.column_stack([np.interp(stations, along, values) for values in line.T]), stations

@@ -53,9 +53,9 @@ def menu_rows(session: Session) -> list[MenuRow]:
 def _design_rows(session: Session) -> list[MenuRow]:
     """For the design on show, or else the final one; and for all of them together."""
     designs = session.scene.designs
-    if not designs:
+    shown = session.scene.design_in_question(session.view)
+    if shown is None:
         return []
-    shown = session.scene.design_at(session.view) or designs[-1]
     title = design_name(shown) if shown.check.is_sound else f"{design_name(shown)} (not sound)"
     rows = [
         MenuRow(title, "design", design_extensions()),

@@ -11,8 +11,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.design.pit_design import PitDesign
-from engine.exports.designs import filled_ground, rim_of
+from engine.exports.designs import rim_of
 from engine.model.grid import turn
+from engine.model.surfaces import filled_ground
 from viewer.geometry.faces import DOWN, EAST, NORTH, SOUTH, UP, WEST
 from viewer.geometry.polygons import Polygons
 from viewer.geometry.rays import first_triangle

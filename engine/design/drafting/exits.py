@@ -6,8 +6,9 @@ import shapely
 from engine.arrays import Floats
 from engine.design.drafting.draft import Draft, Route
 from engine.design.drafting.outlines import Outlines
-from engine.design.drafting.shapes import Ring, distances_along, to_right, unit
+from engine.design.drafting.shapes import Ring, to_right, unit
 from engine.design.drafting.site import Site
+from engine.design.pit_design import distances_along
 
 
 class Rim:

@@ -82,7 +82,7 @@ def narrow_strips(site: Site, earlier: Draft, later: Draft, pushback: int) -> tu
 
 
 def _bottoms_left(search: Search, draft: Draft) -> list[str]:
-    """Those of which more than a bench stays in the ground."""
+    """Those of which a bench or more stays in the ground."""
 
     site, left = search.site, []
     for bottom in search.outlines.bottoms:

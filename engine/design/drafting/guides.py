@@ -12,7 +12,6 @@ from engine.design.drafting.ramps import half_shelf
 from engine.design.drafting.shapes import (
     NOTHING,
     Shape,
-    distances_along,
     joined,
     opened,
     parts,
@@ -21,6 +20,7 @@ from engine.design.drafting.shapes import (
     without_pinholes,
 )
 from engine.design.drafting.site import Site
+from engine.design.pit_design import distances_along
 
 
 class Guides:

@@ -11,7 +11,8 @@ from shapely.ops import substring
 
 from engine.arrays import Floats
 from engine.design.drafting.ramps import Start, half_shelf
-from engine.design.drafting.shapes import Ring, Shape, distances_along, joined, rings_of, to_right, unit
+from engine.design.drafting.shapes import Ring, Shape, joined, rings_of, to_right, unit
+from engine.design.pit_design import distances_along
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,4 +195,4 @@ def _pad(path: Floats, start: Start) -> Shape:
 
 
 def strip(path: Floats, width: float) -> Shape:
-    return joined([shapely.LineString(path).buffer(1.05 * half_shelf(width), quad_segs=6)])
+    return shapely.LineString(path).buffer(1.05 * half_shelf(width), quad_segs=6)

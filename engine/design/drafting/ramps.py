@@ -9,8 +9,9 @@ import shapely
 from scipy.linalg import solveh_banded
 
 from engine.arrays import Floats
-from engine.design.drafting.shapes import Reach, Ring, Shape, distances_along, enclosed, thinned, to_right, unit
+from engine.design.drafting.shapes import Reach, Ring, Shape, enclosed, thinned, to_right, unit
 from engine.design.drafting.site import Site
+from engine.design.pit_design import distances_along
 
 _STEEPEST_DRIFT = 0.15
 """How fast a shelf may draw away from its toe, to meet the wall of the bench above."""

@@ -13,8 +13,9 @@ from engine.design.drafting.guides import Guides
 from engine.design.drafting.landings import Arrival, Landing
 from engine.design.drafting.limits import Limits
 from engine.design.drafting.ramps import Climb, Start, climb_from, floor_pad
-from engine.design.drafting.shapes import NOTHING, Ring, Shape, distances_along, joined, parts, unit
+from engine.design.drafting.shapes import NOTHING, Ring, Shape, joined, parts, unit
 from engine.design.drafting.site import Site
+from engine.design.pit_design import distances_along
 
 _LINK_IN_BENCHES, _LINK_IN_CLIMBS = 2.5, 0.2
 """Roads are joined when they are within so many benches' ramp of each other, or this share of the climb still ahead."""
@@ -135,12 +136,12 @@ class RoadLayer:
         if not leg or level - route.last_turn_level < leg:
             yield from in_the_same_turn(self.choices.turns_early)
         wider = self._widened(guide, [route])
-        nearest = Ring.all_of(wider, width / 2.5, arrival.point)[0]
-        if turning := landings.switchback(arrival, nearest, width, site.criteria.switchback_radius):
+        wider_rings = Ring.all_of(wider, width / 2.5, arrival.point)
+        if turning := landings.switchback(arrival, wider_rings[0], width, site.criteria.switchback_radius):
             yield wider, turning, False
         if leg or self.choices.turns_early:
             yield from in_the_same_turn(False)
-        for ring in Ring.all_of(wider, width / 2.5, arrival.point):
+        for ring in wider_rings:
             yield from ((wider, landing, False) for landing in landings.detours(arrival, ring, width, self.hole))
 
     def _widened(self, guide: Shape, routes: list[Route], more: Shape = NOTHING) -> Shape:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from engine.arrays import Floats
+from engine.design.pit_design import distances_along
 
 Shape: TypeAlias = Any
 NOTHING: Shape = shapely.Polygon()
@@ -98,10 +99,6 @@ def unit(vectors: Floats) -> Floats:
 
 def to_right(headings: Floats) -> Floats:
     return headings[..., ::-1] * [1, -1]
-
-
-def distances_along(line: Floats) -> Floats:
-    return np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1))])
 
 
 class Ring:

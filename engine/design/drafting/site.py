@@ -12,7 +12,7 @@ from engine.arrays import Floats, Mask
 from engine.design.criteria import ByWall, Criteria
 from engine.design.drafting.shapes import Reach, Shape, where_above
 from engine.model.blocks import BlockModel
-from engine.model.surfaces import ground_elevations
+from engine.model.surfaces import filled_ground
 
 _SLOPE_ALLOWANCE = 0.7
 """Of the degree by which a wall may be steeper than its slope, the designer uses this much."""
@@ -61,8 +61,7 @@ class Site:
         self.x = self.corner[0] + (np.arange(nx) + 0.5) * grid.block_size[0]
         self.y = self.corner[1] + (np.arange(ny) + 0.5) * grid.block_size[1]
 
-        ground = ground_elevations(model, np.zeros(grid.array_shape, bool)) - grid.origin[2]
-        ground = ground[tuple(ndimage.distance_transform_edt(np.isnan(ground), None, False, True))]
+        ground = filled_ground(model) - grid.origin[2]
         rows, columns = (np.arange(count) + first for count, first in zip((ny, nx), self._first[::-1], strict=True))
         self.ground = ground[np.ix_(rows.clip(0, grid.shape[1] - 1), columns.clip(0, grid.shape[0] - 1))]
         self.levels = max(math.ceil((self.ground.max() - bottom - self.same_height) / height), 1)

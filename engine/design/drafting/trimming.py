@@ -6,8 +6,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from engine.arrays import Floats, Ints
-from engine.design.drafting.shapes import Shape, distances_along
+from engine.design.drafting.shapes import Shape
 from engine.design.drafting.site import Site
+from engine.design.pit_design import distances_along
 from engine.model.surfaces import renumber_points
 
 _PROBES_A_SIDE = 16

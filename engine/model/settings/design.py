@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator
 
 from engine.errors import InputError
 from engine.model.settings.fields import DEGREES, FRACTION, LENGTH, Box, Section, setting
-from engine.model.settings.values import Column, Count, Positive, Values, is_number
+from engine.model.settings.values import Column, Count, Positive, Values, by_azimuth, is_number
 
 STEEPEST_FACE = 89.0
 """A surface has one elevation at each place, so it cannot hold a vertical face."""
@@ -27,14 +27,11 @@ def _plain(value: Any) -> Any:
 
 
 def _by_azimuth(value: Any, values: Values, most: float) -> ByAzimuth:
-    value = _plain(value)
-    pairs = value if isinstance(value, list) else [[0, value]]
-    are_pairs = all(isinstance(pair, list) and len(pair) == 2 and all(map(_is_finite, pair)) for pair in pairs)
-    if not (pairs and are_pairs and all(0 <= azimuth <= 360 and 0 < figure <= most for azimuth, figure in pairs)):
-        raise ValueError(f"it must be {values.text}")
-    if len({azimuth % 360 for azimuth, _ in pairs}) < len(pairs):
-        raise ValueError("it gives one azimuth twice")
-    return [[float(azimuth), float(figure)] for azimuth, figure in pairs] if isinstance(value, list) else float(value)
+    def is_pair(pair: Any) -> bool:
+        are_numbers = isinstance(pair, list) and len(pair) == 2 and all(map(_is_finite, pair))
+        return are_numbers and 0 <= pair[0] <= 360 and 0 < pair[1] <= most
+
+    return by_azimuth(_plain(value), is_pair, values)
 
 
 def _is_finite(value: Any) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -75,13 +75,18 @@ def _is_wall(pair: Any) -> bool:
     return bool(0 <= azimuth <= 360 and 0 < angle <= 90)
 
 
-def _angles(value: Any) -> float | list[list[float]]:
+def by_azimuth(value: Any, is_pair: Callable[[Any], bool], values: Values) -> float | list[list[float]]:
+    """One figure, or pairs of azimuth and figure that each pass `is_pair`."""
     pairs = value if isinstance(value, list) else [[0, value]]
-    if not pairs or not all(map(_is_wall, pairs)):
-        raise ValueError(f"it must be {_ANGLES.text}")
+    if not pairs or not all(map(is_pair, pairs)):
+        raise ValueError(f"it must be {values.text}")
     if len({azimuth % 360 for azimuth, _ in pairs}) < len(pairs):
         raise ValueError("it gives one azimuth twice")
-    return [[float(azimuth), float(angle)] for azimuth, angle in pairs] if isinstance(value, list) else float(value)
+    return [[float(azimuth), float(figure)] for azimuth, figure in pairs] if isinstance(value, list) else float(value)
+
+
+def _angles(value: Any) -> float | list[list[float]]:
+    return by_azimuth(value, _is_wall, _ANGLES)
 
 
 Positive = Annotated[float, Field(gt=0)]

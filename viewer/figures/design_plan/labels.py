@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from engine.arrays import Floats
+from engine.design.pit_design import distances_along
 from viewer.figures.design_plan.paper import Box
 from viewer.figures.design_plan.pen import Lettering, Pen
 from viewer.wording import plain
@@ -42,7 +43,7 @@ class Spot:
 
 def spots_along(line: Floats, length: float, step: float = 2.0) -> list[Spot]:
     """Those about every `step` at which the line is nearly straight for a label of this length."""
-    distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
+    distance = distances_along(line)
     middles = np.arange(length / 2, distance[-1] - length / 2, step)
     start, middle, end = (
         np.column_stack([np.interp(middles + shift, distance, values) for values in line.T])

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from engine.arrays import Floats
 from engine.model.blocks import BlockModel
-from engine.model.surfaces import ground_elevations
+from engine.model.surfaces import unmined_ground
 from engine.model.terrain import grid_corners
 from viewer.figures.design_plan import symbols
 from viewer.figures.design_plan.labels import Labels, elevation_text, spots_along
@@ -44,7 +44,7 @@ class Contours:
 def terrain_contours(model: BlockModel, layout: Layout, pit: shapely.Geometry) -> Contours:
     """Those on the map and outside the pit. Level ground has none."""
     grid = model.grid
-    ground = ground_elevations(model, np.zeros(grid.array_shape, bool))
+    ground = unmined_ground(model)
     window = shapely.Polygon(layout.paper.map.ring)
     centres = layout.on_paper(grid.centres(np.arange(ground.size))).reshape(*ground.shape, 2)
     is_shown = np.isfinite(ground) & shapely.contains_xy(window, centres[..., 0], centres[..., 1])

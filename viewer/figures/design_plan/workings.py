@@ -9,13 +9,14 @@ import shapely
 
 from engine.arrays import Floats
 from engine.design.criteria import Criteria
-from engine.design.pit_design import PitDesign, Road
+from engine.design.pit_design import PitDesign, Road, distances_along
 from viewer.figures.design_plan import symbols
 from viewer.figures.design_plan.labels import Labels, Spot, elevation_text, spots_along
 from viewer.figures.design_plan.paper import Layout
 from viewer.figures.design_plan.pen import Lettering, Pen, rings_of
 from viewer.figures.design_plan.relief import Relief
 from viewer.figures.design_plan.symbols import BENCH_LETTERING
+from viewer.figures.drawings.design_marks import road_area
 
 _FLOOR_LETTERING = Lettering(2.3, BENCH_LETTERING.colour, is_bold=True)
 _ROAD_LETTERING = Lettering(1.9)
@@ -50,9 +51,7 @@ class Workings:
         shapely.prepare(self._road_area)
 
     def _area_of(self, road: Road) -> shapely.Geometry:
-        left, right = map(self._layout.on_paper, road.edges())
-        stretches = shapely.convex_hull(shapely.multipoints(np.stack([left[:-1], right[:-1], right[1:], left[1:]], 1)))
-        return shapely.union_all(stretches).buffer(0.02).buffer(-0.02)
+        return shapely.transform(road_area([road]), self._layout.on_paper).buffer(0.02).buffer(-0.02)
 
     def fill(self, pen: Pen) -> None:
         pen.fill(self._relief.faces(), symbols.FACE_FILL, "faces")
@@ -104,7 +103,7 @@ class Workings:
     def _label_gradients(self, pen: Pen, labels: Labels, road: Road) -> None:
         """Each arrow points downhill, and follows the gradient that the centre line has there."""
         line = self._layout.on_paper(road.centre)
-        distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
+        distance = distances_along(line)
         gradients = np.diff(road.centre[:, 2]) / np.diff(distance) * self._layout.per_unit
         text_length = _ROAD_LETTERING.width_of("10.0%") + 1
         length = text_length + _ARROW_LENGTH
